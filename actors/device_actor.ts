@@ -1,0 +1,126 @@
+// The life cycle chart with its effects: it owns one camera's other actors, and routes calls to them.
+
+import { type AnyStateMachine, enqueueActions } from "../deps/xstate.ts";
+import type { CameraDeviceCallback } from "../hal/captures.ts";
+import type { HalError } from "../hal/errors.ts";
+import { type DeviceCause, deviceChart } from "../machines/device_chart.ts";
+import type { Frame } from "./frames.ts";
+import { type ActorName, addressOf, postFrom, type Sender } from "./mail.ts";
+import { requestQueueMachine } from "./request_queue.ts";
+import { resultOrderMachine } from "./result_order.ts";
+import type { Rig } from "./rig.ts";
+import { sensorMachine } from "./sensor_actor.ts";
+import type { SensorDriver } from "./sensor_driver.ts";
+import { streamMachine } from "./stream_actor.ts";
+import { aeRoutine } from "./three_a/ae.ts";
+import { afRoutine } from "./three_a/af.ts";
+import { awbRoutine } from "./three_a/awb.ts";
+import { routineMachine } from "./three_a/routine.ts";
+
+/** The chart's events, with what the effects need. */
+export type DeviceEvent =
+  | Exclude<DeviceCause, { type: "CONFIGURED" | "REQUEST" | "FATAL_ERROR" }>
+  | { type: "CONFIGURED"; streamIds: readonly number[] }
+  | { type: "REQUEST"; frameNumber: number; frame: Frame }
+  | { type: "FATAL_ERROR"; error: HalError };
+
+export interface DeviceContext {
+  readonly streamIds?: readonly number[];
+  readonly fatalError?: HalError;
+}
+
+/** How the actors reach whoever called the device. */
+export interface DeviceOutlet extends CameraDeviceCallback {
+  requestLeftQueue(frameNumber: number): void;
+  flushEnded(): void;
+}
+
+type Args<Type = DeviceEvent["type"]> = Sender & {
+  readonly context: DeviceContext;
+  readonly event: Extract<DeviceEvent, { type: Type }>;
+  readonly enqueue: {
+    (effect: () => void): void;
+    assign(change: DeviceContext): void;
+    spawnChild(logic: AnyStateMachine, options: { id: string; systemId: string }): void;
+    stopChild(id: string): void;
+  };
+};
+
+const CANCEL_REASONS = { FLUSH: "the device was flushed", CLOSE: "the device was closed" };
+
+export function deviceMachine(
+  rig: Rig,
+  driver: SensorDriver,
+  outlet: DeviceOutlet,
+): AnyStateMachine {
+  const { cameraId } = rig;
+  // The chart knows nothing of contexts or payloads, so the effects bring their own types.
+  const effect = <Type extends DeviceEvent["type"]>(body: (args: Args<Type>) => void) =>
+    enqueueActions((args) => body(args as unknown as Args<Type>)) as never;
+  const spawn = ({ enqueue }: Args, name: ActorName, logic: AnyStateMachine) =>
+    enqueue.spawnChild(logic, { id: name, systemId: addressOf(cameraId, name) });
+
+  function keepStreams(args: Args, streamIds: readonly number[]): void {
+    const before = args.context.streamIds ?? [];
+    for (const id of before.filter((id) => !streamIds.includes(id))) {
+      postFrom(args, cameraId)(`stream${id}`, { type: "RETIRE" });
+      args.enqueue.stopChild(`stream${id}`);
+    }
+    for (const id of streamIds.filter((id) => !before.includes(id))) {
+      spawn(args, `stream${id}`, streamMachine(rig));
+    }
+    args.enqueue.assign({ streamIds });
+  }
+
+  return deviceChart.provide({
+    guards: { "has streams": ({ context }) => (context as DeviceContext).streamIds !== undefined },
+    actions: {
+      "start pipeline": effect((args) => {
+        spawn(args, "queue", requestQueueMachine(rig, outlet.requestLeftQueue));
+        spawn(args, "ae", routineMachine(aeRoutine(rig), cameraId));
+        spawn(args, "af", routineMachine(afRoutine(rig), cameraId));
+        spawn(args, "awb", routineMachine(awbRoutine(rig), cameraId));
+        spawn(args, "sensor", sensorMachine(rig, driver));
+        spawn(args, "results", resultOrderMachine(rig, outlet));
+      }),
+      "replace streams": effect<"CONFIGURED">((args) => keepStreams(args, args.event.streamIds)),
+      "stop streams": effect((args) => keepStreams(args, [])),
+      "queue request": effect<"REQUEST">((args) => {
+        const { frameNumber, frame } = args.event;
+        const post = postFrom(args, cameraId);
+        post("results", { type: "EXPECT", frameNumber, outputs: frame.outputs });
+        post("queue", { type: "REQUEST", frameNumber, frame });
+      }),
+      "fail request": effect<"REQUEST">((args) => {
+        const { frameNumber, frame } = args.event;
+        const post = postFrom(args, cameraId);
+        post("results", { type: "EXPECT", frameNumber, outputs: frame.outputs });
+        post("results", { type: "REQUEST_FAILED", frameNumber, reason: CANCEL_REASONS.FLUSH });
+      }),
+      "cancel requests": effect<"FLUSH" | "CLOSE" | "FATAL_ERROR">((args) => {
+        const { context, event, enqueue } = args;
+        const post = postFrom(args, cameraId);
+        if (event.type === "FATAL_ERROR") enqueue.assign({ fatalError: event.error });
+        const reason = event.type === "FATAL_ERROR"
+          ? event.error.message
+          : CANCEL_REASONS[event.type];
+        // The queue first, or it would refill the sensor as that empties.
+        post("queue", { type: "CANCEL", reason });
+        post("sensor", { type: "CANCEL", reason });
+        for (const id of context.streamIds ?? []) post(`stream${id}`, { type: "CANCEL", reason });
+        post("results", { type: "REPORT_IF_EMPTY" });
+      }),
+      "end flush": () => outlet.flushEnded(),
+      "notify device error": ({ context }) => {
+        const reason = (context as DeviceContext).fatalError!.message;
+        outlet.notify({
+          type: "ERROR",
+          frameNumber: 0,
+          errorCode: "ERROR_DEVICE",
+          errorStreamId: -1,
+          reason,
+        });
+      },
+    },
+  });
+}

@@ -1,0 +1,79 @@
+// Every message between one camera's actors. Those about a frame carry its number.
+
+import type { AnyActorRef } from "../deps/xstate.ts";
+import type { Fence } from "../hal/fence.ts";
+import type { HalError } from "../hal/errors.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { Controls } from "./controls.ts";
+import type { Decisions, Frame, Output, PlannedFrame, Statistics } from "./frames.ts";
+import type { FillOrder } from "./stream_filler.ts";
+
+type About<Type extends string, Body = unknown> = { type: Type; frameNumber: number } & Body;
+
+type Cancel = { type: "CANCEL"; reason: string };
+
+/** What 3A is told of a request. It holds nothing of the scene. */
+export interface RoutineRequest {
+  readonly frameNumber: number;
+  readonly controls: Controls;
+  readonly minDurationNs: number;
+  readonly flashShare: number;
+}
+
+export type RoutineMail =
+  | About<"STATISTICS", { statistics: Statistics }>
+  | About<"REQUEST", RoutineRequest>;
+
+export type QueueMail =
+  | About<"REQUEST", { frame: Frame }>
+  | { type: "SENSOR_READY" }
+  | About<"DECISION", { decision: Partial<Decisions> }>
+  | About<"BUFFER_RETURNED", { streamId: number }>
+  | Cancel;
+
+export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
+
+export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel | { type: "RETIRE" };
+
+export type ResultsMail =
+  | About<"EXPECT", { outputs: readonly Output[] }>
+  | About<"SHUTTER", { timestamp: bigint }>
+  | About<"METADATA", { result: Metadata; partialResult: number }>
+  | About<"BUFFER_FILLED", { streamId: number }>
+  | About<"BUFFER_FAILED", { streamId: number; reason: string; releaseFence: Fence | null }>
+  | About<"METADATA_FAILED", { reason: string }>
+  | About<"REQUEST_FAILED", { reason: string }>
+  | { type: "REPORT_IF_EMPTY" };
+
+export type DeviceMail = { type: "DRAINED" } | { type: "FATAL_ERROR"; error: HalError };
+
+interface Mailboxes {
+  device: DeviceMail;
+  queue: QueueMail;
+  ae: RoutineMail;
+  af: RoutineMail;
+  awb: RoutineMail;
+  sensor: SensorMail;
+  results: ResultsMail;
+  [stream: `stream${number}`]: StreamMail;
+}
+
+export type ActorName = keyof Mailboxes;
+
+/** An actor's id in the provider's system, which all cameras share. */
+export function addressOf(cameraId: string, name: ActorName): string {
+  return `camera${cameraId}/${name}`;
+}
+
+/** The part of an `enqueueActions` argument that sending needs. */
+export interface Sender {
+  readonly system: { get(id: string): AnyActorRef | undefined };
+  readonly enqueue: { sendTo(to: AnyActorRef, event: { type: string }): void };
+}
+
+export type Post = <Name extends ActorName>(name: Name, mail: Mailboxes[Name]) => void;
+
+/** Sends to the camera's other actors by name, with the message checked against the mailbox. */
+export function postFrom({ system, enqueue }: Sender, cameraId: string): Post {
+  return (name, mail) => enqueue.sendTo(system.get(addressOf(cameraId, name))!, mail);
+}

@@ -1,0 +1,83 @@
+// A frame's two partial results. They hold what the frame was really given, and share no key.
+
+import { coloursOfSites } from "../imaging/raw_image.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
+import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
+import { neutralOf } from "../imaging/colour/calibration.ts";
+import type { ShadingMap } from "../imaging/shading.ts";
+import type { SensorReport } from "../sensors/sensor.ts";
+import type { PlannedFrame } from "./frames.ts";
+import type { Rig } from "./rig.ts";
+
+const EARLY_CONTROLS: readonly TagName[] = [
+  "android.control.aeLock",
+  "android.control.aeMode",
+  "android.control.aePrecaptureTrigger",
+  "android.control.afMode",
+  "android.control.afTrigger",
+  "android.control.awbLock",
+  "android.control.awbMode",
+  "android.control.mode",
+];
+
+const WITHOUT_EARLY: MetadataEntries = Object.fromEntries(
+  EARLY_CONTROLS.map((key) => [key, undefined]),
+);
+
+/** Where 3A stands for this frame. It is known before the exposure starts. */
+export function earlyResult({ controls, ae, af, awb }: PlannedFrame): Metadata {
+  return controls.settings.pick(EARLY_CONTROLS).with({
+    "android.control.aeState": ae.state,
+    "android.control.afState": af.state,
+    "android.control.awbState": awb.state,
+  });
+}
+
+export function finalResult(
+  { traits }: Rig,
+  frame: PlannedFrame,
+  outcome: { timestamp: bigint; report: SensorReport; shading: ShadingMap },
+): Metadata {
+  const { controls: { settings }, ae, af, awb } = frame;
+  const { timestamp, report, shading } = outcome;
+  const { noise } = report;
+  const hyperfocal = traits.characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
+  const sharpAt = traits.maxDioptres > 0 ? report.focusDioptres : hyperfocal;
+  const wantsMap = settings.get("android.statistics.lensShadingMapMode") === "ON";
+  const isManualMatrix = settings.get("android.colorCorrection.mode") === "TRANSFORM_MATRIX";
+  return settings.with({
+    ...WITHOUT_EARLY,
+    ...isManualMatrix ? {} : {
+      "android.colorCorrection.gains": awb.gains,
+      "android.colorCorrection.transform": awb.matrix,
+    },
+    "android.control.postRawSensitivityBoost": ae.boost,
+    "android.flash.state": !traits.hasFlash
+      ? "UNAVAILABLE"
+      : report.flashPower > 0
+      ? "FIRED"
+      : "READY",
+    "android.lens.focusDistance": report.focusDioptres,
+    "android.lens.focusRange": [sharpAt + hyperfocal, Math.max(0, sharpAt - hyperfocal)],
+    "android.lens.state": report.isLensMoving || af.state.endsWith("SCAN")
+      ? "MOVING"
+      : "STATIONARY",
+    "android.request.pipelineDepth": PIPELINE_DEPTH,
+    "android.sensor.dynamicBlackLevel": traits.blackLevels,
+    "android.sensor.dynamicWhiteLevel": traits.whiteLevel,
+    "android.sensor.exposureTime": report.exposureNs,
+    "android.sensor.frameDuration": ae.frameDurationNs,
+    "android.sensor.neutralColorPoint": neutralOf(awb.grey),
+    "android.sensor.noiseProfile": noise &&
+      coloursOfSites(traits.bayerOrder).flatMap(() => [noise.shot, noise.read]),
+    "android.sensor.rollingShutterSkew": Math.floor(frame.mode.readoutNs * READING_SHARE),
+    "android.sensor.sensitivity": report.sensitivity,
+    "android.sensor.timestamp": timestamp,
+    "android.statistics.lensShadingMap": wantsMap ? shading.gains : undefined,
+    "android.sync.frameNumber": frame.frameNumber,
+  });
+}
+
+/** The rest of a sensor's shortest frame is blanking. */
+const READING_SHARE = 0.95;

@@ -1,0 +1,159 @@
+// The only actor that speaks to the client. It keeps each stream's buffers in request order, sends the
+// error messages that go with a failure, and knows when no request is left in flight.
+
+import { type AnyStateMachine, enqueueActions, setup } from "../deps/xstate.ts";
+import type { CameraDeviceCallback, ErrorCode, StreamBuffer } from "../hal/captures.ts";
+import type { Fence } from "../hal/fence.ts";
+import { PARTIAL_RESULT_COUNT } from "../hal/pipeline.ts";
+import { postFrom, type ResultsMail } from "./mail.ts";
+import type { Rig } from "./rig.ts";
+
+interface OwedBuffer {
+  readonly frameNumber: number;
+  readonly streamId: number;
+  readonly bufferId: number;
+  readonly acquireFence: Fence | null;
+  /** Set once it is ready to go back. */
+  readonly outcome?: Pick<StreamBuffer, "status" | "releaseFence">;
+}
+
+/** What the client is still owed, oldest first. */
+interface Ledger {
+  readonly metadata: readonly number[];
+  readonly buffers: readonly OwedBuffer[];
+}
+
+type FrameMail = Exclude<ResultsMail, { type: "REPORT_IF_EMPTY" }>;
+
+function record({ metadata, buffers }: Ledger, mail: FrameMail): Ledger {
+  const { frameNumber } = mail;
+  const others = metadata.filter((owed) => owed !== frameNumber);
+  const settle = (outcomeOf: (buffer: OwedBuffer) => OwedBuffer["outcome"]) =>
+    buffers.map((buffer) =>
+      buffer.frameNumber === frameNumber &&
+        (!("streamId" in mail) || buffer.streamId === mail.streamId)
+        ? { ...buffer, outcome: outcomeOf(buffer) }
+        : buffer
+    );
+  switch (mail.type) {
+    case "EXPECT": {
+      const owed = mail.outputs.map(({ stream, bufferId, acquireFence }) => (
+        { frameNumber, streamId: stream.id, bufferId, acquireFence }
+      ));
+      return { metadata: [...metadata, frameNumber], buffers: [...buffers, ...owed] };
+    }
+    case "SHUTTER":
+      return { metadata, buffers };
+    case "METADATA":
+      return { metadata: mail.partialResult === PARTIAL_RESULT_COUNT ? others : metadata, buffers };
+    case "METADATA_FAILED":
+      return { metadata: others, buffers };
+    case "BUFFER_FILLED":
+      return { metadata, buffers: settle(() => ({ status: "OK", releaseFence: null })) };
+    case "BUFFER_FAILED":
+      return {
+        metadata,
+        buffers: settle(() => ({ status: "ERROR", releaseFence: mail.releaseFence })),
+      };
+    case "REQUEST_FAILED":
+      return {
+        metadata: others,
+        buffers: settle(({ acquireFence }) => ({ status: "ERROR", releaseFence: acquireFence })),
+      };
+  }
+}
+
+/** The buffers that are ready and have no earlier one of their stream still to come. */
+function returnable(buffers: readonly OwedBuffer[]): OwedBuffer[] {
+  const heldUp = new Set<number>();
+  return buffers.filter(({ streamId, outcome }) => {
+    if (outcome === undefined) heldUp.add(streamId);
+    return !heldUp.has(streamId);
+  });
+}
+
+const ERROR_CODES: Partial<Record<FrameMail["type"], ErrorCode>> = {
+  REQUEST_FAILED: "ERROR_REQUEST",
+  METADATA_FAILED: "ERROR_RESULT",
+  BUFFER_FAILED: "ERROR_BUFFER",
+};
+
+function announce(client: CameraDeviceCallback, mail: FrameMail, returned: OwedBuffer[]): void {
+  const { frameNumber } = mail;
+  if (mail.type === "SHUTTER") {
+    client.notify({ type: "SHUTTER", frameNumber, timestamp: mail.timestamp });
+  } else if (mail.type === "METADATA") {
+    const { result, partialResult } = mail;
+    client.processCaptureResult({
+      frameNumber,
+      result,
+      partialResult,
+      outputBuffers: [],
+      inputBuffer: null,
+    });
+  } else if ("reason" in mail) {
+    const [errorCode, errorStreamId] = [
+      ERROR_CODES[mail.type]!,
+      "streamId" in mail ? mail.streamId : -1,
+    ];
+    client.notify({ type: "ERROR", frameNumber, errorCode, errorStreamId, reason: mail.reason });
+  }
+  for (const [frameNumber, owed] of Map.groupBy(returned, (buffer) => buffer.frameNumber)) {
+    const outputBuffers = owed.map(({ streamId, bufferId, outcome }) => (
+      { streamId, bufferId, buffer: null, acquireFence: null, ...outcome! }
+    ));
+    client.processCaptureResult({
+      frameNumber,
+      result: null,
+      partialResult: 0,
+      outputBuffers,
+      inputBuffer: null,
+    });
+  }
+}
+
+export function resultOrderMachine(
+  { cameraId }: Rig,
+  client: CameraDeviceCallback,
+): AnyStateMachine {
+  return setup({
+    types: { context: {} as Ledger, events: {} as ResultsMail },
+    guards: {
+      "nothing is owed": ({ context }) => context.metadata.length + context.buffers.length === 0,
+    },
+    actions: {
+      "record and deliver": enqueueActions((args) => {
+        const mail = args.event as FrameMail;
+        const { metadata, buffers } = record(args.context, mail);
+        const returned = returnable(buffers);
+        args.enqueue.assign({
+          metadata,
+          buffers: buffers.filter((owed) => !returned.includes(owed)),
+        });
+        args.enqueue(() => announce(client, mail, returned));
+        for (const { frameNumber, streamId } of returned) {
+          postFrom(args, cameraId)("queue", { type: "BUFFER_RETURNED", frameNumber, streamId });
+        }
+      }),
+      "report drained": enqueueActions((args) =>
+        postFrom(args, cameraId)("device", { type: "DRAINED" })
+      ),
+    },
+  }).createMachine({
+    id: "results",
+    context: { metadata: [], buffers: [] },
+    initial: "empty",
+    states: {
+      empty: {
+        on: {
+          EXPECT: { target: "inFlight", actions: "record and deliver" },
+          REPORT_IF_EMPTY: { actions: "report drained" },
+        },
+      },
+      inFlight: {
+        always: { guard: "nothing is owed", target: "empty", actions: "report drained" },
+        on: { REPORT_IF_EMPTY: {}, "*": { actions: "record and deliver" } },
+      },
+    },
+  });
+}

@@ -1,0 +1,16 @@
+// What one open camera's actors are built around. None of it changes while they run.
+
+import type { CameraTraits } from "../hal/camera_traits.ts";
+import type { Clock } from "../hal/clock.ts";
+import type { ColourCalibration } from "../imaging/colour/calibration.ts";
+import type { WorkerPool } from "../imaging/worker_pool.ts";
+import type { CameraModule } from "../sensors/sensor.ts";
+
+export interface Rig {
+  readonly cameraId: string;
+  readonly module: CameraModule;
+  readonly traits: CameraTraits;
+  readonly calibration: ColourCalibration;
+  readonly clock: Clock;
+  readonly pool: WorkerPool;
+}

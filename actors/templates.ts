@@ -1,0 +1,101 @@
+// The default settings for each use case, derived from what the camera can do.
+
+import { type CameraTraits, type Range, rowsOf } from "../hal/camera_traits.ts";
+import type { RequestTemplate } from "../hal/captures.ts";
+import { NS_PER_SECOND } from "../hal/clock.ts";
+import { clamp } from "../hal/geometry.ts";
+import { Metadata } from "../hal/metadata/metadata.ts";
+import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
+import type { ColourCalibration } from "../imaging/colour/calibration.ts";
+
+const DEFAULT_FPS = 30;
+const DEFAULT_KELVIN = 5500;
+const NO_REGION = [0, 0, 0, 0, 0];
+const LINEAR_CURVE = [0, 0, 1, 1];
+
+const FOR_ALL: MetadataEntries = {
+  "android.blackLevel.lock": false,
+  "android.colorCorrection.aberrationMode": "OFF",
+  "android.control.aeAntibandingMode": "OFF",
+  "android.control.aeExposureCompensation": 0,
+  "android.control.aeLock": false,
+  "android.control.aePrecaptureTrigger": "IDLE",
+  "android.control.aeRegions": NO_REGION,
+  "android.control.afRegions": NO_REGION,
+  "android.control.afTrigger": "IDLE",
+  "android.control.awbLock": false,
+  "android.control.awbRegions": NO_REGION,
+  "android.control.effectMode": "OFF",
+  "android.control.postRawSensitivityBoost": 100,
+  "android.control.sceneMode": "DISABLED",
+  "android.control.videoStabilizationMode": "OFF",
+  "android.edge.mode": "OFF",
+  "android.flash.mode": "OFF",
+  "android.hotPixel.mode": "OFF",
+  "android.jpeg.orientation": 0,
+  "android.jpeg.quality": 95,
+  "android.jpeg.thumbnailQuality": 85,
+  "android.lens.filterDensity": 0,
+  "android.lens.focusDistance": 0,
+  "android.lens.opticalStabilizationMode": "OFF",
+  "android.noiseReduction.mode": "OFF",
+  "android.request.id": 0,
+  "android.sensor.testPatternMode": "OFF",
+  "android.statistics.faceDetectMode": "OFF",
+  "android.tonemap.curveBlue": LINEAR_CURVE,
+  "android.tonemap.curveGreen": LINEAR_CURVE,
+  "android.tonemap.curveRed": LINEAR_CURVE,
+  "android.tonemap.gamma": 2.2,
+  "android.tonemap.presetCurve": "SRGB",
+};
+
+export function defaultSettings(
+  template: RequestTemplate,
+  traits: CameraTraits,
+  calibration: ColourCalibration,
+): Metadata {
+  const { characteristics, activeArray } = traits;
+  const isManual = template === "MANUAL";
+  const isVideo = template === "VIDEO_RECORD" || template === "VIDEO_SNAPSHOT";
+  const isStill = template === "STILL_CAPTURE";
+  const quality = isStill ? "HIGH_QUALITY" : "FAST";
+  const afModes = characteristics.require("android.control.afAvailableModes");
+  const afMode = ([isVideo ? "CONTINUOUS_VIDEO" : "CONTINUOUS_PICTURE", "AUTO"] as const)
+    .find((mode) => !isManual && afModes.includes(mode));
+  const balance = calibration.balanceFor(calibration.greyUnder(DEFAULT_KELVIN));
+  const [thumbnailWidth, thumbnailHeight] = characteristics
+    .require("android.jpeg.availableThumbnailSizes").slice(-2);
+  return new Metadata(FOR_ALL).with({
+    "android.colorCorrection.gains": balance.gains,
+    "android.colorCorrection.mode": isManual ? "TRANSFORM_MATRIX" : quality,
+    "android.colorCorrection.transform": balance.matrix,
+    "android.control.aeMode": isManual ? "OFF" : "ON",
+    "android.control.aeTargetFpsRange": fpsRange(characteristics, isVideo),
+    "android.control.afMode": afMode ?? "OFF",
+    "android.control.awbMode": isManual ? "OFF" : "AUTO",
+    "android.control.captureIntent": template,
+    "android.control.mode": isManual ? "OFF" : "AUTO",
+    "android.jpeg.thumbnailSize": [thumbnailWidth, thumbnailHeight],
+    "android.lens.aperture": characteristics.require("android.lens.info.availableApertures")[0],
+    "android.lens.focalLength":
+      characteristics.require("android.lens.info.availableFocalLengths")[0],
+    "android.scaler.cropRegion": [0, 0, activeArray.width, activeArray.height],
+    "android.sensor.exposureTime": clamp(NS_PER_SECOND / 100, ...traits.exposureRangeNs),
+    "android.sensor.frameDuration": Math.floor(NS_PER_SECOND / DEFAULT_FPS),
+    "android.sensor.sensitivity": clamp(100, ...traits.sensitivityRange),
+    "android.shading.mode": quality,
+    "android.statistics.lensShadingMapMode": isStill ? "ON" : "OFF",
+    "android.tonemap.mode": quality,
+  }).pick(traits.requestKeys);
+}
+
+/** The range that tops out nearest to 30: fixed for video, and otherwise as wide as there is. */
+function fpsRange(characteristics: Metadata, isFixed: boolean): Range {
+  const [min, max] =
+    rowsOf(characteristics.require("android.control.aeAvailableTargetFpsRanges"), 2)
+      .sort((a, b) =>
+        Math.abs(a[1] - DEFAULT_FPS) - Math.abs(b[1] - DEFAULT_FPS) ||
+        (isFixed ? b[0] - a[0] : a[0] - b[0])
+      )[0];
+  return [min, max];
+}

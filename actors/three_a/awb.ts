@@ -1,0 +1,106 @@
+// Auto white balance: eases towards the estimated light, and gives the gains and matrix for it.
+
+import type { TagValue } from "../../hal/metadata/tag_types.ts";
+import { ratioOf } from "../../hal/metadata/values.ts";
+import {
+  estimateIlluminant,
+  type IlluminantEstimate,
+} from "../../imaging/algorithms/illuminant_estimate.ts";
+import { type Chroma, chromaOf, neutralOf } from "../../imaging/colour/calibration.ts";
+import { blend } from "../../imaging/colour/matrix.ts";
+import { type AwbCause, awbChart } from "../../machines/awb_chart.ts";
+import { FLASH_KELVIN } from "../../sensors/sensor.ts";
+import type { Rig } from "../rig.ts";
+import type { Routine, Situation } from "./routine.ts";
+
+interface Memory {
+  /** The light that is being corrected for. */
+  readonly grey: Chroma;
+  readonly estimate?: IlluminantEstimate;
+  readonly framesSearching: number;
+}
+
+type Now = Situation<"awb", Memory>;
+
+const PRESET_KELVIN: Partial<Record<TagValue<"android.control.awbMode">, number>> = {
+  INCANDESCENT: 2700,
+  WARM_FLUORESCENT: 3000,
+  FLUORESCENT: 5000,
+  DAYLIGHT: 5500,
+  CLOUDY_DAYLIGHT: 6500,
+  SHADE: 7500,
+  TWILIGHT: 15_000,
+};
+const LIKELY_KELVIN = 5500;
+/** In log chroma, where 0.03 is about a degree. */
+const SEARCH_DISTANCE = 0.03;
+const SETTLED_DISTANCE = 0.01;
+const SPEED = 0.7;
+/** A black or ambiguous picture never gives a steady estimate, so a search has an end. */
+const MAX_SEARCH_FRAMES = 15;
+
+const modeOf = (now: Now) => now.settings.require("android.control.awbMode");
+
+function distanceToEstimate({ grey, estimate }: Memory): number {
+  return estimate ? Math.hypot(estimate.grey[0] - grey[0], estimate.grey[1] - grey[1]) : Infinity;
+}
+
+export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory, AwbCause> {
+  const likely = module.likelyGrey ?? calibration.greyUnder(LIKELY_KELVIN);
+  const flashNeutral = neutralOf(calibration.greyUnder(FLASH_KELVIN));
+
+  return {
+    name: "awb",
+    chart: awbChart,
+    initial: { grey: likely, framesSearching: 0 },
+
+    obey(now) {
+      const isLockOn = now.settings.require("android.control.awbLock");
+      if (modeOf(now) !== "AUTO" || isLockOn === (now.state === "LOCKED")) return {};
+      const isGood = distanceToEstimate(now.memory) < SEARCH_DISTANCE;
+      return {
+        memory: { framesSearching: 0 },
+        causes: [isLockOn ? { type: "LOCK" } : { type: "UNLOCK", isGood }],
+      };
+    },
+
+    run(now) {
+      const { state, statistics, controls } = now;
+      const preset = PRESET_KELVIN[modeOf(now)];
+      if (preset !== undefined) return { memory: { grey: calibration.greyUnder(preset) } };
+      // A flash pulse is gone by the time it is measured; `decide` allows for it instead.
+      const isPulse = statistics?.flashPower !== 0 &&
+        now.settings.get("android.flash.mode") !== "TORCH";
+      if (modeOf(now) === "OFF" || statistics === undefined) return {};
+      const estimate = isPulse && now.memory.estimate ||
+        estimateIlluminant(statistics.zones, controls.weights.awb, calibration, likely);
+      const distance = distanceToEstimate({ ...now.memory, estimate });
+      const staysConverged = state === "CONVERGED" &&
+        (distance < SEARCH_DISTANCE || !estimate.isReliable);
+      if (state === "LOCKED" || staysConverged) return { memory: { estimate } };
+
+      const framesSearching = state === "SEARCHING" ? now.memory.framesSearching + 1 : 0;
+      const isDone = estimate.isReliable && distance < SETTLED_DISTANCE ||
+        framesSearching >= MAX_SEARCH_FRAMES;
+      const grey = blend(now.memory.grey, estimate.grey, isDone ? 1 : SPEED) as unknown as Chroma;
+      const causes: AwbCause[] = state === "SEARCHING" ? [] : [{ type: "SCAN_START" }];
+      if (isDone) causes.push({ type: "SCAN_DONE" });
+      return { memory: { grey, estimate, framesSearching }, causes };
+    },
+
+    decide(now) {
+      const { settings, memory, flashShare } = now;
+      if (settings.get("android.colorCorrection.mode") === "TRANSFORM_MATRIX") {
+        const gains = settings.require("android.colorCorrection.gains");
+        const matrix = settings.require("android.colorCorrection.transform").map(ratioOf);
+        const grey = chromaOf([0, 1, 3].map((channel) => 1 / Math.max(gains[channel], 0.01)));
+        return { gains, matrix, grey };
+      }
+      const followsFlash = flashShare > 0 && modeOf(now) === "AUTO" && now.state !== "LOCKED";
+      const grey = followsFlash
+        ? chromaOf(blend(neutralOf(memory.grey), flashNeutral, flashShare))
+        : memory.grey;
+      return { ...calibration.balanceFor(grey), grey };
+    },
+  };
+}

@@ -1,0 +1,137 @@
+// The one shape of AE, AF and AWB. A routine is pure functions over a memory. Its actor is its chart,
+// which for each request takes the request's causes, then the algorithm's, and reports where it stands.
+
+import {
+  type AnyStateMachine,
+  assign,
+  createMachine,
+  enqueueActions,
+  type EventObject,
+} from "../../deps/xstate.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { Decisions, Statistics } from "../frames.ts";
+import { postFrom, type RoutineMail, type RoutineRequest } from "../mail.ts";
+
+type Name = keyof Decisions;
+
+/** What a routine knows when it works on a frame. */
+export interface Situation<N extends Name, Memory> extends RoutineRequest {
+  readonly settings: Metadata;
+  readonly state: Decisions[N]["state"];
+  readonly memory: Memory;
+  /** Of the frame a fixed distance back. Absent for the first frames. */
+  readonly statistics: Statistics | undefined;
+  readonly hasModeChanged: boolean;
+}
+
+export interface Step<Memory, Cause> {
+  /** The fields that change. */
+  readonly memory?: Partial<Memory>;
+  readonly causes?: readonly Cause[];
+}
+
+export interface Routine<N extends Name, Memory, Cause extends EventObject> {
+  readonly name: N;
+  readonly chart: AnyStateMachine;
+  readonly initial: Memory;
+  /** Turns the request's locks and triggers into causes. */
+  obey(now: Situation<N, Memory>): Step<Memory, Cause>;
+  /** Runs the algorithm on the statistics. */
+  run(now: Situation<N, Memory>): Step<Memory, Cause>;
+  decide(now: Situation<N, Memory>): Omit<Decisions[N], "state">;
+}
+
+interface Context<Memory> {
+  readonly memory: Memory;
+  readonly statistics?: Statistics;
+  readonly request?: RoutineRequest;
+  readonly hasModeChanged: boolean;
+}
+
+/** A change in any of these resets a routine, as does a change in its own mode. */
+function modesOf(name: Name, { controls: { settings } }: RoutineRequest): string {
+  const top = settings.get("android.control.mode");
+  const scene = top === "USE_SCENE_MODE" && settings.get("android.control.sceneMode");
+  return `${top} ${scene} ${settings.get(`android.control.${name}Mode`)}`;
+}
+
+function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To) {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
+}
+
+export function routineMachine<N extends Name, Memory, Cause extends EventObject>(
+  routine: Routine<N, Memory, Cause>,
+  cameraId: string,
+): AnyStateMachine {
+  type State = Decisions[N]["state"];
+  type Mail<Type> = Extract<RoutineMail, { type: Type }>;
+  const act = <Event extends EventObject>(
+    body: Parameters<typeof enqueueActions<Context<Memory>, Event, undefined, EventObject>>[0],
+  ) => ({ actions: enqueueActions<Context<Memory>, Event, undefined, EventObject>(body) });
+  const situation = (context: Context<Memory>, state: State): Situation<N, Memory> => ({
+    ...context.request!,
+    settings: context.request!.controls.settings,
+    state,
+    memory: context.memory,
+    statistics: context.statistics,
+    hasModeChanged: context.hasModeChanged,
+  });
+
+  const stage = (name: "obey" | "run", state: State, next: string) =>
+    act(({ context, enqueue }) => {
+      const { memory, causes = [] } = routine[name](situation(context, state));
+      const { frameNumber } = context.request!;
+      if (memory) enqueue.assign({ memory: { ...context.memory, ...memory } });
+      for (const cause of [...causes, { type: next }]) {
+        enqueue.raise({ ...cause, frameNumber } as EventObject);
+      }
+    });
+
+  // Each state of the table handles the stages itself, which is how a routine learns its state.
+  const stagesIn = (state: State) => ({
+    "frame.obey": stage("obey", state, "frame.run"),
+    "frame.run": stage("run", state, "frame.decide"),
+    "frame.decide": act((args) => {
+      const now = situation(args.context, state);
+      const decision = { [routine.name]: { ...routine.decide(now), state } };
+      postFrom(args, cameraId)("queue", {
+        type: "DECISION",
+        frameNumber: now.frameNumber,
+        decision,
+      });
+    }),
+  });
+
+  const { config, implementations } = routine.chart;
+  return createMachine(
+    {
+      ...config,
+      context: { memory: routine.initial, hasModeChanged: false },
+      on: {
+        ...config.on,
+        STATISTICS: {
+          actions: assign({ statistics: ({ event }) => (event as Mail<"STATISTICS">).statistics }),
+        },
+        REQUEST: act<Mail<"REQUEST">>(({ context, event: request, enqueue }) => {
+          const hasModeChanged = context.request === undefined ||
+            modesOf(routine.name, context.request) !== modesOf(routine.name, request);
+          const mode = request.controls.settings.get(`android.control.${routine.name as Name}Mode`);
+          const { frameNumber } = request;
+          enqueue.assign({ request, hasModeChanged });
+          if (hasModeChanged) {
+            enqueue.raise({ type: "MODE_CHANGE", mode, frameNumber } as EventObject);
+          }
+          enqueue.raise({ type: "frame.obey", frameNumber } as EventObject);
+        }),
+      },
+      states: mapValues(config.states!, (mode) => ({
+        ...mode,
+        states: mapValues(mode.states!, (node, state) => ({
+          ...node,
+          on: { ...node.on, ...stagesIn(state as State) },
+        })),
+      })),
+    } as typeof config,
+    implementations as never,
+  );
+}

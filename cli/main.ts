@@ -1,0 +1,37 @@
+// The camhal command. Exit 0 on success, 1 on a failed run, and 2 on bad input.
+
+import { Command, CommanderError } from "../deps/commander.ts";
+import manifest from "../deno.json" with { type: "json" };
+import { HalError } from "../mod.ts";
+import { addCaptureCommand } from "./capture.ts";
+import { addInfoCommand, addListCommand } from "./cameras.ts";
+import { addRunCommand } from "./run.ts";
+
+const [EXIT_FAILED, EXIT_BAD_INPUT] = [1, 2];
+
+function report(message: string): void {
+  console.error(`camhal: ${message.replace(/^error: /, "").trim().replace(/\s*\n\s*/g, " ")}`);
+}
+
+async function main(args: string[]): Promise<number> {
+  const program = new Command("camhal")
+    .description("Android's Camera HAL3, with a physically simulated sensor.")
+    .version(manifest.version)
+    .exitOverride()
+    .configureOutput({ outputError: report });
+  for (const add of [addListCommand, addInfoCommand, addCaptureCommand, addRunCommand]) {
+    add(program);
+  }
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+    report(error instanceof Error ? error.message : String(error));
+    return error instanceof HalError && error.status === "ILLEGAL_ARGUMENT"
+      ? EXIT_BAD_INPUT
+      : EXIT_FAILED;
+  }
+}
+
+if (import.meta.main) Deno.exitCode = await main(Deno.args);

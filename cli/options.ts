@@ -1,0 +1,80 @@
+// The options that every command shares, and the readers for what is typed after a flag.
+
+import { type Command, InvalidArgumentError, Option } from "../deps/commander.ts";
+import { findTag, HalError, Metadata, type ProviderOptions, type Size } from "../mod.ts";
+
+export interface CommonFlags {
+  readonly camera?: string;
+  readonly scene?: string;
+  readonly lux?: number;
+  readonly kelvin?: number;
+  readonly distance?: number;
+  readonly sensor?: string;
+  readonly seed?: number;
+  readonly clock?: "virtual" | "real";
+  readonly workers?: number;
+}
+
+export function badInput(message: string): HalError {
+  return new HalError("ILLEGAL_ARGUMENT", message);
+}
+
+function parseNumber(text: string): number {
+  const number = /^inf(inity)?$/i.test(text) ? Infinity : text.trim() === "" ? NaN : Number(text);
+  if (Number.isNaN(number)) throw new InvalidArgumentError("It must be a number.");
+  return number;
+}
+
+export function parseSize(text: string): Size {
+  const [, width, height] = text.trim().match(/^(\d+)\s*[x×]\s*(\d+)$/i) ?? [];
+  if (width === undefined) throw new InvalidArgumentError("Write a size as 1920x1080.");
+  return { width: Number(width), height: Number(height) };
+}
+
+/** Reads KEY=VALUE pairs. Several values are separated by commas, or written as a JSON list. */
+export function parseSettings(pairs: readonly string[]): Metadata {
+  return pairs.reduce((settings, pair) => {
+    const [, key, text] = pair.match(/^\s*([^=]+?)\s*=(.*)$/s) ?? [];
+    if (key === undefined) throw badInput(`--set takes KEY=VALUE, not "${pair}"`);
+    const value = findTag(key)?.form === "string" ? text : parseValues(key, text);
+    return settings.with(Metadata.fromJSON({ [key]: value }));
+  }, new Metadata());
+}
+
+function parseValues(key: string, text: string): unknown {
+  if (!text.trim().startsWith("[")) return text.split(",");
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw badInput(`--set ${key}: ${text} is not a JSON list`);
+  }
+}
+
+export function withCommonOptions(command: Command): Command {
+  return command
+    .optionsGroup("Camera and scene:")
+    .option("--camera <id>", "which camera (default: 0)")
+    .option("--scene <name|picture>", "chart, grey, or a picture's path (default: chart)")
+    .option("--lux <number>", "the light on the scene (default: 500)", parseNumber)
+    .option("--kelvin <number>", "its colour temperature (default: 5500)", parseNumber)
+    .option("--distance <metres>", "how far away the scene is (default: 1)", parseNumber)
+    .option("--sensor <file.dng>", "a DNG to use as the sensor, in place of the simulated cameras")
+    .option("--seed <number>", "picks the sensor noise (default: 1)", parseNumber)
+    .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))
+    .option("--workers <count>", "threads for pixel work (default: one a core)", parseNumber)
+    .optionsGroup("Options:");
+}
+
+export function providerOptionsOf(flags: CommonFlags): ProviderOptions {
+  const { scene: source, lux, kelvin, distance, sensor, seed, clock, workers } = flags;
+  const given = Object.entries({ source, lux, kelvin, distance }).filter(([, value]) =>
+    value !== undefined
+  );
+  return {
+    sensor,
+    seed,
+    clock,
+    workers,
+    scene: given.length > 0 ? Object.fromEntries(given) : undefined,
+  };
+}

@@ -1,0 +1,33 @@
+// A buffer as the bytes of a file. Each encoder has copied what it needs by the time it returns.
+
+import type { CameraProvider } from "../actors/camera_provider.ts";
+import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import { readJpegBlob } from "../hal/jpeg_blob.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import { encodePng } from "../imaging/files/codecs.ts";
+import { writeDng } from "../imaging/files/dng_writer.ts";
+import type { Shot } from "../imaging/files/exif.ts";
+import { packedSamples, toRgb } from "./pixels.ts";
+
+export function shotOf(provider: CameraProvider, cameraId: string, result: Metadata): Shot {
+  return {
+    cameraName: provider.getCameraName(cameraId),
+    characteristics: provider.getCameraCharacteristics(cameraId),
+    result,
+    date: provider.clock.dateOf(result.require("android.sensor.timestamp")),
+  };
+}
+
+export function jpegFile(buffer: GraphicBuffer): Uint8Array {
+  return readJpegBlob(buffer.bytes).slice();
+}
+
+export function dngFile(buffer: GraphicBuffer, shot: Shot): Uint8Array {
+  return writeDng(packedSamples(buffer), buffer, shot);
+}
+
+/** PNG has no orientation field that viewers honour, so the pixels are turned instead. */
+export function pngFile(buffer: GraphicBuffer, shot: Shot): Promise<Uint8Array> {
+  const image = { rgb: toRgb(buffer), width: buffer.width, height: buffer.height };
+  return encodePng(image, shot.result.get("android.jpeg.orientation"));
+}

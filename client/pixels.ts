@@ -1,0 +1,66 @@
+// Gets pixels out of a buffer, whatever its strides.
+
+import { illegalArgument } from "../hal/errors.ts";
+import type { GraphicBuffer, Plane } from "../hal/graphic_buffer.ts";
+
+function copyPlane(plane: Plane, sampleBytes: number, out: Uint8Array): void {
+  const { bytes, width, height, rowStride, pixelStride } = plane;
+  const rowBytes = width * sampleBytes;
+  for (let y = 0; y < height; y++) {
+    const [from, to] = [y * rowStride, y * rowBytes];
+    if (pixelStride === sampleBytes) out.set(bytes.subarray(from, from + rowBytes), to);
+    else for (let x = 0; x < width; x++) out[to + x] = bytes[from + x * pixelStride];
+  }
+}
+
+/** A copy of the samples with no padding: I420 for YUV, and little-endian words for RAW16. */
+export function packedSamples(buffer: GraphicBuffer): Uint8Array {
+  const { planes } = buffer;
+  if (planes.length === 0) throw illegalArgument("A BLOB has no samples; use readJpegBlob");
+  const sampleBytes = buffer.format === "RAW16" ? 2 : 1;
+  const lengths = planes.map(({ width, height }) => width * height * sampleBytes);
+  const packed = new Uint8Array(lengths.reduce((sum, length) => sum + length));
+  let offset = 0;
+  planes.forEach((plane, index) => {
+    copyPlane(plane, sampleBytes, packed.subarray(offset));
+    offset += lengths[index];
+  });
+  return packed;
+}
+
+/** One row of chroma at full width, about 0. Samples sit at the centres of their 2x2 blocks. */
+function widenChroma(plane: Plane, y: number, out: Float32Array): void {
+  const { bytes, width, height, rowStride, pixelStride } = plane;
+  const near = (y >> 1) * rowStride;
+  const far = Math.min(height - 1, Math.max(0, (y >> 1) + (y & 1 ? 1 : -1))) * rowStride;
+  const at = (x: number) =>
+    0.75 * bytes[near + x * pixelStride] + 0.25 * bytes[far + x * pixelStride] - 128;
+  for (let x = 0, left = at(0), centre = left; x < width; x++) {
+    const right = at(Math.min(x + 1, width - 1));
+    out[2 * x] = 0.75 * centre + 0.25 * left;
+    out[2 * x + 1] = 0.75 * centre + 0.25 * right;
+    left = centre;
+    centre = right;
+  }
+}
+
+/** A YUV buffer as packed 8-bit sRGB. */
+export function toRgb(buffer: GraphicBuffer): Uint8Array {
+  const { width, height, planes: [luma, cbPlane, crPlane] } = buffer;
+  if (crPlane === undefined) {
+    throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV`);
+  }
+  const rgb = new Uint8ClampedArray(width * height * 3);
+  const [cb, cr] = [new Float32Array(width), new Float32Array(width)];
+  for (let y = 0, at = 0; y < height; y++) {
+    widenChroma(cbPlane, y, cb);
+    widenChroma(crPlane, y, cr);
+    for (let x = 0; x < width; x++, at += 3) {
+      const level = luma.bytes[y * luma.rowStride + x];
+      rgb[at] = level + 1.402 * cr[x];
+      rgb[at + 1] = level - 0.344136 * cb[x] - 0.714136 * cr[x];
+      rgb[at + 2] = level + 1.772 * cb[x];
+    }
+  }
+  return new Uint8Array(rgb.buffer);
+}

@@ -1,0 +1,82 @@
+// Runs a capture script from its file to its folder of results.
+
+import { CameraProvider, type ProviderOptions } from "../../actors/camera_provider.ts";
+import { inContext } from "../../hal/errors.ts";
+import { readUserFile } from "../../hal/files.ts";
+import { CaptureSession } from "../capture_session.ts";
+import { decodeText } from "../text_files.ts";
+import { parseDocument } from "./document.ts";
+import { besideScript, type LoadedScript, planSteps, sceneBesideScript } from "./plan.ts";
+import { RunOutput } from "./run_output.ts";
+import { ScriptRun } from "./script_run.ts";
+
+/** Where a run's files go. The other options overrule the script's own. */
+export interface RunOptions extends ProviderOptions {
+  /** The folder for the trace and the saved buffers. It is made if need be. */
+  readonly out: string;
+  readonly camera?: string;
+}
+
+/** What a run did. */
+export interface RunSummary {
+  readonly frames: number;
+  /** The error messages that the camera sent, flushed requests included. */
+  readonly errors: number;
+  readonly tracePath: string;
+  readonly savedPaths: readonly string[];
+}
+
+const MAX_SCRIPT_BYTES = 16 * 2 ** 20;
+
+async function loadScript(path: string): Promise<LoadedScript> {
+  const bytes = await readUserFile("script", path, MAX_SCRIPT_BYTES);
+  const document = await parseDocument(inContext(path, () => decodeText(bytes)), path);
+  // Loaded here, so that a program that runs no script does not pay for the schema library.
+  const { readScript } = await import("./schema.ts");
+  return { path, document, script: readScript(document) };
+}
+
+function providerOptions(
+  { path, script }: LoadedScript,
+  overrides: ProviderOptions,
+): ProviderOptions {
+  const sensor = overrides.sensor ?? (script.sensor && besideScript(path, script.sensor));
+  const written = script.scene && sceneBesideScript(path, script.scene);
+  const scene = (written ?? overrides.scene) && { ...written, ...overrides.scene };
+  return {
+    ...overrides,
+    clock: overrides.clock ?? script.clock,
+    seed: overrides.seed ?? script.seed,
+    sensor,
+    scene,
+  };
+}
+
+/**
+ * Runs the capture script at `path`. Bad input rejects with `ILLEGAL_ARGUMENT` before anything is
+ * written. A run that fails rejects too, and leaves its trace.
+ */
+export async function runScript(path: string, options: RunOptions): Promise<RunSummary> {
+  const { out, camera, ...overrides } = options;
+  const loaded = await loadScript(path);
+  const setup = providerOptions(loaded, overrides);
+  using output = new RunOutput(out);
+  let errors = 0;
+  await using provider = await CameraProvider.create(setup);
+  await using session = await CaptureSession.open(provider, camera ?? loaded.script.camera ?? "0", {
+    trace(event) {
+      if (event.event === "error") errors++;
+      output.record(event);
+    },
+  });
+  const steps = await planSteps(loaded, session.device, setup.sensor === undefined);
+  const run = new ScriptRun(provider, session, output);
+  output.begin();
+  try {
+    await run.perform(steps, loaded.script.operationMode);
+  } finally {
+    await session.close();
+    output.end();
+  }
+  return { frames: run.frames, errors, tracePath: output.tracePath, savedPaths: output.savedPaths };
+}

@@ -1,0 +1,119 @@
+// The shape of a capture script. What depends on the camera is checked in plan.ts.
+
+import * as v from "../../deps/valibot.ts";
+import { REQUEST_TEMPLATES } from "../../hal/captures.ts";
+import { illegalArgument, quote } from "../../hal/errors.ts";
+import { FORMAT_NAMES } from "../../hal/formats.ts";
+import { suggestion } from "../../hal/names.ts";
+import {
+  DATA_SPACES,
+  type DataSpace,
+  OPERATION_MODES,
+  ROTATIONS,
+  STREAM_TYPES,
+} from "../../hal/streams.ts";
+import { PICTURE_FITS } from "../../imaging/files/picture.ts";
+import type { Document } from "./document.ts";
+
+const nameAt = (issue: v.BaseIssue<unknown>) => issue.path?.at(-1)?.key;
+const takes = (expected: string) => (issue: v.BaseIssue<unknown>) =>
+  `expected ${expected}, not ${quote(issue.input)}`;
+
+const table = v.custom<Record<string, unknown>>(
+  (input) => typeof input === "object" && input !== null && !Array.isArray(input),
+  takes("an object"),
+);
+
+const fields = <Entries extends v.ObjectEntries>(entries: Entries) =>
+  v.pipe(
+    table,
+    v.strictObject(entries, (issue) =>
+      issue.expected === "never"
+        ? `unknown field ${quote(nameAt(issue))}; ${
+          suggestion(nameAt(issue), Object.keys(entries))
+        }`
+        : `${issue.expected} is missing`),
+  );
+
+const oneOf = <const Name extends string>(what: string, names: readonly Name[]) =>
+  v.picklist(
+    names,
+    (issue) => `unknown ${what} ${quote(issue.input)}; ${suggestion(issue.input, names)}`,
+  );
+
+const wholeNumber = (min: number) =>
+  v.custom<number>(
+    (input) => Number.isSafeInteger(input) && Number(input) >= min,
+    takes(`a whole number from ${min}`),
+  );
+
+const list = <Item extends v.GenericSchema>(item: Item) =>
+  v.pipe(v.array(item, takes("a list")), v.minLength(1, "the list is empty"));
+
+const [text, number] = [v.string(takes("text")), v.number(takes("a number"))];
+
+const scene = fields({
+  source: v.optional(text),
+  lux: v.optional(number),
+  kelvin: v.optional(number),
+  distance: v.optional(number),
+  fit: v.optional(oneOf("fit", PICTURE_FITS)),
+});
+
+const streams = list(fields({
+  id: wholeNumber(0),
+  format: oneOf("format", FORMAT_NAMES),
+  width: wholeNumber(1),
+  height: wholeNumber(1),
+  rotation: v.optional(oneOf("rotation", ROTATIONS)),
+  dataSpace: v.optional(oneOf("data space", Object.keys(DATA_SPACES) as DataSpace[])),
+  streamType: v.optional(oneOf("stream type", STREAM_TYPES)),
+  usage: v.optional(wholeNumber(0)),
+}));
+
+const step = v.pipe(
+  fields({
+    capture: v.optional(v.nullable(
+      fields({
+        streams: v.optional(list(wholeNumber(0))),
+        count: v.optional(wholeNumber(1), 1),
+        template: v.optional(oneOf("template", REQUEST_TEMPLATES), "PREVIEW"),
+        settings: v.optional(table, {}),
+        until: v.optional(table),
+        save: v.optional(oneOf("save", ["none", "last", "all"]), "none"),
+      }),
+      {},
+    )),
+    scene: v.optional(scene),
+    configure: v.optional(streams),
+    flush: v.optional(v.literal(true, takes("true"))),
+  }),
+  v.check(
+    (input) => Object.keys(input).length === 1,
+    "a step does exactly one thing, such as capture or scene",
+  ),
+);
+
+const script = fields({
+  camera: v.optional(
+    v.pipe(v.union([text, wholeNumber(0)], takes("a camera's id")), v.transform(String)),
+  ),
+  seed: v.optional(wholeNumber(0)),
+  clock: v.optional(oneOf("clock", ["virtual", "real"])),
+  sensor: v.optional(text),
+  scene: v.optional(scene),
+  operationMode: v.optional(oneOf("operation mode", OPERATION_MODES)),
+  streams,
+  steps: v.array(step, takes("a list")),
+});
+
+export type Script = v.InferOutput<typeof script>;
+
+export function readScript({ value, placeOf }: Document): Script {
+  const parsed = v.safeParse(script, value);
+  if (parsed.success) return parsed.output;
+  // A mistyped field also shows as a missing one, and the suggestion is the more useful message.
+  const issue = parsed.issues.find(({ expected }) => expected === "never") ?? parsed.issues[0];
+  const path = (issue.path ?? []).map(({ key }) => key as string | number);
+  throw illegalArgument(`${placeOf(path)}: ${issue.message}`);
+}

@@ -1,0 +1,29 @@
+// The HAL ignores a key that it does not offer, as Android's does. A person who typed it should be told.
+
+import { traitsOf } from "../hal/camera_traits.ts";
+import type { RequestTemplate } from "../hal/captures.ts";
+import { illegalArgument } from "../hal/errors.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
+import { requireTag } from "../hal/metadata/tags.ts";
+import type { Device } from "./trace.ts";
+
+export const NO_TRIGGERS: MetadataEntries = {
+  "android.control.aePrecaptureTrigger": "IDLE",
+  "android.control.afTrigger": "IDLE",
+};
+
+/** The template overlaid with a user's settings, all of which the camera must offer. */
+export function settingsOver(device: Device, template: RequestTemplate, own: Metadata): Metadata {
+  const { requestKeys } = traitsOf(device.characteristics);
+  for (const key of own.keys().filter((key) => !requestKeys.includes(key))) {
+    throw illegalArgument(
+      requireTag(key).kinds.includes("controls")
+        ? `${key} is not a control that camera ${device.id} has`
+        : `${key} is reported by a camera, and cannot be set`,
+    );
+  }
+  const settings = device.constructDefaultRequestSettings(template).with(own);
+  device.checkSettings(settings);
+  return settings;
+}

@@ -1,0 +1,1 @@
+export { default } from "npm:sharp@0.35.6";

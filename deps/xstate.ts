@@ -1,0 +1,1 @@
+export * from "npm:xstate@5.33.4";

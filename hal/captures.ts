@@ -1,0 +1,92 @@
+// Requests, results and messages, as android.hardware.camera.device@3.2 describes them.
+
+import type { Fence } from "./fence.ts";
+import type { GraphicBuffer } from "./graphic_buffer.ts";
+import type { Metadata } from "./metadata/metadata.ts";
+
+/** The names of the six request templates. */
+export const REQUEST_TEMPLATES = [
+  "PREVIEW",
+  "STILL_CAPTURE",
+  "VIDEO_RECORD",
+  "VIDEO_SNAPSHOT",
+  "ZERO_SHUTTER_LAG",
+  "MANUAL",
+] as const;
+
+/** A use case that the camera has default settings for. */
+export type RequestTemplate = typeof REQUEST_TEMPLATES[number];
+
+/** A buffer as a request hands it to the camera. */
+export interface RequestBuffer {
+  readonly streamId: number;
+  /** Above 0, and chosen by the client. */
+  readonly bufferId: number;
+  /** Needed the first time that the stream sees `bufferId`; the camera remembers it. */
+  readonly buffer?: GraphicBuffer | null;
+  /** The camera waits for this before it touches the buffer. */
+  readonly acquireFence?: Fence | null;
+}
+
+/** A buffer as a result hands it back. */
+export interface StreamBuffer {
+  readonly streamId: number;
+  readonly bufferId: number;
+  readonly buffer: null;
+  readonly status: "OK" | "ERROR";
+  readonly acquireFence: null;
+  /** Wait for this before touching the buffer. */
+  readonly releaseFence: Fence | null;
+}
+
+/** One frame to capture. */
+export interface CaptureRequest {
+  /** Rises with every request. */
+  readonly frameNumber: number;
+  /** Null or empty repeats the last request's, except first after `configureStreams`. */
+  readonly settings?: Metadata | null;
+  readonly outputBuffers: readonly RequestBuffer[];
+  readonly inputBuffer?: RequestBuffer | null;
+}
+
+/** Part of one frame's outcome: some metadata, some buffers, or both. */
+export interface CaptureResult {
+  readonly frameNumber: number;
+  readonly result: Metadata | null;
+  /** From 1 to android.request.partialResultCount with metadata, and 0 without. */
+  readonly partialResult: number;
+  readonly outputBuffers: readonly StreamBuffer[];
+  readonly inputBuffer: StreamBuffer | null;
+}
+
+/** What was lost: the device, a whole request, its metadata, or one buffer. */
+export type ErrorCode = "ERROR_DEVICE" | "ERROR_REQUEST" | "ERROR_RESULT" | "ERROR_BUFFER";
+
+/** A frame's exposure has begun. */
+export interface ShutterMsg {
+  readonly type: "SHUTTER";
+  readonly frameNumber: number;
+  /** Nanoseconds; equal to the result's android.sensor.timestamp. */
+  readonly timestamp: bigint;
+}
+
+/** Something failed. */
+export interface ErrorMsg {
+  readonly type: "ERROR";
+  /** 0 for `ERROR_DEVICE`. */
+  readonly frameNumber: number;
+  readonly errorCode: ErrorCode;
+  /** -1 except for `ERROR_BUFFER`. */
+  readonly errorStreamId: number;
+  /** The cause in words. Android has no such field. */
+  readonly reason: string;
+}
+
+/** The argument of `notify`. */
+export type NotifyMsg = ShutterMsg | ErrorMsg;
+
+/** How a device reports to its client. */
+export interface CameraDeviceCallback {
+  notify(message: NotifyMsg): void;
+  processCaptureResult(result: CaptureResult): void;
+}

@@ -1,0 +1,44 @@
+// A JPEG's length varies, so it travels in a BLOB buffer with a trailer that gives the length.
+
+import { illegalArgument } from "./errors.ts";
+import { areaOf, type Size } from "./geometry.ts";
+
+const JPEG_BLOB_ID = 0x00ff;
+const TRAILER_BYTES = 8;
+export const MIN_JPEG_BUFFER_BYTES = 256 * 1024 + TRAILER_BYTES;
+
+/** The framework's rule: a share of android.jpeg.maxSize in proportion to the pixels. */
+export function jpegBufferBytes(size: Size, largest: Size, maxBytes: number): number {
+  const share = Math.min(1, areaOf(size) / areaOf(largest));
+  return Math.floor(MIN_JPEG_BUFFER_BYTES + (maxBytes - MIN_JPEG_BUFFER_BYTES) * share);
+}
+
+function trailerOf(blob: Uint8Array): DataView {
+  return new DataView(blob.buffer, blob.byteOffset + blob.length - TRAILER_BYTES, TRAILER_BYTES);
+}
+
+/** Lays the parts of a JPEG end to end in `blob`, and writes the trailer. */
+export function writeJpegBlob(blob: Uint8Array, parts: readonly Uint8Array[]): void {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  if (length > blob.length - TRAILER_BYTES) {
+    throw new Error(`a JPEG of ${length} bytes does not fit a buffer of ${blob.length}`);
+  }
+  let offset = 0;
+  for (const part of parts) {
+    blob.set(part, offset);
+    offset += part.length;
+  }
+  // The id is 16 bits in HIDL and 32 in AIDL; zeroed padding suits both.
+  trailerOf(blob).setUint32(0, JPEG_BLOB_ID, true);
+  trailerOf(blob).setUint32(4, length, true);
+}
+
+/** The JPEG that a filled BLOB buffer holds, as a view of the same memory. */
+export function readJpegBlob(blob: Uint8Array): Uint8Array {
+  const trailer = blob.length < TRAILER_BYTES ? undefined : trailerOf(blob);
+  const length = trailer?.getUint32(4, true) ?? Infinity;
+  if (trailer?.getUint16(0, true) !== JPEG_BLOB_ID || length > blob.length - TRAILER_BYTES) {
+    throw illegalArgument("Cannot read a JPEG: the buffer does not end in a JPEG trailer");
+  }
+  return blob.subarray(0, length);
+}

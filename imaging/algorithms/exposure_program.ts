@@ -1,0 +1,49 @@
+// Splits an exposure between time and gain. Time costs motion blur and gain costs noise, so they are
+// raised in turn.
+
+import type { Range } from "../../hal/camera_traits.ts";
+import { clamp } from "../../hal/geometry.ts";
+
+export interface ExposureLimits {
+  readonly exposureNs: Range;
+  readonly sensitivity: Range;
+  /** In hundredths, as android.control.postRawSensitivityBoost. */
+  readonly boost: Range;
+}
+
+export interface ExposureSplit {
+  readonly exposureNs: number;
+  readonly sensitivity: number;
+  readonly boost: number;
+}
+
+/** Short enough to hold by hand. */
+const STEADY_NS = 1e9 / 60;
+/** Clean enough to prefer to a longer exposure. */
+const CLEAN_SENSITIVITY = 400;
+
+export function stopsOf(exposureNs: number, sensitivity: number, boost = 100): number {
+  return Math.log2(exposureNs * sensitivity * boost / 100);
+}
+
+export function stopsRange({ exposureNs, sensitivity, boost }: ExposureLimits): Range {
+  return [
+    stopsOf(exposureNs[0], sensitivity[0], boost[0]),
+    stopsOf(exposureNs[1], sensitivity[1], boost[1]),
+  ];
+}
+
+export function splitExposure(stops: number, limits: ExposureLimits): ExposureSplit {
+  const total = 2 ** stops * 100 / limits.boost[0];
+  const steadyNs = clamp(STEADY_NS, ...limits.exposureNs);
+  const forSteadyShutter = Math.min(total / steadyNs, CLEAN_SENSITIVITY);
+  const forLongestShutter = total / limits.exposureNs[1];
+  // Gain comes in whole steps, so it is rounded up and the time makes up the difference.
+  const sensitivity = clamp(
+    Math.ceil(Math.max(forSteadyShutter, forLongestShutter)),
+    ...limits.sensitivity,
+  );
+  const exposureNs = clamp(Math.round(total / sensitivity), ...limits.exposureNs);
+  const boost = Math.round(limits.boost[0] * total / (exposureNs * sensitivity));
+  return { exposureNs, sensitivity, boost: clamp(boost, ...limits.boost) };
+}

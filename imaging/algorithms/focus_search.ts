@@ -1,0 +1,164 @@
+// Contrast autofocus. The lens moves on every frame although each answer comes two frames late: coarse
+// steps until the peak is enclosed, three fine ones about it, and a fitted curve for the rest.
+
+import { clamp } from "../../hal/geometry.ts";
+import type { Zones } from "../statistics.ts";
+import { weightedMean } from "./zone_weights.ts";
+
+export interface FocusSample {
+  readonly frameNumber: number;
+  /** Where the lens really was. */
+  readonly dioptres: number;
+  /** Contrast above noise, independent of exposure. 0 where there is nothing to focus on. */
+  readonly sharpness: number;
+  readonly level: number;
+}
+
+export interface Sweep {
+  readonly phase: "coarse" | "fine" | "settling" | "done";
+  /** Where the lens should be for this frame. */
+  readonly dioptres: number;
+  readonly hasPeak: boolean;
+  readonly maxDioptres: number;
+  /** Signed: the way that the coarse steps are going. */
+  readonly step: number;
+  /** The span that coarse steps have covered. */
+  readonly covered: readonly [far: number, near: number];
+  readonly finePlan: readonly number[];
+  /** Of this phase. */
+  readonly samples: readonly FocusSample[];
+  readonly phaseFrame: number;
+  readonly lastMoveFrame: number;
+  readonly restartsLeft: number;
+}
+
+/** Contrast must stand this far above the noise's own. */
+const MIN_SIGNAL_TO_NOISE = 0.2;
+/** A peak is enclosed once sharpness falls to this share of it. */
+const PEAK_DROP = 0.85;
+const FINE_STEP_DIOPTRES = 0.6;
+/** Clipping and noise differ too much to compare frames whose levels are this far apart. */
+const MAX_LEVEL_RATIO = 2;
+
+export function measureSharpness(
+  zones: Zones,
+  weights: Float32Array,
+): Pick<FocusSample, "sharpness" | "level"> {
+  const level = Math.max(weightedMean(zones.green, weights), 1e-4);
+  const noise = weightedMean(zones.noise, weights);
+  const signal = weightedMean(zones.contrast, weights) - noise;
+  return { level, sharpness: signal > MIN_SIGNAL_TO_NOISE * noise ? signal / level ** 2 : 0 };
+}
+
+/** Starts with the lens where it is. */
+export function startSweep(
+  frameNumber: number,
+  lens: { dioptres: number; maxDioptres: number; step: number },
+): Sweep {
+  return {
+    ...lens,
+    phase: "coarse",
+    hasPeak: false,
+    covered: [lens.dioptres, lens.dioptres],
+    finePlan: [],
+    samples: [],
+    phaseFrame: frameNumber,
+    lastMoveFrame: frameNumber,
+    restartsLeft: 2,
+  };
+}
+
+/** The sweep as it stands for `frameNumber`, given the newest sample. */
+export function advanceSweep(before: Sweep, frameNumber: number, sample?: FocusSample): Sweep {
+  if (frameNumber === before.phaseFrame) return before;
+  const newest = before.samples.at(-1)?.frameNumber ?? before.phaseFrame - 1;
+  const sweep = sample && sample.frameNumber > newest
+    ? { ...before, samples: [...before.samples, sample] }
+    : before;
+  const last = sweep.samples.at(-1);
+  const levelRatio = last ? last.level / sweep.samples[0].level : 1;
+  const hasLightChanged = Math.max(levelRatio, 1 / levelRatio) > MAX_LEVEL_RATIO;
+  if (sweep.phase === "coarse" && hasLightChanged && sweep.restartsLeft > 0) {
+    return { ...startSweep(frameNumber, sweep), restartsLeft: sweep.restartsLeft - 1 };
+  }
+  const isAnswered = last !== undefined && last.frameNumber >= sweep.lastMoveFrame;
+  switch (sweep.phase) {
+    case "coarse":
+      return stepCoarse(sweep, frameNumber, isAnswered);
+    case "fine":
+      return stepFine(sweep, frameNumber, isAnswered);
+    default:
+      return last?.dioptres === sweep.dioptres ? { ...sweep, phase: "done" } : sweep;
+  }
+}
+
+function moveTo(sweep: Sweep, frameNumber: number, dioptres: number): Sweep {
+  return { ...sweep, dioptres, lastMoveFrame: frameNumber };
+}
+
+function enter(phase: Sweep["phase"], sweep: Sweep, frameNumber: number, dioptres: number): Sweep {
+  return { ...moveTo(sweep, frameNumber, dioptres), phase, phaseFrame: frameNumber, samples: [] };
+}
+
+function sharpestOf(samples: readonly FocusSample[]): FocusSample | undefined {
+  return samples.toSorted((a, b) => b.sharpness - a.sharpness)[0];
+}
+
+function stepCoarse(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep {
+  const { samples, covered: [far, near], maxDioptres } = sweep;
+  const best = sharpestOf(samples);
+  const fallsTowards = (step: number) =>
+    samples.some(({ dioptres, sharpness }) =>
+      (dioptres - best!.dioptres) * step > 0 && sharpness < best!.sharpness * PEAK_DROP
+    );
+  for (const step of [sweep.step, -sweep.step]) {
+    const edge = step > 0 ? near : far;
+    const dioptres = clamp(edge + step, 0, maxDioptres);
+    if (dioptres === edge || fallsTowards(step)) continue;
+    const covered = [Math.min(far, dioptres), Math.max(near, dioptres)] as const;
+    return { ...moveTo(sweep, frameNumber, dioptres), step, covered };
+  }
+  const isClosed = (step: number) =>
+    fallsTowards(step) || samples.some(({ dioptres }) => dioptres === (step > 0 ? maxDioptres : 0));
+  if (!isAnswered && !(isClosed(1) && isClosed(-1))) return sweep;
+  // With nothing to focus on, the far end is the least wrong place to rest.
+  if (!fallsTowards(1) && !fallsTowards(-1)) return enter("settling", sweep, frameNumber, 0);
+  const reach = Math.min(FINE_STEP_DIOPTRES, maxDioptres / 2);
+  const centre = clamp(peakOf(samples), reach, maxDioptres - reach);
+  const towards = Math.sign(centre - sweep.dioptres) || 1;
+  const finePlan = [centre, centre + towards * reach];
+  return enter(
+    "fine",
+    { ...sweep, hasPeak: true, finePlan },
+    frameNumber,
+    centre - towards * reach,
+  );
+}
+
+function stepFine(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep {
+  const [next, ...finePlan] = sweep.finePlan;
+  if (next !== undefined) return moveTo({ ...sweep, finePlan }, frameNumber, next);
+  if (!isAnswered) return sweep;
+  return enter("settling", sweep, frameNumber, clamp(peakOf(sweep.samples), 0, sweep.maxDioptres));
+}
+
+/** Contrast falls as one over the blur's width, so its inverse squared is near to a parabola. */
+function peakOf(samples: readonly FocusSample[]): number {
+  const best = sharpestOf(samples)!;
+  const byPosition = [...new Map(samples.map((sample) => [sample.dioptres, sample])).values()]
+    .sort((a, b) => a.dioptres - b.dioptres);
+  const at = byPosition.findIndex(({ dioptres }) => dioptres === best.dioptres);
+  const three = byPosition.slice(clamp(at - 1, 0, Math.max(0, byPosition.length - 3))).slice(0, 3);
+  if (three.length < 3 || three.some(({ sharpness }) => sharpness === 0)) return best.dioptres;
+  const [x0, x1, x2] = three.map(({ dioptres }) => dioptres);
+  const [y0, y1, y2] = three.map(({ sharpness }) => sharpness ** -2);
+  const [firstSlope, secondSlope] = [(y1 - y0) / (x1 - x0), (y2 - y1) / (x2 - x1)];
+  const curvature = (secondSlope - firstSlope) / (x2 - x0);
+  if (curvature <= 0) return best.dioptres;
+  const reach = (x2 - x0) / 2;
+  return clamp(
+    (x0 + x1 - firstSlope / curvature) / 2,
+    best.dioptres - reach,
+    best.dioptres + reach,
+  );
+}

@@ -1,0 +1,131 @@
+// How one sensor sees colour under any light, from the DNG-style matrices in its characteristics.
+
+import { clamp } from "../../hal/geometry.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { TagValue } from "../../hal/metadata/tag_types.ts";
+import { ratioOf } from "../../hal/metadata/values.ts";
+import { blend, diagonal, IDENTITY, invert, type Matrix, multiply, transform } from "./matrix.ts";
+import { adaptation, D65, KELVIN_RANGE, whiteOf, XYZ_TO_SRGB } from "./spaces.ts";
+
+export type Illuminant = TagValue<"android.sensor.referenceIlluminant1">;
+
+export const KELVIN_OF_ILLUMINANT: Record<Illuminant, number> = {
+  STANDARD_A: 2856,
+  TUNGSTEN: 2856,
+  ISO_STUDIO_TUNGSTEN: 3200,
+  WHITE_FLUORESCENT: 3500,
+  COOL_WHITE_FLUORESCENT: 4150,
+  FLUORESCENT: 4150,
+  STANDARD_B: 4874,
+  DAY_WHITE_FLUORESCENT: 5000,
+  D50: 5003,
+  D55: 5503,
+  DAYLIGHT: 5503,
+  FINE_WEATHER: 5503,
+  FLASH: 5503,
+  DAYLIGHT_FLUORESCENT: 6400,
+  D65: 6504,
+  CLOUDY_WEATHER: 6504,
+  STANDARD_C: 6774,
+  D75: 7504,
+  SHADE: 7504,
+};
+
+/** A colour as the sensor sees it: the natural logs of red and of blue over green. */
+export type Chroma = readonly [red: number, blue: number];
+
+/** What the ISP needs to make a light look white. */
+export interface WhiteBalance {
+  /** Red, even-row green, odd-row green and blue. */
+  readonly gains: readonly number[];
+  /** From balanced sensor colour to linear sRGB. */
+  readonly matrix: Matrix;
+}
+
+const MIRED_STEP = 10;
+export const MIN_MIRED = 1e6 / KELVIN_RANGE[1];
+export const MAX_MIRED = 1e6 / KELVIN_RANGE[0];
+
+export function chromaOf([red, green, blue]: readonly number[]): Chroma {
+  const floor = green * 1e-3;
+  return [Math.log(Math.max(red, floor) / green), Math.log(Math.max(blue, floor) / green)];
+}
+
+export function neutralOf([red, blue]: Chroma): [number, number, number] {
+  return [Math.exp(red), 1, Math.exp(blue)];
+}
+
+/** From white-balanced sensor colour to XYZ under `white`, given what the sensor saw as neutral. */
+export function forwardMatrix(
+  xyzToSensor: Matrix,
+  neutral: readonly number[],
+  white: readonly number[],
+): Matrix {
+  const toXyz = multiply(invert(xyzToSensor), diagonal(neutral));
+  return multiply(adaptation(transform(toXyz, [1, 1, 1]), white), toXyz);
+}
+
+export class ColourCalibration {
+  readonly #references: { mired: number; xyzToSensor: Matrix }[];
+  /** Grey under each light from the bluest to the reddest. */
+  readonly #locus: Chroma[];
+
+  constructor(characteristics: Metadata) {
+    this.#references = ([1, 2] as const).flatMap((n) => {
+      const colour = characteristics.get(`android.sensor.colorTransform${n}`)?.map(ratioOf);
+      const unit = characteristics.get(`android.sensor.calibrationTransform${n}`)?.map(ratioOf);
+      const light = characteristics.get(`android.sensor.referenceIlluminant${n}`) ?? "D65";
+      if (colour === undefined) return [];
+      const xyzToSensor = multiply(unit ?? IDENTITY, colour);
+      return { mired: 1e6 / KELVIN_OF_ILLUMINANT[light], xyzToSensor };
+    });
+    this.#locus = Array.from(
+      { length: (MAX_MIRED - MIN_MIRED) / MIRED_STEP + 1 },
+      (_, step) => this.greyUnder(1e6 / (MIN_MIRED + step * MIRED_STEP)),
+    );
+  }
+
+  /** Interpolated in reciprocal temperature, as DNG does. */
+  xyzToSensor(kelvin: number): Matrix {
+    const [first, second] = this.#references;
+    if (second === undefined || second.mired === first.mired) return first.xyzToSensor;
+    const share = clamp((1e6 / kelvin - first.mired) / (second.mired - first.mired), 0, 1);
+    return blend(first.xyzToSensor, second.xyzToSensor, share);
+  }
+
+  greyUnder(kelvin: number): Chroma {
+    return chromaOf(transform(this.xyzToSensor(kelvin), whiteOf(kelvin)));
+  }
+
+  /** The light whose grey is as warm as this colour, and how far to magenta (+) or green the colour is. */
+  locate(red: number, blue: number): { mired: number; tint: number } {
+    const locus = this.#locus;
+    let [low, high] = [0, locus.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (locus[middle][0] - locus[middle][1] < red - blue) low = middle;
+      else high = middle;
+    }
+    const [from, to] = [locus[low], locus[high]];
+    const warmthStep = (to[0] - to[1]) - (from[0] - from[1]) || 1;
+    const share = clamp((red - blue - (from[0] - from[1])) / warmthStep, 0, 1);
+    const offRed = red - (from[0] + (to[0] - from[0]) * share);
+    const offBlue = blue - (from[1] + (to[1] - from[1]) * share);
+    const distance = Math.sqrt(offRed * offRed + offBlue * offBlue);
+    return {
+      mired: MIN_MIRED + (low + share) * MIRED_STEP,
+      tint: offRed + offBlue < 0 ? -distance : distance,
+    };
+  }
+
+  balanceFor(grey: Chroma): WhiteBalance {
+    const neutral = neutralOf(grey);
+    const kelvin = 1e6 / this.locate(...grey).mired;
+    // A gain under 1 would tint highlights that the sensor clipped.
+    const [red, green, blue] = neutral.map((response) => Math.max(...neutral) / response);
+    return {
+      gains: [red, green, green, blue],
+      matrix: multiply(XYZ_TO_SRGB, forwardMatrix(this.xyzToSensor(kelvin), neutral, D65)),
+    };
+  }
+}

@@ -1,0 +1,46 @@
+// Tone curves, as data that the ISP can tabulate and the result can report.
+
+import { clamp } from "../../hal/geometry.ts";
+import { linearToSrgb } from "./spaces.ts";
+
+export type ToneCurve =
+  | { readonly kind: "SRGB" | "REC709" }
+  | { readonly kind: "gamma"; readonly gamma: number }
+  /** Input and output in turn, by rising input. */
+  | { readonly kind: "points"; readonly points: readonly number[] };
+
+export const MAX_CURVE_POINTS = 64;
+/** The value that `matrixRow` gives for white. */
+const TABLE_WHITE = 8190;
+
+export function toneAt(curve: ToneCurve, linear: number): number {
+  switch (curve.kind) {
+    case "SRGB":
+      return linearToSrgb(linear);
+    case "REC709":
+      return linear < 0.018 ? linear * 4.5 : 1.099 * linear ** 0.45 - 0.099;
+    case "gamma":
+      return linear ** (1 / curve.gamma);
+    case "points": {
+      const { points } = curve;
+      let at = 2;
+      while (at < points.length - 2 && points[at] < linear) at += 2;
+      const share = clamp((linear - points[at - 2]) / (points[at] - points[at - 2] || 1), 0, 1);
+      return points[at - 1] + (points[at + 1] - points[at - 1]) * share;
+    }
+  }
+}
+
+export function toneTable(curve: ToneCurve): Uint8ClampedArray {
+  return Uint8ClampedArray.from(
+    { length: TABLE_WHITE + 1 },
+    (_, index) => toneAt(curve, index / TABLE_WHITE) * 255,
+  );
+}
+
+/** The curve as android.tonemap.curve* holds it. Points crowd in the shadows, where it bends most. */
+export function tonePoints(curve: ToneCurve): readonly number[] {
+  if (curve.kind === "points") return curve.points;
+  return Array.from({ length: MAX_CURVE_POINTS }, (_, at) => (at / (MAX_CURVE_POINTS - 1)) ** 2)
+    .flatMap((linear) => [linear, toneAt(curve, linear)]);
+}

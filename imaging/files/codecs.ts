@@ -1,0 +1,47 @@
+// JPEG and PNG come from sharp. It is a native library and slow to load, so it loads on first use.
+
+import type Sharp from "../../deps/sharp.ts";
+import { HalError, messageOf } from "../../hal/errors.ts";
+import type { Size } from "../../hal/geometry.ts";
+
+/** Packed 8-bit sRGB. */
+export interface RgbImage extends Size {
+  readonly rgb: Uint8Array;
+}
+
+let loading: Promise<typeof Sharp> | undefined;
+
+export function loadSharp(): Promise<typeof Sharp> {
+  return loading ??= import("../../deps/sharp.ts").then(({ default: sharp }) => {
+    // Its cache would hold on to whole frames.
+    sharp.cache(false);
+    return sharp;
+  }, (cause) => {
+    const reason = messageOf(cause).split("\n")[0];
+    throw new HalError("INTERNAL_ERROR", `Cannot load sharp for JPEG and PNG: ${reason}`, {
+      cause,
+    });
+  });
+}
+
+/** Starts a sharp pipeline on pixels that are read in place. */
+export async function sharpOf({ rgb, width, height }: RgbImage): Promise<ReturnType<typeof Sharp>> {
+  return (await loadSharp())(rgb, { raw: { width, height, channels: 3 }, limitInputPixels: false });
+}
+
+/** With `size`, the picture is cropped about its centre to that shape and scaled to it. */
+export async function encodeJpeg(
+  image: RgbImage,
+  quality: number,
+  size?: Size,
+): Promise<Uint8Array> {
+  const source = await sharpOf(image);
+  const sized = size ? source.resize(size.width, size.height) : source;
+  return await sized.jpeg({ quality, chromaSubsampling: "4:2:0", optimiseCoding: false })
+    .toBuffer();
+}
+
+export async function encodePng(image: RgbImage, clockwiseDegrees = 0): Promise<Uint8Array> {
+  return await (await sharpOf(image)).rotate(clockwiseDegrees).png({ compressionLevel: 3 })
+    .toBuffer();
+}

@@ -1,0 +1,131 @@
+// The Bayer half of the ISP. A row is held as two planes, its green sites and its red or blue ones,
+// so every lane of a vector is the same kind of site and no shuffles are needed.
+
+import { evenSamples, lerpLanes, oddSamples, roundLanes } from "./vector";
+
+/** White after lineariseRow. Demosaicing multiplies it by 4. */
+const BAYER_WHITE: f32 = 4095;
+/** Noise below black is kept down to here, so that it averages out rather than lifting shadows. */
+const BAYER_FLOOR: i16 = -512;
+
+/** @inline */
+function correctSites(
+  codes: v128,
+  black: v128,
+  gain: v128,
+  shading: usize,
+  shadingBelow: usize,
+  fraction: v128,
+): v128 {
+  const shade = lerpLanes(v128.load(shading), v128.load(shading + shadingBelow), fraction);
+  const value = f32x4.mul(f32x4.sub(f32x4.convert_i32x4_s(codes), black), f32x4.mul(shade, gain));
+  return roundLanes(f32x4.pmin(value, f32x4.splat(BAYER_WHITE)));
+}
+
+/** @inline */
+function packSites(low: v128, high: v128): v128 {
+  return i16x8.max_s(i16x8.narrow_i32x4_s(low, high), i16x8.splat(BAYER_FLOOR));
+}
+
+/**
+ * Black level, lens shading and white balance. A gain takes codes above black to 0..1. `shading` has a
+ * float for each even site, and the odd sites' floats `shadingOdd` bytes on; the map's next row is
+ * `shadingBelow` bytes on, and this row lies `fraction` of the way to it.
+ */
+export function lineariseRow(
+  even: usize,
+  odd: usize,
+  raw: usize,
+  quads: u32,
+  blackEven: f32,
+  blackOdd: f32,
+  gainEven: f32,
+  gainOdd: f32,
+  shading: usize,
+  shadingOdd: usize,
+  shadingBelow: usize,
+  fraction: f32,
+): void {
+  const along = f32x4.splat(fraction);
+  const evenBlack = f32x4.splat(blackEven), evenGain = f32x4.splat(gainEven * BAYER_WHITE);
+  const oddBlack = f32x4.splat(blackOdd), oddGain = f32x4.splat(gainOdd * BAYER_WHITE);
+  for (let at: usize = 0; at < quads << 1; at += 16, raw += 32, shading += 32) {
+    const low = v128.load(raw), high = v128.load(raw, 16);
+    const odds = shading + shadingOdd;
+    const evenSites = packSites(
+      correctSites(evenSamples(low), evenBlack, evenGain, shading, shadingBelow, along),
+      correctSites(evenSamples(high), evenBlack, evenGain, shading + 16, shadingBelow, along),
+    );
+    const oddSites = packSites(
+      correctSites(oddSamples(low), oddBlack, oddGain, odds, shadingBelow, along),
+      correctSites(oddSamples(high), oddBlack, oddGain, odds + 16, shadingBelow, along),
+    );
+    v128.store(even + at, evenSites);
+    v128.store(odd + at, oddSites);
+  }
+}
+
+/** @inline */
+function sumOf(a: usize, b: usize): v128 {
+  return i16x8.add(v128.load(a), v128.load(b));
+}
+
+/** The sites either side of one of the other kind. @inline */
+function pairAt(left: usize): v128 {
+  return i16x8.add(v128.load(left), v128.load(left, 2));
+}
+
+/** Malvar, He and Cutler's estimate at green of the colour whose two nearest sites sum to `pair`. @inline */
+function colourAtGreen(pair: v128, greenDetail: v128, greensAlong: v128, greensAcross: v128): v128 {
+  const detail = i16x8.add(i16x8.sub(greenDetail, greensAlong), i16x8.shr_s(greensAcross, 1));
+  return i16x8.add(i16x8.shl(pair, 1), i16x8.shr_s(detail, 1));
+}
+
+/**
+ * Gradient-corrected linear demosaicing (Malvar, He and Cutler, 2004) of the middle of five rows.
+ * Each row points at its green plane, with its colour plane `plane` bytes on and one valid site past
+ * each end. The outputs, `own` being this row's colour, hold the even columns and then, `plane` bytes
+ * on, the odd ones.
+ */
+export function demosaicRow(
+  own: usize,
+  green: usize,
+  other: usize,
+  above2: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  below2: usize,
+  plane: usize,
+  greenIsEven: bool,
+  quads: u32,
+): void {
+  const greenColumns: usize = greenIsEven ? 0 : plane, greenLeft = greenIsEven ? 0 : -2;
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const site = at + plane, out = at + plane - greenColumns;
+    const centre = i16x8.shl(v128.load(row + site), 2);
+    const ring = i16x8.add(
+      sumOf(row + site - 2, row + site + 2),
+      sumOf(above2 + site, below2 + site),
+    );
+    const detail = i16x8.sub(centre, ring);
+    const greens = i16x8.add(pairAt(row + at + greenLeft), sumOf(above + at, below + at));
+    const corners = i16x8.add(pairAt(above + site + greenLeft), pairAt(below + site + greenLeft));
+    v128.store(own + out, centre);
+    v128.store(green + out, i16x8.add(greens, i16x8.shr_s(detail, 1)));
+    v128.store(other + out, i16x8.add(corners, i16x8.sub(detail, i16x8.shr_s(detail, 2))));
+  }
+  const colourLeft = greenIsEven ? -2 : 0;
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const out = at + greenColumns;
+    const sample = v128.load(row + at), centre = i16x8.shl(sample, 2);
+    const corners = i16x8.add(pairAt(above + at + colourLeft), pairAt(below + at + colourLeft));
+    const detail = i16x8.sub(i16x8.add(centre, sample), corners);
+    const beside = sumOf(row + at - 2, row + at + 2), upright = sumOf(above2 + at, below2 + at);
+    const ownPair = pairAt(row + plane + at + colourLeft);
+    const otherPair = sumOf(above + plane + at, below + plane + at);
+    v128.store(own + out, colourAtGreen(ownPair, detail, beside, upright));
+    v128.store(green + out, centre);
+    v128.store(other + out, colourAtGreen(otherPair, detail, upright, beside));
+  }
+}

@@ -1,0 +1,148 @@
+// The colour half of the ISP: matrix, tone curve, and full-range JFIF YCbCr both ways.
+// Red, green and blue are three planes of 16-bit values, `channel` bytes apart.
+
+import { scaleLanes, zipHighBytes, zipLowBytes } from "./vector";
+
+const DEMOSAIC_WHITE: i16 = 16380;
+/** The last entry of a tone table. */
+const TONE_WHITE: i16 = 8190;
+
+/** Clipping before the matrix keeps blown highlights white. @inline */
+function clippedAndDoubled(values: v128): v128 {
+  const clipped = i16x8.min_s(values, i16x8.splat(DEMOSAIC_WHITE));
+  return i16x8.add_sat_s(clipped, clipped);
+}
+
+/** @inline */
+function mixChannels(red: v128, green: v128, blue: v128, terms: usize): v128 {
+  const sum = i16x8.add_sat_s(
+    i16x8.add_sat_s(
+      i16x8.q15mulr_sat_s(red, v128.load(terms)),
+      i16x8.q15mulr_sat_s(green, v128.load(terms, 16)),
+    ),
+    i16x8.q15mulr_sat_s(blue, v128.load(terms, 32)),
+  );
+  return i16x8.min_s(i16x8.max_s(sum, i16x8.splat(0)), i16x8.splat(TONE_WHITE));
+}
+
+/** In place. `matrix` is nine vectors, each one term times 8192 in every lane. */
+export function matrixRow(rgb: usize, channel: usize, matrix: usize, count: u32): void {
+  for (const end = rgb + (count << 1); rgb < end; rgb += 16) {
+    const red = clippedAndDoubled(v128.load(rgb));
+    const green = clippedAndDoubled(v128.load(rgb + channel));
+    const blue = clippedAndDoubled(v128.load(rgb + channel * 2));
+    v128.store(rgb, mixChannels(red, green, blue, matrix));
+    v128.store(rgb + channel, mixChannels(red, green, blue, matrix + 48));
+    v128.store(rgb + channel * 2, mixChannels(red, green, blue, matrix + 96));
+  }
+}
+
+/** Looks up two neighbouring values. @inline */
+function tonePair(values: usize, table: usize): void {
+  const pair = load<u32>(values);
+  store<u32>(
+    values,
+    <u32> load<u8>(table + (pair & 0xffff)) | <u32> load<u8>(table + (pair >>> 16)) << 16,
+  );
+}
+
+/** Replaces each value of one plane by its byte in `table`. */
+export function toneRow(values: usize, table: usize, count: u32): void {
+  for (const end = values + (count << 1); values < end; values += 16) {
+    tonePair(values, table);
+    tonePair(values + 4, table);
+    tonePair(values + 8, table);
+    tonePair(values + 12, table);
+  }
+}
+
+/** Luma times 256, with a half added for rounding. @inline */
+function weighLuma(rgb: usize, channel: usize): v128 {
+  return i16x8.add(
+    i16x8.add(
+      i16x8.mul(v128.load(rgb), i16x8.splat(77)),
+      i16x8.mul(v128.load(rgb + channel), i16x8.splat(150)),
+    ),
+    i16x8.add(i16x8.mul(v128.load(rgb + channel * 2), i16x8.splat(29)), i16x8.splat(128)),
+  );
+}
+
+/** Each plane holds the even columns, and then from its middle the odd ones. */
+export function lumaRow(luma: usize, rgb: usize, channel: usize, quads: u32): void {
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const even = i16x8.shr_u(weighLuma(rgb + at, channel), 8);
+    const odd = v128.and(weighLuma(rgb + at + (channel >> 1), channel), i16x8.splat(-256));
+    v128.store(luma + at, v128.or(even, odd));
+  }
+}
+
+/** @inline */
+function quadSum(upper: usize, lower: usize, odd: usize): v128 {
+  return i16x8.add(
+    i16x8.add(v128.load(upper), v128.load(upper + odd)),
+    i16x8.add(v128.load(lower), v128.load(lower + odd)),
+  );
+}
+
+/** The differences from green are 64 times a quad's mean. @inline */
+function storeChroma(chroma: usize, own: v128, opposite: v128, oppositeShare: f32): void {
+  const scaled = i16x8.sub(i16x8.shr_s(own, 1), scaleLanes(opposite, oppositeShare));
+  const values = i16x8.shr_s(i16x8.add(scaled, i16x8.splat(128 * 64 + 32)), 6);
+  v128.store64_lane(chroma, i8x16.narrow_i16x8_u(values, values), 0);
+}
+
+/** One Cb and one Cr for each 2x2 block of two rows, laid out as for lumaRow. */
+export function chromaRow(
+  cb: usize,
+  cr: usize,
+  upper: usize,
+  lower: usize,
+  channel: usize,
+  quads: u32,
+): void {
+  const odd = channel >> 1;
+  for (let at: usize = 0; at < quads; at += 8, upper += 16, lower += 16) {
+    const green = quadSum(upper + channel, lower + channel, odd);
+    const red = i16x8.shl(i16x8.sub(quadSum(upper, lower, odd), green), 4);
+    const blues = quadSum(upper + channel * 2, lower + channel * 2, odd);
+    const blue = i16x8.shl(i16x8.sub(blues, green), 4);
+    storeChroma(cb + at, blue, red, 0.168736);
+    storeChroma(cr + at, red, blue, 0.081312);
+  }
+}
+
+/** Chroma about 0, times 128. @inline */
+function centredChroma(chroma: usize): v128 {
+  return i16x8.shl(i16x8.sub(v128.load8x8_u(chroma), i16x8.splat(128)), 7);
+}
+
+/** Adds eight offsets, 64 times their size, each to two lumas. @inline */
+function offsetLuma(luma: v128, scaledOffsets: v128): v128 {
+  const by = i16x8.shr_s(i16x8.add(scaledOffsets, i16x8.splat(32)), 6);
+  return i8x16.narrow_i16x8_u(
+    i16x8.add(i16x8.extend_low_i8x16_u(luma), i16x8.shuffle(by, by, 0, 0, 1, 1, 2, 2, 3, 3)),
+    i16x8.add(i16x8.extend_high_i8x16_u(luma), i16x8.shuffle(by, by, 4, 4, 5, 5, 6, 6, 7, 7)),
+  );
+}
+
+/** Packs RGB bytes. Chroma is repeated, so a JPEG encoder's subsampling gets the same chroma back. */
+export function rgbRow(rgb: usize, luma: usize, cb: usize, cr: usize, width: u32): void {
+  for (let x: u32 = 0; x < width; x += 16, rgb += 48) {
+    const y = v128.load(luma + x);
+    const u = centredChroma(cb + (x >> 1)), v = centredChroma(cr + (x >> 1));
+    const r = offsetLuma(y, scaleLanes(v, 1.402 / 2));
+    const g = offsetLuma(y, i16x8.add(scaleLanes(u, -0.344136 / 2), scaleLanes(v, -0.714136 / 2)));
+    const b = offsetLuma(y, scaleLanes(u, 1.772 / 2));
+    const low = zipLowBytes(r, g), high = zipHighBytes(r, g);
+    const middle = i64x2.shuffle(low, high, 1, 2);
+    v128.store(rgb, i8x16.shuffle(low, b, 0, 1, 16, 2, 3, 17, 4, 5, 18, 6, 7, 19, 8, 9, 20, 10));
+    v128.store(
+      rgb + 16,
+      i8x16.shuffle(middle, b, 3, 21, 4, 5, 22, 6, 7, 23, 8, 9, 24, 10, 11, 25, 12, 13),
+    );
+    v128.store(
+      rgb + 32,
+      i8x16.shuffle(high, b, 26, 6, 7, 27, 8, 9, 28, 10, 11, 29, 12, 13, 30, 14, 15, 31),
+    );
+  }
+}

@@ -1,0 +1,46 @@
+// Lane shuffles and conversions that several kernels share.
+
+/** Adding 1.5 * 2^23 leaves a float's rounded value in its low bits, far faster than truncating. */
+const ROUNDING_BIAS: f32 = 12582912;
+
+/** Rounds floats of magnitude under 2^22 to integers. @inline */
+export function roundLanes(values: v128): v128 {
+  const bias = f32x4.splat(ROUNDING_BIAS);
+  return i32x4.sub(f32x4.add(values, bias), bias);
+}
+
+/** @inline */
+export function lerpLanes(from: v128, to: v128, fraction: v128): v128 {
+  return f32x4.add(from, f32x4.mul(f32x4.sub(to, from), fraction));
+}
+
+/** Samples 0, 2, 4 and 6 of eight 16-bit ones. @inline */
+export function evenSamples(samples: v128): v128 {
+  return v128.and(samples, i32x4.splat(0xffff));
+}
+
+/** Samples 1, 3, 5 and 7 of eight 16-bit ones. @inline */
+export function oddSamples(samples: v128): v128 {
+  return i32x4.shr_u(samples, 16);
+}
+
+/** @inline */
+export function zipLowBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+}
+
+/** @inline */
+export function zipHighBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+}
+
+/** @inline */
+export function sumLanes(values: v128): f32 {
+  const pairs = f32x4.add(values, f32x4.shuffle(values, values, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+/** Multiplies 16-bit lanes by a constant between -1 and 1. @inline */
+export function scaleLanes(values: v128, factor: f32): v128 {
+  return i16x8.q15mulr_sat_s(values, i16x8.splat(<i16> nearest<f32>(factor * 32768)));
+}

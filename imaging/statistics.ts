@@ -1,0 +1,75 @@
+// All that 3A may know of a frame: a coarse grid of colour, clipping and contrast, taken from its RAW.
+
+import { FLOATS_PER_ZONE, ZONE_COLUMNS, ZONE_ROWS } from "./jobs/measure.ts";
+import { CHANNEL_OF_SITE, type RawImage } from "./raw_image.ts";
+import { shadingAt, type ShadingMap } from "./shading.ts";
+import type { WorkerPool } from "./worker_pool.ts";
+
+export { ZONE_COLUMNS, ZONE_ROWS };
+export const ZONE_COUNT = ZONE_COLUMNS * ZONE_ROWS;
+
+/** The variance of a sample x, from 0 to 1, is shot * x + read. */
+export interface NoiseModel {
+  readonly shot: number;
+  readonly read: number;
+}
+
+/** One value for each zone, row by row. Levels run from 0 at black to 1 at white, before shading. */
+export interface Zones {
+  readonly red: Float32Array;
+  readonly green: Float32Array;
+  readonly blue: Float32Array;
+  /** The share of the zone that is clipped. */
+  readonly clipped: Float32Array;
+  /** The mean squared change in green over a short distance. */
+  readonly contrast: Float32Array;
+  /** The contrast that noise alone would give. */
+  readonly noise: Float32Array;
+}
+
+const zoneGainsOfMap = new WeakMap<ShadingMap, Float32Array>();
+
+function zoneGains(map: ShadingMap): Float32Array {
+  if (!zoneGainsOfMap.has(map)) {
+    const gains = Float32Array.from({ length: ZONE_COUNT * 4 }, (_, index) => {
+      const [column, row] = [(index >> 2) % ZONE_COLUMNS, Math.floor(index / 4 / ZONE_COLUMNS)];
+      return shadingAt(map, (column + 0.5) / ZONE_COLUMNS, (row + 0.5) / ZONE_ROWS, index & 3);
+    });
+    zoneGainsOfMap.set(map, gains);
+  }
+  return zoneGainsOfMap.get(map)!;
+}
+
+/** Measures `raw`, with lens shading taken out of the colours. */
+export async function measureZones(
+  pool: WorkerPool,
+  raw: RawImage,
+  shading: ShadingMap,
+  noiseModel: NoiseModel = { shot: 0, read: 0 },
+): Promise<Zones> {
+  using block = pool.heap.allocate(ZONE_COUNT * FLOATS_PER_ZONE * 4);
+  await pool.run("measure", { raw, sums: block.address });
+  const [sums, gains] = [block.view(Float32Array), zoneGains(shading)];
+  const all = new Float32Array(6 * ZONE_COUNT);
+  const [red, green, blue, clipped, contrast, noise] = [0, 1, 2, 3, 4, 5]
+    .map((index) => all.subarray(index * ZONE_COUNT, (index + 1) * ZONE_COUNT));
+  const sites = [0, 1, 2, 3].map((channel) => CHANNEL_OF_SITE[raw.bayerOrder].indexOf(channel));
+  const greenRange = raw.whiteLevel - raw.blackLevels[sites[1]];
+  for (let zone = 0; zone < ZONE_COUNT; zone++) {
+    const at = zone * FLOATS_PER_ZONE;
+    const quads = sums[at + 6];
+    const level = (channel: number) => {
+      const black = raw.blackLevels[sites[channel]];
+      return (sums[at + sites[channel]] / quads - black) / (raw.whiteLevel - black);
+    };
+    const [rawGreen, greenGain] = [(level(1) + level(2)) / 2, gains[zone * 4 + 1]];
+    red[zone] = level(0) * gains[zone * 4];
+    green[zone] = rawGreen * greenGain;
+    blue[zone] = level(3) * gains[zone * 4 + 3];
+    clipped[zone] = sums[at + 4] / quads;
+    // The kernel adds two differences, each between two sums of two greens.
+    contrast[zone] = sums[at + 5] / quads / 8 * (greenGain / greenRange) ** 2;
+    noise[zone] = (noiseModel.shot * Math.max(0, rawGreen) + noiseModel.read) * greenGain ** 2;
+  }
+  return { red, green, blue, clipped, contrast, noise };
+}

@@ -1,0 +1,84 @@
+// A device's life, from camera3.h sections S2 and S6. A call is in sequence exactly when this chart
+// takes its event.
+
+import { setup } from "../deps/xstate.ts";
+
+export type DeviceCause =
+  | { type: "CONFIGURE" }
+  | { type: "CONFIGURED" }
+  | { type: "CONFIGURE_FAILED" }
+  | { type: "REQUEST" }
+  | { type: "FLUSH" }
+  /** No request is in flight any more. */
+  | { type: "DRAINED" }
+  | { type: "FATAL_ERROR" }
+  | { type: "CLOSE" }
+  | { type: "RELEASED" };
+
+const nothing = () => {};
+
+/** The life cycle. The device actor gives its guard and actions their effects. */
+export const deviceChart = setup({
+  types: { events: {} as DeviceCause },
+  guards: { "has streams": () => false },
+  actions: {
+    "start pipeline": nothing,
+    "replace streams": nothing,
+    "queue request": nothing,
+    "fail request": nothing,
+    "cancel requests": nothing,
+    "end flush": nothing,
+    "notify device error": nothing,
+    "stop streams": nothing,
+  },
+}).createMachine({
+  id: "device",
+  entry: "start pipeline",
+  initial: "working",
+  states: {
+    working: {
+      initial: "unconfigured",
+      on: { FATAL_ERROR: "failing", CLOSE: "closing" },
+      states: {
+        unconfigured: { on: { CONFIGURE: "configuring", FLUSH: { actions: "end flush" } } },
+        configuring: {
+          on: {
+            CONFIGURED: { target: "idle", actions: "replace streams" },
+            CONFIGURE_FAILED: [{ guard: "has streams", target: "idle" }, {
+              target: "unconfigured",
+            }],
+          },
+        },
+        idle: {
+          on: {
+            CONFIGURE: "configuring",
+            REQUEST: { target: "capturing", actions: "queue request" },
+            FLUSH: "flushing",
+          },
+        },
+        capturing: {
+          on: { REQUEST: { actions: "queue request" }, DRAINED: "idle", FLUSH: "flushing" },
+        },
+        flushing: {
+          entry: "cancel requests",
+          exit: "end flush",
+          initial: "draining",
+          on: { REQUEST: { actions: "fail request" }, FLUSH: { actions: [] } },
+          states: {
+            draining: { on: { DRAINED: "drained" } },
+            // Requests made before the caller sees the flush end still belong to it.
+            drained: { after: { 0: "#device.working.idle" } },
+          },
+        },
+      },
+    },
+    failing: {
+      entry: "cancel requests",
+      on: { DRAINED: { target: "failed", actions: "notify device error" }, CLOSE: "closing" },
+    },
+    failed: { on: { CLOSE: "closing" } },
+    closing: { entry: "cancel requests", on: { DRAINED: "releasing" } },
+    releasing: { entry: "stop streams", on: { RELEASED: "closed" } },
+    closed: { type: "final" },
+  },
+});

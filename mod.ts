@@ -1,0 +1,68 @@
+/**
+ * Android's Camera HAL3 for Deno. Every frame is a request with its own settings, and comes back with
+ * the settings that were really used.
+ *
+ * ```ts
+ * await using provider = await CameraProvider.create();
+ * const photo = await takeStill(provider, { camera: "1" });
+ * console.assert(photo.width === 2000);
+ * ```
+ *
+ * @module
+ */
+
+export { CameraProvider, type ProviderOptions } from "./actors/camera_provider.ts";
+export type { CameraDevice } from "./actors/camera_device.ts";
+export type { Inspector } from "./actors/provider_actor.ts";
+export type { Profile } from "./sensors/profiles.ts";
+export type { SceneOptions } from "./sensors/simulated/scene.ts";
+
+export type { Capture, PendingCapture } from "./client/capture.ts";
+export { CaptureSession } from "./client/capture_session.ts";
+export { packedSamples, toRgb } from "./client/pixels.ts";
+export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
+export { type Still, type StillFrame, type StillOptions, takeStill } from "./client/still.ts";
+export { type Device, openTraced, type TraceEvent, type TraceSink } from "./client/trace.ts";
+export { checkWritable, writeWholeFile } from "./client/whole_file.ts";
+
+export { type OutputSize, outputSizes } from "./hal/camera_traits.ts";
+export {
+  type CameraDeviceCallback,
+  type CaptureRequest,
+  type CaptureResult,
+  type ErrorCode,
+  type ErrorMsg,
+  type NotifyMsg,
+  REQUEST_TEMPLATES,
+  type RequestBuffer,
+  type RequestTemplate,
+  type ShutterMsg,
+  type StreamBuffer,
+} from "./hal/captures.ts";
+export type { Clock } from "./hal/clock.ts";
+export { type Errno, HalError, type Status } from "./hal/errors.ts";
+export { Fence } from "./hal/fence.ts";
+export type { PixelFormat } from "./hal/formats.ts";
+export { type Rect, type Size, streamCrop } from "./hal/geometry.ts";
+export type { GraphicBuffer, Plane } from "./hal/graphic_buffer.ts";
+export { readJpegBlob } from "./hal/jpeg_blob.ts";
+export { Metadata } from "./hal/metadata/metadata.ts";
+export type {
+  MetadataEntries,
+  Rational,
+  TagInput,
+  TagName,
+  TagValue,
+} from "./hal/metadata/tag_types.ts";
+export { findTag, type Tag, TAGS, type TagType } from "./hal/metadata/tags.ts";
+export {
+  BufferUsage,
+  type DataSpace,
+  type HalStream,
+  type HalStreamConfiguration,
+  type OperationMode,
+  type Stream,
+  type StreamConfiguration,
+  type StreamRotation,
+  type StreamType,
+} from "./hal/streams.ts";

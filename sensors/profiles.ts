@@ -1,0 +1,49 @@
+// The built-in cameras: a phone's main camera and its front one.
+
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import { type CameraSpec, COMMON_SIZES } from "./camera_spec.ts";
+import { describeCamera } from "./characteristics.ts";
+
+/** A simulated camera as data. Validation, templates and the sensor's physics all derive from it. */
+export interface Profile {
+  readonly id: string;
+  readonly name: string;
+  readonly characteristics: Metadata;
+}
+
+export const BACK_CAMERA: CameraSpec = {
+  facing: "BACK",
+  array: { width: 4000, height: 3000 },
+  bayerOrder: "RGGB",
+  blackLevels: [64, 64, 64, 64],
+  whiteLevel: 1023,
+  exposureRangeNs: [10_000, 1_000_000_000],
+  sensitivityRange: [50, 3200],
+  boostRange: [100, 400],
+  frameRates: [20, 60],
+  sizes: [{ width: 3840, height: 2160 }, { width: 2000, height: 1500 }, ...COMMON_SIZES],
+  lens: { focalLengthMm: 4.4, aperture: 1.8, pixelPitchUm: 1.4, maxDioptres: 10 },
+  hasFlash: true,
+  colour: [
+    { illuminant: "D65", matrix: [0.78, -0.18, -0.09, -0.42, 1.27, 0.16, -0.08, 0.25, 0.5] },
+    { illuminant: "STANDARD_A", matrix: [0.9, -0.27, -0.08, -0.39, 1.24, 0.2, -0.05, 0.19, 0.58] },
+  ],
+};
+
+export const FRONT_CAMERA: CameraSpec = {
+  ...BACK_CAMERA,
+  facing: "FRONT",
+  array: { width: 2000, height: 1500 },
+  bayerOrder: "GRBG",
+  frameRates: [30, 60],
+  sizes: COMMON_SIZES,
+  lens: { focalLengthMm: 2.8, aperture: 2.2, pixelPitchUm: 1.75, maxDioptres: 0 },
+  hasFlash: false,
+};
+
+export function builtInProfiles(): Profile[] {
+  return [
+    { id: "0", name: "Simulated back camera", characteristics: describeCamera(BACK_CAMERA) },
+    { id: "1", name: "Simulated front camera", characteristics: describeCamera(FRONT_CAMERA) },
+  ];
+}

@@ -1,0 +1,111 @@
+// The optics and electronics of a simulated camera, all derived from its characteristics.
+
+import type { CameraTraits } from "../../hal/camera_traits.ts";
+import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { clamp } from "../../hal/geometry.ts";
+import { ColourCalibration } from "../../imaging/colour/calibration.ts";
+import { blend, type Matrix, multiply, transform } from "../../imaging/colour/matrix.ts";
+import { adaptation, D65, SRGB_TO_XYZ, whiteOf } from "../../imaging/colour/spaces.ts";
+import { coloursOfSites } from "../../imaging/raw_image.ts";
+import type { ShadingMap } from "../../imaging/shading.ts";
+import type { NoiseModel } from "../../imaging/statistics.ts";
+import { FLASH_KELVIN, type ReadoutMode } from "../sensor.ts";
+import type { Scene } from "./scene.ts";
+
+/** ISO 12232: a sensor at speed S saturates at 78 / S lux-seconds, behind a lens that passes this. */
+const SATURATION_LUX_SECONDS = 78;
+const LENS_TRANSMISSION = 0.65 * 4 / Math.PI;
+const FULL_WELL_ELECTRONS_PER_UM2 = 3000;
+const READ_NOISE_ELECTRONS = 2;
+/** Noise after the amplifier, as a share of full scale. */
+const CONVERTER_NOISE = 0.0004;
+/** 1 would be the cos^4 law. Red falls off fastest, as it does behind an infrared filter. */
+const VIGNETTING = [0.6, 0.55, 0.52];
+/** A flat subject is lit from the camera as cos^3, which is near to this much vignetting. */
+const FLASH_VIGNETTING = 0.75;
+const FLASH_LUX_AT_ONE_METRE = 300;
+
+/** The light of one frame, split into what the sensor caches and a factor. */
+export interface Lighting {
+  /** For `mosaicRow`: each site's response and vignetting, scaled so that none exceeds 1. */
+  readonly filters: readonly number[];
+  /** Lux on the subject that a response of 1 stands for. */
+  readonly lux: number;
+}
+
+export class CameraPhysics {
+  readonly #traits: CameraTraits;
+  readonly #calibration: ColourCalibration;
+  readonly #focalLengthMm: number;
+  readonly #aperture: number;
+  readonly #pitchMm: number;
+
+  constructor(traits: CameraTraits) {
+    const { characteristics, activeArray } = traits;
+    this.#traits = traits;
+    this.#calibration = new ColourCalibration(characteristics);
+    this.#focalLengthMm = characteristics.require("android.lens.info.availableFocalLengths")[0];
+    this.#aperture = characteristics.require("android.lens.info.availableApertures")[0];
+    this.#pitchMm = characteristics.require("android.sensor.info.physicalSize")[0] /
+      activeArray.width;
+  }
+
+  lighting(scene: Scene, flashPower: number, mode: ReadoutMode): Lighting {
+    const flashLux = flashPower * FLASH_LUX_AT_ONE_METRE / scene.distance ** 2;
+    const flashShare = flashLux > 0 ? flashLux / (flashLux + scene.lux) : 0;
+    const response = blend(this.#response(scene.kelvin), this.#response(FLASH_KELVIN), flashShare);
+    const peak = Math.max(...transform(response, [1, 1, 1]));
+    const tangentPerPixel = this.#pitchMm * mode.binning / this.#focalLengthMm;
+    return {
+      lux: (scene.lux + flashLux) * peak,
+      filters: coloursOfSites(this.#traits.bayerOrder).flatMap((colour) => [
+        ...response.slice(colour * 3, colour * 3 + 3).map((term) => term / peak),
+        (VIGNETTING[colour] + FLASH_VIGNETTING * flashShare) * tangentPerPixel ** 2,
+      ]),
+    };
+  }
+
+  /** The share of full scale that a white subject gives on the axis. */
+  signalOfWhite(lux: number, exposureNs: number, sensitivity: number): number {
+    const sensorLux = lux * LENS_TRANSMISSION / (4 * this.#aperture ** 2);
+    return sensorLux * exposureNs / NS_PER_SECOND * sensitivity / SATURATION_LUX_SECONDS;
+  }
+
+  /** A thin lens blurs a point to a disc f^2 / N wide for each dioptre of defocus. In samples. */
+  blurDiameter(defocusDioptres: number, mode: ReadoutMode): number {
+    const blurMm = this.#focalLengthMm ** 2 / this.#aperture * Math.abs(defocusDioptres) / 1000;
+    return blurMm / (this.#pitchMm * mode.binning);
+  }
+
+  noise(sensitivity: number, mode: ReadoutMode): NoiseModel {
+    const areaUm2 = (this.#pitchMm * 1000) ** 2;
+    const fullWell = clamp(areaUm2 * FULL_WELL_ELECTRONS_PER_UM2, 2000, 20_000);
+    const electronsAtWhite = fullWell * this.#traits.sensitivityRange[0] / sensitivity;
+    const averaged = mode.binning ** 2;
+    return {
+      shot: 1 / electronsAtWhite / averaged,
+      read: (READ_NOISE_ELECTRONS / electronsAtWhite) ** 2 / averaged + CONVERTER_NOISE ** 2,
+    };
+  }
+
+  /** What a factory would measure on a flat field. */
+  shadingMap(): ShadingMap {
+    const { characteristics, activeArray } = this.#traits;
+    const [columns, rows] = characteristics.require("android.lens.info.shadingMapSize");
+    const gains = Array.from({ length: columns * rows }, (_, point) => {
+      const x = (point % columns / (columns - 1) - 0.5) * (activeArray.width - 1);
+      const y = (Math.floor(point / columns) / (rows - 1) - 0.5) * (activeArray.height - 1);
+      const tangent = Math.hypot(x, y) * this.#pitchMm / this.#focalLengthMm;
+      return [0, 1, 1, 2].map((colour) => (1 + VIGNETTING[colour] * tangent ** 2) ** 2);
+    });
+    return { columns, rows, gains: gains.flat() };
+  }
+
+  /** From a surface's sRGB reflectance to sensor colour under a light, with white's green at 1. */
+  #response(kelvin: number): Matrix {
+    const xyzToSensor = this.#calibration.xyzToSensor(kelvin);
+    const response = multiply(xyzToSensor, adaptation(D65, whiteOf(kelvin)), SRGB_TO_XYZ);
+    const green = transform(response, [1, 1, 1])[1];
+    return response.map((term) => term / green);
+  }
+}

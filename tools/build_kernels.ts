@@ -1,0 +1,56 @@
+// Compiles imaging/kernels/ to imaging/kernels.wasm, and writes its exports as a TypeScript type.
+// With --check it writes nothing, and fails if either file differs from what the source gives.
+
+import asc from "assemblyscript/asc";
+import { Buffer } from "node:buffer";
+import { basename } from "node:path";
+
+const IMAGING = new URL("../imaging/", import.meta.url);
+const SOURCES = new URL("kernels/", IMAGING);
+const FLAGS = "-O3 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory " +
+  "--noExportMemory --initialMemory 1 --maximumMemory 65536";
+
+const sources = new Map(
+  [...Deno.readDirSync(SOURCES)].map(({ name }) => name).filter((name) => name.endsWith(".ts"))
+    .sort().map((name) => [name, Deno.readTextFileSync(new URL(name, SOURCES))]),
+);
+
+async function compile(): Promise<Uint8Array> {
+  let wasm: Uint8Array = new Uint8Array();
+  const { error, stderr } = await asc.main(["index.ts", "-o", "out.wasm", ...FLAGS.split(" ")], {
+    // A decorator on a function is not TypeScript, so the source marks inlining in a comment that
+    // the formatter and linter accept.
+    readFile: (name: string) =>
+      sources.get(basename(name))?.replaceAll(/ @inline \*\//g, " */ @inline") ?? null,
+    writeFile: (_: string, contents: string | Uint8Array) => void (wasm = contents as Uint8Array),
+    listFiles: () => [],
+  });
+  if (error) throw new Error(`${stderr}\n${error.message}`);
+  return wasm;
+}
+
+function describeExports(wasm: Uint8Array): Uint8Array {
+  const allSource = [...sources.values()].join("\n");
+  const methods = WebAssembly.Module.exports(new WebAssembly.Module(wasm as BufferSource))
+    .map(({ name }) => {
+      const parameters = allSource.match(`export function ${name}\\(([^)]*)\\)`)![1];
+      const names = [...parameters.matchAll(/(\w+):/g)].map((match) => `${match[1]}: number`);
+      return `  ${name}(${names.join(", ")}): void;`;
+    });
+  return new TextEncoder().encode(
+    "// The functions of kernels.wasm. Written by tools/build_kernels.ts.\n\n" +
+      `// deno-fmt-ignore\nexport interface Kernels {\n${methods.join("\n")}\n}\n`,
+  );
+}
+
+const wasm = await compile();
+const outputs = { "kernels.wasm": wasm, "kernel_exports.ts": describeExports(wasm) };
+for (const [name, bytes] of Object.entries(outputs)) {
+  const file = new URL(name, IMAGING);
+  if (!Deno.args.includes("--check")) {
+    Deno.writeFileSync(file, bytes);
+  } else if (Buffer.compare(Deno.readFileSync(file), bytes) !== 0) {
+    console.error(`imaging/${name} does not match its source; run: deno task kernels`);
+    Deno.exitCode = 1;
+  }
+}
