@@ -12,6 +12,7 @@ import type { Rig } from "./rig.ts";
 import { sensorMachine } from "./sensor_actor.ts";
 import type { SensorDriver } from "./sensor_driver.ts";
 import { streamMachine } from "./stream_actor.ts";
+import { StreamFiller } from "./stream_filler.ts";
 import { aeRoutine } from "./three_a/ae.ts";
 import { afRoutine } from "./three_a/af.ts";
 import { awbRoutine } from "./three_a/awb.ts";
@@ -60,14 +61,19 @@ export function deviceMachine(
   const spawn = ({ enqueue }: Args, name: ActorName, logic: AnyStateMachine) =>
     enqueue.spawnChild(logic, { id: name, systemId: addressOf(cameraId, name) });
 
+  // A stopped actor runs no exit action, so its tables are freed from here.
+  const fillers = new Map<number, StreamFiller>();
+
   function keepStreams(args: Args, streamIds: readonly number[]): void {
     const before = args.context.streamIds ?? [];
     for (const id of before.filter((id) => !streamIds.includes(id))) {
-      postFrom(args, cameraId)(`stream${id}`, { type: "RETIRE" });
+      fillers.get(id)![Symbol.dispose]();
+      fillers.delete(id);
       args.enqueue.stopChild(`stream${id}`);
     }
     for (const id of streamIds.filter((id) => !before.includes(id))) {
-      spawn(args, `stream${id}`, streamMachine(rig));
+      fillers.set(id, new StreamFiller(rig));
+      spawn(args, `stream${id}`, streamMachine(rig, fillers.get(id)!));
     }
     args.enqueue.assign({ streamIds });
   }

@@ -63,5 +63,7 @@ export type PlannedFrame = Frame & Decisions;
 export interface Statistics extends SensorReport {
   readonly frameNumber: number;
   readonly binning: number;
+  /** The white balance that the frame was given. The zones are from before it. */
+  readonly gains: readonly number[];
   readonly zones: Zones;
 }

@@ -33,7 +33,7 @@ export type QueueMail =
 
 export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
 
-export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel | { type: "RETIRE" };
+export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel;
 
 export type ResultsMail =
   | About<"EXPECT", { outputs: readonly Output[] }>

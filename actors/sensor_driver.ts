@@ -61,9 +61,9 @@ export class SensorDriver implements AsyncDisposable {
 
   /** Gives nothing if the job fails: 3A can do without one frame. */
   measure(frame: PlannedFrame, { raw, memory, report }: Readout): Promise<Statistics | undefined> {
-    const { frameNumber, mode: { binning } } = frame;
+    const { frameNumber, mode: { binning }, awb: { gains } } = frame;
     const measuring = measureZones(this.#rig.pool, raw, this.#rig.module.shading, report.noise)
-      .then((zones) => ({ ...report, frameNumber, binning, zones }), () => undefined)
+      .then((zones) => ({ ...report, frameNumber, binning, gains, zones }), () => undefined)
       .finally(memory.hold());
     this.#statisticsIdle = measuring;
     return measuring;

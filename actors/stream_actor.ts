@@ -6,7 +6,7 @@ import { messageOf } from "../hal/errors.ts";
 import type { Fence } from "../hal/fence.ts";
 import { type Post, postFrom, type StreamMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
-import { type FillOrder, StreamFiller } from "./stream_filler.ts";
+import type { FillOrder, StreamFiller } from "./stream_filler.ts";
 
 const FENCE_TIMEOUT_MS = 1000;
 
@@ -31,9 +31,8 @@ function fail(post: Post, order: FillOrder, reason: string, hasWaited = false): 
   });
 }
 
-export function streamMachine(rig: Rig): AnyStateMachine {
+export function streamMachine(rig: Rig, filler: StreamFiller): AnyStateMachine {
   const { cameraId, clock } = rig;
-  const filler = new StreamFiller(rig);
 
   return setup({
     types: { context: {} as { orders: readonly FillOrder[] }, events: {} as Event },
@@ -67,7 +66,6 @@ export function streamMachine(rig: Rig): AnyStateMachine {
           { guard: "next buffer is ready", target: "filling" },
           { guard: "has orders", target: "awaitingFence" },
         ],
-        on: { RETIRE: "retired" },
       },
       awaitingFence: {
         entry: ({ context: { orders: [{ frameNumber, output }] }, self }) => {
@@ -133,7 +131,6 @@ export function streamMachine(rig: Rig): AnyStateMachine {
           },
         },
       },
-      retired: { type: "final", entry: () => filler[Symbol.dispose]() },
     },
   });
 }

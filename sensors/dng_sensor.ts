@@ -5,9 +5,11 @@ import { traitsOf } from "../hal/camera_traits.ts";
 import { NS_PER_SECOND } from "../hal/clock.ts";
 import { inContext } from "../hal/errors.ts";
 import { readUserFile } from "../hal/files.ts";
+import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
 import { chromaOf } from "../imaging/colour/calibration.ts";
 import { XYZ_TO_SRGB } from "../imaging/colour/spaces.ts";
 import { type DngImage, readDng } from "../imaging/files/dng_reader.ts";
+import { coloursOfSites } from "../imaging/raw_image.ts";
 import { flatShading } from "../imaging/shading.ts";
 import type { WorkerPool } from "../imaging/worker_pool.ts";
 import { type CameraSpec, COMMON_SIZES } from "./camera_spec.ts";
@@ -16,6 +18,7 @@ import { readoutModes } from "./readout_modes.ts";
 import type { CameraModule, Sensor } from "./sensor.ts";
 
 const MAX_FILE_BYTES = 2 ** 30;
+const AS_SHOT_MIRED_SPREAD = 25;
 
 function specOf(image: DngImage): CameraSpec {
   const exposureNs = Math.round((image.exposureSeconds ?? 0.01) * NS_PER_SECOND);
@@ -44,6 +47,23 @@ function specOf(image: DngImage): CameraSpec {
   };
 }
 
+/** The camera that took the file saw more of the light than the file shows, so its word counts. */
+function likelyLightOf(image: DngImage): LikelyLight | undefined {
+  // With no colour matrix nothing says which colours could be a light, and the average must do.
+  const neutral = image.neutral ?? (image.colour.length === 0 ? averageColour(image) : undefined);
+  return neutral && { grey: chromaOf(neutral), miredSpread: AS_SHOT_MIRED_SPREAD };
+}
+
+function averageColour({ samples, width, bayerOrder, blackLevels }: DngImage): number[] {
+  const colours = coloursOfSites(bayerOrder);
+  const sums = [1, 2, 1];
+  for (let at = 0; at < samples.length; at++) {
+    const site = (Math.floor(at / width) & 1) * 2 + (at & 1);
+    sums[colours[site]] += Math.max(0, samples[at] - blackLevels[site]);
+  }
+  return [sums[0], sums[1] / 2, sums[2]];
+}
+
 function replay(image: DngImage, pool: WorkerPool): Sensor {
   const block = pool.heap.store(image.samples);
   const { width, height } = image;
@@ -68,7 +88,7 @@ export async function dngCamera(path: string): Promise<CameraModule> {
     characteristics,
     modes: readoutModes(traitsOf(characteristics)).slice(0, 1),
     shading: flatShading(...characteristics.require("android.lens.info.shadingMapSize")),
-    likelyGrey: image.neutral && chromaOf(image.neutral),
+    likelyLight: likelyLightOf(image),
     open: ({ pool }) => replay(image, pool),
   };
 }

@@ -2,7 +2,7 @@
 
 import type { Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import type { Chroma } from "../imaging/colour/calibration.ts";
+import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
 import type { RawImage } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
 import type { NoiseModel } from "../imaging/statistics.ts";
@@ -55,7 +55,7 @@ export interface CameraModule {
   readonly modes: readonly ReadoutMode[];
   readonly shading: ShadingMap;
   /** Where white balance starts, and what it leans to when the picture says little. */
-  readonly likelyGrey?: Chroma;
+  readonly likelyLight?: LikelyLight;
   open(context: { readonly pool: WorkerPool; readonly seed: number }): Sensor;
 }
 

@@ -70,7 +70,7 @@ const flashesForStill = (now: Now) =>
 
 function read(now: Now, statistics: Statistics, earlier?: Reading): Reading {
   const frameStops = stopsOf(statistics.exposureNs, statistics.sensitivity);
-  return { ...meter(statistics.zones, frameStops, now.controls.weights.ae, earlier), frameStops };
+  return { ...meter(statistics, frameStops, now.controls.weights.ae, earlier), frameStops };
 }
 
 export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {

@@ -32,6 +32,7 @@ const PRESET_KELVIN: Partial<Record<TagValue<"android.control.awbMode">, number>
   TWILIGHT: 15_000,
 };
 const LIKELY_KELVIN = 5500;
+const LIKELY_MIRED_SPREAD = 110;
 /** In log chroma, where 0.03 is about a degree. */
 const SEARCH_DISTANCE = 0.03;
 const SETTLED_DISTANCE = 0.01;
@@ -46,13 +47,14 @@ function distanceToEstimate({ grey, estimate }: Memory): number {
 }
 
 export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory, AwbCause> {
-  const likely = module.likelyGrey ?? calibration.greyUnder(LIKELY_KELVIN);
+  const likely = module.likelyLight ??
+    { grey: calibration.greyUnder(LIKELY_KELVIN), miredSpread: LIKELY_MIRED_SPREAD };
   const flashNeutral = neutralOf(calibration.greyUnder(FLASH_KELVIN));
 
   return {
     name: "awb",
     chart: awbChart,
-    initial: { grey: likely, framesSearching: 0 },
+    initial: { grey: likely.grey, framesSearching: 0 },
 
     obey(now) {
       const isLockOn = now.settings.require("android.control.awbLock");

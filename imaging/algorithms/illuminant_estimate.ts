@@ -14,16 +14,22 @@ export interface IlluminantEstimate {
   readonly isReliable: boolean;
 }
 
+/** What the light is likely to be, before any frame is seen. */
+export interface LikelyLight {
+  readonly grey: Chroma;
+  /** How far from it, as a deviation in mireds, the light may well be. */
+  readonly miredSpread: number;
+}
+
 const CLIPPED_ZONE = 0.02;
 const DARK_LEVEL = 0.003;
 /** How far from the locus of real lights a grey may lie. */
 const TINT_SPREAD = 0.06;
 const MIRED_BIN = 10;
-const LIKELY_MIRED_SPREAD = 110;
 /** Zones within about this distance of each other show the same colour. */
 const SAME_COLOUR = 0.025;
-/** With this share of the picture agreeing, the votes and the likely light count equally. */
-const HALF_TRUST_SHARE = 0.07;
+/** With this share of the picture agreeing, the votes alone decide. */
+const FULL_TRUST_SHARE = 0.14;
 
 const bell = (distance: number, spread: number) => Math.exp(-0.5 * (distance / spread) ** 2);
 
@@ -38,7 +44,7 @@ export function estimateIlluminant(
   zones: Zones,
   weights: Float32Array,
   calibration: ColourCalibration,
-  likely: Chroma,
+  likely: LikelyLight,
 ): IlluminantEstimate {
   const bright = brightLevel(zones.green, weights, 0.03);
   const votes: Vote[] = [];
@@ -57,15 +63,16 @@ export function estimateIlluminant(
     }
   }
   const isReliable = usable > 0.5;
-  if (votes.length === 0) return { grey: likely, isReliable };
-  const start = busiestLight(votes, calibration.locate(...likely).mired);
+  if (votes.length === 0) return { grey: likely.grey, isReliable };
+  const start = busiestLight(votes, calibration.locate(...likely.grey).mired, likely.miredSpread);
   const { grey, support } = climbToAgreement(votes, start);
-  const trust = 1 / (1 + (HALF_TRUST_SHARE * total / support) ** 3);
-  return { grey: blend(likely, grey, trust) as unknown as Chroma, isReliable };
+  const agreement = Math.min(1, support / total / FULL_TRUST_SHARE);
+  const trust = agreement ** 2 * (3 - 2 * agreement);
+  return { grey: blend(likely.grey, grey, trust) as unknown as Chroma, isReliable };
 }
 
 /** The mean colour of the votes for the temperature that has most, allowing for its likelihood. */
-function busiestLight(votes: readonly Vote[], likelyMired: number): Chroma {
+function busiestLight(votes: readonly Vote[], likelyMired: number, spread: number): Chroma {
   const bins = Array.from({ length: MAX_MIRED / MIRED_BIN + 2 }, () => [0, 0, 0]);
   for (const { red, blue, mired, weight } of votes) {
     const place = mired / MIRED_BIN;
@@ -76,9 +83,7 @@ function busiestLight(votes: readonly Vote[], likelyMired: number): Chroma {
       bins[at][2] += weight * blue;
     }
   }
-  const scores = bins.map(([weight], at) =>
-    weight * bell(at * MIRED_BIN - likelyMired, LIKELY_MIRED_SPREAD)
-  );
+  const scores = bins.map(([weight], at) => weight * bell(at * MIRED_BIN - likelyMired, spread));
   const [weight, red, blue] = bins[scores.indexOf(Math.max(...scores))];
   return [red / weight, blue / weight];
 }

@@ -21,13 +21,15 @@ const MID_GREY = 0.18;
 const HIGHLIGHT_SHARE = 0.03;
 const HIGHLIGHT_LEVEL = 0.92;
 const MAX_STOPS_FOR_HIGHLIGHTS = 1.5;
-const MAX_STOPS_OF_LIFT = 0.42;
+const MAX_STOPS_OF_LIFT = 0.5;
 /** Under this, rounding and noise are a large part of the mean. */
 const DARK_LEVEL = 0.004;
+const COLOUR_SHARE = 0.5;
+const MAX_COLOUR_RATIO = 3;
 const CLIPPED_ZONE = 0.05;
 const TOLERATED_CLIPPING = 0.3;
-/** How much brighter than it reads a wholly clipped frame is taken to be. */
-const MAX_STOPS_FOR_CLIPPING = 3;
+/** How much brighter than it reads a wholly clipped frame is taken to be. More would overshoot. */
+const MAX_STOPS_FOR_CLIPPING = 0.5;
 /** An average scene at 1 lux and f/1 needs this many nanoseconds times ISO. */
 const METER_CONSTANT = 377e9;
 
@@ -35,16 +37,21 @@ const METER_CONSTANT = 377e9;
  * `earlier` lets zones that are clipped on purpose, by compensation, count at their true brightness.
  */
 export function meter(
-  zones: Zones,
+  { zones, gains }: { readonly zones: Zones; readonly gains: readonly number[] },
   frameStops: number,
   weights: Float32Array,
   earlier?: LightReading,
 ): LightReading {
   const exposure = 2 ** frameStops;
   const radiance = new Float32Array(ZONE_COUNT);
-  const levels = zones.green.slice();
+  const levels = new Float32Array(ZONE_COUNT);
+  const [redGain, blueGain] = [gains[0] / gains[1] || 0, gains[3] / gains[1] || 0];
   let unexplained = 0;
   for (let zone = 0; zone < ZONE_COUNT; zone++) {
+    // Green alone would overexpose a red or a blue subject.
+    const green = zones.green[zone];
+    const strongest = Math.max(zones.red[zone] * redGain, green, zones.blue[zone] * blueGain);
+    levels[zone] = green + (Math.min(strongest, MAX_COLOUR_RATIO * green) - green) * COLOUR_SHARE;
     if (zones.clipped[zone] < CLIPPED_ZONE) {
       radiance[zone] = levels[zone] / exposure;
       continue;

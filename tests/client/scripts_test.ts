@@ -1,0 +1,186 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { runScript } from "../../mod.ts";
+import { jpeg, raw, SMALL, yuv } from "../support/cameras.ts";
+import { exists, readTrace, scratchFolder } from "../support/environment.ts";
+import { pngOf } from "../support/images.ts";
+
+const run = (folder, script, options = {}, name = "script.json") =>
+  runScript(folder.write(name, script), { ...SMALL, out: folder.path("out"), ...options });
+const contentsOf = (folder, name) =>
+  Object.fromEntries(
+    folder.list(name).map((
+      file,
+    ) => [file, Buffer.from(Deno.readFileSync(folder.path(`${name}/${file}`)))]),
+  );
+const eventsIn = (folder, kind) =>
+  readTrace(folder.path("out/trace.jsonl")).filter(({ event }) => event === kind);
+
+Deno.test("the same script and seed give identical files and trace with 1 worker, 2 and 3", async () => {
+  using folder = scratchFolder();
+  folder.write("subject.png", await pngOf(90, 60, (x, y) => [x * 2, y * 4, (x ^ y) * 2]));
+  const script = {
+    camera: 0,
+    streams: [yuv(1280, 720, 0), jpeg(4000, 3000, 1), raw(4000, 3000, 2)],
+    steps: [
+      {
+        capture: {
+          streams: [0],
+          count: 60,
+          until: { "control.afState": "PASSIVE_FOCUSED" },
+          save: "last",
+        },
+      },
+      { scene: { lux: 20, kelvin: 3000, source: "subject.png" } },
+      { capture: { streams: [0], count: 6, save: "all" } },
+      { capture: { template: "STILL_CAPTURE", save: "last" } },
+      { capture: { streams: [0], count: 4 } },
+      { flush: true },
+      { configure: [yuv(640, 480, 3)] },
+      { capture: { count: 3, save: "last" } },
+    ],
+  };
+  const outputOf = async (options) => {
+    const name = JSON.stringify(options);
+    await run(folder, script, { profiles: undefined, out: folder.path(name), ...options });
+    return contentsOf(folder, name);
+  };
+  const differing = (a, b) =>
+    Object.keys({ ...a, ...b }).filter((file) => !a[file] || !b[file] || !a[file].equals(b[file]));
+  const one = await outputOf({ workers: 1 });
+  assert.equal(Object.keys(one).length, 13);
+  assert.deepEqual(differing(one, await outputOf({ workers: 2 })), []);
+  assert.deepEqual(differing(one, await outputOf({ workers: 3 })), []);
+  assert.ok(differing(one, await outputOf({ seed: 2 })).length >= 13);
+});
+
+Deno.test("a run writes the documented trace and file names", async () => {
+  using folder = scratchFolder();
+  const { frames, errors } = await run(folder, {
+    streams: [yuv(352, 288, 0), jpeg(320, 240, 1), raw(640, 480, 12)],
+    steps: [{ capture: { count: 3, settings: { "control.afTrigger": "start" }, save: "last" } }, {
+      capture: { streams: [0] },
+    }],
+  });
+  assert.deepEqual([frames, errors], [4, 0]);
+  const sizes = Object.entries(contentsOf(folder, "out")).map(([name, bytes]) =>
+    /yuv|raw/.test(name) ? [name, bytes.length] : name
+  );
+  assert.deepEqual(sizes, [["f2_s0.yuv", 352 * 288 * 1.5], "f2_s1.jpg", "f2_s12.dng", [
+    "f2_s12.raw",
+    640 * 480 * 2,
+  ], "trace.jsonl"]);
+  const trace = readTrace(folder.path("out/trace.jsonl"));
+  assert.deepEqual([
+    trace[0].event,
+    trace[0].camera,
+    trace[0].characteristics["android.lens.facing"],
+  ], ["open", "0", "BACK"]);
+  assert.deepEqual(trace[1].streams[0], { ...yuv(352, 288), maxBuffers: 4 });
+  assert.deepEqual(trace.at(-1), { event: "close" });
+  assert.deepEqual(eventsIn(folder, "shutter")[0], {
+    event: "shutter",
+    frameNumber: 0,
+    timestamp: 1e9,
+  });
+  assert.deepEqual(
+    eventsIn(folder, "request").map(({ settings }) =>
+      settings && settings["android.control.afTrigger"]
+    ),
+    ["START", "IDLE", null, null],
+  );
+});
+
+Deno.test("until stops early on a match, and fails the run with its trace kept if none comes", async () => {
+  using folder = scratchFolder();
+  const waitingFor = (state) => ({
+    streams: [yuv()],
+    steps: [{ capture: { count: 40, until: { "control.aeState": state } } }],
+  });
+  assert.ok((await run(folder, waitingFor("CONVERGED"))).frames < 12);
+  await assert.rejects(run(folder, waitingFor("LOCKED")), {
+    status: "INTERNAL_ERROR",
+    message: /no result in 40 frames had .*LOCKED.*the last had .*CONVERGED/,
+  });
+  assert.equal(eventsIn(folder, "shutter").length, 40);
+});
+
+Deno.test("YAML, comments, trailing commas, CRLF, a byte-order mark and UTF-16 all give the same run", async () => {
+  using folder = scratchFolder();
+  const json =
+    '{ // é\r\n"streams": [{ "id": 0, "format": "BLOB", "width": 320, "height": 240 },],\r\n' +
+    '/* one */ "steps": [{ "capture": { "save": "all", "settings": { "control.aeMode": "OFF" } } }] }';
+  const yaml =
+    "streams:\n  - { id: 0, format: BLOB, width: 320, height: 240 }\nsteps:\n  - capture:\n" +
+    "      save: all\n      settings:\n        control.aeMode: OFF\n";
+  const utf16 = (text) => Buffer.from(text, "utf16le");
+  await run(folder, json);
+  const expected = contentsOf(folder, "out");
+  const forms = {
+    "a.jsonc": `\ufeff${json}`,
+    "b.json": utf16(`\ufeff${json}`),
+    "c.txt": utf16(json).swap16(),
+    "d.yaml": yaml,
+    "e": utf16(yaml),
+  };
+  for (const [name, contents] of Object.entries(forms)) {
+    await run(folder, contents, { out: folder.path(`out-${name}`) }, name);
+    assert.deepEqual(contentsOf(folder, `out-${name}`), expected, name);
+  }
+});
+
+Deno.test("a mistake anywhere in a script is reported with its place, before anything is written", async () => {
+  using folder = scratchFolder();
+  const ending = (step) =>
+    `{\n"streams": [${
+      JSON.stringify(yuv())
+    }],\n"steps": [{ "capture": { "save": "all" } },\n${step}\n]}`;
+  const mistakes = [
+    ["", /it is empty/],
+    ["[]", /:1:1: expected an object/],
+    ['{ "steps": [] }', /"streams" is missing/],
+    ['{ "stream": [], "steps": [] }', /:1:3: unknown field "stream"; did you mean streams\?/],
+    [Uint8Array.of(0x7b, 0x0a, 0x2f, 0x2f, 0xe9, 0x0a, 0x7d), /line 2 is not UTF-8/],
+    [ending("{ oops }"), /script\.json:4:3: invalid symbol/],
+    [ending('{ "capture": {}, "flush": true }'), /:4:1: a step does exactly one thing/],
+    [ending('{ "capture": { "count": 1, "count": 2 } }'), /:4:28: "count" is given twice/],
+    [ending('{ "capture": { "count": 0 } }'), /:4:16: expected a whole number from 1, not 0/],
+    [ending('{ "capture": { "template": "STILL" } }'), /did you mean STILL_CAPTURE/],
+    [ending('{ "capture": { "streams": [3] } }'), /:4:16: stream 3 is not configured/],
+    [
+      ending('{ "capture": { "settings": {\n"jpeg.qualty": 1 } } }'),
+      /:5:1: unknown key .* android\.jpeg\.quality/,
+    ],
+    [ending('{ "capture": { "settings": { "control.aeState": "LOCKED" } } }'), /cannot be set/],
+    [
+      ending('{ "capture": { "settings": { "control.afMode": "EDOF" } } }'),
+      /:4:16: .*EDOF is not available/,
+    ],
+    [
+      ending('{ "capture": { "until": { "lens.facing": "BACK" } } }'),
+      /never in this camera's results/,
+    ],
+    [ending('{ "scene": { "lux": -1 } }'), /:4:1: .*lux takes a number from 0/],
+    [
+      ending('{ "scene": { "source": "gone.png" } }'),
+      /:4:1: Cannot read scene .*gone\.png: no such file/,
+    ],
+    [
+      ending(`{ "configure": [${JSON.stringify(yuv(100, 100, 1))}] }`),
+      /:4:1: .*the nearest is 176x144/,
+    ],
+  ];
+  for (const [script, message] of mistakes) {
+    await assert.rejects(run(folder, script), { status: "ILLEGAL_ARGUMENT", message });
+    assert.ok(!exists(folder.path("out")));
+  }
+  await assert.rejects(
+    run(
+      folder,
+      "streams:\n  - id: 0\n    format: JPG\n    width: 1\n    height: 1\nsteps: []",
+      {},
+      "a.yml",
+    ),
+    /a\.yml:3:13: unknown format "JPG"/,
+  );
+});

@@ -1,0 +1,58 @@
+// The kernels on this thread, with a heap of their own.
+
+import { Heap } from "../../hal/heap.ts";
+import { JOB_KINDS } from "../../imaging/jobs/kinds.ts";
+import { compileKernels } from "../../imaging/worker_pool.ts";
+
+export const heap = new Heap();
+export const kernels =
+  new WebAssembly.Instance(await compileKernels(), { env: { memory: heap.memory } }).exports;
+
+export const put = (Type, values) => heap.store(Type.from(values)).address;
+export const room = (bytes) => heap.allocate(bytes).address;
+export const read = (Type, address, length) => [...new Type(heap.memory.buffer, address, length)];
+
+/** Stands in for the worker pool. Scratch starts as rubbish, and a write past it fails the test. */
+export const pool = {
+  heap,
+  run(name, job) {
+    const { rows, rowsPerStrip, scratchBytes } = JOB_KINDS[name].plan(job);
+    using block = heap.allocate(scratchBytes + 4096);
+    block.view(Uint8Array).fill(0x7b);
+    for (let firstRow = 0; firstRow < rows; firstRow += rowsPerStrip) {
+      const endRow = Math.min(rows, firstRow + rowsPerStrip);
+      JOB_KINDS[name].run(job, {
+        firstRow,
+        endRow,
+        scratch: block.address,
+        kernels,
+        heap: heap.memory.buffer,
+      });
+    }
+    if (block.view(Uint8Array).subarray(scratchBytes + 64).some((byte) => byte !== 0x7b)) {
+      throw new Error(`${name} wrote past its scratch`);
+    }
+    return Promise.resolve();
+  },
+};
+
+/** A mosaic in the heap, with `at(x, y)` to read it. */
+export function mosaicOf(width, height, valueAt = () => 0) {
+  const stride = Math.ceil(width / 16) * 16;
+  const block = heap.allocate(stride * height * 2);
+  const samples = block.view(Uint16Array);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) samples[y * stride + x] = valueAt(x, y);
+  }
+  return {
+    address: block.address,
+    width,
+    height,
+    rowStride: stride * 2,
+    at: (x, y) => samples[y * stride + x],
+  };
+}
+
+/** `valueAt` for every pixel, in reading order. */
+export const grid = ({ width, height }, valueAt) =>
+  Array.from({ length: width * height }, (_, at) => valueAt(at % width, Math.floor(at / width)));
