@@ -71,6 +71,7 @@ function row(tag: ListedTag, tags: ListedTag[]): string {
     shape && String(shape) !== "1" && `shape: ${list(shape)}`,
     form && `form: "${form}"`,
     names && `enum: { ${enumerators.join(", ")} }`,
+    names && !tag.enum && "borrowsEnum: true",
     tag.deprecated && "deprecated: true",
   ];
   return `  "${tag.name}": { ${fields.filter(Boolean).join(", ")} },`;

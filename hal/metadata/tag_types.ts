@@ -1,8 +1,9 @@
 // The compiler's view of the tag table: which keys exist, and what each one holds.
 
 import type { TAG_TABLE } from "./tag_table.ts";
+import type { VENDOR_TAG_TABLE } from "./vendor_tags.ts";
 
-type Table = typeof TAG_TABLE;
+type Table = typeof TAG_TABLE & typeof VENDOR_TAG_TABLE;
 
 /** The full name of a tag. Keys that exist only in the Java framework are left out. */
 export type TagName = { [K in keyof Table]: Table[K]["id"] extends null ? never : K }[keyof Table];

@@ -1,0 +1,26 @@
+// The tags that camhal adds to Android's. A vendor tag's id means something only beside a vendor_id.
+
+/** What a block with camhal's tags has as its `vendor_id`: "camhal" in ASCII. */
+export const CAMHAL_VENDOR_ID = 0x63616d68616cn;
+
+/** The `vendor_id` of a block that has none. */
+export const NO_VENDOR_ID = 0xffff_ffff_ffff_ffffn;
+
+export function isVendorTag(id: number): boolean {
+  return id >= 0x8000_0000;
+}
+
+/**
+ * Rows as in the table of Android's tags. Phones number their sections up from 0x8000, so these keep
+ * well clear: a list of keys has no vendor_id to tell whose they are.
+ */
+export const VENDOR_TAG_TABLE = {
+  "camhal.stats.mode": {
+    id: 0x8ca1_0000,
+    type: "byte",
+    kinds: ["controls", "dynamic"],
+    enum: { OFF: 0, ON: 1 },
+  },
+  "camhal.stats.sceneLux": { id: 0x8ca1_0001, type: "float", kinds: ["dynamic"] },
+  "camhal.stats.colorTemperature": { id: 0x8ca1_0002, type: "int32", kinds: ["dynamic"] },
+} as const;
