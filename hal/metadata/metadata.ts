@@ -1,9 +1,13 @@
 // Settings, results and characteristics. Immutable, so actors can pass one on without copying it.
 
 import { illegalArgument, quote } from "../errors.ts";
+import { checkEntries, entryOf, exactValueOf, valueOf } from "./entry_values.ts";
+import { isSameEntry, type RawContents, type RawEntry, tagOf } from "./raw_entry.ts";
+import { contentsFromJson, entryToJson, VENDOR_ID_KEY } from "./raw_json.ts";
 import type { MetadataEntries, TagName, TagValue } from "./tag_types.ts";
-import { requireTag } from "./tags.ts";
-import { parseValue, type Value, valueToJson } from "./values.ts";
+import { OWN_TAGS, requireTag } from "./tags.ts";
+import { int64ToJson, parseValue, type Value, valueToJson } from "./values.ts";
+import { CAMHAL_VENDOR_ID, isVendorTag, NO_VENDOR_ID } from "./vendor_tags.ts";
 
 /**
  * A set of tags and their values. The compiler checks keys and values, and so does the run time.
@@ -16,6 +20,9 @@ import { parseValue, type Value, valueToJson } from "./values.ts";
  */
 export class Metadata {
   readonly #values = new Map<string, Value>();
+  /** By id, what came from outside and no typed value stands for exactly. Seldom there. */
+  #raw: Map<number, RawEntry> | undefined;
+  #vendorId: bigint | undefined;
 
   constructor(entries: MetadataEntries | Metadata = {}) {
     this.#overlay(entries);
@@ -23,21 +30,42 @@ export class Metadata {
 
   /**
    * Reads the JSON form. It also takes enums as numbers or in any letter case, numbers as strings,
-   * a scalar in an array, and names without `android.`.
+   * a scalar in an array, and names without `android.`. With `lenient` it takes all that a block
+   * can hold, such as vendor tags and values that do not fit their tag.
    */
-  static fromJSON(json: unknown): Metadata {
-    return new Metadata(json as MetadataEntries);
+  static fromJSON(json: unknown, { lenient = false }: { lenient?: boolean } = {}): Metadata {
+    if (!lenient) return new Metadata(json as MetadataEntries);
+    return Metadata.fromRaw(contentsFromJson(expectObject(json)));
+  }
+
+  /** Takes entries as a block stores them, whether or not their values fit their tags. */
+  static fromRaw(contents: RawContents): Metadata {
+    const metadata = new Metadata();
+    const { entries, vendorId } = checkEntries(contents);
+    for (const entry of entries) {
+      const value = exactValueOf(entry);
+      if (value === undefined) (metadata.#raw ??= new Map()).set(entry.id, entry);
+      else metadata.#values.set(entry.name!, value);
+    }
+    if (metadata.#raw || !metadata.#holdsOwnTags()) metadata.#vendorId = vendorId;
+    return metadata;
   }
 
   /** How many tags it holds. */
   get size(): number {
-    return this.#values.size;
+    return this.#values.size + (this.#raw?.size ?? 0);
   }
 
-  /** The tag's value, or undefined if it is absent. */
+  /** Whose vendor tags it holds, as a block's `vendor_id` says. */
+  get vendorId(): bigint | undefined {
+    return this.#holdsOwnTags() ? CAMHAL_VENDOR_ID : this.#vendorId;
+  }
+
+  /** The tag's value, or undefined if it is absent. Throws if what was read does not fit the tag. */
   get<K extends TagName>(name: K): TagValue<K> | undefined {
     const value = this.#values.get(name) ?? this.#values.get(requireTag(name).name);
-    return value as TagValue<K> | undefined;
+    const entry = value === undefined ? this.#rawEntry(name) : undefined;
+    return (entry ? valueOf(requireTag(name), entry) : value) as TagValue<K> | undefined;
   }
 
   /** The tag's value. Throws if it is absent. */
@@ -48,13 +76,14 @@ export class Metadata {
   }
 
   has(name: TagName): boolean {
-    return this.get(name) !== undefined;
+    return this.#values.has(requireTag(name).name) || this.#rawEntry(name) !== undefined;
   }
 
-  /** The names of the tags it holds, in the order of their ids. */
+  /** The names of Android's and camhal's tags that it holds, in the order of their ids. */
   keys(): TagName[] {
-    return ([...this.#values.keys()] as TagName[])
-      .sort((a, b) => requireTag(a).id - requireTag(b).id);
+    const names = [...this.#values.keys()];
+    for (const entry of this.#raw?.values() ?? []) if (tagOf(entry)) names.push(entry.name!);
+    return (names as TagName[]).sort((a, b) => requireTag(a).id - requireTag(b).id);
   }
 
   /** A copy with `entries` laid over it. An `undefined` entry removes its tag. */
@@ -68,14 +97,24 @@ export class Metadata {
   pick(names: Iterable<TagName>): Metadata {
     const copy = new Metadata();
     for (const name of names) {
-      const value = this.get(name);
-      if (value !== undefined) copy.#values.set(requireTag(name).name, value as Value);
+      const tag = requireTag(name);
+      const value = this.#values.get(tag.name);
+      const entry = this.#rawEntry(name);
+      if (value !== undefined) copy.#values.set(tag.name, value);
+      else if (entry) (copy.#raw ??= new Map()).set(tag.id, entry);
     }
     return copy;
   }
 
   /** Whether it holds every tag of `expected`, with the same value. */
   includes(expected: Metadata): boolean {
+    if (this.#raw || expected.#raw) {
+      const own = new Map(this.toRaw().entries.map((entry) => [entry.id, entry]));
+      const isSameVendor = this.#tagVendor() === expected.#tagVendor();
+      return expected.toRaw().entries.every((entry) =>
+        isSameEntry(entry, own.get(entry.id)) && (isSameVendor || !isVendorTag(entry.id))
+      );
+    }
     for (const [name, value] of expected.#values) {
       const own = this.#values.get(name);
       if (own !== value && (own === undefined || String(own) !== String(value))) return false;
@@ -87,11 +126,30 @@ export class Metadata {
     return this === other || (this.size === other.size && this.includes(other));
   }
 
-  /** An object keyed by full tag name, which `fromJSON` reads back exactly. */
+  /** Every entry as a block stores it, in the order of the ids. */
+  toRaw(): RawContents {
+    const typed = Array.from(this.#values, ([name, value]) => entryOf(requireTag(name), value));
+    const entries = [...typed, ...this.#raw?.values() ?? []].sort((a, b) => a.id - b.id);
+    return { entries, vendorId: this.vendorId };
+  }
+
+  /** An object keyed by full tag name, which `fromJSON` reads back exactly, if need be leniently. */
   toJSON(): Record<string, unknown> {
-    return Object.fromEntries(
-      this.keys().map((name) => [name, valueToJson(requireTag(name), this.#values.get(name)!)]),
-    );
+    const fields: [id: number, key: string, json: unknown][] = [];
+    if (this.#vendorId !== undefined && !this.#holdsOwnTags()) {
+      fields.push([-1, VENDOR_ID_KEY, int64ToJson(this.#vendorId)]);
+    }
+    for (const [name, value] of this.#values) {
+      const tag = requireTag(name);
+      fields.push([tag.id, name, valueToJson(tag, value)]);
+    }
+    const taken = new Set<string>();
+    for (const entry of this.#raw?.values() ?? []) {
+      const [key, json] = entryToJson(entry, taken);
+      fields.push([entry.id, key, json]);
+      taken.add(key);
+    }
+    return Object.fromEntries(fields.sort((a, b) => a[0] - b[0]).map(([, ...field]) => field));
   }
 
   /** What `console.log` shows. */
@@ -99,18 +157,62 @@ export class Metadata {
     return `Metadata ${inspect(this.toJSON(), options)}`;
   }
 
+  #rawEntry(name: string): RawEntry | undefined {
+    const entry = this.#raw?.get(requireTag(name).id);
+    // Another vendor may use the id of one of camhal's tags.
+    return entry && entry.name === requireTag(name).name ? entry : undefined;
+  }
+
+  #holdsOwnTags(): boolean {
+    return OWN_TAGS.some((tag) => this.has(tag.name as TagName));
+  }
+
+  /** The `vendor_id` that its vendor tags need, or undefined if it holds none. */
+  #tagVendor(): bigint | undefined {
+    if (this.#holdsOwnTags()) return CAMHAL_VENDOR_ID;
+    return this.#raw?.keys().some(isVendorTag) ? this.#vendorId ?? NO_VENDOR_ID : undefined;
+  }
+
+  #expectVendor(vendorId: bigint | undefined): void {
+    if (vendorId === undefined || (this.#tagVendor() ?? vendorId) === vendorId) return;
+    throw illegalArgument("metadata cannot hold the tags of two vendors; pick the ones to keep");
+  }
+
+  #dropRaw(name: string): void {
+    if (this.#rawEntry(name)) this.#raw!.delete(requireTag(name).id);
+  }
+
+  #overlayRaw(other: Metadata): void {
+    const vendorId = other.#tagVendor();
+    this.#expectVendor(vendorId);
+    const needed = vendorId ?? this.#tagVendor() ?? other.#vendorId ?? this.#vendorId;
+    this.#vendorId = needed === NO_VENDOR_ID ? undefined : needed;
+    for (const name of other.#values.keys()) this.#dropRaw(name);
+    for (const entry of other.#raw?.values() ?? []) {
+      if (entry.name !== undefined) this.#values.delete(entry.name);
+      (this.#raw ??= new Map()).set(entry.id, entry);
+    }
+  }
+
   #overlay(entries: MetadataEntries | Metadata): void {
     if (entries instanceof Metadata) {
+      if (this.#raw || entries.#raw || entries.#vendorId !== undefined) this.#overlayRaw(entries);
       for (const [name, value] of entries.#values) this.#values.set(name, value);
       return;
     }
-    if (Object.prototype.toString.call(entries) !== "[object Object]") {
-      throw illegalArgument(`metadata is an object of keys and values, not ${quote(entries)}`);
-    }
-    for (const [name, input] of Object.entries(entries)) {
+    for (const [name, input] of Object.entries(expectObject(entries))) {
       const tag = requireTag(name);
+      if (this.#raw) {
+        if (input !== undefined && isVendorTag(tag.id)) this.#expectVendor(CAMHAL_VENDOR_ID);
+        this.#dropRaw(name);
+      }
       if (input === undefined) this.#values.delete(tag.name);
       else this.#values.set(tag.name, parseValue(tag, input));
     }
   }
+}
+
+function expectObject(input: unknown): object {
+  if (Object.prototype.toString.call(input) === "[object Object]") return input as object;
+  throw illegalArgument(`metadata is an object of keys and values, not ${quote(input)}`);
 }

@@ -12,7 +12,7 @@ const INTEGER_RANGES = {
   byte: [0, 255],
   int32: [-(2 ** 31), 2 ** 31 - 1],
 } as const;
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const RATIONAL_DENOMINATOR = 10_000;
 
 /** Checks `input` against the tag's type, shape and enum, and returns it in canonical form. */
@@ -26,7 +26,7 @@ export function parseValue(tag: Tag, input: unknown): Value {
     : parseElement(tag, items[0], 0);
 }
 
-function isPair(input: unknown): input is [unknown, unknown] {
+export function isPair(input: unknown): input is [unknown, unknown] {
   return Array.isArray(input) && input.length === 2;
 }
 
@@ -41,7 +41,7 @@ function checkCount(tag: Tag, count: number): void {
   throw illegalArgument(`${tag.name} takes ${expected}, not ${count}`);
 }
 
-function parseElement(tag: Tag, input: unknown, index: number): Element {
+export function parseElement(tag: Tag, input: unknown, index: number): Element {
   if (tag.form === "string") return typeof input === "string" ? input : refuse(tag, "text", input);
   if (tag.form === "boolean") return parseBoolean(tag, input);
   if (tag.type === "rational") return parseRational(tag, input);
@@ -83,7 +83,7 @@ function parseEnumerator(tag: Tag, names: Record<string, number>, input: unknown
   );
 }
 
-function toNumber(input: unknown): number | undefined {
+export function toNumber(input: unknown): number | undefined {
   if (typeof input === "number") return Number.isFinite(input) ? input : undefined;
   if (typeof input === "bigint") return Number(input);
   if (typeof input === "string" && DECIMAL.test(input.trim())) return toNumber(Number(input));
@@ -148,7 +148,7 @@ export function valueToJson(tag: Tag, value: Value): unknown {
     : elementToJson(tag, value as Element);
 }
 
-function elementToJson(tag: Tag, element: Element): unknown {
+export function elementToJson(tag: Pick<Tag, "type">, element: Element): unknown {
   if (typeof element === "bigint") return int64ToJson(element);
   return tag.type === "float" ? shortestFloat(element as number) : element;
 }
@@ -159,6 +159,7 @@ export function int64ToJson(value: bigint): number | string {
 
 /** The fewest digits that give the same 32-bit float back: 1.8 rather than 1.7999999523. */
 function shortestFloat(value: number): number {
+  if (value === 0) return value; // toPrecision drops the sign of -0.
   for (let digits = 6; digits < 9; digits++) {
     const shorter = Number(value.toPrecision(digits));
     if (Math.fround(shorter) === value) return shorter;
