@@ -19,6 +19,13 @@ export type { SceneOptions } from "./sensors/simulated/scene.ts";
 
 export type { Capture, PendingCapture } from "./client/capture.ts";
 export { CaptureSession } from "./client/capture_session.ts";
+export {
+  formatMetadata,
+  METADATA_FORMS,
+  type MetadataForm,
+  parseMetadata,
+  readMetadataFile,
+} from "./client/metadata_files.ts";
 export { packedSamples, toRgb } from "./client/pixels.ts";
 export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
 export { type Still, type StillFrame, type StillOptions, takeStill } from "./client/still.ts";
@@ -46,7 +53,11 @@ export type { PixelFormat } from "./hal/formats.ts";
 export { type Rect, type Size, streamCrop } from "./hal/geometry.ts";
 export type { GraphicBuffer, Plane } from "./hal/graphic_buffer.ts";
 export { readJpegBlob } from "./hal/jpeg_blob.ts";
+export { decodeMetadata, encodeMetadata } from "./hal/metadata/block.ts";
+export { type DumpOptions, parseDump } from "./hal/metadata/dump_reader.ts";
+export { formatDump } from "./hal/metadata/dump_writer.ts";
 export { Metadata } from "./hal/metadata/metadata.ts";
+export type { RawContents, RawEntry, RawValue } from "./hal/metadata/raw_entry.ts";
 export type {
   MetadataEntries,
   Rational,
@@ -54,7 +65,16 @@ export type {
   TagName,
   TagValue,
 } from "./hal/metadata/tag_types.ts";
-export { findTag, type Tag, TAGS, type TagType } from "./hal/metadata/tags.ts";
+export {
+  findTag,
+  type Tag,
+  TAGS,
+  type TagType,
+  VENDOR_TAG_SECTIONS,
+  type VendorTag,
+  type VendorTagSection,
+} from "./hal/metadata/tags.ts";
+export { CAMHAL_VENDOR_ID } from "./hal/metadata/vendor_tags.ts";
 export {
   BufferUsage,
   type DataSpace,

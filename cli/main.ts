@@ -5,6 +5,7 @@ import manifest from "../deno.json" with { type: "json" };
 import { HalError } from "../mod.ts";
 import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
+import { addMetadataCommand } from "./metadata.ts";
 import { addRunCommand } from "./run.ts";
 
 const [EXIT_FAILED, EXIT_BAD_INPUT] = [1, 2];
@@ -19,7 +20,15 @@ async function main(args: string[]): Promise<number> {
     .version(manifest.version)
     .exitOverride()
     .configureOutput({ outputError: report });
-  for (const add of [addListCommand, addInfoCommand, addCaptureCommand, addRunCommand]) {
+  for (
+    const add of [
+      addListCommand,
+      addInfoCommand,
+      addCaptureCommand,
+      addRunCommand,
+      addMetadataCommand,
+    ]
+  ) {
     add(program);
   }
   try {
