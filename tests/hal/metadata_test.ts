@@ -32,6 +32,9 @@ Deno.test("a wrong key, enum name or kind of value is a type error", async () =>
     'const time: bigint | undefined = m.get("android.sensor.exposureTime");': true,
     'const pair: readonly [number, number] = m.require("android.control.aeTargetFpsRange");': true,
     'm.with({ "android.info.supportedHardwareLevel": "3", "android.control.aeLock": true });': true,
+    'const lux: number = m.with({ "camhal.stats.mode": "ON" }).require("camhal.stats.sceneLux");':
+      true,
+    'm.with({ "camhal.stats.mode": "AUTO" });': false,
     'new Metadata({ "android.control.aeMod": "ON" });': false,
     'new Metadata({ "android.control.aeMode": "AUTO" });': false,
     'm.with({ "android.control.aeLock": "ON" });': false,
