@@ -11,14 +11,21 @@
  * @module
  */
 
-export { CameraProvider, type ProviderOptions } from "./actors/camera_provider.ts";
+export {
+  CameraProvider,
+  type CameraProviderCallback,
+  type OpenOptions,
+} from "./actors/camera_provider.ts";
+export type { ProviderOptions } from "./actors/provider_options.ts";
+export type { DeviceStatus } from "./machines/presence_chart.ts";
+export type { TorchStatus } from "./machines/torch_chart.ts";
+export type { ResourceCost } from "./sensors/sensor.ts";
 export type { CameraDevice } from "./actors/camera_device.ts";
 export type { Inspector } from "./actors/provider_actor.ts";
 export type { Profile } from "./sensors/profiles.ts";
 export type { SceneOptions } from "./sensors/simulated/scene.ts";
 
 export type { Capture, PendingCapture } from "./client/capture.ts";
-export { CaptureSession } from "./client/capture_session.ts";
 export {
   formatMetadata,
   METADATA_FORMS,
@@ -26,14 +33,22 @@ export {
   parseMetadata,
   readMetadataFile,
 } from "./client/metadata_files.ts";
+export { CaptureSession, type SubmitOptions } from "./client/capture_session.ts";
 export { packedSamples, toRgb } from "./client/pixels.ts";
 export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
 export { type Still, type StillFrame, type StillOptions, takeStill } from "./client/still.ts";
-export { type Device, openTraced, type TraceEvent, type TraceSink } from "./client/trace.ts";
+export {
+  type Device,
+  type DeviceOpener,
+  openTraced,
+  type TraceEvent,
+  type TraceSink,
+} from "./client/trace.ts";
 export { checkWritable, writeWholeFile } from "./client/whole_file.ts";
 
 export { type OutputSize, outputSizes } from "./hal/camera_traits.ts";
 export {
+  type BufferCache,
   type CameraDeviceCallback,
   type CaptureRequest,
   type CaptureResult,
@@ -45,9 +60,13 @@ export {
   type RequestTemplate,
   type ShutterMsg,
   type StreamBuffer,
+  type StreamBufferSet,
 } from "./hal/captures.ts";
 export type { Clock } from "./hal/clock.ts";
 export { type Errno, HalError, type Status } from "./hal/errors.ts";
+export type { Fault, Quirks } from "./hal/faults.ts";
+export type { ApiVersion } from "./hal/api_versions.ts";
+export type { MetadataQueue } from "./hal/metadata_queue.ts";
 export { Fence } from "./hal/fence.ts";
 export type { PixelFormat } from "./hal/formats.ts";
 export { type Rect, type Size, streamCrop } from "./hal/geometry.ts";

@@ -1,27 +1,37 @@
 // An open camera: the specification's calls, turned into messages for its actors.
 
 import { type AnyActorRef, type AnyStateMachine, waitFor } from "../deps/xstate.ts";
+import type { ApiVersion } from "../hal/api_versions.ts";
 import {
+  type BufferCache,
   type CameraDeviceCallback,
   type CaptureRequest,
   REQUEST_TEMPLATES,
   type RequestTemplate,
+  type StreamBufferSet,
 } from "../hal/captures.ts";
 import { NS_PER_MS } from "../hal/clock.ts";
-import { HalError, inContext } from "../hal/errors.ts";
+import { HalError, illegalArgument, inContext } from "../hal/errors.ts";
+import { checkFault, type Fault } from "../hal/faults.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { MetadataQueue } from "../hal/metadata_queue.ts";
 import { expectName } from "../hal/names.ts";
+import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
 import type { HalStreamConfiguration, Stream, StreamConfiguration } from "../hal/streams.ts";
 import { loadSharp } from "../imaging/files/codecs.ts";
 import { modeFor } from "../sensors/readout_modes.ts";
-import type { Scene } from "../sensors/simulated/scene.ts";
+import { BufferLedger } from "./buffer_ledger.ts";
+import type { CallClient } from "./client_calls.ts";
 import { ControlReader } from "./controls.ts";
 import { type DeviceContext, type DeviceEvent, deviceMachine } from "./device_actor.ts";
-import { RequestIntake } from "./request_intake.ts";
+import { dumpDevice } from "./device_dump.ts";
+import { DeviceOutlet } from "./device_outlet.ts";
+import { RequestIntake, type Surroundings } from "./request_intake.ts";
 import type { Rig } from "./rig.ts";
 import { SensorDriver } from "./sensor_driver.ts";
 import {
+  asSeenBy,
   bufferFormatOf,
   checkConfiguration,
   checkStream,
@@ -33,10 +43,10 @@ import { defaultSettings } from "./templates.ts";
 /** What a device needs from its provider. */
 export interface DeviceHost {
   readonly seed: number;
-  scene(): Scene;
+  readonly callClient: CallClient;
+  surroundings(): Surroundings;
   /** Starts the device's actor in the provider's system. */
   spawn(logic: AnyStateMachine): AnyActorRef;
-  closed(): void;
 }
 
 const WHY_OUT_OF_SEQUENCE = {
@@ -49,49 +59,42 @@ const WHY_OUT_OF_SEQUENCE = {
 /** An open camera, as Android's ICameraDeviceSession. Get one from `CameraProvider.open`. */
 export class CameraDevice implements AsyncDisposable {
   readonly id: string;
+  readonly apiVersion: ApiVersion;
   readonly characteristics: Metadata;
   readonly #rig: Rig;
   readonly #host: DeviceHost;
-  readonly #resources = new AsyncDisposableStack();
   readonly #driver: SensorDriver;
   readonly #reader: ControlReader;
+  readonly #ledger: BufferLedger;
   readonly #intake: RequestIntake;
+  readonly #outlet: DeviceOutlet;
   readonly #actor: AnyActorRef;
+  readonly #ended: Promise<unknown>;
   readonly #templates = new Map<RequestTemplate, Metadata>();
-  readonly #queued = new Map<number, () => void>();
-  #flushes: (() => void)[] = [];
-  #closing: Promise<void> | undefined;
 
   /** @internal */
   constructor(rig: Rig, host: DeviceHost, callback: CameraDeviceCallback) {
-    const { module, pool, traits } = this.#rig = rig;
+    const { module, pool, traits, api } = this.#rig = rig;
     this.id = rig.cameraId;
-    this.characteristics = module.characteristics;
+    this.apiVersion = api.version;
+    this.characteristics = traits.characteristics;
     this.#host = host;
-    this.#driver = new SensorDriver(rig, module.open({ pool, seed: host.seed }));
-    this.#resources.use(pool.hold());
-    this.#resources.use(this.#driver);
     this.#reader = new ControlReader(traits, this.#template("PREVIEW"));
-    this.#intake = new RequestIntake(rig, this.#reader);
-    // Callbacks run between the actors' turns, so a client may call the device from inside one.
-    this.#actor = host.spawn(deviceMachine(rig, this.#driver, {
-      notify: (message) => queueMicrotask(() => callback.notify(message)),
-      processCaptureResult: (result) => {
-        for (const buffer of result.outputBuffers) this.#intake.giveBack(buffer);
-        queueMicrotask(() => callback.processCaptureResult(result));
-      },
-      requestLeftQueue: (frameNumber) => {
-        this.#queued.get(frameNumber)?.();
-        this.#queued.delete(frameNumber);
-      },
-      flushEnded: () => this.#flushes.splice(0).forEach((resolve) => resolve()),
-    }));
+    this.#ledger = new BufferLedger(api);
+    this.#intake = new RequestIntake(rig, this.#reader, this.#ledger);
+    this.#outlet = new DeviceOutlet(callback, host.callClient, this.#ledger);
+    this.#driver = new SensorDriver(rig, module.open({ pool, seed: host.seed }));
+    this.#actor = host.spawn(deviceMachine(rig, this.#driver, this.#outlet));
+    this.#ended = waitFor(this.#actor, ({ status }) => status === "done");
   }
 
   /** Settings for a use case, with every request key in them. */
   constructDefaultRequestSettings(template: RequestTemplate): Metadata {
     this.#requireWorking("make default settings");
-    return this.#template(expectName("template", template, REQUEST_TEMPLATES));
+    const names = REQUEST_TEMPLATES.filter((name) =>
+      name !== "MANUAL" || this.#rig.api.hasManualTemplate
+    );
+    return this.#template(expectName("template", template, names));
   }
 
   /** Throws what `processCaptureRequest` would for these settings, without sending them. */
@@ -101,21 +104,22 @@ export class CameraDevice implements AsyncDisposable {
 
   /** Replaces the set of streams. No request may be in flight. 3A carries on where it was. */
   async configureStreams(configuration: StreamConfiguration): Promise<HalStreamConfiguration> {
-    const { traits, module, clock } = this.#rig;
+    const { traits, module, clock, api } = this.#rig;
     this.#requireInSequence("CONFIGURE", "configure streams");
-    const streams = checkConfiguration(configuration, traits, this.#intake.streams);
+    const streams = checkConfiguration(asSeenBy(api, configuration), traits, this.#ledger.streams);
     const modes = new Set(streams.map((stream) => modeFor(module.modes, [stream])));
     this.#send({ type: "CONFIGURE" });
     try {
       const hasJpeg = streams.some(({ format }) => format === "BLOB");
-      const preparing = this.#driver.prepare([...modes], this.#host.scene());
+      const preparing = this.#driver.prepare([...modes], this.#host.surroundings().scene);
       await clock.takes(0, Promise.all([preparing, hasJpeg && loadSharp()]));
     } catch (error) {
       this.#send({ type: "CONFIGURE_FAILED" });
       throw error;
     }
     this.#requireWorking("configure streams");
-    this.#intake.setStreams(streams);
+    this.#ledger.setStreams(streams);
+    this.#intake.forgetSettings();
     this.#send({ type: "CONFIGURED", streamIds: streams.map(({ id }) => id) });
     return { streams: streams.map(halStreamOf) };
   }
@@ -125,48 +129,104 @@ export class CameraDevice implements AsyncDisposable {
     const { traits, pool } = this.#rig;
     const checked = inContext("Cannot allocate a buffer", () => checkStream(stream, traits));
     const image = { ...checked, format: bufferFormatOf(checked) };
-    return new GraphicBuffer(pool.heap, image, layoutOf(checked, traits));
+    return new GraphicBuffer(
+      pool.heap,
+      image,
+      layoutOf(checked, traits, this.#host.surroundings().quirks),
+    );
   }
 
-  /** Takes one request, and resolves when the next can be taken. Results come by the callbacks. */
-  async processCaptureRequest(request: CaptureRequest): Promise<void> {
-    this.#requireInSequence("REQUEST", "process a request");
-    const frame = this.#intake.accept(request, this.#host.scene());
-    const { frameNumber } = frame;
-    await new Promise<void>((resolve) => {
-      // A request during a flush fails at once; the pause keeps a client's loop from starving it.
-      if (this.#isIn("flushing")) this.#rig.clock.schedule(NS_PER_MS, resolve);
-      else this.#queued.set(frameNumber, resolve);
-      this.#send({ type: "REQUEST", frameNumber, frame });
+  /** At API 3.0 and 3.1, introduces a stream's buffers before any request uses them. */
+  registerStreamBuffers({ streamId, buffers }: StreamBufferSet): void {
+    this.#requireMethod(this.#rig.api.registersBuffers, "registerStreamBuffers");
+    this.#requireInSequence("REQUEST", "register buffers");
+    inContext("Cannot register buffers", () => {
+      const checked = Array.from(
+        buffers ?? [],
+        (entry) => this.#ledger.check({ ...entry, streamId }, [], true),
+      );
+      const distinct = Math.min(
+        ...(["bufferId", "buffer"] as const).map((key) =>
+          new Set(checked.map((entry) => entry[key])).size
+        ),
+      );
+      if (distinct < Math.max(checked.length, PIPELINE_DEPTH)) {
+        throw illegalArgument(
+          `stream ${streamId} needs at least ${PIPELINE_DEPTH}, each with an id of its own`,
+        );
+      }
+      for (const entry of checked) this.#ledger.remember(entry);
     });
+  }
+
+  /**
+   * Takes one request, and resolves when the next can be taken. Results come by the callbacks.
+   * `cachesToRemove` names buffer ids that the client will not use again.
+   */
+  async processCaptureRequest(
+    request: CaptureRequest,
+    cachesToRemove: readonly BufferCache[] = [],
+  ): Promise<void> {
+    this.#requireInSequence("REQUEST", "process a request");
+    const frame = this.#intake.accept(request, cachesToRemove, this.#host.surroundings());
+    const { frameNumber } = frame;
+    // During a flush it fails at once; the pause keeps a client's loop from starving the flush.
+    const taken = this.#isIn("flushing")
+      ? new Promise<void>((resolve) => this.#rig.clock.schedule(NS_PER_MS, resolve))
+      : this.#outlet.untilLeftQueue(frameNumber);
+    this.#send({ type: "REQUEST", frameNumber, frame });
+    await taken;
+  }
+
+  /** Where a client may write settings as a block, and give its length as `fmqSettingsSize`. */
+  getCaptureRequestMetadataQueue(): MetadataQueue {
+    return this.#intake.settingsQueue;
+  }
+
+  /** From this call on, result metadata comes here while there is room, with `fmqResultSize` set. */
+  getCaptureResultMetadataQueue(): MetadataQueue {
+    return this.#outlet.resultQueue;
   }
 
   /** Ends all requests as fast as it can, and resolves once every buffer is back. */
   async flush(): Promise<void> {
+    this.#requireMethod(this.#rig.api.hasFlush, "flush");
     this.#requireInSequence("FLUSH", "flush");
-    await new Promise<void>((resolve) => {
-      this.#flushes.push(resolve);
-      this.#send({ type: "FLUSH" });
-    });
-    if (this.#closing) return await this.#closing;
-    this.#requireWorking("flush");
+    const flushed = this.#outlet.untilFlushed();
+    this.#send({ type: "FLUSH" });
+    await flushed;
+    if (this.#actor.getSnapshot().matches("working")) return;
+    await this.#ended;
+    if (this.#fatalError) this.#requireWorking("flush");
+  }
+
+  /** Makes the next request fail in the given way. Several faults may hit the same request. */
+  injectFault(fault: Fault): void {
+    this.#requireWorking("inject a fault");
+    inContext(
+      "Cannot inject a fault",
+      () => checkFault(fault, this.#ledger.streams.map(({ id }) => id)),
+    );
+    this.#intake.addFault(fault);
+  }
+
+  /** The device's state as ASCII text. It may be called at any time. */
+  dump(): string {
+    return dumpDevice(this.#rig, this.#actor, this.#ledger);
   }
 
   /** Flushes, and lets go of the camera. No callback comes after it. It may be called again. */
-  close(): Promise<void> {
-    return this.#closing ??= this.#close();
+  async close(): Promise<void> {
+    this.#send({ type: "CLOSE" });
+    await this.#ended;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  async #close(): Promise<void> {
-    this.#send({ type: "CLOSE" });
-    await waitFor(this.#actor, (snapshot) => snapshot.matches("releasing"));
-    await this.#rig.clock.takes(0, this.#resources.disposeAsync());
-    this.#send({ type: "RELEASED" });
-    this.#host.closed();
+  get #fatalError(): HalError | undefined {
+    return (this.#actor.getSnapshot().context as DeviceContext).fatalError;
   }
 
   #template(name: RequestTemplate): Metadata {
@@ -178,20 +238,27 @@ export class CameraDevice implements AsyncDisposable {
   }
 
   #send(event: DeviceEvent): void {
-    this.#actor.send(event);
+    if (this.#actor.getSnapshot().status === "active") this.#actor.send(event);
   }
 
   #isIn(state: string): boolean {
     return this.#actor.getSnapshot().matches({ working: state });
   }
 
+  #requireMethod(isThere: boolean, name: string): void {
+    if (!isThere) {
+      throw new HalError("METHOD_NOT_SUPPORTED", `API ${this.apiVersion} has no ${name}`);
+    }
+  }
+
   #requireWorking(action: string): void {
-    const snapshot = this.#actor.getSnapshot();
-    if (snapshot.matches("working")) return;
-    const { fatalError } = snapshot.context as DeviceContext;
-    const cause = this.#closing ? "it is closed" : `it has failed (${fatalError!.message})`;
-    const status = this.#closing ? "INTERNAL_ERROR" : fatalError!.status;
-    throw new HalError(status, `Cannot ${action} on camera ${this.id}: ${cause}`);
+    if (this.#actor.getSnapshot().matches("working")) return;
+    const fatal = this.#fatalError;
+    const cause = fatal ? `it has failed (${fatal.message})` : "it is closed";
+    throw new HalError(
+      fatal?.status ?? "INTERNAL_ERROR",
+      `Cannot ${action} on camera ${this.id}: ${cause}`,
+    );
   }
 
   #requireInSequence(type: "CONFIGURE" | "REQUEST" | "FLUSH", action: string): void {

@@ -1,19 +1,21 @@
-// The way in: lists the cameras, describes them, and opens them.
+// The way in: lists the cameras, describes them, shares the hardware between them, and opens them.
 
-import type { AnyActorRef } from "../deps/xstate.ts";
-import { traitsOf } from "../hal/camera_traits.ts";
+import { API_VERSIONS, type ApiVersion, featuresOf } from "../hal/api_versions.ts";
 import type { CameraDeviceCallback } from "../hal/captures.ts";
 import { type Clock, RealClock } from "../hal/clock.ts";
-import { HalError, illegalArgument, quote } from "../hal/errors.ts";
+import { HalError, illegalArgument, inContext, quote, type Status } from "../hal/errors.ts";
+import { checkQuirks, type Quirks } from "../hal/faults.ts";
 import { processHeap } from "../hal/heap.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import { VENDOR_TAG_SECTIONS, type VendorTagSection } from "../hal/metadata/tags.ts";
 import { expectName } from "../hal/names.ts";
+import type { StreamConfiguration } from "../hal/streams.ts";
 import { VirtualClock } from "../hal/virtual_clock.ts";
-import { ColourCalibration } from "../imaging/colour/calibration.ts";
 import { compileKernels, WorkerPool } from "../imaging/worker_pool.ts";
-import { dngCamera } from "../sensors/dng_sensor.ts";
-import { builtInProfiles, type Profile } from "../sensors/profiles.ts";
-import type { CameraModule } from "../sensors/sensor.ts";
+import { DEVICE_STATUSES, type DeviceStatus } from "../machines/presence_chart.ts";
+import type { TorchStatus } from "../machines/torch_chart.ts";
+import type { Profile } from "../sensors/profiles.ts";
+import type { CameraModule, ResourceCost } from "../sensors/sensor.ts";
 import {
   DEFAULT_SCENE,
   loadSceneChange,
@@ -21,44 +23,31 @@ import {
   type SceneOptions,
 } from "../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
-import { CameraDevice } from "./camera_device.ts";
-import { addressOf } from "./mail.ts";
-import { type Inspector, startProviderActor } from "./provider_actor.ts";
+import type { CameraDevice } from "./camera_device.ts";
+import { CameraSlot, type SlotHost } from "./camera_slot.ts";
+import { clientCaller } from "./client_calls.ts";
+import { ActorTree } from "./provider_actor.ts";
+import {
+  camerasFor,
+  type CheckedOptions,
+  checkOptions,
+  type ProviderOptions,
+} from "./provider_options.ts";
+import { checkConfiguration } from "./stream_rules.ts";
 
-/** How a provider is set up. */
-export interface ProviderOptions {
-  /** `virtual`, the default, runs as fast as it can and is reproducible. `real` keeps wall time. */
-  readonly clock?: "virtual" | "real";
-  /** Picks the sensor noise: a whole number from 0 to 2^32 - 1. Default 1. */
-  readonly seed?: number;
-  /** Threads for pixel work. It never changes a result. Default: one a core, up to 8. */
-  readonly workers?: number;
-  /** What the simulated cameras look at. */
-  readonly scene?: SceneOptions;
-  /** A DNG file's path. It becomes camera `0`, in place of the simulated cameras. */
-  readonly sensor?: string;
-  /** Simulated cameras to offer in place of the built-in ones. */
-  readonly profiles?: readonly Profile[];
-  /** An XState inspection observer. It sees every actor, message and transition. */
-  readonly inspect?: Inspector;
+/** How a provider reports to its client. */
+export interface CameraProviderCallback {
+  cameraDeviceStatusChange?(id: string, status: DeviceStatus): void;
+  torchModeStatusChange?(id: string, status: TorchStatus): void;
 }
 
-const OPTION_NAMES = ["clock", "seed", "workers", "scene", "sensor", "profiles", "inspect"];
-const MAX_WORKERS = 64;
-
-function wholeNumber(name: string, value: number, min: number, max: number): number {
-  if (Number.isInteger(value) && value >= min && value <= max) return value;
-  throw illegalArgument(`${name} takes a whole number from ${min} to ${max}, not ${quote(value)}`);
+/** How a camera is opened. */
+export interface OpenOptions {
+  /** The device API that it follows. Default `3.4`. */
+  readonly apiVersion?: ApiVersion;
 }
 
-async function camerasFor(
-  { sensor, profiles }: ProviderOptions,
-): Promise<Map<string, CameraModule>> {
-  if (sensor !== undefined) return new Map([["0", await dngCamera(sensor)]]);
-  return new Map(
-    (profiles ?? builtInProfiles()).map((profile) => [profile.id, simulatedCamera(profile)]),
-  );
-}
+const RESOURCE_BUDGET = 100;
 
 /**
  * The cameras of one program, as Android's ICameraProvider.
@@ -71,102 +60,168 @@ async function camerasFor(
 export class CameraProvider implements AsyncDisposable {
   /** The time that this provider's cameras run on. */
   readonly clock: Clock;
-  readonly #cameras: ReadonlyMap<string, CameraModule>;
-  readonly #pool: WorkerPool;
-  readonly #seed: number;
-  readonly #actor: AnyActorRef;
-  readonly #devices = new Map<string, CameraDevice>();
+  readonly #host: SlotHost;
+  readonly #slots = new Map<string, CameraSlot>();
+  #callback: CameraProviderCallback | undefined;
   #scene: Scene = DEFAULT_SCENE;
+  #quirks: Quirks = {};
   #isClosed = false;
 
-  private constructor(
-    options: ProviderOptions,
-    cameras: ReadonlyMap<string, CameraModule>,
-    kernels: WebAssembly.Module,
-  ) {
-    const { clock = "virtual", seed = 1, workers = Math.min(navigator.hardwareConcurrency, 8) } =
-      options;
-    const isVirtual = expectName("clock", clock, ["virtual", "real"]) === "virtual";
-    this.clock = isVirtual ? new VirtualClock() : new RealClock();
-    this.#cameras = cameras;
-    this.#seed = wholeNumber("seed", seed, 0, 2 ** 32 - 1);
-    this.#pool = new WorkerPool(
-      kernels,
-      processHeap(),
-      wholeNumber("workers", workers, 1, MAX_WORKERS),
-    );
-    this.#actor = startProviderActor(this.clock, options.inspect);
+  private constructor(options: CheckedOptions, kernels: WebAssembly.Module) {
+    const clock = this.clock = options.clock === "virtual" ? new VirtualClock() : new RealClock();
+    const callClient = clientCaller(options.onCallbackError);
+    const tell = (call: (callback: CameraProviderCallback) => unknown, callback = this.#callback) =>
+      callback && callClient(() => call(callback));
+    this.#host = {
+      clock,
+      callClient,
+      seed: options.seed,
+      pool: new WorkerPool(kernels, processHeap(), options.workers),
+      actors: new ActorTree(clock, options.inspect),
+      surroundings: () => ({
+        scene: { ...this.#scene, isTorchLit: this.#litSlot() !== undefined },
+        quirks: this.#quirks,
+      }),
+      statusChanged: (id, status) =>
+        tell((callback) => callback.cameraDeviceStatusChange?.(id, status)),
+      torchChanged: (id, status) =>
+        tell((callback) => callback.torchModeStatusChange?.(id, status)),
+      useChanged: () => this.#shareFlashUnits(),
+    };
   }
 
   /** Reads any files that the options name, and rejects with `ILLEGAL_ARGUMENT` if one is bad. */
   static async create(options: ProviderOptions = {}): Promise<CameraProvider> {
-    for (const name of Object.keys(options)) expectName("option", name, OPTION_NAMES);
+    const checked = checkOptions(options);
     const [cameras, kernels] = await Promise.all([camerasFor(options), compileKernels()]);
-    const provider = new CameraProvider(options, cameras, kernels);
+    const provider = new CameraProvider(checked, kernels);
+    for (const [id, module] of cameras) provider.#add(id, module);
+    if (options.quirks !== undefined) provider.setQuirks(options.quirks);
     if (options.scene !== undefined) await provider.setScene(options.scene);
     return provider;
   }
 
+  /** Replaces the callback, and tells it at once of all that differs from what a client assumes. */
+  setCallback(callback: CameraProviderCallback): void {
+    this.#callback = callback;
+    for (const { id, status, isExternal, torchStatus = "AVAILABLE_OFF" } of this.#slots.values()) {
+      if (status !== (isExternal ? "NOT_PRESENT" : "PRESENT")) this.#host.statusChanged(id, status);
+      if (torchStatus !== "AVAILABLE_OFF") this.#host.torchChanged(id, torchStatus);
+    }
+  }
+
+  /** Every built-in camera, and the external ones that are plugged in. */
   getCameraIdList(): string[] {
-    return [...this.#cameras.keys()];
+    return [...this.#slots.values()].filter(({ isExternal, status }) =>
+      !isExternal || status !== "NOT_PRESENT"
+    )
+      .map(({ id }) => id);
   }
 
   /** A name for people. */
   getCameraName(id: string): string {
-    return this.#cameraOf(id).name;
+    return this.#connectedSlot(id).module.name;
   }
 
   getCameraCharacteristics(id: string): Metadata {
-    return this.#cameraOf(id).characteristics;
+    return this.#connectedSlot(id).module.characteristics;
+  }
+
+  /** Cameras can be open together if none conflicts and their costs add up to at most 100. */
+  getResourceCost(id: string): ResourceCost {
+    return this.#connectedSlot(id).module.resourceCost;
+  }
+
+  getVendorTags(): readonly VendorTagSection[] {
+    return VENDOR_TAG_SECTIONS;
+  }
+
+  /** Whether `configureStreams` would take this. The camera need not be open. */
+  isStreamCombinationSupported(id: string, configuration: StreamConfiguration): boolean {
+    const { traits } = this.#connectedSlot(id);
+    try {
+      return checkConfiguration(configuration, traits).length > 0;
+    } catch (error) {
+      if (error instanceof HalError && error.status === "ILLEGAL_ARGUMENT") return false;
+      throw error;
+    }
   }
 
   /** Opens a camera for one client. Shutters, errors and results go to `callback`. */
-  // deno-lint-ignore require-await -- so that a refusal is a rejection
-  async open(id: string, callback: CameraDeviceCallback): Promise<CameraDevice> {
-    const module = this.#cameraOf(id);
-    if (this.#isClosed) {
-      throw new HalError("INTERNAL_ERROR", `Cannot open camera ${id}: its provider is closed`);
-    }
+  async open(
+    id: string,
+    callback: CameraDeviceCallback,
+    options: OpenOptions = {},
+  ): Promise<CameraDevice> {
+    // A device that has failed, or is closing, is about to free what it holds.
+    for (const slot of this.#slots.values()) if (slot.isEnding) await slot.device?.close();
+    const slot = this.#connectedSlot(id);
+    const api = featuresOf(expectName("API version", options.apiVersion ?? "3.4", API_VERSIONS));
+    const refuse = (status: Status, why: string) =>
+      new HalError(status, `Cannot open camera ${id}: ${why}`);
     if (
       typeof callback?.notify !== "function" || typeof callback.processCaptureResult !== "function"
     ) {
-      throw illegalArgument(
-        `Cannot open camera ${id}: the callback needs notify and processCaptureResult`,
+      throw refuse("ILLEGAL_ARGUMENT", "the callback needs notify and processCaptureResult");
+    }
+    if (slot.status === "ENUMERATING") throw refuse("CAMERA_IN_USE", "it is still starting up");
+    if (slot.device) throw refuse("CAMERA_IN_USE", "it is open already; close it first");
+    const open = this.#openSlots();
+    const rival = open.find((other) => other.conflictsWith(slot));
+    if (rival) {
+      throw refuse(
+        "MAX_CAMERAS_IN_USE",
+        `it shares hardware with camera ${rival.id}, which is open`,
       );
     }
-    if (this.#devices.has(id)) {
-      throw new HalError(
-        "CAMERA_IN_USE",
-        `Cannot open camera ${id}: it is open already; close it first`,
+    const cost = [slot, ...open].reduce(
+      (sum, { module }) => sum + module.resourceCost.resourceCost,
+      0,
+    );
+    if (cost > RESOURCE_BUDGET) {
+      const ids = open.map((other) => other.id).join(" and ");
+      throw refuse(
+        "MAX_CAMERAS_IN_USE",
+        `with camera ${ids} open, the resource cost would be ${cost} of ${RESOURCE_BUDGET}`,
       );
     }
-    const rig = {
-      cameraId: id,
-      module,
-      traits: traitsOf(module.characteristics),
-      calibration: new ColourCalibration(module.characteristics),
-      clock: this.clock,
-      pool: this.#pool,
-    };
-    const device = new CameraDevice(rig, {
-      seed: this.#seed,
-      scene: () => this.#scene,
-      spawn: (logic) => {
-        this.#actor.send({ type: "OPEN", cameraId: id, logic });
-        return this.#actor.system.get(addressOf(id, "device"));
-      },
-      closed: () => {
-        this.#actor.send({ type: "CLOSED", cameraId: id });
-        this.#devices.delete(id);
-      },
-    }, callback);
-    this.#devices.set(id, device);
-    return device;
+    return slot.open(callback, api);
+  }
+
+  /** Lights or puts out a closed camera's flash unit. Only one torch is lit at a time. */
+  async setTorchMode(id: string, mode: "OFF" | "ON"): Promise<void> {
+    const slot = this.#connectedSlot(id);
+    const isOn = expectName("torch mode", mode, ["OFF", "ON"]) === "ON";
+    const refuse = (status: Status, why: string) =>
+      new HalError(status, `Cannot set the torch of camera ${id}: ${why}`);
+    if (slot.torchStatus === undefined) {
+      throw refuse("OPERATION_NOT_SUPPORTED", "it has no flash unit");
+    }
+    if (slot.status === "ENUMERATING") throw refuse("CAMERA_IN_USE", "it is still starting up");
+    if (slot.device) throw refuse("CAMERA_IN_USE", "it is open; use android.flash.mode");
+    if (slot.torchStatus === "NOT_AVAILABLE") {
+      throw refuse("MAX_CAMERAS_IN_USE", "an open camera has its flash unit");
+    }
+    const lit = this.#litSlot();
+    if (isOn && lit !== slot) lit?.tellTorch("TURN_OFF");
+    slot.tellTorch(isOn ? "TURN_ON" : "TURN_OFF");
+    // The callbacks are already queued, so they come before this resolves.
+    await Promise.resolve();
+  }
+
+  /** Plugs in a new simulated camera. */
+  addCamera(profile: Profile): void {
+    this.#add(profile.id, simulatedCamera(profile));
+  }
+
+  /** Plugs or unplugs a camera. One that is open when unplugged fails with `CAMERA_DISCONNECTED`. */
+  setDeviceStatus(id: string, status: DeviceStatus): void {
+    this.#slotOf(id).setStatus(expectName("status", status, DEVICE_STATUSES));
   }
 
   /** Changes the named fields of the scene. Requests made after it resolves see the change. */
   async setScene(change: SceneOptions): Promise<void> {
-    if (![...this.#cameras.values()].some((camera) => camera.isSimulated)) {
+    if (![...this.#slots.values()].some(({ module }) => module.isSimulated)) {
       throw illegalArgument(
         "Cannot set the scene: only a simulated camera has one, not a sensor file",
       );
@@ -175,21 +230,66 @@ export class CameraProvider implements AsyncDisposable {
     this.#scene = { ...this.#scene, ...loaded };
   }
 
+  /** Changes the named quirks, for buffers allocated and requests made from now on. */
+  setQuirks(change: Quirks): void {
+    inContext("Cannot set quirks", () => checkQuirks(change));
+    this.#quirks = { ...this.#quirks, ...change };
+  }
+
   /** Closes every open camera. It may be called again. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([...this.#devices.values()].map((device) => device.close()));
-    this.#actor.stop();
+    await Promise.all(this.#openSlots().map(({ device }) => device!.close()));
+    this.#host.actors[Symbol.dispose]();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  #cameraOf(id: string): CameraModule {
-    const camera = this.#cameras.get(id);
-    if (camera !== undefined) return camera;
+  #add(id: string, module: CameraModule): void {
+    if (typeof id !== "string" || id === "" || this.#slots.has(id)) {
+      throw illegalArgument(
+        `Cannot add camera ${quote(id)}: it needs a text id that no other camera has`,
+      );
+    }
+    const slot = new CameraSlot(id, module, this.#host);
+    this.#slots.set(id, slot);
+    slot.setStatus("PRESENT");
+  }
+
+  #openSlots(): CameraSlot[] {
+    return [...this.#slots.values()].filter(({ device }) => device !== undefined);
+  }
+
+  #litSlot(): CameraSlot | undefined {
+    return this.#slots.values().find(({ torchStatus }) => torchStatus === "AVAILABLE_ON");
+  }
+
+  /** An open camera has its own flash unit, and those of the cameras that it conflicts with. */
+  #shareFlashUnits(): void {
+    const open = this.#openSlots();
+    for (const slot of this.#slots.values().filter(({ status }) => status === "PRESENT")) {
+      const isTaken = open.some((other) => other === slot || other.conflictsWith(slot));
+      slot.tellTorch(isTaken ? "FLASH_TAKEN" : "FLASH_FREED");
+    }
+  }
+
+  #slotOf(id: string): CameraSlot {
+    if (this.#isClosed) {
+      throw new HalError("INTERNAL_ERROR", `Cannot use camera ${id}: its provider is closed`);
+    }
+    const slot = this.#slots.get(id);
+    if (slot !== undefined) return slot;
     const ids = this.getCameraIdList().map((known) => quote(known)).join(", ");
     throw illegalArgument(`unknown camera ${quote(id)}; the cameras are ${ids}`);
+  }
+
+  #connectedSlot(id: string): CameraSlot {
+    const slot = this.#slotOf(id);
+    if (slot.status === "NOT_PRESENT") {
+      throw illegalArgument(`camera ${quote(id)} is not plugged in`);
+    }
+    return slot;
   }
 }

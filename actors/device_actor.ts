@@ -1,9 +1,9 @@
 // The life cycle chart with its effects: it owns one camera's other actors, and routes calls to them.
 
 import { type AnyStateMachine, enqueueActions } from "../deps/xstate.ts";
-import type { CameraDeviceCallback } from "../hal/captures.ts";
 import type { HalError } from "../hal/errors.ts";
 import { type DeviceCause, deviceChart } from "../machines/device_chart.ts";
+import type { DeviceOutlet } from "./device_outlet.ts";
 import type { Frame } from "./frames.ts";
 import { type ActorName, addressOf, postFrom, type Sender } from "./mail.ts";
 import { requestQueueMachine } from "./request_queue.ts";
@@ -30,14 +30,9 @@ export interface DeviceContext {
   readonly fatalError?: HalError;
 }
 
-/** How the actors reach whoever called the device. */
-export interface DeviceOutlet extends CameraDeviceCallback {
-  requestLeftQueue(frameNumber: number): void;
-  flushEnded(): void;
-}
-
 type Args<Type = DeviceEvent["type"]> = Sender & {
   readonly context: DeviceContext;
+  readonly self: { send(event: DeviceEvent): void };
   readonly event: Extract<DeviceEvent, { type: Type }>;
   readonly enqueue: {
     (effect: () => void): void;
@@ -63,11 +58,15 @@ export function deviceMachine(
 
   // A stopped actor runs no exit action, so its tables are freed from here.
   const fillers = new Map<number, StreamFiller>();
+  let fillersFreed: Promise<unknown> = Promise.resolve();
+  const workers = rig.pool.hold();
 
   function keepStreams(args: Args, streamIds: readonly number[]): void {
     const before = args.context.streamIds ?? [];
     for (const id of before.filter((id) => !streamIds.includes(id))) {
-      fillers.get(id)![Symbol.dispose]();
+      fillersFreed = Promise.all([fillersFreed, fillers.get(id)![Symbol.asyncDispose]()]).then(
+        () => {},
+      );
       fillers.delete(id);
       args.enqueue.stopChild(`stream${id}`);
     }
@@ -79,10 +78,17 @@ export function deviceMachine(
   }
 
   return deviceChart.provide({
-    guards: { "has streams": ({ context }) => (context as DeviceContext).streamIds !== undefined },
+    guards: {
+      "has streams": ({ context }) => (context as DeviceContext).streamIds !== undefined,
+      "has failed": ({ context }) => (context as DeviceContext).fatalError !== undefined,
+    },
     actions: {
       "start pipeline": effect((args) => {
-        spawn(args, "queue", requestQueueMachine(rig, outlet.requestLeftQueue));
+        spawn(
+          args,
+          "queue",
+          requestQueueMachine(rig, (frameNumber) => outlet.requestLeftQueue(frameNumber)),
+        );
         spawn(args, "ae", routineMachine(aeRoutine(rig), cameraId));
         spawn(args, "af", routineMachine(afRoutine(rig), cameraId));
         spawn(args, "awb", routineMachine(awbRoutine(rig), cameraId));
@@ -90,7 +96,17 @@ export function deviceMachine(
         spawn(args, "results", resultOrderMachine(rig, outlet));
       }),
       "replace streams": effect<"CONFIGURED">((args) => keepStreams(args, args.event.streamIds)),
-      "stop streams": effect((args) => keepStreams(args, [])),
+      "release": effect((args) => {
+        keepStreams(args, []);
+        args.enqueue(async () => {
+          await rig.clock.takes(
+            0,
+            Promise.allSettled([fillersFreed, driver[Symbol.asyncDispose]()]),
+          );
+          workers[Symbol.dispose]();
+          args.self.send({ type: "RELEASED" });
+        });
+      }),
       "queue request": effect<"REQUEST">((args) => {
         const { frameNumber, frame } = args.event;
         const post = postFrom(args, cameraId);

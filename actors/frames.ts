@@ -1,5 +1,6 @@
 // A frame as it grows on its way through the pipeline.
 
+import type { Fault } from "../hal/faults.ts";
 import type { Fence } from "../hal/fence.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { TagValue } from "../hal/metadata/tag_types.ts";
@@ -17,6 +18,8 @@ export interface Output {
   readonly bufferId: number;
   readonly buffer: GraphicBuffer;
   readonly acquireFence: Fence | null;
+  /** Above 0, it goes back unfilled with a release fence that signals this much later. */
+  readonly releaseFenceMs: number;
 }
 
 /** A request that has been accepted. */
@@ -28,8 +31,17 @@ export interface Frame {
   /** The shortest duration that its streams allow. */
   readonly minDurationNs: number;
   readonly submittedNs: number;
+  readonly faults: readonly Fault[];
   /** For the simulated sensor alone: what is in front of the lens for this frame. */
   readonly scene: Scene;
+}
+
+export const INJECTED = "a fault was injected";
+
+export function faultOf(frame: Frame, kind: Fault["kind"], streamId?: number): Fault | undefined {
+  return frame.faults.find((fault) =>
+    fault.kind === kind && (streamId ?? fault.stream) === fault.stream
+  );
 }
 
 export interface AeDecision extends ExposureSplit {
@@ -38,6 +50,8 @@ export interface AeDecision extends ExposureSplit {
   readonly flashPower: number;
   /** The share of the frame's light that AE expects from the flash. */
   readonly flashShare: number;
+  /** The light that metering last found, taking the scene to be of average reflectance. */
+  readonly sceneLux: number;
 }
 
 export interface AfDecision {

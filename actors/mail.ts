@@ -38,8 +38,8 @@ export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel;
 export type ResultsMail =
   | About<"EXPECT", { outputs: readonly Output[] }>
   | About<"SHUTTER", { timestamp: bigint }>
-  | About<"METADATA", { result: Metadata; partialResult: number }>
-  | About<"BUFFER_FILLED", { streamId: number }>
+  | About<"METADATA", { result: Metadata; isFinal: boolean }>
+  | About<"BUFFER_FILLED", { streamId: number; releaseFence: Fence | null }>
   | About<"BUFFER_FAILED", { streamId: number; reason: string; releaseFence: Fence | null }>
   | About<"METADATA_FAILED", { reason: string }>
   | About<"REQUEST_FAILED", { reason: string }>
@@ -61,7 +61,7 @@ interface Mailboxes {
 export type ActorName = keyof Mailboxes;
 
 /** An actor's id in the provider's system, which all cameras share. */
-export function addressOf(cameraId: string, name: ActorName): string {
+export function addressOf(cameraId: string, name: string): string {
   return `camera${cameraId}/${name}`;
 }
 

@@ -15,34 +15,49 @@ import { addressOf } from "./mail.ts";
 /** XState's inspection observer. */
 export type Inspector = Observer<InspectionEvent> | ((event: InspectionEvent) => void);
 
-export type ProviderMail =
-  | { type: "OPEN"; cameraId: string; logic: AnyStateMachine }
-  | { type: "CLOSED"; cameraId: string };
+type ProviderMail = { type: "START"; id: string; logic: () => AnyStateMachine } | {
+  type: "STOP";
+  id: string;
+};
 
 const providerMachine = setup({ types: { events: {} as ProviderMail } }).createMachine({
   id: "provider",
   on: {
-    OPEN: {
-      actions: enqueueActions(({ event: { cameraId, logic }, enqueue }) => {
-        const id = addressOf(cameraId, "device");
-        enqueue.spawnChild(logic as never, { id, systemId: id } as never);
-      }),
-    },
-    CLOSED: {
-      actions: enqueueActions(({ event, enqueue }) =>
-        enqueue.stopChild(addressOf(event.cameraId, "device"))
+    START: {
+      actions: enqueueActions(({ event: { id, logic }, enqueue }) =>
+        enqueue.spawnChild(logic() as never, { id, systemId: id } as never)
       ),
     },
+    STOP: { actions: enqueueActions(({ event, enqueue }) => enqueue.stopChild(event.id)) },
   },
 });
 
-export function startProviderActor(clock: Clock, inspect?: Inspector): AnyActorRef {
-  return createActor(providerMachine, {
-    id: "provider",
-    inspect,
-    clock: {
-      setTimeout: (callback, ms) => clock.schedule(ms * NS_PER_MS, callback),
-      clearTimeout: (cancel) => cancel(),
-    },
-  }).start();
+export class ActorTree implements Disposable {
+  readonly #root: AnyActorRef;
+
+  constructor(clock: Clock, inspect?: Inspector) {
+    this.#root = createActor(providerMachine, {
+      id: "provider",
+      inspect,
+      clock: {
+        setTimeout: (callback, ms) => clock.schedule(ms * NS_PER_MS, callback),
+        clearTimeout: (cancel) => cancel(),
+      },
+    }).start();
+  }
+
+  spawn(cameraId: string, name: string, logic: AnyStateMachine): AnyActorRef {
+    const id = addressOf(cameraId, name);
+    // As a function, so that an inspector does not serialise the whole machine with the message.
+    this.#root.send({ type: "START", id, logic: () => logic });
+    return this.#root.system.get(id);
+  }
+
+  stop(cameraId: string, name: string): void {
+    this.#root.send({ type: "STOP", id: addressOf(cameraId, name) });
+  }
+
+  [Symbol.dispose](): void {
+    this.#root.stop();
+  }
 }

@@ -1,102 +1,113 @@
-// The device's front desk: it checks each request against the streams and buffers that it knows, and
-// changes nothing unless the whole request is sound.
+// The device's front desk: it checks each request, and changes nothing unless all of it is sound.
 
-import type { CaptureRequest, RequestBuffer, StreamBuffer } from "../hal/captures.ts";
+import type { BufferCache, CaptureRequest } from "../hal/captures.ts";
 import { illegalArgument, inContext, quote } from "../hal/errors.ts";
-import { Fence } from "../hal/fence.ts";
-import { sameSize, sizeText } from "../hal/geometry.ts";
-import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import type { Fault, Quirks } from "../hal/faults.ts";
+import { decodeMetadata } from "../hal/metadata/block.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
+import { MetadataQueue } from "../hal/metadata_queue.ts";
 import { modeFor } from "../sensors/readout_modes.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
+import type { BufferLedger, CheckedBuffer } from "./buffer_ledger.ts";
 import type { ControlReader, Controls } from "./controls.ts";
-import type { Frame, Output } from "./frames.ts";
+import type { Frame } from "./frames.ts";
 import type { Rig } from "./rig.ts";
-import { bufferFormatOf, type ConfiguredStream } from "./stream_rules.ts";
+
+/** What holds outside the camera when a request is made. */
+export interface Surroundings {
+  readonly scene: Scene;
+  readonly quirks: Quirks;
+}
 
 const MAX_FRAME_NUMBER = 2 ** 32 - 1;
-
-interface StreamRecord {
-  readonly stream: ConfiguredStream;
-  /** The buffers that the client has introduced, by id. */
-  readonly known: Map<number, GraphicBuffer>;
-  /** For each that the device holds now, by id, the function that lets it go. */
-  readonly held: Map<number, () => void>;
-}
 
 export class RequestIntake {
   readonly #rig: Rig;
   readonly #reader: ControlReader;
-  #records = new Map<number, StreamRecord>();
+  readonly #ledger: BufferLedger;
+  #settingsQueue: MetadataQueue | undefined;
+  #faults: Fault[] = [];
   #lastControls: Controls | undefined;
   #lastFrameNumber = -1;
 
-  constructor(rig: Rig, reader: ControlReader) {
+  constructor(rig: Rig, reader: ControlReader, ledger: BufferLedger) {
     this.#rig = rig;
     this.#reader = reader;
+    this.#ledger = ledger;
   }
 
-  get streams(): ConfiguredStream[] {
-    return [...this.#records.values()].map(({ stream }) => stream);
+  get settingsQueue(): MetadataQueue {
+    return this.#settingsQueue ??= new MetadataQueue();
   }
 
-  /** Streams that stay keep their buffer ids. */
-  setStreams(streams: readonly ConfiguredStream[]): void {
-    this.#records = new Map(streams.map((stream) => {
-      const known = this.#records.get(stream.id)?.known ?? new Map();
-      return [stream.id, { stream, known, held: new Map() }];
-    }));
+  /** After a new configuration, a request must bring its own settings. */
+  forgetSettings(): void {
     this.#lastControls = undefined;
   }
 
-  accept(request: CaptureRequest, scene: Scene): Frame {
-    const { frameNumber, controls, outputs } = inContext(
+  addFault(fault: Fault): void {
+    this.#faults.push({ ...fault });
+  }
+
+  accept(
+    request: CaptureRequest,
+    evicted: readonly BufferCache[],
+    { scene, quirks }: Surroundings,
+  ): Frame {
+    const { controls, buffers } = inContext(
       `Cannot process request ${quote(request?.frameNumber)}`,
-      () => this.#check(request),
+      () => this.#check(request ?? {}, evicted),
     );
-    this.#lastFrameNumber = frameNumber;
+    this.#lastFrameNumber = request.frameNumber;
     this.#lastControls = controls;
-    for (const { stream, bufferId, buffer } of outputs) {
-      const { known, held } = this.#records.get(stream.id)!;
-      known.set(bufferId, buffer);
-      held.set(bufferId, buffer.hold());
-    }
-    const streams = outputs.map(({ stream }) => this.#records.get(stream.id)!.stream);
+    for (const entry of evicted) this.#ledger.evict(entry);
+    for (const buffer of buffers) this.#ledger.take(buffer);
+    const streams = buffers.map(({ stream }) => stream);
     return {
-      frameNumber,
+      frameNumber: request.frameNumber,
       controls,
-      outputs,
+      outputs: buffers.map((buffer) => ({ ...buffer, releaseFenceMs: quirks.releaseFenceMs ?? 0 })),
       scene,
+      faults: this.#takeFaults(streams.map(({ id }) => id)),
       mode: modeFor(this.#rig.module.modes, streams),
       minDurationNs: Math.max(...streams.map((stream) => stream.minFrameDurationNs)),
       submittedNs: this.#rig.clock.now(),
     };
   }
 
-  /** Notes that a buffer is the client's again. */
-  giveBack({ streamId, bufferId }: StreamBuffer): void {
-    const { held } = this.#records.get(streamId)!;
-    held.get(bufferId)!();
-    held.delete(bufferId);
+  #takeFaults(streamIds: readonly number[]): Fault[] {
+    const taken = this.#faults.filter(({ stream }) =>
+      stream === undefined || streamIds.includes(stream)
+    );
+    this.#faults = this.#faults.filter((fault) => !taken.includes(fault));
+    return taken.map((fault) => ({ ...fault, stream: fault.stream ?? streamIds[0] }));
   }
 
-  #check(request: CaptureRequest): Pick<Frame, "frameNumber" | "controls" | "outputs"> {
-    const { frameNumber, settings, outputBuffers, inputBuffer } = request ?? {};
+  #check(
+    request: CaptureRequest,
+    evicted: readonly BufferCache[],
+  ): { controls: Controls; buffers: CheckedBuffer[] } {
+    const { frameNumber, outputBuffers, inputBuffer } = request;
+    // First, so that a refused request still takes its bytes and the next finds its own.
+    const settings = this.#settingsOf(request);
     if (!Number.isInteger(frameNumber) || frameNumber < 0 || frameNumber > MAX_FRAME_NUMBER) {
       throw illegalArgument(`a frame number is a whole number from 0 to ${MAX_FRAME_NUMBER}`);
     }
     if (frameNumber <= this.#lastFrameNumber) {
       throw illegalArgument(`frame numbers must rise, and the last was ${this.#lastFrameNumber}`);
     }
-    if (inputBuffer) {
+    if (inputBuffer && inputBuffer.streamId !== -1) {
       throw illegalArgument("it has an input buffer, but no input stream is configured");
     }
     if (!Array.isArray(outputBuffers) || outputBuffers.length === 0) {
       throw illegalArgument("it has no output buffers");
     }
-    const outputs = outputBuffers.map((output) => this.#checkBuffer(output));
-    for (const [index, { stream, buffer }] of outputs.entries()) {
-      const twin = outputs.slice(0, index).find((o) => o.stream === stream || o.buffer === buffer);
+    this.#ledger.checkEvictions(evicted);
+    const buffers = outputBuffers.map((output) => this.#ledger.check(output, evicted));
+    for (const [index, { stream, buffer }] of buffers.entries()) {
+      const twin = buffers.slice(0, index).find((other) =>
+        other.stream === stream || other.buffer === buffer
+      );
       if (twin?.stream === stream) {
         throw illegalArgument(`it has two buffers for stream ${stream.id}`);
       }
@@ -104,42 +115,14 @@ export class RequestIntake {
         throw illegalArgument(`streams ${twin.stream.id} and ${stream.id} have the same buffer`);
       }
     }
-    return { frameNumber, outputs, controls: this.#controlsFor(settings) };
-  }
-
-  #controlsFor(settings: CaptureRequest["settings"]): Controls {
-    if (settings != null && !(settings instanceof Metadata)) {
-      throw illegalArgument("settings must be a Metadata; wrap an object with new Metadata(...)");
-    }
-    if (settings && settings.size > 0) return this.#reader.read(settings);
-    if (this.#lastControls) return this.#lastControls;
+    const controls = settings?.size ? this.#reader.read(settings) : this.#lastControls;
+    if (controls) return { controls, buffers };
     throw illegalArgument("the first request after configureStreams must have settings");
   }
 
-  #checkBuffer(output: RequestBuffer): Output {
-    const { streamId, bufferId, acquireFence = null } = output ?? {};
-    const record = this.#records.get(streamId);
-    if (record === undefined) {
-      const ids = [...this.#records.keys()].join(", ");
-      throw illegalArgument(`stream ${quote(streamId)} is not configured; the streams are ${ids}`);
-    }
-    const { stream, known, held } = record;
-    const refuse = (why: string) =>
-      illegalArgument(`buffer ${quote(bufferId)} of stream ${streamId} ${why}`);
-    const buffer = output.buffer ?? known.get(bufferId);
-    if (!Number.isSafeInteger(bufferId) || bufferId < 1) throw refuse("needs an id from 1 up");
-    if (buffer === undefined) throw refuse("is new to the camera, so it must come with its buffer");
-    if (!(buffer instanceof GraphicBuffer)) throw refuse("is not from allocateBuffer");
-    if (buffer.isDisposed) throw refuse("has been disposed of");
-    if (buffer.format !== bufferFormatOf(stream) || !sameSize(buffer, stream)) {
-      throw refuse(
-        `is ${sizeText(buffer)} ${buffer.format}, not ${sizeText(stream)} ${stream.format}`,
-      );
-    }
-    if (held.has(bufferId) || buffer.isHeld) throw refuse("is still with the camera");
-    if (acquireFence !== null && !(acquireFence instanceof Fence)) {
-      throw refuse("has an acquire fence that is not a Fence");
-    }
-    return { stream, bufferId, buffer, acquireFence };
+  #settingsOf({ settings, fmqSettingsSize }: CaptureRequest): Metadata | null | undefined {
+    if (fmqSettingsSize) return decodeMetadata(this.settingsQueue.read(fmqSettingsSize));
+    if (settings == null || settings instanceof Metadata) return settings;
+    throw illegalArgument("settings must be a Metadata; wrap an object with new Metadata(...)");
   }
 }

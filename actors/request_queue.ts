@@ -2,7 +2,7 @@
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
 import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
-import type { Decisions, Frame } from "./frames.ts";
+import { type Decisions, faultOf, type Frame, INJECTED } from "./frames.ts";
 import { postFrom, type QueueMail, type RoutineMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 
@@ -31,6 +31,8 @@ export function requestQueueMachine(
         waiting[0]?.outputs.every(({ stream }) =>
           held.filter(({ streamId }) => streamId === stream.id).length < PIPELINE_DEPTH
         ) ?? false,
+      "a fault fails the request": ({ context: { waiting: [oldest] } }) =>
+        Boolean(oldest && faultOf(oldest, "request")),
       "all have decided": ({ context }) => Object.keys(context.decisions).length === 3,
     },
   }).createMachine({
@@ -62,7 +64,21 @@ export function requestQueueMachine(
     },
     states: {
       sensorBusy: { on: { SENSOR_READY: "sensorReady" } },
-      sensorReady: { always: { guard: "a request can go", target: "deciding" } },
+      sensorReady: {
+        always: [{
+          guard: "a fault fails the request",
+          actions: enqueueActions((args) => {
+            const [{ frameNumber }, ...waiting] = args.context.waiting;
+            args.enqueue.assign({ waiting });
+            postFrom(args, cameraId)("results", {
+              type: "REQUEST_FAILED",
+              frameNumber,
+              reason: INJECTED,
+            });
+            args.enqueue(() => onLeave(frameNumber));
+          }),
+        }, { guard: "a request can go", target: "deciding" }],
+      },
       deciding: {
         entry: enqueueActions((args) => {
           const post = postFrom(args, cameraId);

@@ -35,7 +35,7 @@ export function earlyResult({ controls, ae, af, awb }: PlannedFrame): Metadata {
 }
 
 export function finalResult(
-  { traits }: Rig,
+  { traits, calibration }: Rig,
   frame: PlannedFrame,
   outcome: { timestamp: bigint; report: SensorReport; shading: ShadingMap },
 ): Metadata {
@@ -76,6 +76,10 @@ export function finalResult(
     "android.sensor.timestamp": timestamp,
     "android.statistics.lensShadingMap": wantsMap ? shading.gains : undefined,
     "android.sync.frameNumber": frame.frameNumber,
+    ...settings.get("camhal.stats.mode") === "ON" && {
+      "camhal.stats.sceneLux": ae.sceneLux,
+      "camhal.stats.colorTemperature": Math.round(1e6 / calibration.locate(...awb.grey).mired),
+    },
   });
 }
 

@@ -4,7 +4,6 @@
 import { type AnyStateMachine, enqueueActions, setup } from "../deps/xstate.ts";
 import type { CameraDeviceCallback, ErrorCode, StreamBuffer } from "../hal/captures.ts";
 import type { Fence } from "../hal/fence.ts";
-import { PARTIAL_RESULT_COUNT } from "../hal/pipeline.ts";
 import { postFrom, type ResultsMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 
@@ -45,11 +44,14 @@ function record({ metadata, buffers }: Ledger, mail: FrameMail): Ledger {
     case "SHUTTER":
       return { metadata, buffers };
     case "METADATA":
-      return { metadata: mail.partialResult === PARTIAL_RESULT_COUNT ? others : metadata, buffers };
+      return { metadata: mail.isFinal ? others : metadata, buffers };
     case "METADATA_FAILED":
       return { metadata: others, buffers };
     case "BUFFER_FILLED":
-      return { metadata, buffers: settle(() => ({ status: "OK", releaseFence: null })) };
+      return {
+        metadata,
+        buffers: settle(() => ({ status: "OK", releaseFence: mail.releaseFence })),
+      };
     case "BUFFER_FAILED":
       return {
         metadata,
@@ -78,44 +80,45 @@ const ERROR_CODES: Partial<Record<FrameMail["type"], ErrorCode>> = {
   BUFFER_FAILED: "ERROR_BUFFER",
 };
 
-function announce(client: CameraDeviceCallback, mail: FrameMail, returned: OwedBuffer[]): void {
-  const { frameNumber } = mail;
-  if (mail.type === "SHUTTER") {
-    client.notify({ type: "SHUTTER", frameNumber, timestamp: mail.timestamp });
-  } else if (mail.type === "METADATA") {
-    const { result, partialResult } = mail;
-    client.processCaptureResult({
-      frameNumber,
-      result,
-      partialResult,
-      outputBuffers: [],
-      inputBuffer: null,
-    });
-  } else if ("reason" in mail) {
-    const [errorCode, errorStreamId] = [
-      ERROR_CODES[mail.type]!,
-      "streamId" in mail ? mail.streamId : -1,
-    ];
-    client.notify({ type: "ERROR", frameNumber, errorCode, errorStreamId, reason: mail.reason });
-  }
-  for (const [frameNumber, owed] of Map.groupBy(returned, (buffer) => buffer.frameNumber)) {
-    const outputBuffers = owed.map(({ streamId, bufferId, outcome }) => (
-      { streamId, bufferId, buffer: null, acquireFence: null, ...outcome! }
-    ));
-    client.processCaptureResult({
-      frameNumber,
-      result: null,
-      partialResult: 0,
-      outputBuffers,
-      inputBuffer: null,
-    });
-  }
-}
+const NOTHING = {
+  result: null,
+  fmqResultSize: 0,
+  partialResult: 0,
+  outputBuffers: [],
+  inputBuffer: null,
+};
 
 export function resultOrderMachine(
-  { cameraId }: Rig,
+  { cameraId, traits }: Rig,
   client: CameraDeviceCallback,
 ): AnyStateMachine {
+  const finalPartial = traits.characteristics.require("android.request.partialResultCount");
+
+  function announce(mail: FrameMail, returned: OwedBuffer[]): void {
+    const { frameNumber } = mail;
+    if (mail.type === "SHUTTER") {
+      client.notify({ type: "SHUTTER", frameNumber, timestamp: mail.timestamp });
+    } else if (mail.type === "METADATA") {
+      const partialResult = mail.isFinal ? finalPartial : 1;
+      client.processCaptureResult({ ...NOTHING, frameNumber, result: mail.result, partialResult });
+    } else if ("reason" in mail) {
+      const errorStreamId = "streamId" in mail ? mail.streamId : -1;
+      client.notify({
+        type: "ERROR",
+        frameNumber,
+        errorCode: ERROR_CODES[mail.type]!,
+        errorStreamId,
+        reason: mail.reason,
+      });
+    }
+    for (const [frameNumber, owed] of Map.groupBy(returned, (buffer) => buffer.frameNumber)) {
+      const outputBuffers = owed.map(({ streamId, bufferId, outcome }) => (
+        { streamId, bufferId, buffer: null, acquireFence: null, ...outcome! }
+      ));
+      client.processCaptureResult({ ...NOTHING, frameNumber, outputBuffers });
+    }
+  }
+
   return setup({
     types: { context: {} as Ledger, events: {} as ResultsMail },
     guards: {
@@ -130,7 +133,7 @@ export function resultOrderMachine(
           metadata,
           buffers: buffers.filter((owed) => !returned.includes(owed)),
         });
-        args.enqueue(() => announce(client, mail, returned));
+        args.enqueue(() => announce(mail, returned));
         for (const { frameNumber, streamId } of returned) {
           postFrom(args, cameraId)("queue", { type: "BUFFER_RETURNED", frameNumber, streamId });
         }

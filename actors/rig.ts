@@ -1,5 +1,6 @@
 // What one open camera's actors are built around. None of it changes while they run.
 
+import type { ApiFeatures } from "../hal/api_versions.ts";
 import type { CameraTraits } from "../hal/camera_traits.ts";
 import type { Clock } from "../hal/clock.ts";
 import type { ColourCalibration } from "../imaging/colour/calibration.ts";
@@ -11,6 +12,7 @@ export interface Rig {
   readonly module: CameraModule;
   readonly traits: CameraTraits;
   readonly calibration: ColourCalibration;
+  readonly api: ApiFeatures;
   readonly clock: Clock;
   readonly pool: WorkerPool;
 }

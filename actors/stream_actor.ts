@@ -3,8 +3,7 @@
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
 import { messageOf } from "../hal/errors.ts";
-import type { Fence } from "../hal/fence.ts";
-import { type Post, postFrom, type StreamMail } from "./mail.ts";
+import { postFrom, type StreamMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 import type { FillOrder, StreamFiller } from "./stream_filler.ts";
 
@@ -13,43 +12,46 @@ const FENCE_TIMEOUT_MS = 1000;
 type Event =
   | StreamMail
   | { type: "FENCE_SIGNALLED"; frameNumber: number }
-  | { type: "FILLED"; frameNumber: number; failure?: string };
+  | { type: "FILLED"; frameNumber: number }
+  | { type: "FILL_FAILED"; frameNumber: number; reason: string };
 
-const isReady = (fence: Fence | null) => fence === null || fence.isSignalled;
+/** The first is the one being worked on. */
+type Context = { readonly orders: readonly FillOrder[] };
 
-/** A fence that was never waited out goes back as the release fence. */
-function fail(post: Post, order: FillOrder, reason: string, hasWaited = false): void {
-  const { frameNumber, output: { stream, acquireFence } } = order;
-  const releaseFence = hasWaited ? null : acquireFence;
-  order.releaseRaw();
-  post("results", {
-    type: "BUFFER_FAILED",
-    frameNumber,
-    streamId: stream.id,
-    reason,
-    releaseFence,
-  });
-}
+const isReady = ({ output: { acquireFence } }: FillOrder) => acquireFence?.isSignalled ?? true;
 
-export function streamMachine(rig: Rig, filler: StreamFiller): AnyStateMachine {
-  const { cameraId, clock } = rig;
+/** A JPEG takes longer than a flush may. */
+const isSlow = ({ output }: FillOrder) => output.stream.format === "BLOB";
+
+export function streamMachine({ cameraId, clock }: Rig, filler: StreamFiller): AnyStateMachine {
+  const isAboutFirst = ({ orders }: Context, event: Event) =>
+    "frameNumber" in event && event.frameNumber === orders[0].frameNumber;
 
   return setup({
-    types: { context: {} as { orders: readonly FillOrder[] }, events: {} as Event },
+    types: { context: {} as Context, events: {} as Event },
     guards: {
-      "next buffer is ready": ({ context: { orders: [next] } }) =>
-        next !== undefined && isReady(next.output.acquireFence),
       "has orders": ({ context }) => context.orders.length > 0,
+      "first is ready": ({ context: { orders: [first] } }) => first !== undefined && isReady(first),
+      "first is cancelled": ({ context: { orders: [first] } }) => first?.cancelReason !== undefined,
+      "first is cancelled and slow": ({ context: { orders: [first] } }) =>
+        first?.cancelReason !== undefined && isSlow(first),
+      // The end of abandoned work may still arrive.
+      "is about first": ({ context, event }) => isAboutFirst(context, event),
     },
     actions: {
-      "fail orders": enqueueActions(
-        (args, range: { from: number; to?: number; reason: string }) => {
-          const { orders } = args.context;
-          const failed = orders.slice(range.from, range.to);
-          args.enqueue.assign({ orders: orders.filter((order) => !failed.includes(order)) });
-          for (const order of failed) fail(postFrom(args, cameraId), order, range.reason);
-        },
-      ),
+      "fail first": enqueueActions((args, why?: { reason: string }) => {
+        const [order, ...orders] = args.context.orders;
+        const { frameNumber, output: { stream, acquireFence } } = order;
+        args.enqueue.assign({ orders });
+        args.enqueue(order.releaseRaw);
+        postFrom(args, cameraId)("results", {
+          type: "BUFFER_FAILED",
+          frameNumber,
+          streamId: stream.id,
+          reason: why?.reason ?? order.cancelReason!,
+          releaseFence: isReady(order) ? null : acquireFence,
+        });
+      }),
     },
   }).createMachine({
     id: "stream",
@@ -59,73 +61,79 @@ export function streamMachine(rig: Rig, filler: StreamFiller): AnyStateMachine {
       FILL: {
         actions: assign({ orders: ({ context, event }) => [...context.orders, event.order] }),
       },
+      CANCEL: {
+        actions: [
+          assign({
+            orders: ({ context, event }) =>
+              context.orders.map((order) => ({ ...order, cancelReason: event.reason })),
+          }),
+          () => filler.hurry(),
+        ],
+      },
     },
     states: {
       idle: {
         always: [
-          { guard: "next buffer is ready", target: "filling" },
+          { guard: "first is cancelled and slow", actions: "fail first" },
+          { guard: "first is ready", target: "filling" },
           { guard: "has orders", target: "awaitingFence" },
         ],
       },
       awaitingFence: {
         entry: ({ context: { orders: [{ frameNumber, output }] }, self }) => {
           output.acquireFence!.wait().then(() => {
-            if (self.getSnapshot().status !== "active") return;
-            self.send({ type: "FENCE_SIGNALLED", frameNumber });
+            if (self.getSnapshot().status === "active") {
+              self.send({ type: "FENCE_SIGNALLED", frameNumber });
+            }
           });
         },
+        always: { guard: "first is cancelled", target: "idle", actions: "fail first" },
         after: {
           [FENCE_TIMEOUT_MS]: {
             target: "idle",
             actions: {
-              type: "fail orders",
+              type: "fail first",
               params: {
-                from: 0,
-                to: 1,
                 reason: `its acquire fence was not signalled within ${FENCE_TIMEOUT_MS} ms`,
               },
             },
           },
         },
-        on: {
-          FENCE_SIGNALLED: { guard: "next buffer is ready", target: "filling" },
-          CANCEL: {
-            target: "idle",
-            actions: {
-              type: "fail orders",
-              params: ({ event }) => ({ from: 0, reason: event.reason }),
-            },
-          },
-        },
+        on: { FENCE_SIGNALLED: { guard: "is about first", target: "filling" } },
       },
       filling: {
         entry: ({ context: { orders: [order] }, self }) => {
           const { frameNumber } = order;
           clock.takes(filler.durationNs(order), filler.fill(order)).then(
-            () => self.send({ type: "FILLED", frameNumber }),
-            (error) => self.send({ type: "FILLED", frameNumber, failure: messageOf(error) }),
-          );
+            (): Event => ({ type: "FILLED", frameNumber }),
+            (error): Event => ({ type: "FILL_FAILED", frameNumber, reason: messageOf(error) }),
+          ).then((event) => self.getSnapshot().status === "active" && self.send(event));
+        },
+        always: {
+          guard: "first is cancelled and slow",
+          target: "idle",
+          actions: [() => filler.abandon(), "fail first"],
         },
         on: {
-          CANCEL: {
-            actions: {
-              type: "fail orders",
-              params: ({ event }) => ({ from: 1, reason: event.reason }),
-            },
+          FILL_FAILED: {
+            guard: "is about first",
+            target: "idle",
+            actions: { type: "fail first", params: ({ event }) => event },
           },
           FILLED: {
+            guard: "is about first",
             target: "idle",
             actions: enqueueActions((args) => {
-              const { context: { orders: [order, ...orders] }, event: { frameNumber, failure } } =
-                args;
-              const post = postFrom(args, cameraId);
+              const { context: { orders: [order, ...orders] }, event: { frameNumber } } = args;
+              const releaseFence = filler.deliver(order);
               args.enqueue.assign({ orders });
-              if (failure !== undefined) return fail(post, order, failure, true);
-              order.releaseRaw();
-              post("results", {
+              args.enqueue(order.releaseRaw);
+              const streamId = order.output.stream.id;
+              postFrom(args, cameraId)("results", {
                 type: "BUFFER_FILLED",
                 frameNumber,
-                streamId: order.output.stream.id,
+                streamId,
+                releaseFence,
               });
             }),
           },

@@ -1,5 +1,7 @@
 // What a stream configuration may hold, and what the camera answers to one.
 
+import type { ApiFeatures } from "../hal/api_versions.ts";
+import type { Quirks } from "../hal/faults.ts";
 import type { CameraTraits, OutputSize } from "../hal/camera_traits.ts";
 import { illegalArgument, inContext, quote } from "../hal/errors.ts";
 import {
@@ -34,9 +36,12 @@ export interface ConfiguredStream extends Required<Stream> {
 
 const DATA_SPACES_OF: Record<ReturnType<typeof classOf>, readonly DataSpace[]> = {
   raw: ["UNKNOWN", "ARBITRARY"],
-  processed: ["UNKNOWN", "V0_JFIF"],
+  processed: ["UNKNOWN", "V0_JFIF", "V0_BT601_625", "V0_BT601_525", "V0_BT709"],
   stalling: ["UNKNOWN", "V0_JFIF"],
 };
+/** Consumers that need an image in a form they can show or encode. */
+const NEEDS_YUV = BufferUsage.GPU_TEXTURE | BufferUsage.GPU_RENDER_TARGET |
+  BufferUsage.COMPOSER_OVERLAY | BufferUsage.VIDEO_ENCODER;
 const CLASS_NAMES = { raw: "RAW", processed: "YUV or private", stalling: "JPEG" };
 
 function refuseUnless(holds: boolean, message: string): void {
@@ -73,13 +78,17 @@ export function checkStream(stream: Stream, traits: CameraTraits): ConfiguredStr
   refuseUnless(rotation === "ROTATION_0", `this camera cannot apply ${rotation}`);
   refuseUnless(
     offeredSpaces.includes(dataSpace),
-    `${format} is not given in data space ${dataSpace}; use ${offeredSpaces.join(" or ")}`,
+    `${format} is not given in data space ${dataSpace}; use ${offeredSpaces.join(", ")}`,
   );
   refuseUnless(
     Number.isSafeInteger(usage) && usage >= 0,
     `usage is a set of bits, not ${quote(usage)}`,
   );
   refuseUnless((usage & BufferUsage.PROTECTED) === 0, "PROTECTED buffers need secure hardware");
+  refuseUnless(
+    classOf(format) === "processed" || (usage & NEEDS_YUV) === 0,
+    `${format} cannot go to a GPU, a display or a video encoder`,
+  );
   const { minFrameDurationNs } = offerFor(stream, traits);
   return { id, format, width, height, streamType, rotation, dataSpace, usage, minFrameDurationNs };
 }
@@ -124,6 +133,20 @@ export function checkConfiguration(
   return accepted;
 }
 
+/** Leaves out the fields that an older API does not have, and so must not read. */
+export function asSeenBy(
+  api: ApiFeatures,
+  configuration: StreamConfiguration,
+): StreamConfiguration {
+  if (api.readsStreamOptions || !Array.isArray(configuration?.streams)) return configuration;
+  const unread = {
+    dataSpace: undefined,
+    rotation: undefined,
+    ...api.readsConsumerUsage ? {} : { usage: 0 },
+  };
+  return { streams: configuration.streams.map((stream) => ({ ...stream, ...unread })) };
+}
+
 export function bufferFormatOf({ format }: Stream): PixelFormat {
   return format === "IMPLEMENTATION_DEFINED" ? "YCBCR_420_888" : format;
 }
@@ -138,9 +161,13 @@ export function halStreamOf(stream: ConfiguredStream): HalStream {
   };
 }
 
-export function layoutOf(stream: Stream, { outputs, characteristics }: CameraTraits): BufferLayout {
-  if (stream.format === "RAW16") return raw16Layout(stream);
-  if (stream.format !== "BLOB") return yuvLayout(stream);
+export function layoutOf(
+  stream: Stream,
+  { outputs, characteristics }: CameraTraits,
+  quirks: Quirks,
+): BufferLayout {
+  if (stream.format === "RAW16") return raw16Layout(stream, quirks);
+  if (stream.format !== "BLOB") return yuvLayout(stream, quirks);
   const [largest] = outputs.filter(({ format }) => format === "BLOB")
     .sort((a, b) => areaOf(b) - areaOf(a));
   const maxBytes = characteristics.require("android.jpeg.maxSize");

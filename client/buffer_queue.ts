@@ -1,17 +1,21 @@
 // One stream's buffers on the client's side: reused where possible, and never more than maxBuffers of
 // them with the camera at once.
 
+import type { Fence } from "../hal/fence.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 
 export interface Slot {
   readonly bufferId: number;
   readonly buffer: GraphicBuffer;
+  /** What the next user of the buffer must wait for. */
+  fence: Fence | null;
 }
 
 export class BufferQueue implements Disposable {
   readonly #allocate: () => GraphicBuffer;
   readonly #maxBuffers: number;
   readonly #free: Slot[] = [];
+  readonly #parked = new Set<Slot>();
   readonly #withCamera = new Map<number, Slot>();
   #lastId = 0;
   #isDisposed = false;
@@ -27,26 +31,36 @@ export class BufferQueue implements Disposable {
 
   /** A buffer for a request. */
   lend(): Slot {
-    const slot = this.#free.pop() ?? { buffer: this.#allocate(), bufferId: ++this.#lastId };
+    const slot = this.#free.pop() ??
+      { buffer: this.#allocate(), bufferId: ++this.#lastId, fence: null };
     this.#withCamera.set(slot.bufferId, slot);
     return slot;
   }
 
   /** Takes a buffer back from the camera. It is the caller's until it is recycled. */
-  receive(bufferId: number): Slot {
+  receive(bufferId: number, fence: Fence | null): Slot {
     const slot = this.#withCamera.get(bufferId)!;
     this.#withCamera.delete(bufferId);
+    slot.fence = fence;
     return slot;
   }
 
   recycle(slot: Slot): void {
     if (this.#isDisposed) slot.buffer[Symbol.dispose]();
-    else this.#free.push(slot);
+    else if (slot.fence?.isSignalled ?? true) this.#free.push({ ...slot, fence: null });
+    else this.#park(slot);
   }
 
   /** Buffers that are out are freed as they are recycled. */
   [Symbol.dispose](): void {
     this.#isDisposed = true;
-    for (const slot of this.#free.splice(0)) this.recycle(slot);
+    for (const slot of [...this.#free.splice(0), ...this.#parked]) this.recycle(slot);
+    this.#parked.clear();
+  }
+
+  /** A fence that timed out once may never signal, so its buffer sits out until it does. */
+  #park(slot: Slot): void {
+    this.#parked.add(slot);
+    slot.fence!.wait().then(() => this.#parked.delete(slot) && this.recycle(slot));
   }
 }

@@ -2,13 +2,20 @@
 // into one promise for each request.
 
 import type { CameraProvider } from "../actors/camera_provider.ts";
-import type { CameraDeviceCallback, CaptureResult, NotifyMsg } from "../hal/captures.ts";
+import type { CameraDeviceCallback, CaptureResult, ErrorMsg, NotifyMsg } from "../hal/captures.ts";
 import { illegalArgument } from "../hal/errors.ts";
+import type { Fence } from "../hal/fence.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { OperationMode, Stream } from "../hal/streams.ts";
 import { BufferQueue } from "./buffer_queue.ts";
 import { type Capture, CaptureAssembly, type PendingCapture } from "./capture.ts";
 import { type Device, openTraced, type TraceSink } from "./trace.ts";
+
+/** What else a request may have. */
+export interface SubmitOptions {
+  /** By stream id: the camera waits for each before it touches that stream's buffer. */
+  readonly acquireFences?: Readonly<Record<number, Fence>>;
+}
 
 /**
  * A camera with its buffers and frame numbers looked after.
@@ -30,6 +37,7 @@ export class CaptureSession implements AsyncDisposable {
   #queues = new Map<number, BufferQueue>();
   #nextFrameNumber = 0;
   #lastSettings: Metadata | undefined;
+  #deviceError: ErrorMsg | undefined;
   #progress = Promise.withResolvers<void>();
   #lastCall: Promise<unknown> = Promise.resolve();
 
@@ -55,6 +63,11 @@ export class CaptureSession implements AsyncDisposable {
     return session;
   }
 
+  /** The message that ended the device, once it has failed. */
+  get deviceError(): ErrorMsg | undefined {
+    return this.#deviceError;
+  }
+
   /** Waits for the requests in flight, then replaces the streams. */
   configure(streams: readonly Stream[], operationMode?: OperationMode): Promise<void> {
     return this.#inTurn(async () => {
@@ -72,8 +85,14 @@ export class CaptureSession implements AsyncDisposable {
   }
 
   /** Sends one request to the streams, by default all. Resolves when the next can be sent. */
-  submit(settings: Metadata, streamIds?: readonly number[]): Promise<PendingCapture> {
-    return this.#inTurn(() => this.#submit(settings, streamIds ?? [...this.#queues.keys()]));
+  submit(
+    settings: Metadata,
+    streamIds?: readonly number[],
+    options: SubmitOptions = {},
+  ): Promise<PendingCapture> {
+    return this.#inTurn(() =>
+      this.#submit(settings, streamIds ?? [...this.#queues.keys()], options)
+    );
   }
 
   /** Sends one request and waits for all of it. */
@@ -96,7 +115,11 @@ export class CaptureSession implements AsyncDisposable {
     return this.close();
   }
 
-  async #submit(settings: Metadata, streamIds: readonly number[]): Promise<PendingCapture> {
+  async #submit(
+    settings: Metadata,
+    streamIds: readonly number[],
+    { acquireFences }: SubmitOptions,
+  ): Promise<PendingCapture> {
     const queues = streamIds.map((id) => {
       if (this.#queues.has(id)) return this.#queues.get(id)!;
       throw illegalArgument(`Cannot submit a request: stream ${id} is not configured`);
@@ -107,11 +130,13 @@ export class CaptureSession implements AsyncDisposable {
     using ifRefused = new DisposableStack();
     const outputBuffers = queues.map((queue, index) => {
       const slot = queue.lend();
-      ifRefused.defer(() => queue.recycle(queue.receive(slot.bufferId)));
-      return { streamId: streamIds[index], ...slot };
+      ifRefused.defer(() => queue.recycle(queue.receive(slot.bufferId, slot.fence)));
+      const streamId = streamIds[index];
+      slot.fence = acquireFences?.[streamId] ?? null;
+      return { streamId, bufferId: slot.bufferId, buffer: slot.buffer, acquireFence: slot.fence };
     });
     this.#inFlight.set(frameNumber, assembly);
-    ifRefused.defer(() => this.#retire(frameNumber));
+    ifRefused.defer(() => this.#inFlight.delete(frameNumber));
     const isRepeat = this.#lastSettings?.equals(settings);
     await this.device.processCaptureRequest({
       frameNumber,
@@ -125,34 +150,31 @@ export class CaptureSession implements AsyncDisposable {
   }
 
   #onMessage(message: NotifyMsg): void {
-    if (message.type !== "ERROR" || message.errorCode === "ERROR_DEVICE") return;
+    if (message.type !== "ERROR") return;
+    if (message.errorCode === "ERROR_DEVICE") return void (this.#deviceError = message);
     const assembly = this.#inFlight.get(message.frameNumber)!;
     assembly.addError(message);
-    if (assembly.isComplete) this.#retire(message.frameNumber);
+    this.#advance(assembly);
   }
 
   #onResult({ frameNumber, result, partialResult, outputBuffers }: CaptureResult): void {
     const assembly = this.#inFlight.get(frameNumber)!;
     if (result) assembly.addMetadata(result, partialResult === this.#partialResultCount);
-    for (const { streamId, bufferId, status } of outputBuffers) {
+    for (const { streamId, bufferId, status, releaseFence } of outputBuffers) {
       const queue = this.#queues.get(streamId)!;
-      const slot = queue.receive(bufferId);
-      assembly.addBuffer(
-        streamId,
-        status === "OK" ? slot.buffer : undefined,
-        () => queue.recycle(slot),
-      );
+      const slot = queue.receive(bufferId, releaseFence);
+      const filled = status === "OK" ? slot.buffer : undefined;
+      const hand = () => assembly.addBuffer(streamId, filled, () => queue.recycle(slot));
+      // Nobody reads a failed buffer, so its capture need not wait for its fence.
+      if (filled && releaseFence) {
+        releaseFence.wait().then(hand).then(() => this.#advance(assembly));
+      } else hand();
     }
-    if (assembly.isComplete) this.#retire(frameNumber);
-    else this.#wake();
+    this.#advance(assembly);
   }
 
-  #retire(frameNumber: number): void {
-    this.#inFlight.delete(frameNumber);
-    this.#wake();
-  }
-
-  #wake(): void {
+  #advance({ frameNumber, isComplete }: CaptureAssembly): void {
+    if (isComplete) this.#inFlight.delete(frameNumber);
     this.#progress.resolve();
     this.#progress = Promise.withResolvers();
   }

@@ -2,6 +2,7 @@
 
 import { illegalArgument } from "../hal/errors.ts";
 import type { GraphicBuffer, Plane } from "../hal/graphic_buffer.ts";
+import { encodingOf } from "../imaging/colour/yuv_encoding.ts";
 
 function copyPlane(plane: Plane, sampleBytes: number, out: Uint8Array): void {
   const { bytes, width, height, rowStride, pixelStride } = plane;
@@ -44,22 +45,28 @@ function widenChroma(plane: Plane, y: number, out: Float32Array): void {
   }
 }
 
-/** A YUV buffer as packed 8-bit sRGB. */
+/** A YUV buffer as packed 8-bit RGB, decoded by its data space. */
 export function toRgb(buffer: GraphicBuffer): Uint8Array {
   const { width, height, planes: [luma, cbPlane, crPlane] } = buffer;
   if (crPlane === undefined) {
     throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV`);
   }
+  const { redWeight, blueWeight, black, lumaSpan, chromaSpan } = encodingOf(buffer.dataSpace);
+  const greenWeight = 1 - redWeight - blueWeight;
+  const [crToRed, cbToBlue] = [redWeight, blueWeight].map((weight) =>
+    2 * (1 - weight) / chromaSpan
+  );
   const rgb = new Uint8ClampedArray(width * height * 3);
   const [cb, cr] = [new Float32Array(width), new Float32Array(width)];
   for (let y = 0, at = 0; y < height; y++) {
     widenChroma(cbPlane, y, cb);
     widenChroma(crPlane, y, cr);
     for (let x = 0; x < width; x++, at += 3) {
-      const level = luma.bytes[y * luma.rowStride + x];
-      rgb[at] = level + 1.402 * cr[x];
-      rgb[at + 1] = level - 0.344136 * cb[x] - 0.714136 * cr[x];
-      rgb[at + 2] = level + 1.772 * cb[x];
+      const level = (luma.bytes[y * luma.rowStride + x] - black) / lumaSpan;
+      const [red, blue] = [crToRed * cr[x], cbToBlue * cb[x]];
+      rgb[at] = level + red;
+      rgb[at + 1] = level - (redWeight * red + blueWeight * blue) / greenWeight;
+      rgb[at + 2] = level + blue;
     }
   }
   return new Uint8Array(rgb.buffer);

@@ -1,94 +1,87 @@
-// A trace is every call and callback of one device, in order, as plain JSON.
+// Wraps a device so that every call and callback is also written down, in order.
 
 import type { CameraDevice } from "../actors/camera_device.ts";
-import type { CameraProvider } from "../actors/camera_provider.ts";
-import type {
-  CameraDeviceCallback,
-  CaptureResult,
-  NotifyMsg,
-  RequestBuffer,
-  StreamBuffer,
-} from "../hal/captures.ts";
+import type { CameraProvider, OpenOptions } from "../actors/camera_provider.ts";
+import type { CameraDeviceCallback } from "../hal/captures.ts";
 import { HalError, messageOf } from "../hal/errors.ts";
-import { int64ToJson } from "../hal/metadata/values.ts";
+import { decodeMetadata } from "../hal/metadata/block.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { MetadataQueue } from "../hal/metadata_queue.ts";
+import { type TraceSink, TraceWriter } from "./trace_events.ts";
 
-/** One line of a trace. docs/formats.md gives each event's fields. */
-export interface TraceEvent {
-  readonly event: string;
-  readonly [field: string]: unknown;
-}
-
-/** Takes each event as it happens. */
-export type TraceSink = (event: TraceEvent) => void;
+export type { TraceEvent, TraceSink } from "./trace_events.ts";
 
 /** The calls that a client makes on a device. */
 export type Device = Pick<CameraDevice, keyof CameraDevice>;
 
+/** Anything that opens devices: a `CameraProvider`, or a HAL of your own. */
+export interface DeviceOpener {
+  open(...args: Parameters<CameraProvider["open"]>): Promise<Device>;
+}
+
 const TRACE_VERSION = 1;
 
-function requestBufferJson({ streamId, bufferId, acquireFence }: RequestBuffer) {
-  return { streamId, bufferId, ...acquireFence && { acquireFence: true } };
-}
-
-function returnedBufferJson({ streamId, bufferId, status, releaseFence }: StreamBuffer) {
-  return { streamId, bufferId, status, ...releaseFence && { releaseFence: true } };
-}
-
-function messageEvent(message: NotifyMsg): TraceEvent {
-  const { frameNumber } = message;
-  if (message.type === "SHUTTER") {
-    return { event: "shutter", frameNumber, timestamp: int64ToJson(message.timestamp) };
+/** A block that cannot be read is left for the device, or the checker, to object to. */
+function peekMetadata(queue: MetadataQueue, size: number, offset: number): Metadata | null {
+  try {
+    return decodeMetadata(queue.peek(size, offset));
+  } catch {
+    return null;
   }
-  const { errorCode, errorStreamId, reason } = message;
-  return { event: "error", frameNumber, errorCode, errorStreamId, reason };
-}
-
-function resultEvent(
-  { frameNumber, partialResult, result, outputBuffers }: CaptureResult,
-): TraceEvent {
-  return {
-    event: "result",
-    frameNumber,
-    partialResult,
-    result: result?.toJSON() ?? null,
-    outputBuffers: outputBuffers.map(returnedBufferJson),
-  };
 }
 
 /** Opens a camera as `provider.open` does, and writes all that passes to `record`. */
 export async function openTraced(
-  provider: Pick<CameraProvider, "open">,
+  provider: DeviceOpener,
   id: string,
   callback: CameraDeviceCallback,
   record: TraceSink,
+  options: OpenOptions = {},
 ): Promise<Device> {
-  const device = await provider.open(id, {
+  const trace = new TraceWriter(record);
+  const device: Device = await provider.open(id, {
     notify(message) {
-      record(messageEvent(message));
-      callback.notify(message);
+      trace.message(message);
+      return callback.notify(message);
     },
     processCaptureResult(result) {
-      record(resultEvent(result));
-      callback.processCaptureResult(result);
+      const size = result.fmqResultSize;
+      const queue = size > 0 ? device.getCaptureResultMetadataQueue() : undefined;
+      trace.result(
+        queue
+          ? { ...result, result: peekMetadata(queue, size, queue.availableToRead - size) }
+          : result,
+      );
+      return callback.processCaptureResult(result);
     },
+  }, options);
+  const { apiVersion, characteristics } = device;
+  trace.write({
+    event: "open",
+    camera: id,
+    version: TRACE_VERSION,
+    apiVersion,
+    characteristics: characteristics.toJSON(),
   });
-  const characteristics = device.characteristics.toJSON();
-  record({ event: "open", camera: id, version: TRACE_VERSION, characteristics });
 
   const noteRefusal = (call: string, fields: object = {}) => (error: unknown): never => {
     const status = error instanceof HalError ? error.status : "INTERNAL_ERROR";
-    record({ event: "refused", call, ...fields, status, reason: messageOf(error) });
+    trace.write({ event: "refused", call, ...fields, status, reason: messageOf(error) });
     throw error;
   };
   let closing: Promise<void> | undefined;
-  const close = () => closing ??= device.close().then(() => record({ event: "close" }));
+  const close = () => closing ??= device.close().then(() => trace.write({ event: "close" }));
 
   return {
     id,
-    characteristics: device.characteristics,
+    apiVersion,
+    characteristics,
     constructDefaultRequestSettings: (template) => device.constructDefaultRequestSettings(template),
     checkSettings: (settings) => device.checkSettings(settings),
     allocateBuffer: (stream) => device.allocateBuffer(stream),
+    getCaptureRequestMetadataQueue: () => device.getCaptureRequestMetadataQueue(),
+    getCaptureResultMetadataQueue: () => device.getCaptureResultMetadataQueue(),
+    dump: () => device.dump(),
 
     async configureStreams(configuration) {
       const answer = await device.configureStreams(configuration).catch(noteRefusal("configure"));
@@ -96,7 +89,7 @@ export async function openTraced(
         const { maxBuffers, overrideFormat } = answer.streams[index];
         return { ...stream, maxBuffers, ...overrideFormat !== stream.format && { overrideFormat } };
       });
-      record({
+      trace.write({
         event: "configure",
         operationMode: configuration.operationMode ?? "NORMAL_MODE",
         streams,
@@ -104,21 +97,35 @@ export async function openTraced(
       return answer;
     },
 
-    async processCaptureRequest(request) {
-      const { frameNumber, settings, outputBuffers } = request;
-      record({
-        event: "request",
-        frameNumber,
-        settings: settings?.size ? settings.toJSON() : null,
-        outputBuffers: outputBuffers?.map(requestBufferJson),
+    registerStreamBuffers(set) {
+      device.registerStreamBuffers(set);
+      trace.write({
+        event: "register",
+        streamId: set.streamId,
+        bufferIds: set.buffers.map(({ bufferId }) => bufferId),
       });
-      await device.processCaptureRequest(request).catch(noteRefusal("request", { frameNumber }));
+    },
+
+    async processCaptureRequest(request, cachesToRemove) {
+      const { frameNumber, fmqSettingsSize: size } = request ?? {};
+      const queued = size
+        ? { settings: peekMetadata(device.getCaptureRequestMetadataQueue(), size, 0) }
+        : {};
+      trace.request({ ...request, ...queued });
+      await device.processCaptureRequest(request, cachesToRemove).catch(
+        noteRefusal("request", { frameNumber }),
+      );
+    },
+
+    injectFault(fault) {
+      device.injectFault(fault);
+      trace.write({ event: "fault", ...fault });
     },
 
     async flush() {
-      record({ event: "flush" });
+      trace.write({ event: "flush" });
       await device.flush().catch(noteRefusal("flush"));
-      record({ event: "flushed" });
+      trace.write({ event: "flushed" });
     },
 
     close,

@@ -35,7 +35,21 @@ export interface CameraTraits {
   readonly hasFlash: boolean;
   readonly maxZoom: number;
   readonly outputs: readonly OutputSize[];
+  /** These have our vendor tags too, which the characteristics' own lists leave out. */
   readonly requestKeys: readonly TagName[];
+  readonly resultKeys: readonly TagName[];
+}
+
+const VENDOR_RESULT_KEYS = [
+  "camhal.stats.mode",
+  "camhal.stats.sceneLux",
+  "camhal.stats.colorTemperature",
+] as const;
+
+function keysListedIn(list: "Request" | "Result", characteristics: Metadata): TagName[] {
+  return characteristics.require(`android.request.available${list}Keys`).flatMap((id) =>
+    findTag(id)?.name as TagName ?? []
+  );
 }
 
 export function traitsOf(characteristics: Metadata): CameraTraits {
@@ -58,8 +72,8 @@ export function traitsOf(characteristics: Metadata): CameraTraits {
     hasFlash: characteristics.get("android.flash.info.available") ?? false,
     maxZoom: characteristics.require("android.scaler.availableMaxDigitalZoom"),
     outputs: outputSizes(characteristics),
-    requestKeys: characteristics.require("android.request.availableRequestKeys")
-      .flatMap((id) => findTag(id)?.name as TagName ?? []),
+    requestKeys: [...keysListedIn("Request", characteristics), "camhal.stats.mode"],
+    resultKeys: [...keysListedIn("Result", characteristics), ...VENDOR_RESULT_KEYS],
   };
 }
 

@@ -39,12 +39,26 @@ export interface StreamBuffer {
   readonly releaseFence: Fence | null;
 }
 
+/** A buffer id that the camera may forget. */
+export interface BufferCache {
+  readonly streamId: number;
+  readonly bufferId: number;
+}
+
+/** The argument of `registerStreamBuffers`: at least `maxBuffers` of one stream's buffers. */
+export interface StreamBufferSet {
+  readonly streamId: number;
+  readonly buffers: readonly { readonly bufferId: number; readonly buffer: GraphicBuffer }[];
+}
+
 /** One frame to capture. */
 export interface CaptureRequest {
   /** Rises with every request. */
   readonly frameNumber: number;
   /** Null or empty repeats the last request's, except first after `configureStreams`. */
   readonly settings?: Metadata | null;
+  /** Above 0, the settings are this many bytes of the request metadata queue instead. */
+  readonly fmqSettingsSize?: number;
   readonly outputBuffers: readonly RequestBuffer[];
   readonly inputBuffer?: RequestBuffer | null;
 }
@@ -53,6 +67,8 @@ export interface CaptureRequest {
 export interface CaptureResult {
   readonly frameNumber: number;
   readonly result: Metadata | null;
+  /** Above 0, the metadata is this many bytes of the result metadata queue instead. */
+  readonly fmqResultSize: number;
   /** From 1 to android.request.partialResultCount with metadata, and 0 without. */
   readonly partialResult: number;
   readonly outputBuffers: readonly StreamBuffer[];

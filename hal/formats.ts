@@ -1,5 +1,6 @@
 // Pixel formats and how each lies in memory.
 
+import type { Quirks } from "./faults.ts";
 import { roundUp, type Size } from "./geometry.ts";
 
 /** Android's number for each pixel format, as the characteristics list them. */
@@ -39,23 +40,37 @@ export interface BufferLayout {
   readonly planes: readonly PlaneLayout[];
 }
 
-/** Interleaved chroma, Cb first: what most phones give. */
-export function yuvLayout({ width, height }: Size): BufferLayout {
-  const rowStride = roundUp(width, 16);
-  const chroma = { width: width / 2, height: height / 2, rowStride, pixelStride: 2 };
-  const lumaBytes = rowStride * height;
+/** By default chroma is interleaved with Cb first, as most phones give it. */
+export function yuvLayout(
+  { width, height }: Size,
+  { rowAlignment = 16, chroma = "NV12" }: Quirks = {},
+): BufferLayout {
+  const lumaStride = roundUp(width, rowAlignment);
+  const isPlanar = chroma === "I420" || chroma === "YV12";
+  const rowStride = isPlanar ? roundUp(lumaStride / 2, 16) : lumaStride;
+  const [first, planeBytes] = [lumaStride * height, rowStride * height / 2];
+  const offsets = [first, first + (isPlanar ? planeBytes : 1)];
+  if (chroma === "NV21" || chroma === "YV12") offsets.reverse();
   return {
-    byteLength: lumaBytes * 1.5,
+    byteLength: first + planeBytes * (isPlanar ? 2 : 1),
     planes: [
-      { width, height, offset: 0, rowStride, pixelStride: 1 },
-      { ...chroma, offset: lumaBytes },
-      { ...chroma, offset: lumaBytes + 1 },
+      { width, height, offset: 0, rowStride: lumaStride, pixelStride: 1 },
+      ...offsets.map((offset) => ({
+        width: width / 2,
+        height: height / 2,
+        offset,
+        rowStride,
+        pixelStride: isPlanar ? 1 : 2,
+      })),
     ],
   };
 }
 
-export function raw16Layout({ width, height }: Size): BufferLayout {
-  const rowStride = roundUp(width, 16) * 2;
+export function raw16Layout(
+  { width, height }: Size,
+  { rowAlignment = 16 }: Quirks = {},
+): BufferLayout {
+  const rowStride = roundUp(width, rowAlignment) * 2;
   return {
     byteLength: rowStride * height,
     planes: [{ width, height, offset: 0, rowStride, pixelStride: 2 }],

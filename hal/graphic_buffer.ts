@@ -3,6 +3,7 @@
 import type { BufferLayout, PixelFormat, PlaneLayout } from "./formats.ts";
 import type { Size } from "./geometry.ts";
 import type { Block, Heap } from "./heap.ts";
+import type { DataSpace } from "./streams.ts";
 
 /** One plane of an image. Sample (x, y) starts at `bytes[y * rowStride + x * pixelStride]`. */
 export interface Plane extends PlaneLayout {
@@ -15,6 +16,8 @@ export class GraphicBuffer implements Disposable {
   /** The stream's width, also for a BLOB, whose length is `bytes.length`. */
   readonly width: number;
   readonly height: number;
+  /** That of the stream that last had the buffer. */
+  dataSpace: DataSpace = "UNKNOWN";
   /** @internal */
   readonly layout: BufferLayout;
   /** @internal */
@@ -29,6 +32,10 @@ export class GraphicBuffer implements Disposable {
     this.height = image.height;
     this.layout = layout;
     this.block = heap.allocate(layout.byteLength);
+    // Padding is never written, and must not show what the heap held before.
+    if (
+      layout.planes.some(({ width, rowStride, pixelStride }) => width * pixelStride < rowStride)
+    ) this.bytes.fill(0);
   }
 
   /** The whole buffer, not copied. It is valid until the buffer is reused or disposed of. */
@@ -44,11 +51,6 @@ export class GraphicBuffer implements Disposable {
 
   get isDisposed(): boolean {
     return this.#isDisposed;
-  }
-
-  /** @internal */
-  get isHeld(): boolean {
-    return this.#holds > 0;
   }
 
   /**

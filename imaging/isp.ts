@@ -4,8 +4,9 @@
 import { clamp, type Rect, roundUp, sameSize, type Size } from "../hal/geometry.ts";
 import { BlockCache } from "./block_cache.ts";
 import type { WhiteBalance } from "./colour/calibration.ts";
-import type { Matrix } from "./colour/matrix.ts";
+import { type Matrix, multiply } from "./colour/matrix.ts";
 import { type ToneCurve, toneTable } from "./colour/tone_curve.ts";
+import { chromaTerms, JFIF, lumaTerms, type YuvEncoding } from "./colour/yuv_encoding.ts";
 import type { DevelopJob, Filter, PlaneFilters, Target } from "./jobs/develop.ts";
 import { CHANNEL_OF_SITE, type RawImage } from "./raw_image.ts";
 import { type Axis, filterTable, reachOf, tapsOf, weightsOffsetOf } from "./scale_filter.ts";
@@ -36,7 +37,13 @@ export class Isp implements Disposable {
   }
 
   /** Fills `target` with `crop`, which is in the RAW's pixels and may be fractional. */
-  develop(raw: RawImage, crop: Rect, settings: IspSettings, target: Target): Promise<void> {
+  develop(
+    raw: RawImage,
+    crop: Rect,
+    settings: IspSettings,
+    target: Target,
+    encoding: YuvEncoding = JFIF,
+  ): Promise<void> {
     const { shading, matrix, curves } = settings;
     const isCopy = sameSize(crop, target) && crop.x % 2 === 0 && crop.y % 2 === 0;
     const window = isCopy ? crop : windowAround(crop, target, raw);
@@ -53,7 +60,13 @@ export class Isp implements Disposable {
         () => widenShading(shading, raw.width, raw.bayerOrder),
       ),
       shadingRows: shading.rows,
-      matrix: this.#table("matrix", matrix, () => matrixTable(matrix)),
+      matrix: this.#table(
+        "matrix",
+        [encoding, ...matrix],
+        () => matrixTable(multiply(encoding.primaries, matrix)),
+      ),
+      lumaTerms: lumaTerms(encoding),
+      chromaTerms: chromaTerms(encoding),
       // Channels with one curve share one table, which then stays in the cache.
       tones: curves.map((curve) =>
         this.#table(`tone ${curves.indexOf(curve)}`, [curve], () => toneTable(curve))

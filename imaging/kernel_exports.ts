@@ -9,8 +9,8 @@ export interface Kernels {
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
   demosaicRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
   lineariseRow(even: number, odd: number, raw: number, quads: number, blackEven: number, blackOdd: number, gainEven: number, gainOdd: number, shading: number, shadingOdd: number, shadingBelow: number, fraction: number): void;
-  chromaRow(cb: number, cr: number, upper: number, lower: number, channel: number, quads: number): void;
-  lumaRow(luma: number, rgb: number, channel: number, quads: number): void;
+  chromaRow(cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, ownTerm: number, redInCb: number, blueInCr: number): void;
+  lumaRow(luma: number, rgb: number, channel: number, quads: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number): void;
   matrixRow(rgb: number, channel: number, matrix: number, count: number): void;
   rgbRow(rgb: number, luma: number, cb: number, cr: number, width: number): void;
   toneRow(values: number, table: number, count: number): void;

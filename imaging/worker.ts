@@ -15,6 +15,7 @@ export interface WorkerOrder extends JobPlan {
   readonly job: unknown;
   readonly counter: number;
   readonly scratch: number;
+  readonly heapBytes: number;
 }
 
 export interface WorkerReport {
@@ -41,6 +42,8 @@ port.onmessage = ({ data: { module, memory } }: MessageEvent<WorkerSetup>) => {
   const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown;
   port.onmessage = ({ data: order }: MessageEvent<WorkerOrder>) => {
     try {
+      // A thread is not always told that the heap grew. Growing by 0 catches up.
+      if (memory.buffer.byteLength < order.heapBytes) memory.grow(0);
       work(order, kernels as Kernels, memory.buffer as unknown as SharedArrayBuffer);
       port.postMessage({ id: order.id });
     } catch (error) {

@@ -1,6 +1,7 @@
 // Runs jobs on worker threads. Threads live only while someone holds the pool, so a program whose
 // cameras are all closed exits by itself.
 
+import { type Clock, NS_PER_SECOND, RealClock } from "../hal/clock.ts";
 import { roundUp } from "../hal/geometry.ts";
 import type { Heap } from "../hal/heap.ts";
 import type { JobKind } from "./jobs/job.ts";
@@ -8,6 +9,7 @@ import { JOB_KINDS, type JobName, type JobOf } from "./jobs/kinds.ts";
 import type { WorkerOrder, WorkerReport, WorkerSetup } from "./worker.ts";
 
 const CACHE_LINE_BYTES = 64;
+const JOB_TIMEOUT_SECONDS = 30;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
@@ -28,10 +30,18 @@ export class WorkerPool {
   readonly heap: Heap;
   readonly #setup: WorkerSetup;
   readonly #threads: (Thread | undefined)[];
+  /** Real even under a virtual clock, whose time would stand still for a hung thread. */
+  readonly #watchdog: Clock;
   #holders = 0;
   #nextJobId = 0;
 
-  constructor(module: WebAssembly.Module, heap: Heap, workers: number) {
+  constructor(
+    module: WebAssembly.Module,
+    heap: Heap,
+    workers: number,
+    watchdog: Clock = new RealClock(),
+  ) {
+    this.#watchdog = watchdog;
     this.heap = heap;
     this.#setup = { module, memory: heap.memory };
     this.#threads = new Array(workers).fill(undefined);
@@ -56,18 +66,34 @@ export class WorkerPool {
     const scratchBytes = roundUp(plan.scratchBytes, CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
     using block = this.heap.allocate(CACHE_LINE_BYTES + scratchBytes * this.#threads.length);
     block.view(Int32Array)[0] = 0;
-    const id = this.#nextJobId++;
+    const [id, heapBytes] = [this.#nextJobId++, this.heap.memory.buffer.byteLength];
+    const cancelTimeout = this.#watchdog.schedule(JOB_TIMEOUT_SECONDS * NS_PER_SECOND, () => {
+      this.#threads.forEach((thread, index) => {
+        if (thread?.waiting.has(id)) {
+          this.#stop(index, `a worker gave no answer in ${JOB_TIMEOUT_SECONDS} s`);
+        }
+      });
+    });
     const failures = await Promise.all(
       this.#threads.map((_, index) =>
         new Promise<string | undefined>((resolve) => {
           const { worker, waiting } = this.#threadAt(index);
           const scratch = block.address + CACHE_LINE_BYTES + index * scratchBytes;
-          const order: WorkerOrder = { ...plan, id, name, job, counter: block.address, scratch };
+          const order: WorkerOrder = {
+            ...plan,
+            id,
+            name,
+            job,
+            counter: block.address,
+            scratch,
+            heapBytes,
+          };
           waiting.set(id, resolve);
           worker.postMessage(order);
         })
       ),
     );
+    cancelTimeout();
     const failure = failures.find((cause) => cause !== undefined);
     if (failure !== undefined) throw new Error(`the ${name} job failed: ${failure}`);
   }
@@ -85,7 +111,9 @@ export class WorkerPool {
     };
     worker.onerror = (event) => {
       event.preventDefault();
-      this.#stop(index, `a worker crashed: ${event.message}`);
+      if (this.#threads[index]?.worker === worker) {
+        this.#stop(index, `a worker crashed: ${event.message}`);
+      }
     };
     worker.postMessage(this.#setup);
     return { worker, waiting };

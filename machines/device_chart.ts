@@ -20,16 +20,17 @@ const nothing = () => {};
 /** The life cycle. The device actor gives its guard and actions their effects. */
 export const deviceChart = setup({
   types: { events: {} as DeviceCause },
-  guards: { "has streams": () => false },
+  guards: { "has streams": () => false, "has failed": () => false },
   actions: {
     "start pipeline": nothing,
     "replace streams": nothing,
     "queue request": nothing,
     "fail request": nothing,
     "cancel requests": nothing,
+    "join flush": nothing,
     "end flush": nothing,
     "notify device error": nothing,
-    "stop streams": nothing,
+    "release": nothing,
   },
 }).createMachine({
   id: "device",
@@ -44,6 +45,7 @@ export const deviceChart = setup({
         configuring: {
           on: {
             CONFIGURED: { target: "idle", actions: "replace streams" },
+            FLUSH: { actions: "end flush" },
             CONFIGURE_FAILED: [{ guard: "has streams", target: "idle" }, {
               target: "unconfigured",
             }],
@@ -63,7 +65,7 @@ export const deviceChart = setup({
           entry: "cancel requests",
           exit: "end flush",
           initial: "draining",
-          on: { REQUEST: { actions: "fail request" }, FLUSH: { actions: [] } },
+          on: { REQUEST: { actions: "fail request" }, FLUSH: { actions: "join flush" } },
           states: {
             draining: { on: { DRAINED: "drained" } },
             // Requests made before the caller sees the flush end still belong to it.
@@ -72,13 +74,17 @@ export const deviceChart = setup({
         },
       },
     },
+    // A fatal error closes the device by itself, once all that was in flight is back.
     failing: {
       entry: "cancel requests",
-      on: { DRAINED: { target: "failed", actions: "notify device error" }, CLOSE: "closing" },
+      on: { DRAINED: { target: "releasing", actions: "notify device error" } },
     },
-    failed: { on: { CLOSE: "closing" } },
     closing: { entry: "cancel requests", on: { DRAINED: "releasing" } },
-    releasing: { entry: "stop streams", on: { RELEASED: "closed" } },
+    releasing: {
+      entry: "release",
+      on: { RELEASED: [{ guard: "has failed", target: "failed" }, { target: "closed" }] },
+    },
+    failed: { type: "final" },
     closed: { type: "final" },
   },
 });

@@ -85,6 +85,7 @@ export async function dngCamera(path: string): Promise<CameraModule> {
   return {
     name: image.model ?? "DNG file",
     isSimulated: false,
+    resourceCost: { resourceCost: 0, conflictingDevices: [] },
     characteristics,
     modes: readoutModes(traitsOf(characteristics)).slice(0, 1),
     shading: flatShading(...characteristics.require("android.lens.info.shadingMapSize")),

@@ -9,6 +9,10 @@ export interface Profile {
   readonly id: string;
   readonly name: string;
   readonly characteristics: Metadata;
+  /** From 0 to 100. Default 50. */
+  readonly resourceCost?: number;
+  /** The ids of cameras that cannot be open with it. */
+  readonly conflictingDevices?: readonly string[];
 }
 
 export const BACK_CAMERA: CameraSpec = {

@@ -46,11 +46,20 @@ export interface Sensor extends Disposable {
   capture(controls: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport>;
 }
 
+/** What opening a camera takes from the others. */
+export interface ResourceCost {
+  /** From 0 to 100, which is all that there is. */
+  readonly resourceCost: number;
+  /** The ids of cameras that cannot be open with it. */
+  readonly conflictingDevices: readonly string[];
+}
+
 /** A camera before it is opened: its description, its calibration, and the way to start it. */
 export interface CameraModule {
   readonly name: string;
   readonly isSimulated: boolean;
   readonly characteristics: Metadata;
+  readonly resourceCost: ResourceCost;
   /** Largest first. */
   readonly modes: readonly ReadoutMode[];
   readonly shading: ShadingMap;
@@ -60,3 +69,5 @@ export interface CameraModule {
 }
 
 export const FLASH_KELVIN = 5500;
+/** A flash unit's power when it stays lit. */
+export const TORCH_POWER = 0.2;

@@ -15,6 +15,7 @@ import {
   stopsOfLux,
 } from "../../imaging/algorithms/metering.ts";
 import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
+import { TORCH_POWER } from "../../sensors/sensor.ts";
 import type { Statistics } from "../frames.ts";
 import type { Rig } from "../rig.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
@@ -44,7 +45,6 @@ const STARTING_LUX = 400;
 const DARK_LUX = 40;
 /** What a phone's flash gives at a metre and a half. Used if no precapture has measured it. */
 const ASSUMED_FLASH_LUX = 130;
-const TORCH_POWER = 0.2;
 /** AE moves when it is this far out, so that noise does not keep it searching. */
 const SEARCH_STOPS = 0.2;
 /** Each frame closes this share of the gap, so that a preview fades instead of jumping. */
@@ -181,13 +181,15 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
 
     run(now) {
       const { statistics, settings } = now;
-      if (modeOf(now) === "OFF" || statistics === undefined) return {};
+      if (statistics === undefined) return {};
       const isAmbient = statistics.flashPower === (flashModeOf(now) === "TORCH" ? TORCH_POWER : 0);
       const ambient = isAmbient ? read(now, statistics, now.memory.ambient) : now.memory.ambient;
       const isCancelled = settings.get("android.control.aePrecaptureTrigger") === "CANCEL";
       // With only flash-lit frames to go by, they stand in for the ambient light.
       const memory = { ...now.memory, ambient: ambient ?? read(now, statistics) };
-      const step = isCancelled ? {} : track({ ...now, memory }, statistics);
+      const step = isCancelled || modeOf(now) === "OFF"
+        ? {}
+        : track({ ...now, memory }, statistics);
       return { ...step, memory: { ...memory, ...step.memory } };
     },
 
@@ -197,7 +199,11 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
       const flashLux = flashModeOf(now) === "TORCH"
         ? 0
         : flashPower * (memory.flashLux ?? ASSUMED_FLASH_LUX);
-      const flash = { flashPower, flashShare: flashLux / (flashLux + ambientLux(now)) };
+      const flash = {
+        flashPower,
+        flashShare: flashLux / (flashLux + ambientLux(now)),
+        sceneLux: ambientLux(now),
+      };
       if (modeOf(now) === "OFF") {
         const exposureNs = Number(settings.require("android.sensor.exposureTime"));
         const durationNs = Number(settings.require("android.sensor.frameDuration"));

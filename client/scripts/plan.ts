@@ -5,8 +5,8 @@ import { dirname, isAbsolute, join } from "node:path";
 import { checkConfiguration, type ConfiguredStream } from "../../actors/stream_rules.ts";
 import { traitsOf } from "../../hal/camera_traits.ts";
 import { illegalArgument, inContext, messageOf } from "../../hal/errors.ts";
+import { checkDelay, checkFault, checkQuirks, type Fault, type Quirks } from "../../hal/faults.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
-import { requireTag } from "../../hal/metadata/tags.ts";
 import type { Stream } from "../../hal/streams.ts";
 import {
   isBuiltInScene,
@@ -28,10 +28,20 @@ export interface CaptureStep {
   readonly save: "none" | "last" | "all";
 }
 
+/** The one fault that is the client's: an acquire fence that signals late, or never. */
+export interface LateFenceStep {
+  readonly kind: "fence";
+  readonly stream?: number;
+  readonly ms?: number;
+}
+
 export type Step =
   | CaptureStep
   | { readonly kind: "scene"; readonly change: SceneOptions }
   | { readonly kind: "configure"; readonly streams: readonly Stream[] }
+  | { readonly kind: "fault"; readonly fault: Fault }
+  | LateFenceStep
+  | { readonly kind: "quirks"; readonly change: Quirks }
   | { readonly kind: "flush" };
 
 export interface LoadedScript {
@@ -69,7 +79,6 @@ export async function planSteps(
   hasScene: boolean,
 ): Promise<Step[]> {
   const traits = traitsOf(device.characteristics);
-  const resultKeys = device.characteristics.require("android.request.availableResultKeys");
   let configured: ConfiguredStream[] = [];
 
   function configure(streams: readonly Stream[], place: string): Step {
@@ -95,7 +104,7 @@ export async function planSteps(
     }
     const until = step.until && readMetadata(step.until, at("until"), document);
     for (
-      const key of until?.keys().filter((key) => !resultKeys.includes(requireTag(key).id)) ?? []
+      const key of until?.keys().filter((key) => !traits.resultKeys.includes(key)) ?? []
     ) {
       throw refuse("until", `${key} is never in this camera's results`);
     }
@@ -119,11 +128,29 @@ export async function planSteps(
     return { kind: "scene", change };
   }
 
+  function fault(written: Fault | LateFenceStep): Step {
+    const ids = configured.map(({ id }) => id);
+    if (written.kind !== "fence") {
+      checkFault(written, ids);
+      return { kind: "fault", fault: written };
+    }
+    checkDelay("ms", written.ms);
+    checkFault({ kind: "buffer", stream: written.stream }, ids);
+    return written;
+  }
+
+  function quirks(change: Quirks, place: string): Step {
+    inContext(place, () => checkQuirks(change));
+    return { kind: "quirks", change };
+  }
+
   const steps = [configure(script.streams, document.placeOf(["streams"]))];
   for (const [index, step] of script.steps.entries()) {
     const place = () => document.placeOf(["steps", index]);
     if (step.capture) steps.push(capture(step.capture, index));
     else if (step.scene) steps.push(await scene(step.scene, place()));
+    else if (step.fault) steps.push(inContext(place(), () => fault(step.fault!)));
+    else if (step.quirks) steps.push(quirks(step.quirks, place()));
     else if (step.configure) steps.push(configure(step.configure, place()));
     else steps.push({ kind: "flush" });
   }

@@ -1,7 +1,8 @@
 // Runs a capture script from its file to its folder of results.
 
-import { CameraProvider, type ProviderOptions } from "../../actors/camera_provider.ts";
-import { inContext } from "../../hal/errors.ts";
+import { CameraProvider } from "../../actors/camera_provider.ts";
+import type { ProviderOptions } from "../../actors/provider_options.ts";
+import { HalError, inContext } from "../../hal/errors.ts";
 import { readUserFile } from "../../hal/files.ts";
 import { CaptureSession } from "../capture_session.ts";
 import { decodeText } from "../text_files.ts";
@@ -47,6 +48,7 @@ function providerOptions(
     ...overrides,
     clock: overrides.clock ?? script.clock,
     seed: overrides.seed ?? script.seed,
+    quirks: { ...script.quirks, ...overrides.quirks },
     sensor,
     scene,
   };
@@ -77,6 +79,13 @@ export async function runScript(path: string, options: RunOptions): Promise<RunS
   } finally {
     await session.close();
     output.end();
+  }
+  const { deviceError } = session;
+  if (deviceError) {
+    throw new HalError(
+      "INTERNAL_ERROR",
+      `Camera ${session.device.id} was lost: ${deviceError.reason}`,
+    );
   }
   return { frames: run.frames, errors, tracePath: output.tracePath, savedPaths: output.savedPaths };
 }

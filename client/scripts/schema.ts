@@ -3,6 +3,7 @@
 import * as v from "../../deps/valibot.ts";
 import { REQUEST_TEMPLATES } from "../../hal/captures.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
+import { CHROMA_LAYOUTS, FAULT_KINDS } from "../../hal/faults.ts";
 import { FORMAT_NAMES } from "../../hal/formats.ts";
 import { suggestion } from "../../hal/names.ts";
 import {
@@ -60,6 +61,12 @@ const scene = fields({
   fit: v.optional(oneOf("fit", PICTURE_FITS)),
 });
 
+const quirks = fields({
+  rowAlignment: v.optional(number),
+  chroma: v.optional(oneOf("chroma layout", CHROMA_LAYOUTS)),
+  releaseFenceMs: v.optional(number),
+});
+
 const streams = list(fields({
   id: wholeNumber(0),
   format: oneOf("format", FORMAT_NAMES),
@@ -85,6 +92,12 @@ const step = v.pipe(
       {},
     )),
     scene: v.optional(scene),
+    fault: v.optional(fields({
+      kind: oneOf("fault", [...FAULT_KINDS, "fence"]),
+      stream: v.optional(wholeNumber(0)),
+      ms: v.optional(number),
+    })),
+    quirks: v.optional(quirks),
     configure: v.optional(streams),
     flush: v.optional(v.literal(true, takes("true"))),
   }),
@@ -102,6 +115,7 @@ const script = fields({
   clock: v.optional(oneOf("clock", ["virtual", "real"])),
   sensor: v.optional(text),
   scene: v.optional(scene),
+  quirks: v.optional(quirks),
   operationMode: v.optional(oneOf("operation mode", OPERATION_MODES)),
   streams,
   steps: v.array(step, takes("a list")),

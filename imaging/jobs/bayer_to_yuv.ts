@@ -17,6 +17,8 @@ export interface Development {
   readonly matrix: number;
   /** The addresses of the red, green and blue tone tables. */
   readonly tones: readonly number[];
+  readonly lumaTerms: readonly [number, number, number, number];
+  readonly chromaTerms: readonly [number, number, number];
 }
 
 /** Planar 4:2:0 rows in scratch memory. Chroma rows are half a stride apart. */
@@ -112,7 +114,7 @@ export function developRows(
     for (let index = 0; index < 3; index++) {
       kernels.toneRow(rgb + index * channel, job.tones[index], channel / 2);
     }
-    kernels.lumaRow(out.luma + (y - first) * out.stride, rgb, channel, quads);
+    kernels.lumaRow(out.luma + (y - first) * out.stride, rgb, channel, quads, ...job.lumaTerms);
     return rgb;
   }
 
@@ -121,6 +123,14 @@ export function developRows(
     linearise(y + 2);
     linearise(y + 3);
     const at = (y - first) * out.stride / 4;
-    kernels.chromaRow(out.cb + at, out.cr + at, colour(y), colour(y + 1), channel, quads);
+    kernels.chromaRow(
+      out.cb + at,
+      out.cr + at,
+      colour(y),
+      colour(y + 1),
+      channel,
+      quads,
+      ...job.chromaTerms,
+    );
   }
 }

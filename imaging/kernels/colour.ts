@@ -1,4 +1,4 @@
-// The colour half of the ISP: matrix, tone curve, and full-range JFIF YCbCr both ways.
+// The colour half of the ISP: matrix, tone curve, and YCbCr both ways.
 // Red, green and blue are three planes of 16-bit values, `channel` bytes apart.
 
 import { scaleLanes, zipHighBytes, zipLowBytes } from "./vector";
@@ -56,23 +56,38 @@ export function toneRow(values: usize, table: usize, count: u32): void {
   }
 }
 
-/** Luma times 256, with a half added for rounding. @inline */
-function weighLuma(rgb: usize, channel: usize): v128 {
+/** @inline */
+function weighLuma(
+  rgb: usize,
+  channel: usize,
+  red: v128,
+  green: v128,
+  blue: v128,
+  bias: v128,
+): v128 {
   return i16x8.add(
-    i16x8.add(
-      i16x8.mul(v128.load(rgb), i16x8.splat(77)),
-      i16x8.mul(v128.load(rgb + channel), i16x8.splat(150)),
-    ),
-    i16x8.add(i16x8.mul(v128.load(rgb + channel * 2), i16x8.splat(29)), i16x8.splat(128)),
+    i16x8.add(i16x8.mul(v128.load(rgb), red), i16x8.mul(v128.load(rgb + channel), green)),
+    i16x8.add(i16x8.mul(v128.load(rgb + channel * 2), blue), bias),
   );
 }
 
-/** Each plane holds the even columns, and then from its middle the odd ones. */
-export function lumaRow(luma: usize, rgb: usize, channel: usize, quads: u32): void {
+/** Each plane holds the even columns, and then from its middle the odd ones. Terms are times 256. */
+export function lumaRow(
+  luma: usize,
+  rgb: usize,
+  channel: usize,
+  quads: u32,
+  redTerm: i16,
+  greenTerm: i16,
+  blueTerm: i16,
+  biasTerm: i16,
+): void {
+  const red = i16x8.splat(redTerm), green = i16x8.splat(greenTerm);
+  const blue = i16x8.splat(blueTerm), bias = i16x8.splat(biasTerm);
   for (let at: usize = 0; at < quads << 1; at += 16) {
-    const even = i16x8.shr_u(weighLuma(rgb + at, channel), 8);
-    const odd = v128.and(weighLuma(rgb + at + (channel >> 1), channel), i16x8.splat(-256));
-    v128.store(luma + at, v128.or(even, odd));
+    const even = weighLuma(rgb + at, channel, red, green, blue, bias);
+    const odd = weighLuma(rgb + at + (channel >> 1), channel, red, green, blue, bias);
+    v128.store(luma + at, v128.or(i16x8.shr_u(even, 8), v128.and(odd, i16x8.splat(-256))));
   }
 }
 
@@ -85,8 +100,17 @@ function quadSum(upper: usize, lower: usize, odd: usize): v128 {
 }
 
 /** The differences from green are 64 times a quad's mean. @inline */
-function storeChroma(chroma: usize, own: v128, opposite: v128, oppositeShare: f32): void {
-  const scaled = i16x8.sub(i16x8.shr_s(own, 1), scaleLanes(opposite, oppositeShare));
+function storeChroma(
+  chroma: usize,
+  own: v128,
+  ownShare: v128,
+  opposite: v128,
+  oppositeShare: v128,
+): void {
+  const scaled = i16x8.sub(
+    i16x8.q15mulr_sat_s(own, ownShare),
+    i16x8.q15mulr_sat_s(opposite, oppositeShare),
+  );
   const values = i16x8.shr_s(i16x8.add(scaled, i16x8.splat(128 * 64 + 32)), 6);
   v128.store64_lane(chroma, i8x16.narrow_i16x8_u(values, values), 0);
 }
@@ -99,15 +123,21 @@ export function chromaRow(
   lower: usize,
   channel: usize,
   quads: u32,
+  ownTerm: i16,
+  redInCb: i16,
+  blueInCr: i16,
 ): void {
   const odd = channel >> 1;
+  const own = i16x8.splat(ownTerm),
+    redShare = i16x8.splat(redInCb),
+    blueShare = i16x8.splat(blueInCr);
   for (let at: usize = 0; at < quads; at += 8, upper += 16, lower += 16) {
     const green = quadSum(upper + channel, lower + channel, odd);
     const red = i16x8.shl(i16x8.sub(quadSum(upper, lower, odd), green), 4);
     const blues = quadSum(upper + channel * 2, lower + channel * 2, odd);
     const blue = i16x8.shl(i16x8.sub(blues, green), 4);
-    storeChroma(cb + at, blue, red, 0.168736);
-    storeChroma(cr + at, red, blue, 0.081312);
+    storeChroma(cb + at, blue, own, red, redShare);
+    storeChroma(cr + at, red, own, blue, blueShare);
   }
 }
 
@@ -125,7 +155,7 @@ function offsetLuma(luma: v128, scaledOffsets: v128): v128 {
   );
 }
 
-/** Packs RGB bytes. Chroma is repeated, so a JPEG encoder's subsampling gets the same chroma back. */
+/** Packs RGB bytes from JFIF. Chroma is repeated, so a JPEG encoder's subsampling gets the same chroma back. */
 export function rgbRow(rgb: usize, luma: usize, cb: usize, cr: usize, width: u32): void {
   for (let x: u32 = 0; x < width; x += 16, rgb += 48) {
     const y = v128.load(luma + x);

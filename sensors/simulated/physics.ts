@@ -9,7 +9,7 @@ import { adaptation, D65, SRGB_TO_XYZ, whiteOf } from "../../imaging/colour/spac
 import { coloursOfSites } from "../../imaging/raw_image.ts";
 import type { ShadingMap } from "../../imaging/shading.ts";
 import type { NoiseModel } from "../../imaging/statistics.ts";
-import { FLASH_KELVIN, type ReadoutMode } from "../sensor.ts";
+import { FLASH_KELVIN, type ReadoutMode, TORCH_POWER } from "../sensor.ts";
 import type { Scene } from "./scene.ts";
 
 /** ISO 12232: a sensor at speed S saturates at 78 / S lux-seconds, behind a lens that passes this. */
@@ -51,7 +51,8 @@ export class CameraPhysics {
   }
 
   lighting(scene: Scene, flashPower: number, mode: ReadoutMode): Lighting {
-    const flashLux = flashPower * FLASH_LUX_AT_ONE_METRE / scene.distance ** 2;
+    const power = flashPower + (scene.isTorchLit ? TORCH_POWER : 0);
+    const flashLux = power * FLASH_LUX_AT_ONE_METRE / scene.distance ** 2;
     const flashShare = flashLux > 0 ? flashLux / (flashLux + scene.lux) : 0;
     const response = blend(this.#response(scene.kelvin), this.#response(FLASH_KELVIN), flashShare);
     const peak = Math.max(...transform(response, [1, 1, 1]));

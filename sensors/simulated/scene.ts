@@ -23,6 +23,8 @@ const BUILT_IN = ["chart", "grey"] as const;
 
 export interface Scene extends Required<Omit<SceneOptions, "source">> {
   readonly subject: typeof BUILT_IN[number] | Picture;
+  /** Whether a closed camera's torch adds its light. */
+  readonly isTorchLit: boolean;
 }
 
 export const DEFAULT_SCENE: Scene = {
@@ -31,6 +33,7 @@ export const DEFAULT_SCENE: Scene = {
   kelvin: 5500,
   distance: 1,
   fit: "cover",
+  isTorchLit: false,
 };
 
 const RANGES = { lux: [0, 1e6], kelvin: KELVIN_RANGE, distance: [0.02, Infinity] } as const;

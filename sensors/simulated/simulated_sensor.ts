@@ -2,6 +2,7 @@
 
 import { type CameraTraits, traitsOf } from "../../hal/camera_traits.ts";
 import { NS_PER_MS } from "../../hal/clock.ts";
+import { illegalArgument, quote } from "../../hal/errors.ts";
 import { clamp } from "../../hal/geometry.ts";
 import type { RawImage } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
@@ -19,12 +20,19 @@ const LIGHT_ONE = 32767;
 /** Rounding to whole codes adds this much variance by itself. */
 const ROUNDING_VARIANCE = 1 / 12;
 
-export function simulatedCamera({ name, characteristics }: Profile): CameraModule {
+export function simulatedCamera(profile: Profile): CameraModule {
+  const { name, characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
+  if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
+    throw illegalArgument(
+      `a resource cost is a whole number from 0 to 100, not ${quote(resourceCost)}`,
+    );
+  }
   const traits = traitsOf(characteristics);
   const physics = new CameraPhysics(traits);
   return {
     name,
     isSimulated: true,
+    resourceCost: { resourceCost, conflictingDevices },
     characteristics,
     modes: readoutModes(traits),
     shading: physics.shadingMap(),

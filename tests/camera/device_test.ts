@@ -211,6 +211,8 @@ Deno.test("one observer sees every actor, and each message about a frame carries
       "af",
       "awb",
       "camera0/device",
+      "camera0/presence",
+      "camera0/torch",
       "provider",
       "queue",
       "results",

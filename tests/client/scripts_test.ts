@@ -184,3 +184,45 @@ Deno.test("a mistake anywhere in a script is reported with its place, before any
     /a\.yml:3:13: unknown format "JPG"/,
   );
 });
+
+Deno.test("faults in a script are data for the trace, unless the device is lost", async () => {
+  using folder = scratchFolder();
+  const faulting = (...faults) => ({
+    quirks: { releaseFenceMs: 20, chroma: "YV12" },
+    streams: [yuv(320, 240, 0), yuv(320, 240, 1)],
+    steps: faults.flatMap((fault) => [{ fault }, { capture: { save: "all" } }]),
+  });
+  const kinds = [
+    { kind: "request" },
+    { kind: "result" },
+    { kind: "buffer", stream: 1 },
+    { kind: "stall" },
+    { kind: "fence", ms: 300 },
+    { kind: "fence", stream: 1 },
+  ];
+  await run(folder, faulting(...kinds));
+  assert.deepEqual(
+    eventsIn(folder, "error").map(({ frameNumber, errorCode }) =>
+      `${frameNumber} ${errorCode.slice(6)}`
+    ),
+    ["0 REQUEST", "1 RESULT", "2 BUFFER", "3 RESULT", "3 BUFFER", "3 BUFFER", "5 BUFFER"],
+  );
+  assert.deepEqual(
+    folder.list("out").join(" ").replaceAll(".yuv", ""),
+    "f1_s0 f1_s1 f2_s0 f4_s0 f4_s1 f5_s0 trace.jsonl",
+  );
+  for (const faults of [[{ kind: "device" }], [{ kind: "disconnect" }, ...kinds]]) {
+    await assert.rejects(run(folder, faulting(...faults)), {
+      errno: "ENODEV",
+      message: /a fault was injected/,
+    });
+    assert.deepEqual(
+      [eventsIn(folder, "error").at(-1).errorCode, eventsIn(folder, "close").length],
+      ["ERROR_DEVICE", 1],
+    );
+  }
+  await assert.rejects(
+    run(folder, faulting({ kind: "buffer", stream: 2 })),
+    /:1:\d+: stream 2 is not configured/,
+  );
+});

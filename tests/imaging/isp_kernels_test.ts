@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { BAYER_ORDERS } from "../../hal/camera_traits.ts";
 import { toneTable } from "../../imaging/colour/tone_curve.ts";
+import { chromaTerms, JFIF, lumaTerms } from "../../imaging/colour/yuv_encoding.ts";
 import { Isp, matrixTable } from "../../imaging/isp.ts";
 import { filterTable, tapsOf, weightsOffsetOf } from "../../imaging/scale_filter.ts";
 import { flatShading } from "../../imaging/shading.ts";
@@ -90,8 +91,8 @@ Deno.test("lumaRow is within 1 of 255 of its twin, and chromaRow within 0.53", (
   );
   const [upper, lower] = rows.map((row) => put(Uint16Array, row));
   const [luma, cb, cr] = [room(2 * N), room(N), room(N)];
-  kernels.lumaRow(luma, upper, 4 * N, N);
-  kernels.chromaRow(cb, cr, upper, lower, 4 * N, N);
+  kernels.lumaRow(luma, upper, 4 * N, N, ...lumaTerms(JFIF));
+  kernels.chromaRow(cb, cr, upper, lower, 4 * N, N, ...chromaTerms(JFIF));
   const rgbAt = (x, y) =>
     range(3).map((channel) => rows[y][channel * 2 * N + (x & 1) * N + (x >> 1)]);
   const quadAt = (quad) =>

@@ -84,7 +84,9 @@ export const changesOf = (results, key) =>
   valuesOf(results, key).filter((value, index, all) => value !== all[index - 1]);
 
 /** A bare device, with every callback kept in `events`. */
-export async function openDevice({ camera = "0", streams = [yuv()], ...options } = SMALL) {
+export async function openDevice(
+  { camera = "0", streams = [yuv()], apiVersion, ...options } = SMALL,
+) {
   const provider = await CameraProvider.create(options);
   const events = [];
   const listeners = [];
@@ -95,7 +97,7 @@ export async function openDevice({ camera = "0", streams = [yuv()], ...options }
   const device = await provider.open(camera, {
     notify: hear,
     processCaptureResult: (result) => hear({ type: "RESULT", ...result }),
-  });
+  }, { apiVersion });
   if (streams.length > 0) await device.configureStreams({ streams });
   const buffers = [];
   let frameNumber = 0;

@@ -1,0 +1,146 @@
+// One camera's place in the provider: whether it is plugged in, its torch, and its device while open.
+
+import type { AnyActorRef, AnyStateMachine } from "../deps/xstate.ts";
+import type { ApiFeatures } from "../hal/api_versions.ts";
+import { type CameraTraits, traitsOf } from "../hal/camera_traits.ts";
+import type { CameraDeviceCallback } from "../hal/captures.ts";
+import type { Clock } from "../hal/clock.ts";
+import { HalError, illegalArgument } from "../hal/errors.ts";
+import { ColourCalibration } from "../imaging/colour/calibration.ts";
+import type { WorkerPool } from "../imaging/worker_pool.ts";
+import { type DeviceStatus, presenceChart } from "../machines/presence_chart.ts";
+import { type TorchCause, torchChart, type TorchStatus } from "../machines/torch_chart.ts";
+import type { CameraModule } from "../sensors/sensor.ts";
+import { CameraDevice, type DeviceHost } from "./camera_device.ts";
+import type { DeviceContext } from "./device_actor.ts";
+import type { ActorTree } from "./provider_actor.ts";
+
+/** What a slot needs from its provider. */
+export interface SlotHost extends Omit<DeviceHost, "spawn"> {
+  readonly clock: Clock;
+  readonly pool: WorkerPool;
+  readonly actors: ActorTree;
+  statusChanged(id: string, status: DeviceStatus): void;
+  torchChanged(id: string, status: TorchStatus): void;
+  /** A camera was opened, or has let go of what it used. */
+  useChanged(): void;
+}
+
+export class CameraSlot {
+  readonly id: string;
+  readonly module: CameraModule;
+  readonly #host: SlotHost;
+  readonly #presence: AnyActorRef;
+  readonly #torch: AnyActorRef | undefined;
+  #traits: CameraTraits | undefined;
+  #open: { device: CameraDevice; actor: AnyActorRef } | undefined;
+
+  constructor(id: string, module: CameraModule, host: SlotHost) {
+    this.id = id;
+    this.module = module;
+    this.#host = host;
+    this.#presence = this.#spawn("presence", presenceChart);
+    if (!module.characteristics.get("android.flash.info.available")) return;
+    this.#torch = this.#spawn(
+      "torch",
+      torchChart.provide({
+        actions: { announce: (_, { status }) => host.torchChanged(id, status) },
+      }),
+    );
+  }
+
+  get traits(): CameraTraits {
+    return this.#traits ??= traitsOf(this.module.characteristics);
+  }
+
+  get status(): DeviceStatus {
+    return this.#presence.getSnapshot().value;
+  }
+
+  /** Undefined with no flash unit. */
+  get torchStatus(): TorchStatus | undefined {
+    return this.#torch?.getSnapshot().value;
+  }
+
+  get device(): CameraDevice | undefined {
+    return this.#open?.device;
+  }
+
+  /** Whether its device is closing or has failed, and will soon be gone. */
+  get isEnding(): boolean {
+    return this.#open !== undefined && !this.#open.actor.getSnapshot().matches("working");
+  }
+
+  get isExternal(): boolean {
+    return this.module.characteristics.get("android.lens.facing") === "EXTERNAL";
+  }
+
+  conflictsWith(other: CameraSlot): boolean {
+    const names = (a: CameraSlot, b: CameraSlot) =>
+      a.module.resourceCost.conflictingDevices.includes(b.id);
+    return names(this, other) || names(other, this);
+  }
+
+  setStatus(status: DeviceStatus): void {
+    if (!this.#presence.getSnapshot().can({ type: status })) {
+      throw illegalArgument(`Camera ${this.id} cannot go from ${this.status} to ${status}`);
+    }
+    this.#presence.send({ type: status });
+    this.#host.statusChanged(this.id, status);
+    if (status !== "NOT_PRESENT") return this.#host.useChanged();
+    this.tellTorch("UNPLUGGED");
+    const error = new HalError("CAMERA_DISCONNECTED", "it was unplugged");
+    this.#open?.actor.send({ type: "FATAL_ERROR", error });
+  }
+
+  tellTorch(type: TorchCause["type"]): void {
+    this.#torch?.send({ type });
+  }
+
+  open(callback: CameraDeviceCallback, api: ApiFeatures): CameraDevice {
+    const { id: cameraId, module } = this;
+    const { clock, pool } = this.#host;
+    const traits = api.hasPartialResults
+      ? this.traits
+      : traitsOf(module.characteristics.with({ "android.request.partialResultCount": 1 }));
+    const rig = {
+      cameraId,
+      module,
+      traits,
+      calibration: new ColourCalibration(module.characteristics),
+      clock,
+      pool,
+      api,
+    };
+    let actor!: AnyActorRef;
+    const spawn = (logic: AnyStateMachine) => actor = this.#spawn("device", logic);
+    const device = new CameraDevice(rig, { ...this.#host, spawn }, callback);
+    this.#open = { device, actor };
+    this.#watch(actor);
+    this.#host.useChanged();
+    return device;
+  }
+
+  #watch(actor: AnyActorRef): void {
+    let hasFailed = false;
+    actor.subscribe({
+      next: ({ context }: { context: DeviceContext }) => {
+        if (hasFailed || context.fatalError === undefined) return;
+        hasFailed = true;
+        // The sensor may be the first to find that it was unplugged.
+        if (context.fatalError.status === "CAMERA_DISCONNECTED" && this.status === "PRESENT") {
+          this.setStatus("NOT_PRESENT");
+        }
+      },
+      complete: () => {
+        this.#open = undefined;
+        this.#host.actors.stop(this.id, "device");
+        this.#host.useChanged();
+      },
+    });
+  }
+
+  #spawn(name: "presence" | "torch" | "device", logic: AnyStateMachine): AnyActorRef {
+    return this.#host.actors.spawn(this.id, name, logic);
+  }
+}

@@ -1,0 +1,59 @@
+// The way from a device's actors to its client: callbacks, and the calls that are waiting to return.
+
+import type { CameraDeviceCallback, CaptureResult, NotifyMsg } from "../hal/captures.ts";
+import { encodeMetadata } from "../hal/metadata/block.ts";
+import { MetadataQueue } from "../hal/metadata_queue.ts";
+import type { BufferLedger } from "./buffer_ledger.ts";
+import type { CallClient } from "./client_calls.ts";
+
+export class DeviceOutlet implements CameraDeviceCallback {
+  readonly #client: CameraDeviceCallback;
+  readonly #call: CallClient;
+  readonly #ledger: BufferLedger;
+  readonly #queued = new Map<number, () => void>();
+  readonly #flushes: (() => void)[] = [];
+  #resultQueue: MetadataQueue | undefined;
+
+  constructor(client: CameraDeviceCallback, call: CallClient, ledger: BufferLedger) {
+    this.#client = client;
+    this.#call = call;
+    this.#ledger = ledger;
+  }
+
+  /** Results go through the queue from when the client first asks for it. */
+  get resultQueue(): MetadataQueue {
+    return this.#resultQueue ??= new MetadataQueue();
+  }
+
+  notify(message: NotifyMsg): void {
+    this.#call(() => this.#client.notify(message));
+  }
+
+  processCaptureResult(result: CaptureResult): void {
+    for (const buffer of result.outputBuffers) this.#ledger.giveBack(buffer);
+    this.#call(() => {
+      const block = this.#resultQueue && result.result && encodeMetadata(result.result);
+      const isQueued = block && this.#resultQueue!.write(block);
+      return this.#client.processCaptureResult(
+        isQueued ? { ...result, result: null, fmqResultSize: block.length } : result,
+      );
+    });
+  }
+
+  untilLeftQueue(frameNumber: number): Promise<void> {
+    return new Promise((resolve) => this.#queued.set(frameNumber, resolve));
+  }
+
+  requestLeftQueue(frameNumber: number): void {
+    this.#queued.get(frameNumber)?.();
+    this.#queued.delete(frameNumber);
+  }
+
+  untilFlushed(): Promise<void> {
+    return new Promise((resolve) => this.#flushes.push(resolve));
+  }
+
+  flushEnded(): void {
+    for (const resolve of this.#flushes.splice(0)) resolve();
+  }
+}

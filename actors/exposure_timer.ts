@@ -1,0 +1,98 @@
+// When each exposure starts, and the wait for its readout.
+
+import { NS_PER_MS } from "../hal/clock.ts";
+import { messageOf } from "../hal/errors.ts";
+import { faultOf, type PlannedFrame } from "./frames.ts";
+import type { Rig } from "./rig.ts";
+import type { Readout, SensorDriver } from "./sensor_driver.ts";
+
+export interface Exposure {
+  readonly frame: PlannedFrame;
+  readonly timestampNs: number;
+  /** When it should end by the clock. */
+  readonly dueNs: number;
+}
+
+export type ReadoutEvent =
+  | { type: "READ_OUT"; frameNumber: number; readout: Readout }
+  | { type: "READOUT_FAILED"; frameNumber: number; reason: string; error?: unknown };
+
+/** How long past its time a frame may be before it is given up. */
+const READOUT_TIMEOUT_MS = 1000;
+
+/** Runs one exposure at a time. */
+export class ExposureTimer {
+  readonly #clock: Rig["clock"];
+  readonly #driver: SensorDriver;
+  #nextTimestampNs: number | undefined;
+  #abandon = () => {};
+
+  constructor({ clock }: Rig, driver: SensorDriver) {
+    this.#clock = clock;
+    this.#driver = driver;
+  }
+
+  /** Starts the frame, and sends one event when it ends. */
+  start(frame: PlannedFrame, send: (event: ReadoutEvent) => void): Exposure {
+    const clock = this.#clock;
+    const { frameNumber, ae: { frameDurationNs } } = frame;
+    const stall = faultOf(frame, "stall");
+    const lateMs = stall ? Math.min(stall.ms ?? Infinity, READOUT_TIMEOUT_MS) : 0;
+    const exposure = this.#place(frame);
+    this.#nextTimestampNs = exposure.timestampNs + frameDurationNs + Math.round(lateMs * NS_PER_MS);
+
+    const outcome = this.#driver.capture(frame).then(
+      (readout): ReadoutEvent => ({ type: "READ_OUT", frameNumber, readout }),
+      (error): ReadoutEvent => ({
+        type: "READOUT_FAILED",
+        frameNumber,
+        reason: messageOf(error),
+        error,
+      }),
+    );
+    let isOver = false;
+    const afterDue = (ms: number, callback: () => void) =>
+      clock.schedule(exposure.dueNs + ms * NS_PER_MS - clock.now(), callback);
+    const cancelTimeout = afterDue(READOUT_TIMEOUT_MS, () => {
+      this.abandon();
+      const reason = `the sensor gave no frame for ${READOUT_TIMEOUT_MS} ms past its time`;
+      send({ type: "READOUT_FAILED", frameNumber, reason });
+    });
+    const cancelReadout = afterDue(lateMs, async () => {
+      const event = await clock.takes(0, outcome);
+      if (isOver) return;
+      isOver = true;
+      cancelTimeout();
+      send(event);
+    });
+    this.#abandon = () => {
+      if (isOver) return;
+      isOver = true;
+      cancelTimeout();
+      cancelReadout();
+      outcome.then((event) => "readout" in event && event.readout.memory[Symbol.dispose]());
+    };
+    return exposure;
+  }
+
+  /** Forgets the exposure under way: no event comes for it. */
+  abandon(): void {
+    this.#abandon();
+  }
+
+  #place(frame: PlannedFrame): Exposure {
+    const [now, durationNs] = [this.#clock.now(), frame.ae.frameDurationNs];
+    const nextNs = this.#nextTimestampNs ?? now;
+    // Virtual frames follow one another with no gap, however slowly the client sends them.
+    if (this.#clock.kind === "virtual") {
+      return { frame, timestampNs: nextNs, dueNs: now + durationNs };
+    }
+    // A timer that fires a little early or late does not move the frame; a real hold-up does.
+    const onTimeNs = Math.max(nextNs - now > EARLY_NS ? now : nextNs, frame.submittedNs);
+    const timestampNs = now - onTimeNs < durationNs ? onTimeNs : now;
+    return { frame, timestampNs, dueNs: timestampNs + durationNs };
+  }
+}
+
+/** Any earlier than this, the last exposure was cut short. */
+const EARLY_NS = 2 * NS_PER_MS;

@@ -1,0 +1,98 @@
+// Calls and callbacks as lines of a trace. docs/formats.md gives each event's fields.
+
+import type {
+  CaptureRequest,
+  CaptureResult,
+  NotifyMsg,
+  RequestBuffer,
+  StreamBuffer,
+} from "../hal/captures.ts";
+import { Fence } from "../hal/fence.ts";
+import { Metadata } from "../hal/metadata/metadata.ts";
+import { int64ToJson } from "../hal/metadata/values.ts";
+
+/** One line of a trace. */
+export interface TraceEvent {
+  readonly event: string;
+  readonly [field: string]: unknown;
+}
+
+/** Takes each event as it happens. */
+export type TraceSink = (event: TraceEvent) => void;
+
+/** It records what it is given, however malformed: judging that is the device's job. */
+export class TraceWriter {
+  readonly #sink: TraceSink;
+  readonly #fenceNumbers = new WeakMap<Fence, number>();
+  #fenceCount = 0;
+  #isClosed = false;
+
+  constructor(sink: TraceSink) {
+    this.#sink = sink;
+  }
+
+  write(event: TraceEvent): void {
+    this.#isClosed ||= event.event === "close";
+    this.#sink(event);
+  }
+
+  request({ frameNumber, settings, outputBuffers, inputBuffer }: CaptureRequest): void {
+    this.write({
+      event: "request",
+      frameNumber,
+      settings: settings instanceof Metadata && settings.size > 0 ? settings.toJSON() : null,
+      outputBuffers: Array.isArray(outputBuffers)
+        ? outputBuffers.map((buffer) => this.#buffer(buffer))
+        : [],
+      ...inputBuffer && inputBuffer.streamId !== -1 && { inputBuffer: this.#buffer(inputBuffer) },
+    });
+  }
+
+  result({ frameNumber, partialResult, result, outputBuffers, inputBuffer }: CaptureResult): void {
+    this.write({
+      event: "result",
+      frameNumber,
+      partialResult,
+      result: result?.toJSON() ?? null,
+      outputBuffers: outputBuffers.map((buffer) => this.#buffer(buffer)),
+      ...inputBuffer && { inputBuffer: this.#buffer(inputBuffer) },
+    });
+  }
+
+  message(message: NotifyMsg): void {
+    const { frameNumber } = message;
+    if (message.type === "SHUTTER") {
+      return this.write({
+        event: "shutter",
+        frameNumber,
+        timestamp: int64ToJson(message.timestamp),
+      });
+    }
+    const { errorCode, errorStreamId, reason } = message;
+    this.write({ event: "error", frameNumber, errorCode, errorStreamId, reason });
+  }
+
+  #buffer(buffer: RequestBuffer | StreamBuffer): object {
+    const { streamId, bufferId, status, acquireFence, releaseFence } = (buffer ?? {}) as
+      & StreamBuffer
+      & RequestBuffer;
+    return {
+      streamId,
+      bufferId,
+      ...status && { status },
+      ...this.#fenceField("acquireFence", acquireFence),
+      ...this.#fenceField("releaseFence", releaseFence),
+    };
+  }
+
+  #fenceField(name: string, fence: unknown): object {
+    if (!(fence instanceof Fence)) return {};
+    if (!this.#fenceNumbers.has(fence)) {
+      const signalled = { event: "fence", fence: ++this.#fenceCount };
+      this.#fenceNumbers.set(fence, signalled.fence);
+      if (fence.isSignalled) this.write(signalled);
+      else fence.wait().then(() => this.#isClosed || this.write(signalled));
+    }
+    return { [name]: this.#fenceNumbers.get(fence) };
+  }
+}
