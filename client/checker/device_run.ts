@@ -1,0 +1,216 @@
+// One camera from open to close. This finds the frame that each event is about, hands it to the
+// rules, and holds the camera to the moments at which nothing may be left in flight.
+
+import { quote } from "../../hal/errors.ts";
+import { BufferRules } from "./buffer_rules.ts";
+import {
+  type CameraFacts,
+  cameraFactsOf,
+  type Configuration,
+  configurationOf,
+  UNCONFIGURED,
+} from "./camera_facts.ts";
+import { checkError, errorCodeOf } from "./error_rules.ts";
+import { type Fields, integerOf, nameOf } from "./fields.ts";
+import { Flight } from "./flight.ts";
+import { Frame } from "./frame.ts";
+import { MetadataRules } from "./metadata_rules.ts";
+import { RequestRules } from "./request_rules.ts";
+import type { Report, RuleId } from "./rules.ts";
+import { ShutterRules } from "./shutter_rules.ts";
+import { ThreeARules } from "./three_a_rules.ts";
+
+// Metadata that this many later frames are waiting for is taken as lost.
+const MAX_UNSETTLED = 512;
+
+export class DeviceRun {
+  readonly #report: Report;
+  readonly #camera: CameraFacts;
+  readonly #requests: RequestRules;
+  readonly #shutters: ShutterRules;
+  readonly #metadata: MetadataRules;
+  readonly #buffers: BufferRules;
+  readonly #threeA: ThreeARules;
+  readonly #flight = new Flight();
+  /** Accepted frames, in request order, that 3A has not been judged on. */
+  readonly #unsettled = new Set<Frame>();
+  readonly #flushes: { isRefused: boolean; readonly isAfterEnd: boolean }[] = [];
+  #configuration: Configuration = UNCONFIGURED;
+  #endedBy: "close" | "ERROR_DEVICE" | undefined;
+  #isAfterIdleFlush = false;
+  #line = 0;
+
+  constructor(open: Fields, report: Report) {
+    this.#report = report;
+    this.#camera = cameraFactsOf(open);
+    this.#requests = new RequestRules(this.#camera, report, (frame) => this.#unsettled.add(frame));
+    this.#shutters = new ShutterRules(report);
+    this.#metadata = new MetadataRules(this.#camera, report);
+    this.#buffers = new BufferRules(report);
+    this.#threeA = new ThreeARules(this.#camera, report);
+  }
+
+  record(kind: string, event: Fields, line: number): void {
+    this.#line = line;
+    if (kind === "shutter" || kind === "result" || kind === "error") this.#callback(kind, event);
+    else if (kind === "request") this.#request(event);
+    else if (kind === "fence") this.#buffers.signal(event);
+    else if (kind === "register") this.#requests.register(event);
+    else if (kind === "configure") this.#configure(event);
+    else if (kind === "flush") this.#flush();
+    else if (kind === "flushed") this.#flushed();
+    else if (kind === "refused") this.#refused(event);
+    else if (kind === "close") this.#close();
+    this.#settle(MAX_UNSETTLED);
+  }
+
+  end(): void {
+    this.#callInDebts("the trace ended");
+    this.#requests.acceptAll();
+    this.#settle(0);
+  }
+
+  #configure(event: Fields): void {
+    if (this.#endedBy) this.#reportLateCall("a configure");
+    this.#expectNoneOf(this.#flight.takeOverdue(), "outstanding-at-configure");
+    this.#configuration = configurationOf(event, this.#report);
+    this.#requests.configure(this.#configuration);
+  }
+
+  #request(event: Fields): void {
+    const frame = new Frame(event, this.#line, this.#camera, this.#configuration);
+    frame.flushes = [...this.#flushes];
+    this.#isAfterIdleFlush = false;
+    this.#flight.add(frame, { isOwed: !this.#endedBy });
+    this.#requests.add(frame);
+    if (!this.#endedBy) return;
+    const message = `a request was accepted after ${this.#endedBy}`;
+    this.#requests.blame(frame, { rule: "call-after-end", message, line: this.#line });
+  }
+
+  #flush(): void {
+    this.#flushes.push({ isRefused: false, isAfterEnd: this.#endedBy !== undefined });
+    this.#isAfterIdleFlush = this.#flight.isEmpty;
+  }
+
+  #flushed(): void {
+    if (this.#flushes.shift()?.isAfterEnd) this.#reportLateCall("a flush");
+    this.#expectNoneOf(this.#flight.takeOverdue(), "outstanding-at-flush");
+  }
+
+  #close(): void {
+    this.#callInDebts("the camera closed");
+    this.#endedBy = "close";
+  }
+
+  #refused(event: Fields): void {
+    const call = nameOf(event.call);
+    const flush = call === "FLUSH" && this.#flushes.pop();
+    if (flush) flush.isRefused = true;
+    if (call !== "REQUEST") return;
+    const number = integerOf(event.frameNumber);
+    const unanswered = this.#flight.findRefusable(number) ??
+      (number === undefined ? this.#requests.latestUnanswered : undefined);
+    const frame = unanswered ?? this.#flight.find(number) ?? this.#flight.findFinished(number);
+    if (!frame) return;
+    this.#flight.remove(frame);
+    this.#buffers.forget(frame.loans);
+    if (unanswered) return this.#requests.refuse(frame);
+    // A device that dies during the call both fails the request and gives up on the call.
+    if (nameOf(event.status, ["OK", "ILLEGAL_ARGUMENT"]) !== "ILLEGAL_ARGUMENT") return;
+    this.#report("refused-after-callback", number, "the camera had begun to answer the request");
+  }
+
+  #callback(kind: "shutter" | "result" | "error", event: Fields): void {
+    const report = this.#report;
+    const code = kind === "error" ? errorCodeOf(event) : undefined;
+    const number = code === "ERROR_DEVICE" ? undefined : integerOf(event.frameNumber);
+    const what = code ?? (kind === "error" ? "an error" : `a ${kind}`);
+    if (this.#endedBy) {
+      const rule = this.#endedBy === "close" ? "close" : "device-error";
+      return report(`callback-after-${rule}`, number, `${what} came after ${this.#endedBy}`);
+    }
+    if (code === "ERROR_DEVICE") {
+      this.#endedBy = code;
+      return this.#expectNoneOf(this.#flight.abandon(), "outstanding-at-device-error");
+    }
+    if (kind === "error" && !code) {
+      return report("error-code", number, `the code is ${quote(event.errorCode)}`);
+    }
+    if (number === undefined) {
+      const message = `${what} has frame number ${quote(event.frameNumber)}`;
+      return report("malformed-callback", number, message);
+    }
+
+    const inFlight = this.#flight.find(number);
+    const frame = inFlight ?? this.#flight.findFinished(number);
+    if (!inFlight && this.#isAfterIdleFlush) {
+      report("idle-flush", number, `${what} came of a flush with nothing in flight`);
+    } else if (!inFlight && !frame?.hasOptionalRest) {
+      const why = frame ? "the frame was finished" : "there is no such request";
+      report("frame-not-in-flight", number, `${what} came, but ${why}`);
+    }
+    if (!frame) return;
+    this.#requests.answer(frame);
+    if (kind === "error") checkError(frame, event, report);
+    else if (kind === "shutter") this.#shutter(frame, event);
+    else this.#result(frame, event);
+    if (inFlight && frame.debts().length === 0) this.#finish(frame);
+  }
+
+  #shutter(frame: Frame, event: Fields): void {
+    if (!frame.hasShutter && !frame.hasErrorRequest) this.#buffers.startFilling(frame);
+    this.#shutters.check(frame, event);
+  }
+
+  #result(frame: Frame, event: Fields): void {
+    if (!frame.hasShutter) frame.lineBeforeShutter ??= this.#line;
+    const hasMetadata = this.#metadata.check(frame, event, this.#line);
+    if (this.#buffers.check(frame, event) || hasMetadata) return;
+    this.#report("empty-result", frame.number, "the result has no metadata and no buffer");
+  }
+
+  /** Two rules wait for this, since ERROR_REQUEST satisfies them whenever it comes. */
+  #finish(frame: Frame): void {
+    const { number, lineBeforeShutter } = frame;
+    this.#flight.finish(frame);
+    this.#buffers.forget(frame.loans);
+    if (frame.hasErrorRequest) return;
+    if (this.#camera.isEarlyApi && lineBeforeShutter !== undefined) {
+      this.#report("shutter-late", number, "a result came before the shutter", lineBeforeShutter);
+    }
+    if (frame.flushes.some(({ isRefused }) => !isRefused)) {
+      this.#report("request-during-flush", number, "it was not failed whole", frame.line);
+    }
+  }
+
+  #settle(mayWait: number): void {
+    for (const frame of this.#unsettled) {
+      const isOver = frame.isMetadataOver || frame.isReprocess ||
+        (frame.hasEmptyFinal && frame.configuration.isHighSpeed);
+      if (!isOver && this.#unsettled.size <= mayWait) return;
+      this.#unsettled.delete(frame);
+      this.#metadata.checkBatch(frame);
+      this.#threeA.check(frame);
+    }
+  }
+
+  #reportLateCall(call: string): void {
+    this.#report("call-after-end", undefined, `${call} succeeded after ${this.#endedBy}`);
+  }
+
+  #expectNoneOf(frames: readonly Frame[], rule: RuleId): void {
+    for (const frame of frames) {
+      const message = `still to come: ${frame.debts().map(([, what]) => what).join(", ")}`;
+      this.#requests.blame(frame, { rule, message, line: this.#line });
+    }
+  }
+
+  #callInDebts(when: string): void {
+    for (const frame of this.#flight.abandon()) {
+      for (const [rule, what] of frame.debts()) {
+        this.#requests.blame(frame, { rule, message: `${when} without ${what}`, line: frame.line });
+      }
+    }
+  }
+}

@@ -1,0 +1,61 @@
+// The checker on a live device, so that a test fails at the callback that breaks a rule.
+
+import type { CameraDeviceCallback } from "../../hal/captures.ts";
+import { type Device, openTraced, type TraceSink } from "../trace.ts";
+import type { Violation } from "./rules.ts";
+import { TraceChecker } from "./trace_checker.ts";
+
+/** Options of `openChecked`. */
+export interface CheckOptions {
+  /** Called with each violation as soon as it is certain. */
+  readonly onViolation?: (violation: Violation) => void;
+  /** Also takes the trace, whose events a violation's `line` counts. */
+  readonly trace?: TraceSink;
+}
+
+/** A device that is being held to the contract. */
+export type CheckedDevice = Device & {
+  /** Those so far. It is complete once `close` and every request call have settled. */
+  readonly violations: readonly Violation[];
+};
+
+/** Opens a camera as `provider.open` does, and checks all that passes. */
+export async function openChecked(
+  provider: Parameters<typeof openTraced>[0],
+  id: string,
+  callback: CameraDeviceCallback,
+  { onViolation, trace }: CheckOptions = {},
+): Promise<CheckedDevice> {
+  const checker = new TraceChecker();
+  const violations: Violation[] = [];
+  let isClosed = false;
+  let requestCalls = 0;
+
+  const publish = (found: readonly Violation[]): void => {
+    for (const violation of found) violations.push(violation);
+    for (const violation of found) onViolation?.(violation);
+  };
+  // A call that outlives close may yet be refused, and then nothing is owed for it.
+  const endIfOver = (): void => {
+    if (isClosed && requestCalls === 0) publish(checker.end());
+  };
+
+  const device = await openTraced(provider, id, callback, (event) => {
+    trace?.(event);
+    publish(checker.record(event));
+    if (event.event !== "close") return;
+    isClosed = true;
+    endIfOver();
+  });
+  const send = device.processCaptureRequest.bind(device);
+  const processCaptureRequest: Device["processCaptureRequest"] = async (...args) => {
+    requestCalls++;
+    try {
+      return await send(...args);
+    } finally {
+      requestCalls--;
+      endIfOver();
+    }
+  };
+  return Object.assign(device, { violations, processCaptureRequest });
+}

@@ -1,0 +1,77 @@
+// A trace on disk can be gigabytes long, so it is checked as it is read.
+
+import { illegalArgument, quote } from "../../hal/errors.ts";
+import { fileErrorCause } from "../../hal/files.ts";
+import type { TraceEvent } from "../trace.ts";
+import { isFields } from "./fields.ts";
+import type { Violation } from "./rules.ts";
+import { inLineOrder, kindOf, TraceChecker } from "./trace_checker.ts";
+
+const MAX_LINE_LENGTH = 16 * 2 ** 20;
+const TELLTALE_EVENTS = ["open", "configure", "request", "shutter", "result"];
+
+/** A trace starts with a byte-order mark or ASCII, and either gives UTF-16 away in two bytes. */
+function decoderFor(start: Uint8Array): TextDecoder {
+  const pair = start[0] << 8 | start[1];
+  if (pair === 0xfeff || pair < 0x100) return new TextDecoder("utf-16be");
+  return new TextDecoder(pair === 0xfffe || start[1] === 0 ? "utf-16le" : "utf-8");
+}
+
+/** Lines, a chunk's worth at a time. One that is over the limit is given as soon as it is. */
+async function* linesOf(path: string): AsyncGenerator<string[]> {
+  let decoder: TextDecoder | undefined;
+  let rest = "";
+  let endedInReturn = false;
+  for await (const chunk of (await Deno.open(path)).readable) {
+    decoder ??= decoderFor(chunk);
+    const text = decoder.decode(chunk, { stream: true });
+    const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r\n?|\n/);
+    endedInReturn = text.endsWith("\r");
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? "";
+    yield rest.length > MAX_LINE_LENGTH ? [...lines, rest] : lines;
+  }
+  yield [rest];
+}
+
+function parseLine(text: string, line: number): TraceEvent | undefined {
+  if (text.length > MAX_LINE_LENGTH) throw new Error(`line ${line} is too long to be an event`);
+  // This also drops the byte-order mark of a file that was joined on.
+  const json = text.trim();
+  if (json === "") return undefined;
+  let value: unknown;
+  try {
+    value = JSON.parse(json);
+  } catch {
+    throw new Error(`line ${line} is not JSON, with one whole event on it: ${quote(json)}`);
+  }
+  if (isFields(value) && typeof value.event === "string") return value as TraceEvent;
+  throw new Error(`line ${line} is not an object with an "event": ${quote(value)}`);
+}
+
+/**
+ * Every violation in a trace file, in the order of their lines. A file that cannot be read, or is no
+ * trace, is an `ILLEGAL_ARGUMENT`. Pass a new `checker` to read its count of requests afterwards.
+ */
+export async function checkTraceFile(
+  path: string,
+  checker: TraceChecker = new TraceChecker(),
+): Promise<Violation[]> {
+  const violations: Violation[] = [];
+  let line = 0;
+  let isTrace = false;
+  try {
+    for await (const lines of linesOf(path)) {
+      for (const text of lines) {
+        const event = parseLine(text, ++line);
+        if (!event) continue;
+        isTrace ||= TELLTALE_EVENTS.includes(kindOf(event));
+        for (const found of checker.record(event, line)) violations.push(found);
+      }
+    }
+    if (!isTrace) throw new Error("no line of it is a camera event");
+  } catch (error) {
+    throw illegalArgument(`Cannot read trace ${path}: ${fileErrorCause(error)}`, error);
+  }
+  return inLineOrder(violations.concat(checker.end()));
+}
