@@ -34,6 +34,19 @@ export {
   readMetadataFile,
 } from "./client/metadata_files.ts";
 export { CaptureSession, type SubmitOptions } from "./client/capture_session.ts";
+export {
+  type CheckedDevice,
+  type CheckOptions,
+  openChecked,
+} from "./client/checker/open_checked.ts";
+export {
+  CONTRACT_RULES,
+  type ContractRule,
+  type RuleId,
+  type Violation,
+} from "./client/checker/rules.ts";
+export { checkTrace, TraceChecker } from "./client/checker/trace_checker.ts";
+export { checkTraceFile } from "./client/checker/trace_file.ts";
 export { packedSamples, toRgb } from "./client/pixels.ts";
 export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
 export { type Still, type StillFrame, type StillOptions, takeStill } from "./client/still.ts";

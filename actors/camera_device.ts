@@ -17,7 +17,7 @@ import { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataQueue } from "../hal/metadata_queue.ts";
 import { expectName } from "../hal/names.ts";
-import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
+import { MAX_BUFFERS } from "../hal/pipeline.ts";
 import type { HalStreamConfiguration, Stream, StreamConfiguration } from "../hal/streams.ts";
 import { loadSharp } from "../imaging/files/codecs.ts";
 import { modeFor } from "../sensors/readout_modes.ts";
@@ -150,9 +150,9 @@ export class CameraDevice implements AsyncDisposable {
           new Set(checked.map((entry) => entry[key])).size
         ),
       );
-      if (distinct < Math.max(checked.length, PIPELINE_DEPTH)) {
+      if (distinct < Math.max(checked.length, MAX_BUFFERS)) {
         throw illegalArgument(
-          `stream ${streamId} needs at least ${PIPELINE_DEPTH}, each with an id of its own`,
+          `stream ${streamId} needs at least ${MAX_BUFFERS}, each with an id of its own`,
         );
       }
       for (const entry of checked) this.#ledger.remember(entry);
@@ -173,7 +173,7 @@ export class CameraDevice implements AsyncDisposable {
     // During a flush it fails at once; the pause keeps a client's loop from starving the flush.
     const taken = this.#isIn("flushing")
       ? new Promise<void>((resolve) => this.#rig.clock.schedule(NS_PER_MS, resolve))
-      : this.#outlet.untilLeftQueue(frameNumber);
+      : this.#outlet.untilAdmitted(frameNumber);
     this.#send({ type: "REQUEST", frameNumber, frame });
     await taken;
   }

@@ -87,7 +87,7 @@ export function deviceMachine(
         spawn(
           args,
           "queue",
-          requestQueueMachine(rig, (frameNumber) => outlet.requestLeftQueue(frameNumber)),
+          requestQueueMachine(rig, (frameNumber) => outlet.requestAdmitted(frameNumber)),
         );
         spawn(args, "ae", routineMachine(aeRoutine(rig), cameraId));
         spawn(args, "af", routineMachine(afRoutine(rig), cameraId));

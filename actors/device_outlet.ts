@@ -40,11 +40,11 @@ export class DeviceOutlet implements CameraDeviceCallback {
     });
   }
 
-  untilLeftQueue(frameNumber: number): Promise<void> {
+  untilAdmitted(frameNumber: number): Promise<void> {
     return new Promise((resolve) => this.#queued.set(frameNumber, resolve));
   }
 
-  requestLeftQueue(frameNumber: number): void {
+  requestAdmitted(frameNumber: number): void {
     this.#queued.get(frameNumber)?.();
     this.#queued.delete(frameNumber);
   }

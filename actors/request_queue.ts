@@ -1,7 +1,7 @@
 // Holds accepted requests. When the sensor has room it has 3A decide on the oldest, and passes it on.
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
-import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
+import { MAX_BUFFERS } from "../hal/pipeline.ts";
 import { type Decisions, faultOf, type Frame, INJECTED } from "./frames.ts";
 import { postFrom, type QueueMail, type RoutineMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
@@ -18,10 +18,10 @@ function requestFor({ frameNumber, controls, minDurationNs }: Frame, flashShare 
   return { type: "REQUEST", frameNumber, controls, minDurationNs, flashShare };
 }
 
-/** `onLeave` hears of each frame as it leaves the queue, passed on or failed. */
+/** `onAdmit` hears when a frame has no other waiting before it, and so the next may be sent. */
 export function requestQueueMachine(
   { cameraId }: Rig,
-  onLeave: (frameNumber: number) => void,
+  onAdmit: (frameNumber: number) => void,
 ): AnyStateMachine {
   return setup({
     types: { context: {} as Context, events: {} as QueueMail },
@@ -29,7 +29,7 @@ export function requestQueueMachine(
       // A client that sends more than maxBuffers is held back here, rather than refused.
       "a request can go": ({ context: { waiting, held } }) =>
         waiting[0]?.outputs.every(({ stream }) =>
-          held.filter(({ streamId }) => streamId === stream.id).length < PIPELINE_DEPTH
+          held.filter(({ streamId }) => streamId === stream.id).length < MAX_BUFFERS
         ) ?? false,
       "a fault fails the request": ({ context: { waiting: [oldest] } }) =>
         Boolean(oldest && faultOf(oldest, "request")),
@@ -41,7 +41,10 @@ export function requestQueueMachine(
     initial: "sensorReady",
     on: {
       REQUEST: {
-        actions: assign({ waiting: ({ context, event }) => [...context.waiting, event.frame] }),
+        actions: enqueueActions(({ context: { waiting }, event, enqueue }) => {
+          enqueue.assign({ waiting: [...waiting, event.frame] });
+          if (waiting.length === 0) enqueue(() => onAdmit(event.frameNumber));
+        }),
       },
       BUFFER_RETURNED: {
         actions: assign({
@@ -57,7 +60,7 @@ export function requestQueueMachine(
           enqueue.assign({ waiting: [] });
           for (const { frameNumber } of context.waiting) {
             postFrom(args, cameraId)("results", { type: "REQUEST_FAILED", frameNumber, reason });
-            enqueue(() => onLeave(frameNumber));
+            enqueue(() => onAdmit(frameNumber));
           }
         }),
       },
@@ -75,7 +78,7 @@ export function requestQueueMachine(
               frameNumber,
               reason: INJECTED,
             });
-            args.enqueue(() => onLeave(frameNumber));
+            if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
           }),
         }, { guard: "a request can go", target: "deciding" }],
       },
@@ -112,7 +115,7 @@ export function requestQueueMachine(
             const frame = { ...oldest, ...decisions as Decisions };
             args.enqueue.assign({ waiting, decisions: {}, held: [...held, ...buffers] });
             postFrom(args, cameraId)("sensor", { type: "EXPOSE", frameNumber, frame });
-            args.enqueue(() => onLeave(frameNumber));
+            if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
           }),
         },
       },

@@ -16,7 +16,7 @@ import {
 import { areaOf, sameSize, type Size, sizeText } from "../hal/geometry.ts";
 import { jpegBufferBytes } from "../hal/jpeg_blob.ts";
 import { expectName } from "../hal/names.ts";
-import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
+import { MAX_BUFFERS } from "../hal/pipeline.ts";
 import {
   BufferUsage,
   DATA_SPACES,
@@ -157,7 +157,7 @@ export function halStreamOf(stream: ConfiguredStream): HalStream {
     overrideFormat: bufferFormatOf(stream),
     producerUsage: BufferUsage.CAMERA_OUTPUT,
     consumerUsage: 0,
-    maxBuffers: PIPELINE_DEPTH,
+    maxBuffers: MAX_BUFFERS,
   };
 }
 

@@ -5,9 +5,18 @@ import manifest from "../deno.json" with { type: "json" };
 import { HalError } from "../mod.ts";
 import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
+import { addCheckCommand } from "./check.ts";
 import { addMetadataCommand } from "./metadata.ts";
 import { addRunCommand } from "./run.ts";
 
+const COMMANDS = [
+  addListCommand,
+  addInfoCommand,
+  addCaptureCommand,
+  addRunCommand,
+  addCheckCommand,
+  addMetadataCommand,
+];
 const [EXIT_FAILED, EXIT_BAD_INPUT] = [1, 2];
 
 function report(message: string): void {
@@ -20,17 +29,7 @@ async function main(args: string[]): Promise<number> {
     .version(manifest.version)
     .exitOverride()
     .configureOutput({ outputError: report });
-  for (
-    const add of [
-      addListCommand,
-      addInfoCommand,
-      addCaptureCommand,
-      addRunCommand,
-      addMetadataCommand,
-    ]
-  ) {
-    add(program);
-  }
+  for (const add of COMMANDS) add(program);
   try {
     await program.parseAsync(args, { from: "user" });
     return 0;

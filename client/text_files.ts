@@ -2,7 +2,7 @@
 
 import { illegalArgument } from "../hal/errors.ts";
 
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   // Without a mark, UTF-16 shows in the zero byte of an ASCII first character.
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";

@@ -9,6 +9,7 @@ import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataQueue } from "../hal/metadata_queue.ts";
 import { type TraceSink, TraceWriter } from "./trace_events.ts";
 
+export type { OpenOptions };
 export type { TraceEvent, TraceSink } from "./trace_events.ts";
 
 /** The calls that a client makes on a device. */

@@ -5,6 +5,8 @@ import type { TagName } from "./metadata/tag_types.ts";
 
 /** A frame waits, is decided on, is exposed, and is processed. */
 export const PIPELINE_DEPTH = 4;
+/** Enough to keep the sensor busy. Each one more would add a frame of latency. */
+export const MAX_BUFFERS = 3;
 /** 3A's state at the shutter, and the rest after readout. */
 export const PARTIAL_RESULT_COUNT = 2;
 

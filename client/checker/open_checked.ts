@@ -1,12 +1,18 @@
 // The checker on a live device, so that a test fails at the callback that breaks a rule.
 
 import type { CameraDeviceCallback } from "../../hal/captures.ts";
-import { type Device, openTraced, type TraceSink } from "../trace.ts";
+import {
+  type Device,
+  type DeviceOpener,
+  type OpenOptions,
+  openTraced,
+  type TraceSink,
+} from "../trace.ts";
 import type { Violation } from "./rules.ts";
 import { TraceChecker } from "./trace_checker.ts";
 
 /** Options of `openChecked`. */
-export interface CheckOptions {
+export interface CheckOptions extends OpenOptions {
   /** Called with each violation as soon as it is certain. */
   readonly onViolation?: (violation: Violation) => void;
   /** Also takes the trace, whose events a violation's `line` counts. */
@@ -21,10 +27,10 @@ export type CheckedDevice = Device & {
 
 /** Opens a camera as `provider.open` does, and checks all that passes. */
 export async function openChecked(
-  provider: Parameters<typeof openTraced>[0],
+  provider: DeviceOpener,
   id: string,
   callback: CameraDeviceCallback,
-  { onViolation, trace }: CheckOptions = {},
+  { onViolation, trace, ...options }: CheckOptions = {},
 ): Promise<CheckedDevice> {
   const checker = new TraceChecker();
   const violations: Violation[] = [];
@@ -46,7 +52,7 @@ export async function openChecked(
     if (event.event !== "close") return;
     isClosed = true;
     endIfOver();
-  });
+  }, options);
   const send = device.processCaptureRequest.bind(device);
   const processCaptureRequest: Device["processCaptureRequest"] = async (...args) => {
     requestCalls++;

@@ -2,6 +2,7 @@
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { fileErrorCause } from "../../hal/files.ts";
+import { encodingOf } from "../text_files.ts";
 import type { TraceEvent } from "../trace.ts";
 import { isFields } from "./fields.ts";
 import type { Violation } from "./rules.ts";
@@ -10,20 +11,13 @@ import { inLineOrder, kindOf, TraceChecker } from "./trace_checker.ts";
 const MAX_LINE_LENGTH = 16 * 2 ** 20;
 const TELLTALE_EVENTS = ["open", "configure", "request", "shutter", "result"];
 
-/** A trace starts with a byte-order mark or ASCII, and either gives UTF-16 away in two bytes. */
-function decoderFor(start: Uint8Array): TextDecoder {
-  const pair = start[0] << 8 | start[1];
-  if (pair === 0xfeff || pair < 0x100) return new TextDecoder("utf-16be");
-  return new TextDecoder(pair === 0xfffe || start[1] === 0 ? "utf-16le" : "utf-8");
-}
-
 /** Lines, a chunk's worth at a time. One that is over the limit is given as soon as it is. */
 async function* linesOf(path: string): AsyncGenerator<string[]> {
   let decoder: TextDecoder | undefined;
   let rest = "";
   let endedInReturn = false;
   for await (const chunk of (await Deno.open(path)).readable) {
-    decoder ??= decoderFor(chunk);
+    decoder ??= new TextDecoder(encodingOf(chunk));
     const text = decoder.decode(chunk, { stream: true });
     const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r\n?|\n/);
     endedInReturn = text.endsWith("\r");

@@ -62,7 +62,7 @@ Deno.test("a frame comes as shutter, early 3A, the rest, then buffers; several a
     await bare.device.processCaptureRequest(bare.request());
   }
   await bare.untilReturned(30);
-  assert.ok(mostInFlight >= 3 && mostInFlight <= 4, `${mostInFlight} in flight`);
+  assert.ok(mostInFlight >= 3 && mostInFlight <= 5, `${mostInFlight} in flight`);
   for (const frameNumber of range(10)) {
     const [shutter, early, final, ...buffers] = bare.events.filter((event) =>
       event.frameNumber === frameNumber
@@ -169,11 +169,16 @@ Deno.test("flush and close each return every buffer once, and close leaves the h
       const later = bare.request();
       await bare.device[end]();
       await blocked;
-      assert.deepEqual(bare.returned().map(({ status }) => status), ["OK", "OK", "ERROR", "ERROR"]);
-      assert.deepEqual(bare.errors().map(({ errorCode }) => errorCode), [
-        "ERROR_REQUEST",
-        "ERROR_REQUEST",
+      assert.deepEqual(bare.returned().map(({ status }) => status), [
+        "OK",
+        "ERROR",
+        "ERROR",
+        "ERROR",
       ]);
+      assert.deepEqual(
+        bare.errors().map(({ errorCode }) => errorCode),
+        new Array(3).fill("ERROR_REQUEST"),
+      );
       const next = bare.device.processCaptureRequest(later);
       if (end === "close") await assert.rejects(next, { errno: "ENODEV", message: /it is closed/ });
       else await next.then(() => bare.untilReturned(5));

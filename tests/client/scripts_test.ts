@@ -34,7 +34,7 @@ Deno.test("the same script and seed give identical files and trace with 1 worker
       { scene: { lux: 20, kelvin: 3000, source: "subject.png" } },
       { capture: { streams: [0], count: 6, save: "all" } },
       { capture: { template: "STILL_CAPTURE", save: "last" } },
-      { capture: { streams: [0], count: 4 } },
+      { capture: { streams: [0], count: 8 } },
       { flush: true },
       { configure: [yuv(640, 480, 3)] },
       { capture: { count: 3, save: "last" } },
@@ -76,7 +76,7 @@ Deno.test("a run writes the documented trace and file names", async () => {
     trace[0].camera,
     trace[0].characteristics["android.lens.facing"],
   ], ["open", "0", "BACK"]);
-  assert.deepEqual(trace[1].streams[0], { ...yuv(352, 288), maxBuffers: 4 });
+  assert.deepEqual(trace[1].streams[0], { ...yuv(352, 288), maxBuffers: 3 });
   assert.deepEqual(trace.at(-1), { event: "close" });
   assert.deepEqual(eventsIn(folder, "shutter")[0], {
     event: "shutter",

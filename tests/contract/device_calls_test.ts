@@ -121,7 +121,7 @@ Deno.test("the answer to a configuration has usage, maxBuffers, and an override 
       overrideFormat,
       producerUsage: BufferUsage.CAMERA_OUTPUT,
       consumerUsage: 0,
-      maxBuffers: 4,
+      maxBuffers: 3,
     })),
   );
   const huge = 2 ** 32 - 1;
@@ -242,8 +242,8 @@ for (const apiVersion of ["3.0", "3.1"]) {
       /was not given to registerStreamBuffers/,
     );
     assert.throws(
-      () => device.registerStreamBuffers({ streamId: 0, buffers: buffers.slice(1) }),
-      /at least 4/,
+      () => device.registerStreamBuffers({ streamId: 0, buffers: buffers.slice(2) }),
+      /at least 3/,
     );
     assert.throws(() => device.registerStreamBuffers({ streamId: 5, buffers }), {
       errno: "EINVAL",

@@ -121,7 +121,7 @@ Deno.test("a flush cuts a long exposure, a stalled sensor and a JPEG short withi
 
 Deno.test("a flush releases a blocked request at once, and fails those made before it returns", async () => {
   await using bare = await openDevice(TWO);
-  await send(bare, 2);
+  await send(bare, 3);
   const blocked = bare.device.processCaptureRequest(bare.request());
   const start = bare.provider.clock.now();
   let isFlushed = false;
@@ -130,10 +130,10 @@ Deno.test("a flush releases a blocked request at once, and fails those made befo
   );
   await blocked;
   assert.equal(bare.provider.clock.now(), start);
-  let sent = 3;
+  let sent = 4;
   for (; !isFlushed; sent++) await send(bare, 1);
   await flushes;
-  assert.ok(sent > 4);
+  assert.ok(sent > 5);
   assert.deepEqual(
     new Set(range(sent - 1, 1).map((frame) => storyOf(bare, frame))),
     new Set([NEVER_STARTED]),

@@ -1,0 +1,183 @@
+// Random things that a client might do to a device, legal or not, and what must hold after any of them.
+
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { processHeap } from "../../hal/heap.ts";
+import { CameraProvider, Fence, HalError, Metadata, openChecked } from "../../mod.ts";
+import { smallProfile } from "../support/cameras.ts";
+
+const PROFILES = [
+  smallProfile({ array: { width: 128, height: 96 }, sizes: [{ width: 64, height: 48 }] }),
+];
+const STREAMS = [
+  ["YCBCR_420_888", 64, 48],
+  ["IMPLEMENTATION_DEFINED", 128, 96],
+  ["BLOB", 128, 96],
+  ["RAW16", 128, 96],
+]
+  .map(([format, width, height], id) => ({ id, format, width, height }));
+
+const mostly = (usual, ...others) =>
+  fc.oneof(
+    { arbitrary: fc.constant(usual), weight: 3 * others.length },
+    ...others.map(fc.constant),
+  );
+const someStreams = fc.subarray(STREAMS, { minLength: 1 });
+
+const settings = fc.record({
+  "control.mode": mostly("AUTO", "OFF"),
+  "control.aeMode": mostly("ON", "OFF", "ON_AUTO_FLASH", "ON_ALWAYS_FLASH"),
+  "control.afMode": mostly("CONTINUOUS_PICTURE", "AUTO", "CONTINUOUS_VIDEO", "OFF"),
+  "control.awbMode": mostly("AUTO", "SHADE"),
+  "control.aeLock": mostly(false, true),
+  "control.awbLock": mostly(false, true),
+  "control.afTrigger": mostly("IDLE", "START", "CANCEL"),
+  "control.aePrecaptureTrigger": mostly("IDLE", "START", "CANCEL"),
+  "sensor.exposureTime": mostly(1e7, 4e8),
+});
+
+const step = (kind, weight, fields = {}) => ({
+  weight,
+  arbitrary: fc.record({ kind: fc.constant(kind), ...fields }),
+});
+const steps = fc.oneof(
+  step("request", 16, {
+    streams: someStreams,
+    settings,
+    count: mostly(1, 3, 9),
+    fenceMs: mostly(null, 0, 20, 300, 1500, Infinity),
+    isAwaited: mostly(true, false),
+    flaw: mostly(null, "settings", "buffers"),
+  }),
+  step("fault", 4, {
+    fault: fc.oneof(
+      {
+        weight: 12,
+        arbitrary: fc.constantFrom({ kind: "request" }, { kind: "result" }, { kind: "buffer" }, {
+          kind: "stall",
+        }, { kind: "stall", ms: 70 }),
+      },
+      fc.constantFrom({ kind: "device" }, { kind: "disconnect" }),
+    ),
+  }),
+  step("configure", 2, { streams: someStreams, isDrained: mostly(true, false) }),
+  step("flush", 3, { isAwaited: fc.boolean() }),
+  step("wait", 4, { ms: fc.constantFrom(0, 1, 17, 34, 120, 1100) }),
+  step("light", 1, { lux: fc.constantFrom(5, 500, 20_000) }),
+  step("quirk", 1, { releaseFenceMs: fc.constantFrom(0, 25, 400) }),
+);
+
+const sequences = fc.record({
+  apiVersion: mostly("3.4", "3.0", "3.1", "3.2"),
+  streams: someStreams,
+  steps: fc.array(steps, { minLength: 1, maxLength: 30, size: "max" }),
+  ending: mostly("close", "unplug", "drain"),
+});
+
+async function play({ apiVersion, streams, steps, ending }, totals) {
+  await using provider = await CameraProvider.create({
+    profiles: PROFILES,
+    workers: 1,
+    onCallbackError: (error) => reportError(error),
+  });
+  using buffers = new DisposableStack();
+  const [accepted, returned, calls] = [[], [], []];
+  const device = await openChecked(provider, "0", {
+    notify: ({ errorCode = "SHUTTER" }) => totals[errorCode] = (totals[errorCode] ?? 0) + 1,
+    processCaptureResult: ({ outputBuffers }) =>
+      returned.push(...outputBuffers.map(({ bufferId }) => bufferId)),
+  }, { apiVersion });
+  const preview = device.constructDefaultRequestSettings("PREVIEW");
+  const wait = (ms) => new Promise((resolve) => provider.clock.schedule(ms * 1e6, resolve));
+  const tolerating = async (call) => {
+    try {
+      await call();
+    } catch (error) {
+      if (!(error instanceof HalError)) throw error;
+    }
+  };
+  let [configured, frameNumber, lastId] = [[], 0, 0];
+  const newBuffer = (stream) => ({
+    streamId: stream.id,
+    bufferId: ++lastId,
+    buffer: buffers.use(device.allocateBuffer(stream)),
+  });
+
+  function fenceAfter(ms) {
+    if (ms === null) return null;
+    const fence = new Fence();
+    if (ms === 0) fence.signal();
+    else if (ms < Infinity) provider.clock.schedule(ms * 1e6, () => fence.signal());
+    return fence;
+  }
+
+  async function request({ streams, settings, fenceMs, flaw }, isFirst) {
+    const chosen = streams.filter((stream) => configured.includes(stream));
+    const outputBuffers = (chosen.length > 0 ? chosen : configured).map(newBuffer);
+    for (const [at, output] of apiVersion < "3.2" ? outputBuffers.entries() : []) {
+      const spares = [1, 2, 3].map(() => newBuffer(STREAMS[output.streamId]));
+      device.registerStreamBuffers({
+        streamId: outputBuffers[at].streamId,
+        buffers: [output, ...spares],
+      });
+    }
+    if (outputBuffers[0]) outputBuffers[0].acquireFence = fenceAfter(fenceMs);
+    const own = {
+      ...settings,
+      ...!isFirst && { "control.afTrigger": "IDLE", "control.aePrecaptureTrigger": "IDLE" },
+    };
+    await device.processCaptureRequest({
+      frameNumber: frameNumber++,
+      settings: preview.with(
+        Metadata.fromJSON(flaw === "settings" ? { "jpeg.orientation": 1 } : own),
+      ),
+      outputBuffers: flaw === "buffers" ? [] : outputBuffers,
+    });
+    accepted.push(...outputBuffers.map(({ bufferId }) => bufferId));
+  }
+
+  const act = {
+    async request(step) {
+      for (let sent = 0; sent < step.count; sent++) {
+        calls.push(tolerating(() => request(step, sent === 0)));
+        if (step.isAwaited) await calls.at(-1);
+      }
+    },
+    async configure({ streams, isDrained }) {
+      if (isDrained) await wait(60_000);
+      await device.configureStreams({ streams });
+      configured = streams;
+    },
+    flush: ({ isAwaited }) =>
+      calls.push(tolerating(() => device.flush())) && isAwaited && calls.at(-1),
+    fault: ({ fault }) => device.injectFault(fault),
+    wait: ({ ms }) => wait(ms),
+    light: ({ lux }) => provider.setScene({ lux }),
+    quirk: ({ releaseFenceMs }) => provider.setQuirks({ releaseFenceMs }),
+  };
+  for (const step of [{ kind: "configure", streams }, ...steps]) {
+    await tolerating(() => act[step.kind](step));
+  }
+  if (ending === "drain") await wait(60_000);
+  if (ending === "unplug") await tolerating(() => provider.setDeviceStatus("0", "NOT_PRESENT"));
+  await Promise.all([device.close(), ...calls]);
+
+  assert.deepEqual(device.violations, []);
+  const ascending = (a, b) => a - b;
+  assert.deepEqual(returned.sort(ascending), accepted.sort(ascending));
+}
+
+/** Gives how many shutters, and errors of each kind, the sequences drew. */
+export async function playRandomSequences(numRuns, seed) {
+  const totals = {};
+  await fc.assert(
+    fc.asyncProperty(sequences, async (sequence) => {
+      const before = processHeap().bytesInUse;
+      await play(sequence, totals);
+      assert.equal(processHeap().bytesInUse, before);
+    }),
+    { numRuns, seed, includeErrorInReport: true },
+  );
+  assert.equal(processHeap().bytesInUse, 0);
+  return totals;
+}
