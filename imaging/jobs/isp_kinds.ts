@@ -1,0 +1,6 @@
+// The jobs that fill a stream's buffers.
+
+import { copy } from "./copy.ts";
+import { develop } from "./develop.ts";
+
+export const ISP_JOB_KINDS = { copy, develop };
