@@ -1,33 +1,44 @@
-// One stream's ISP. It turns a frame's settings into the tables that the develop job reads, and keeps
-// those that the next frame can use again.
+// One stream's ISP. It turns a frame's settings into the stages and tables that the develop job reads,
+// leaves out the stages that would do nothing, and keeps the tables that the next frame can use again.
 
-import { clamp, type Rect, roundUp, sameSize, type Size } from "../hal/geometry.ts";
+import { clamp, type Rect, roundUp } from "../hal/geometry.ts";
 import { BlockCache } from "./block_cache.ts";
-import type { WhiteBalance } from "./colour/calibration.ts";
 import { type Matrix, multiply } from "./colour/matrix.ts";
 import { type ToneCurve, toneTable } from "./colour/tone_curve.ts";
 import { chromaTerms, JFIF, lumaTerms, type YuvEncoding } from "./colour/yuv_encoding.ts";
-import type { DevelopJob, Filter, PlaneFilters, Target } from "./jobs/develop.ts";
+import { type Framing, framingOf, NEGLIGIBLE_PX, type PlaneFraming } from "./framing.ts";
+import type { Enhancement, HeapImage, IspSettings, View } from "./isp_settings.ts";
+import { aberrationPx, type Columns, siteTable } from "./jobs/bayer_rows.ts";
+import type { Development } from "./jobs/bayer_to_yuv.ts";
+import { DEMOSAIC_REACH } from "./jobs/demosaic_rows.ts";
+import { blockShades, denoiseReach, type DenoiseRecipe } from "./jobs/denoise_rows.ts";
+import type { DevelopJob } from "./jobs/develop.ts";
+import { reachOfPasses } from "./jobs/plane_filter.ts";
+import type { PlaneStep } from "./jobs/plane_steps.ts";
+import { unturnedSize } from "./jobs/store_strip.ts";
+import {
+  colourGains,
+  coringTable,
+  hasNoise,
+  levelSigmas,
+  levelTable,
+  RAW_RECIPES,
+  YUV_RECIPES,
+} from "./noise_plan.ts";
 import { CHANNEL_OF_SITE, type RawImage } from "./raw_image.ts";
-import { type Axis, filterTable, reachOf, tapsOf, weightsOffsetOf } from "./scale_filter.ts";
-import { type ShadingMap, widenShading } from "./shading.ts";
+import { type Axis, filterTable } from "./scale_filter.ts";
+import { widenShading } from "./shading.ts";
 import type { WorkerPool } from "./worker_pool.ts";
-
-export interface IspSettings extends WhiteBalance {
-  /** Gain on top of white balance. */
-  readonly boost: number;
-  readonly shading: ShadingMap;
-  /** Red, green and blue. */
-  readonly curves: readonly ToneCurve[];
-}
 
 const MATRIX_ONE = 8192;
 /** The largest matrix term that the kernel's 16 bits hold. */
 export const MAX_MATRIX_TERM = 3.99;
-const LUMA_LOBES = 3;
-const CHROMA_LOBES = 2;
+/** In pixels: the taps of the cubic that aligns red and blue. */
+const ALIGN_REACH = 4;
+/** A YUV image does not say what curve made it. */
+const ASSUMED_CURVE: ToneCurve = { kind: "SRGB" };
 
-/** Develops one frame at a time. */
+/** Makes one image at a time. */
 export class Isp implements Disposable {
   readonly #pool: WorkerPool;
   readonly #tables = new Map<string, BlockCache>();
@@ -36,47 +47,42 @@ export class Isp implements Disposable {
     this.#pool = pool;
   }
 
-  /** Fills `target` with `crop`, which is in the RAW's pixels and may be fractional. */
-  develop(
-    raw: RawImage,
-    crop: Rect,
-    settings: IspSettings,
-    target: Target,
-    encoding: YuvEncoding = JFIF,
+  develop(raw: RawImage, view: View, settings: IspSettings, target: HeapImage): Promise<void> {
+    const { quarterTurns, crop } = view;
+    const { encoding, ...layout } = target;
+    const framing = framingOf(raw, crop, unturnedSize(target, quarterTurns), settings.distortion);
+    const recipe = recipeFor(settings, RAW_RECIPES);
+    const overlap = DEMOSAIC_REACH[settings.demosaic] + (recipe ? denoiseReach(recipe) : 0);
+    const source = this.#development(raw, framing.window, overlap, settings, encoding, recipe);
+    const steps = this.#steps(framing, settings, settings.curves[1], target, view);
+    return this.#pool.run("develop", { ...steps, source, overlap, quarterTurns, target: layout });
+  }
+
+  /** `source` is YUV; it and `target` are JFIF. */
+  reprocess(
+    source: HeapImage,
+    view: View,
+    enhancement: Enhancement,
+    target: HeapImage,
   ): Promise<void> {
-    const { shading, matrix, curves } = settings;
-    const isCopy = sameSize(crop, target) && crop.x % 2 === 0 && crop.y % 2 === 0;
-    const window = isCopy ? crop : windowAround(crop, target, raw);
-    const job: DevelopJob = {
-      raw,
-      window,
+    const { quarterTurns, crop } = view;
+    const framing = framingOf(source, crop, unturnedSize(target, quarterTurns));
+    const recipe = recipeFor(enhancement, YUV_RECIPES);
+    const denoise = recipe && [recipe.luma, recipe.chroma, recipe.chroma].map((passes, plane) => ({
+      passes,
+      sigmas: this.#table(
+        `sigmas ${plane}`,
+        noiseKey(enhancement),
+        () => levelTable(levelSigmas(enhancement, plane, ASSUMED_CURVE, JFIF)),
+      ),
+    }));
+    return this.#pool.run("develop", {
+      ...this.#steps(framing, enhancement, ASSUMED_CURVE, target, view),
+      source: { image: source, denoise },
+      overlap: recipe ? reachOfPasses(recipe.chroma) : 0,
+      quarterTurns,
       target,
-      gains: CHANNEL_OF_SITE[raw.bayerOrder].map((channel, site) =>
-        settings.gains[channel] * settings.boost / (raw.whiteLevel - raw.blackLevels[site])
-      ),
-      shading: this.#table(
-        `shading ${raw.width}`,
-        [shading, raw.bayerOrder],
-        () => widenShading(shading, raw.width, raw.bayerOrder),
-      ),
-      shadingRows: shading.rows,
-      matrix: this.#table(
-        "matrix",
-        [encoding, ...matrix],
-        () => matrixTable(multiply(encoding.primaries, matrix)),
-      ),
-      lumaTerms: lumaTerms(encoding),
-      chromaTerms: chromaTerms(encoding),
-      // Channels with one curve share one table, which then stays in the cache.
-      tones: curves.map((curve) =>
-        this.#table(`tone ${curves.indexOf(curve)}`, [curve], () => toneTable(curve))
-      ),
-      scaling: isCopy ? undefined : {
-        luma: this.#filters(crop, window, target, 1),
-        chroma: this.#filters(crop, window, target, 2),
-      },
-    };
-    return this.#pool.run("develop", job);
+    });
   }
 
   [Symbol.dispose](): void {
@@ -88,35 +94,128 @@ export class Isp implements Disposable {
     return this.#tables.get(name)!.addressFor(key, make);
   }
 
-  #filters(crop: Rect, window: Rect, target: Size, shrink: 1 | 2): PlaneFilters {
-    const filter = (start: "x" | "y", length: keyof Size, tapMultiple: number): Filter => {
-      const axis: Axis = {
-        start: (crop[start] - window[start]) / shrink,
-        length: crop[length] / shrink,
-        sourceLength: window[length] / shrink,
-        outputs: target[length] / shrink,
-        lobes: shrink === 1 ? LUMA_LOBES : CHROMA_LOBES,
-        tapMultiple,
-      };
-      const name = `filter ${start} ${shrink}`;
-      const firsts = this.#table(name, Object.values(axis), () => filterTable(axis));
-      return { firsts, weights: firsts + weightsOffsetOf(axis), taps: tapsOf(axis) };
+  #development(
+    raw: RawImage,
+    window: Rect,
+    reach: number,
+    settings: IspSettings,
+    encoding: YuvEncoding,
+    recipe?: DenoiseRecipe,
+  ): Development {
+    const { shading, matrix, curves, noise, hotPixels } = settings;
+    const strayPx = settings.aberration
+      ? aberrationPx(settings.aberration, Math.max(raw.width, raw.height))
+      : 0;
+    const aberration = strayPx > NEGLIGIBLE_PX ? settings.aberration : undefined;
+    const columns = columnsAround(window, reach + (aberration ? strayPx + ALIGN_REACH : 0));
+    return {
+      raw,
+      columns,
+      gains: CHANNEL_OF_SITE[raw.bayerOrder].map((channel, site) =>
+        settings.gains[channel] * settings.boost / (raw.whiteLevel - raw.blackLevels[site])
+      ),
+      shading: this.#table(
+        `shading ${raw.width}`,
+        [shading, raw.bayerOrder],
+        () => widenShading(shading, raw.width, raw.bayerOrder),
+      ),
+      shadingRows: shading.rows,
+      hotPixels: hotPixels && {
+        quality: hotPixels.quality,
+        noise,
+        sites: this.#table(
+          "sites",
+          [hotPixels.sites, raw.width, raw.height],
+          () => siteTable(hotPixels.sites, raw),
+        ),
+      },
+      aberration,
+      demosaic: settings.demosaic,
+      denoise: recipe && {
+        ...recipe,
+        noise,
+        gains: colourGains(settings),
+        shades: this.#table(
+          "shades",
+          [shading, raw.width, columns.x, columns.width],
+          () => blockShades(shading, raw.width, columns),
+        ),
+      },
+      matrix: this.#table(
+        "matrix",
+        [encoding, ...matrix],
+        () => matrixTable(multiply(encoding.primaries, matrix)),
+      ),
+      lumaTerms: lumaTerms(encoding),
+      chromaTerms: chromaTerms(encoding),
+      // Channels with one curve share one table, which then stays in the cache.
+      tones: curves.map((curve) =>
+        this.#table(`tone ${curves.indexOf(curve)}`, [curve], () => toneTable(curve))
+      ),
     };
-    return { across: filter("x", "width", 8), down: filter("y", "height", 2) };
+  }
+
+  #steps(
+    framing: Framing,
+    enhancement: Enhancement,
+    curve: ToneCurve,
+    target: HeapImage,
+    view: View,
+  ): Pick<DevelopJob, "window" | "lumaSteps" | "chromaSteps"> {
+    const { edge, noiseReduction } = enhancement;
+    const lumaSteps = this.#geometry("luma", framing.luma);
+    if (edge !== "OFF") {
+      const size = unturnedSize(target, view.quarterTurns);
+      const ratio = view.crop.width / size.width;
+      const thresholds = this.#table(
+        "coring",
+        [edge, noiseReduction, ratio, curve, target.encoding, ...noiseKey(enhancement)],
+        () => {
+          const sigmas = levelSigmas(enhancement, 0, curve, target.encoding);
+          return coringTable(sigmas, edge, noiseReduction, ratio);
+        },
+      );
+      // Sharpening runs on the smaller side of the scaler, where the finest detail is a pixel wide.
+      const scale = ratio < 1 ? framing.luma.scale : undefined;
+      const width = scale?.across.sourceLength ?? size.width;
+      const height = scale?.down.sourceLength ?? size.height;
+      const step: PlaneStep = { kind: "sharpen", quality: edge, thresholds, width, height };
+      lumaSteps.splice(scale ? -1 : lumaSteps.length, 0, step);
+    }
+    return {
+      window: framing.window,
+      lumaSteps,
+      chromaSteps: this.#geometry("chroma", framing.chroma),
+    };
+  }
+
+  #geometry(plane: string, { undistort, scale }: PlaneFraming): PlaneStep[] {
+    const tabled = (name: string, axis: Axis) => ({
+      ...axis,
+      table: this.#table(`${plane} ${name}`, Object.values(axis), () => filterTable(axis)),
+    });
+    const steps: PlaneStep[] = undistort ? [undistort] : [];
+    if (!scale) return steps;
+    const [across, down] = [tabled("across", scale.across), tabled("down", scale.down)];
+    return [...steps, { kind: "scale", across, down }];
   }
 }
 
-/** The whole quads that hold the crop and all that the scaling filters reach. */
-function windowAround(crop: Rect, target: Size, raw: Size): Rect {
-  const reach = 2 * reachOf(crop.width / target.width, CHROMA_LOBES);
-  const x = Math.max(0, roundUp(crop.x - reach, 2) - 2);
-  const y = Math.max(0, roundUp(crop.y - reach, 2) - 2);
-  return {
-    x,
-    y,
-    width: Math.min(raw.width, roundUp(crop.x + crop.width + reach, 2)) - x,
-    height: Math.min(raw.height, roundUp(crop.y + crop.height + reach, 2)) - y,
-  };
+function recipeFor<Recipe>(
+  enhancement: Enhancement,
+  recipes: Record<Exclude<Enhancement["noiseReduction"], "OFF">, Recipe>,
+): Recipe | undefined {
+  const mode = enhancement.noiseReduction;
+  return mode !== "OFF" && hasNoise(enhancement) ? recipes[mode] : undefined;
+}
+
+function noiseKey(enhancement: Enhancement): number[] {
+  return [enhancement.noise.shot, enhancement.noise.read, ...colourGains(enhancement)];
+}
+
+function columnsAround(window: Rect, reach: number): Columns {
+  const x = 16 * Math.floor((window.x - reach) / 16);
+  return { x, width: roundUp(window.x + window.width + reach - x, 32) };
 }
 
 export function matrixTable(matrix: Matrix): Int16Array {

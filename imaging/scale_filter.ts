@@ -32,6 +32,16 @@ export function weightsOffsetOf(axis: Axis): number {
   return roundUp(axis.outputs, 4) * 4;
 }
 
+function centreOf(axis: Axis, output: number): number {
+  return axis.start + (output + 0.5) * (axis.length / axis.outputs) - 0.5;
+}
+
+/** The first source sample that an output draws on. */
+export function firstTapOf(axis: Axis, output: number): number {
+  const reach = reachOf(axis.length / axis.outputs, axis.lobes);
+  return clamp(Math.floor(centreOf(axis, output) - reach) + 1, 0, axis.sourceLength - 1);
+}
+
 function lanczos(x: number, lobes: number): number {
   if (Math.abs(x) >= lobes) return 0;
   const angle = Math.PI * x;
@@ -46,9 +56,9 @@ export function filterTable(axis: Axis): Uint8Array {
   const weights = new Int16Array(table.buffer, weightsOffsetOf(axis));
   const exact = new Float64Array(taps);
   for (let output = 0; output < axis.outputs; output++) {
-    const centre = axis.start + (output + 0.5) * ratio - 0.5;
+    const centre = centreOf(axis, output);
     const reached = Math.floor(centre - reach) + 1;
-    const first = firsts[output] = clamp(reached, 0, axis.sourceLength - 1);
+    const first = firsts[output] = firstTapOf(axis, output);
     exact.fill(0);
     for (let at = reached; at < centre + reach && at < reached + taps; at++) {
       const weight = lanczos((at - centre) * axis.lobes / reach, axis.lobes);

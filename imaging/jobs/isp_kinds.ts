@@ -2,5 +2,6 @@
 
 import { copy } from "./copy.ts";
 import { develop } from "./develop.ts";
+import { pack } from "./pack.ts";
 
-export const ISP_JOB_KINDS = { copy, develop };
+export const ISP_JOB_KINDS = { copy, develop, pack };

@@ -4,9 +4,9 @@
 import { evenSamples, lerpLanes, oddSamples, roundLanes } from "./vector";
 
 /** White after lineariseRow. Demosaicing multiplies it by 4. */
-const BAYER_WHITE: f32 = 4095;
+export const BAYER_WHITE: f32 = 4095;
 /** Noise below black is kept down to here, so that it averages out rather than lifting shadows. */
-const BAYER_FLOOR: i16 = -512;
+export const BAYER_FLOOR: i16 = -512;
 
 /** @inline */
 function correctSites(
@@ -66,12 +66,12 @@ export function lineariseRow(
 }
 
 /** @inline */
-function sumOf(a: usize, b: usize): v128 {
+export function sumOf(a: usize, b: usize): v128 {
   return i16x8.add(v128.load(a), v128.load(b));
 }
 
 /** The sites either side of one of the other kind. @inline */
-function pairAt(left: usize): v128 {
+export function pairAt(left: usize): v128 {
   return i16x8.add(v128.load(left), v128.load(left, 2));
 }
 

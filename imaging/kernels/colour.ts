@@ -1,9 +1,9 @@
 // The colour half of the ISP: matrix, tone curve, and YCbCr both ways.
 // Red, green and blue are three planes of 16-bit values, `channel` bytes apart.
 
-import { scaleLanes, zipHighBytes, zipLowBytes } from "./vector";
+import { scaleLanes, zipHighBytes, zipHighWords, zipLowBytes, zipLowWords } from "./vector";
 
-const DEMOSAIC_WHITE: i16 = 16380;
+export const DEMOSAIC_WHITE: i16 = 16380;
 /** The last entry of a tone table. */
 const TONE_WHITE: i16 = 8190;
 
@@ -155,14 +155,27 @@ function offsetLuma(luma: v128, scaledOffsets: v128): v128 {
   );
 }
 
+/** @inline */
+function redOf(luma: v128, cr: v128): v128 {
+  return offsetLuma(luma, scaleLanes(cr, 1.402 / 2));
+}
+
+/** @inline */
+function greenOf(luma: v128, cb: v128, cr: v128): v128 {
+  return offsetLuma(luma, i16x8.add(scaleLanes(cb, -0.344136 / 2), scaleLanes(cr, -0.714136 / 2)));
+}
+
+/** @inline */
+function blueOf(luma: v128, cb: v128): v128 {
+  return offsetLuma(luma, scaleLanes(cb, 1.772 / 2));
+}
+
 /** Packs RGB bytes from JFIF. Chroma is repeated, so a JPEG encoder's subsampling gets the same chroma back. */
 export function rgbRow(rgb: usize, luma: usize, cb: usize, cr: usize, width: u32): void {
   for (let x: u32 = 0; x < width; x += 16, rgb += 48) {
     const y = v128.load(luma + x);
     const u = centredChroma(cb + (x >> 1)), v = centredChroma(cr + (x >> 1));
-    const r = offsetLuma(y, scaleLanes(v, 1.402 / 2));
-    const g = offsetLuma(y, i16x8.add(scaleLanes(u, -0.344136 / 2), scaleLanes(v, -0.714136 / 2)));
-    const b = offsetLuma(y, scaleLanes(u, 1.772 / 2));
+    const r = redOf(y, v), g = greenOf(y, u, v), b = blueOf(y, u);
     const low = zipLowBytes(r, g), high = zipHighBytes(r, g);
     const middle = i64x2.shuffle(low, high, 1, 2);
     v128.store(rgb, i8x16.shuffle(low, b, 0, 1, 16, 2, 3, 17, 4, 5, 18, 6, 7, 19, 8, 9, 20, 10));
@@ -174,5 +187,23 @@ export function rgbRow(rgb: usize, luma: usize, cb: usize, cr: usize, width: u32
       rgb + 32,
       i8x16.shuffle(high, b, 26, 6, 7, 27, 8, 9, 28, 10, 11, 29, 12, 13, 30, 14, 15, 31),
     );
+  }
+}
+
+/** @inline */
+function storeEightPixels(rgba: usize, redGreen: v128, blueAlpha: v128): void {
+  v128.store(rgba, zipLowWords(redGreen, blueAlpha));
+  v128.store(rgba, zipHighWords(redGreen, blueAlpha), 16);
+}
+
+/** As rgbRow, with an opaque alpha after each pixel. */
+export function rgbaRow(rgba: usize, luma: usize, cb: usize, cr: usize, width: u32): void {
+  const opaque = i8x16.splat(-1);
+  for (let x: u32 = 0; x < width; x += 16, rgba += 64) {
+    const y = v128.load(luma + x);
+    const u = centredChroma(cb + (x >> 1)), v = centredChroma(cr + (x >> 1));
+    const r = redOf(y, v), g = greenOf(y, u, v), b = blueOf(y, u);
+    storeEightPixels(rgba, zipLowBytes(r, g), zipLowBytes(b, opaque));
+    storeEightPixels(rgba + 32, zipHighBytes(r, g), zipHighBytes(b, opaque));
   }
 }

@@ -1,6 +1,21 @@
 // The kernels that turn RAW into a stream's image.
 
+export { alignRowCubic, alignRowLinear } from "./aberration";
 export { demosaicRow, lineariseRow } from "./bayer";
-export { chromaRow, lumaRow, matrixRow, rgbRow, toneRow } from "./colour";
+export { chromaRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
+export { mergeRow, splitRow } from "./colour_denoise";
+export { binRow, guideRow, spreadRow, summariseRow, varianceRow } from "./colour_guide";
+export {
+  composeRow,
+  decideRow,
+  despeckleRow,
+  differenceRow,
+  slopeRow,
+} from "./directional_demosaic";
+export { repairOutliers, repairSites } from "./hot_pixels";
+export { matchRow, narrowRow, sigmaRow, smoothRow, widenRow } from "./plane_denoise";
+export { gatherRow, mirrorSites, padRow, reverseRow, transposeRows } from "./rearrange";
 export { resampleAcross, resampleDown } from "./resample";
-export { copyRow, interleaveRow } from "./store";
+export { sharpenRowFast, sharpenRowFine } from "./sharpen";
+export { copyRow, interleaveRow, packRaw10, packRaw12 } from "./store";
+export { tracePath, warpRowCubic, warpRowLinear } from "./warp";

@@ -44,3 +44,33 @@ export function sumLanes(values: v128): f32 {
 export function scaleLanes(values: v128, factor: f32): v128 {
   return i16x8.q15mulr_sat_s(values, i16x8.splat(<i16> nearest<f32>(factor * 32768)));
 }
+
+/** Of signed 16-bit lanes. @inline */
+export function clampLanes(values: v128, lowest: v128, highest: v128): v128 {
+  return i16x8.min_s(i16x8.max_s(values, lowest), highest);
+}
+
+/** @inline */
+export function zipLowWords(a: v128, b: v128): v128 {
+  return i16x8.shuffle(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+}
+
+/** @inline */
+export function zipHighWords(a: v128, b: v128): v128 {
+  return i16x8.shuffle(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+}
+
+/** The first four signed 16-bit lanes. @inline */
+export function lowFloats(values: v128): v128 {
+  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_s(values));
+}
+
+/** The last four. @inline */
+export function highFloats(values: v128): v128 {
+  return f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_s(values));
+}
+
+/** Rounds eight floats to signed 16-bit lanes. @inline */
+export function narrowFloats(low: v128, high: v128): v128 {
+  return i16x8.narrow_i32x4_s(roundLanes(low), roundLanes(high));
+}

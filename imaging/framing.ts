@@ -1,0 +1,119 @@
+// Works back from a view to the part of the source that it needs, and names the steps between them.
+
+import { clamp, type Rect, roundUp, sameSize, type Size } from "../hal/geometry.ts";
+import type { IspSettings } from "./isp_settings.ts";
+import { distortedBounds, type Undistort } from "./jobs/plane_steps.ts";
+import { type Distortion, distortionFactor } from "./lens_model.ts";
+import { type Axis, reachOf } from "./scale_filter.ts";
+
+/** The geometric steps of one plane, in order. */
+export interface PlaneFraming {
+  readonly undistort?: Undistort;
+  readonly scale?: { readonly across: Axis; readonly down: Axis };
+}
+
+export interface Framing {
+  /** In the source, on even coordinates. */
+  readonly window: Rect;
+  readonly luma: PlaneFraming;
+  readonly chroma: PlaneFraming;
+}
+
+const LUMA_LOBES = 3;
+const CHROMA_LOBES = 2;
+/** A flaw that moves no pixel further than this is not worth the blur of correcting it. */
+export const NEGLIGIBLE_PX = 1 / 32;
+/** Beyond this change of scale, the bilinear warp's one shift for eight pixels shows. */
+const MAX_LINEAR_STRETCH = 0.08;
+const RADIUS_STEPS = 8;
+
+/** The whole quads of `frame` that hold `rect`, and at least one. */
+function quadsAround(rect: Rect, frame: Size): Rect {
+  const x = clamp(2 * Math.floor(rect.x / 2), 0, frame.width - 2);
+  const y = clamp(2 * Math.floor(rect.y / 2), 0, frame.height - 2);
+  return {
+    x,
+    y,
+    width: clamp(roundUp(rect.x + rect.width, 2), x + 2, frame.width) - x,
+    height: clamp(roundUp(rect.y + rect.height, 2), y + 2, frame.height) - y,
+  };
+}
+
+/** The crop and all that the scaling filters reach. */
+function withFilterReach(crop: Rect, size: Size): Rect {
+  const across = 2 * reachOf(crop.width / size.width, CHROMA_LOBES);
+  const down = 2 * reachOf(crop.height / size.height, CHROMA_LOBES);
+  return {
+    x: crop.x - across,
+    y: crop.y - down,
+    width: crop.width + 2 * across,
+    height: crop.height + 2 * down,
+  };
+}
+
+function moved(rect: Rect, across: number, down: number, shrink = 1): Rect {
+  return {
+    x: (rect.x + across) / shrink,
+    y: (rect.y + down) / shrink,
+    width: rect.width / shrink,
+    height: rect.height / shrink,
+  };
+}
+
+/** The most that the lens moves a pixel of the frame, and the most that it changes the scale. */
+function severityOf(lens: Distortion, frame: Size): { shiftPx: number; stretch: number } {
+  const step = Math.hypot(frame.width, frame.height) / 2 / RADIUS_STEPS;
+  const shifts = Array.from(
+    { length: RADIUS_STEPS + 1 },
+    (_, at) => at * step * (distortionFactor(lens, (at * step) ** 2) - 1),
+  );
+  return {
+    shiftPx: Math.max(...shifts.map(Math.abs)),
+    stretch: Math.max(...shifts.slice(1).map((shift, at) => Math.abs(shift - shifts[at]) / step)),
+  };
+}
+
+/** Shows `crop` of a source of size `frame` at `size`. */
+export function framingOf(
+  frame: Size,
+  crop: Rect,
+  size: Size,
+  distortion?: IspSettings["distortion"],
+): Framing {
+  const quads = quadsAround(crop, frame);
+  const isCopy = sameSize(crop, size) && sameSize(crop, quads) && crop.x === quads.x &&
+    crop.y === quads.y;
+  const corrected = isCopy ? quads : quadsAround(withFilterReach(crop, size), frame);
+  const severity = distortion && severityOf(distortion, frame);
+  const lens = severity && severity.shiftPx > NEGLIGIBLE_PX ? distortion : undefined;
+  const [centreX, centreY] = [frame.width / 2, frame.height / 2];
+
+  // Chroma's taps reach twice as far as luma's, so its bounds hold both.
+  const halfLens = lens && { ...lens, focalLengthPx: lens.focalLengthPx / 2 };
+  const bounds = halfLens && distortedBounds(halfLens, moved(corrected, -centreX, -centreY, 2));
+  const window = bounds
+    ? quadsAround(moved(bounds, centreX / 2, centreY / 2, 1 / 2), frame)
+    : corrected;
+
+  const planeOf = (shrink: 1 | 2): PlaneFraming => {
+    const axis = (start: "x" | "y", length: keyof Size, tapMultiple: number): Axis => ({
+      start: (crop[start] - corrected[start]) / shrink,
+      length: crop[length] / shrink,
+      sourceLength: corrected[length] / shrink,
+      outputs: size[length] / shrink,
+      lobes: shrink === 1 ? LUMA_LOBES : CHROMA_LOBES,
+      tapMultiple,
+    });
+    return {
+      undistort: lens && {
+        kind: "undistort",
+        lens: shrink === 1 ? lens : halfLens!,
+        isCubic: lens.quality === "HIGH_QUALITY" || severity!.stretch > MAX_LINEAR_STRETCH,
+        from: moved(window, -centreX, -centreY, shrink),
+        to: moved(corrected, -centreX, -centreY, shrink),
+      },
+      scale: isCopy ? undefined : { across: axis("x", "width", 8), down: axis("y", "height", 2) },
+    };
+  };
+  return { window, luma: planeOf(1), chroma: planeOf(2) };
+}

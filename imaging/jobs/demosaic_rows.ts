@@ -1,0 +1,51 @@
+// Both demosaics, as sources of rows. A row is red, green and blue, each as its even columns and then,
+// a plane on, its odd ones.
+
+import type { Quality } from "../isp_settings.ts";
+import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "./bayer_rows.ts";
+import { fiveAbout, threeAbout, type Workspace } from "./workspace.ts";
+
+/** Writes row `y` at `rgb`. It is quickest when asked for rows in order. */
+export type RgbWriter = (rgb: number, y: number) => void;
+
+/** In pixels, to each side. */
+export const DEMOSAIC_REACH: Record<Quality, number> = { FAST: 2, HIGH_QUALITY: 8 };
+
+export function demosaicRows(stage: BayerStage, quality: Quality, space: Workspace): RgbWriter {
+  const { raw, columns } = stage;
+  const [plane, quads] = [planeOf(columns), columns.width / 2];
+  const sites = bayerRows(stage, DEMOSAIC_REACH[quality], space);
+  const ownOffset = (y: number) => hasRed(raw, y) ? 0 : 4 * plane;
+  if (quality === "FAST") {
+    return (rgb, y) =>
+      space.kernels.demosaicRow(
+        rgb + ownOffset(y),
+        rgb + 2 * plane,
+        rgb + ownOffset(y + 1),
+        ...fiveAbout(sites, y),
+        plane,
+        Number(greenIsEven(raw, y)),
+        quads,
+      );
+  }
+
+  const layout = (y: number) => [plane, greenIsEven(raw, y) ? 0 : -2, quads] as const;
+  const differences = space.ring(7, 4 * plane, (out, y) => {
+    space.kernels.differenceRow(out, ...fiveAbout(sites, y), ...layout(y));
+  });
+  const slopes = space.ring(5, 4 * plane, (out, y) => {
+    space.kernels.slopeRow(out, ...threeAbout(differences, y, 1), ...layout(y));
+  });
+  const decided = space.ring(5, plane, (out, y) => {
+    const around = fiveAbout(slopes, y);
+    space.kernels.decideRow(out, ...fiveAbout(differences, y), ...around, ...layout(y));
+  });
+  const despeckled = space.ring(3, plane, (out, y) => {
+    space.kernels.despeckleRow(out, ...threeAbout(decided, y, 2), quads);
+  });
+  return (rgb, y) => {
+    const around = threeAbout(despeckled, y, 1);
+    const [own, other] = [rgb + ownOffset(y), rgb + ownOffset(y + 1)];
+    space.kernels.composeRow(own, rgb + 2 * plane, other, sites(y), ...around, ...layout(y));
+  };
+}

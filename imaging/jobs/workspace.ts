@@ -1,0 +1,114 @@
+// A strip's scratch memory and the work to do in it. A job lays itself out once with no strip, to learn
+// how much memory it needs, so the plan and the run cannot disagree.
+
+import { roundUp } from "../../hal/geometry.ts";
+import type { Kernels } from "../kernel_exports.ts";
+import type { Strip } from "./job.ts";
+
+/** Kernels read a little to either side of their rows, and write whole vectors. */
+const MARGIN_BYTES = 64;
+
+/** From `first` up to but not including `end`. */
+export interface Span {
+  readonly first: number;
+  readonly end: number;
+}
+
+/** Some rows of a plane of bytes. `origin` is where row 0 would begin. */
+export interface Band extends Span {
+  readonly origin: number;
+  readonly stride: number;
+}
+
+/** Gives a row's address. */
+export type Rows = (y: number) => number;
+
+export const rowOf = ({ origin, stride }: Band, y: number): number => origin + y * stride;
+
+/** The chroma rows that go with an even span of luma rows. */
+export const halved = ({ first, end }: Span): Span => ({ first: first / 2, end: end / 2 });
+
+export function threeAbout(rows: Rows, y: number, spacing = 1): [number, number, number] {
+  return [rows(y - spacing), rows(y), rows(y + spacing)];
+}
+
+export function fiveAbout(
+  rows: Rows,
+  y: number,
+  spacing = 1,
+): [number, number, number, number, number] {
+  return [
+    rows(y - 2 * spacing),
+    rows(y - spacing),
+    rows(y),
+    rows(y + spacing),
+    rows(y + 2 * spacing),
+  ];
+}
+
+/** Whole cache lines, and an odd number of them, so that rows do not crowd the same cache sets. */
+export const pitchOf = (bytes: number): number => roundUp(bytes, 64) | 64;
+
+export class Workspace {
+  readonly #strip: Strip | undefined;
+  readonly #tasks: (() => void)[] = [];
+  #bytes = MARGIN_BYTES;
+  #words: Int32Array | undefined;
+
+  constructor(strip?: Strip) {
+    this.#strip = strip;
+  }
+
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  /** Only while tasks run. */
+  get kernels(): Kernels {
+    return this.#strip!.kernels;
+  }
+
+  /** The whole heap as int32. Only while tasks run. */
+  get words(): Int32Array {
+    return this.#words ??= new Int32Array(this.#strip!.heap);
+  }
+
+  take(bytes: number): number {
+    const address = (this.#strip?.scratch ?? 0) + this.#bytes;
+    this.#bytes += roundUp(bytes, MARGIN_BYTES) + MARGIN_BYTES;
+    return address;
+  }
+
+  /** Each row has half a margin of its own on either side, for `padRow`. */
+  band(width: number, { first, end }: Span): Band {
+    const stride = pitchOf(width + MARGIN_BYTES);
+    return { origin: this.take((end - first) * stride) - first * stride, stride, first, end };
+  }
+
+  /**
+   * Rows that are made when first asked for, and stay in the cache while they are needed. An address
+   * holds until a row a multiple of `depth` away is asked for.
+   */
+  ring(depth: number, rowBytes: number, fill: (out: number, y: number) => void): Rows {
+    const stride = pitchOf(rowBytes);
+    const start = this.take(depth * stride);
+    const held: (number | undefined)[] = new Array(depth);
+    return (y) => {
+      const slot = (y % depth + depth) % depth;
+      const address = start + slot * stride;
+      if (held[slot] !== y) {
+        fill(address, y);
+        held[slot] = y;
+      }
+      return address;
+    };
+  }
+
+  later(task: () => void): void {
+    this.#tasks.push(task);
+  }
+
+  run(): void {
+    for (const task of this.#tasks) task();
+  }
+}

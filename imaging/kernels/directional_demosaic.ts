@@ -1,0 +1,216 @@
+// Edge-aware demosaicing. Green minus colour is smooth along an edge, so it is estimated both along
+// rows and along columns, and the direction in which it changes less gets the weight.
+//
+// Rows are laid out as for demosaicRow. Differences and slopes have four planes: along the row at
+// green and at colour sites, then along the column at each. `greenLeft` is the byte offset from a
+// colour site's index to that of the green on its left: 0 or -2.
+
+import { pairAt, sumOf } from "./bayer";
+import { clampLanes, highFloats, lowFloats, narrowFloats } from "./vector";
+
+/** Twice a site less Hamilton and Adams's estimate of its neighbours' colour there. @inline */
+function overNeighbours(centre: usize, nearPair: v128, farPair: v128): v128 {
+  return i16x8.sub(i16x8.add(v128.load(centre), i16x8.shr_s(farPair, 1)), nearPair);
+}
+
+/** Twice green minus colour, at every site of the middle of five rows. */
+export function differenceRow(
+  out: usize,
+  above2: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  below2: usize,
+  plane: usize,
+  greenLeft: i32,
+  quads: u32,
+): void {
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const site = at + plane, green = row + at, colour = row + site;
+    const beside = overNeighbours(
+      green,
+      pairAt(colour - 2 - greenLeft),
+      sumOf(green - 2, green + 2),
+    );
+    v128.store(out + at, beside);
+    const along = overNeighbours(colour, pairAt(green + greenLeft), sumOf(colour - 2, colour + 2));
+    v128.store(out + site, i16x8.neg(along));
+    v128.store(
+      out + at + 2 * plane,
+      overNeighbours(green, sumOf(above + site, below + site), sumOf(above2 + at, below2 + at)),
+    );
+    const upright = sumOf(above + at, below + at);
+    v128.store(
+      out + site + 2 * plane,
+      i16x8.neg(overNeighbours(colour, upright, sumOf(above2 + site, below2 + site))),
+    );
+  }
+}
+
+/** Half, so that five fit in 16 bits. @inline */
+function halfChange(a: usize, b: usize): v128 {
+  return i16x8.shr_u(i16x8.abs(i16x8.sub(v128.load(a), v128.load(b))), 1);
+}
+
+/** How much the differences change across each site of the middle of three rows. */
+export function slopeRow(
+  out: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  plane: usize,
+  greenLeft: i32,
+  quads: u32,
+): void {
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const colour = row + at + plane - 2 - greenLeft, green = row + at + greenLeft;
+    const atGreen = at + 2 * plane, atColour = at + 3 * plane;
+    v128.store(out + at, halfChange(colour, colour + 2));
+    v128.store(out + at + plane, halfChange(green, green + 2));
+    v128.store(out + atGreen, halfChange(above + atColour, below + atColour));
+    v128.store(out + atColour, halfChange(above + atGreen, below + atGreen));
+  }
+}
+
+/** Five sites of a row: three of one kind about `centre`, and the two between them. @inline */
+function sumOfFive(centre: usize, left: usize): v128 {
+  return i16x8.add(i16x8.add(sumOf(centre - 2, centre + 2), v128.load(centre)), pairAt(left));
+}
+
+/** The mean slope in the 5x5 about colour sites, the middle row counting twice, times 5. @inline */
+function slopeAround(
+  above2: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  below2: usize,
+  at: usize,
+  plane: usize,
+  greenLeft: i32,
+): v128 {
+  const site = at + plane, left = at + greenLeft, colourLeft = site + greenLeft;
+  const near = i16x8.avgr_u(
+    sumOfFive(above + at, above + colourLeft),
+    sumOfFive(below + at, below + colourLeft),
+  );
+  const far = i16x8.avgr_u(
+    sumOfFive(above2 + site, above2 + left),
+    sumOfFive(below2 + site, below2 + left),
+  );
+  return i16x8.avgr_u(near, i16x8.avgr_u(far, sumOfFive(row + site, row + left)));
+}
+
+/** Twice the mean of five differences in a line, weighted 1, 2, 2, 2, 1. @inline */
+function smoothed(centre: usize, nearPair: v128, farPair: v128): v128 {
+  const sameKind = i16x8.add(v128.load(centre), i16x8.shr_s(farPair, 1));
+  return i16x8.add(i16x8.shr_s(sameKind, 1), i16x8.shr_s(nearPair, 1));
+}
+
+/** Each direction weighs as the inverse square of its slope. @inline */
+function blend(across: v128, down: v128, slopeAcross: v128, slopeDown: v128): v128 {
+  const ofDown = f32x4.mul(slopeAcross, slopeAcross), ofAcross = f32x4.mul(slopeDown, slopeDown);
+  const sum = f32x4.add(f32x4.mul(across, ofAcross), f32x4.mul(down, ofDown));
+  return f32x4.div(sum, f32x4.add(ofAcross, ofDown));
+}
+
+/** Into a signed lane, and never 0. @inline */
+function weighable(slope: v128): v128 {
+  return i16x8.add(i16x8.shr_u(slope, 1), i16x8.splat(1));
+}
+
+/** Four times green minus colour at the colour sites, from five rows of differences and of slopes. */
+export function decideRow(
+  out: usize,
+  above2: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  below2: usize,
+  slopes0: usize,
+  slopes1: usize,
+  slopes2: usize,
+  slopes3: usize,
+  slopes4: usize,
+  plane: usize,
+  greenLeft: i32,
+  quads: u32,
+): void {
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const site = row + at + plane, atGreen = at + 2 * plane, atColour = at + 3 * plane;
+    const across = smoothed(site, pairAt(row + at + greenLeft), sumOf(site - 2, site + 2));
+    const down = smoothed(
+      row + atColour,
+      sumOf(above + atGreen, below + atGreen),
+      sumOf(above2 + atColour, below2 + atColour),
+    );
+    const slopeAcross = weighable(
+      slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, at, plane, greenLeft),
+    );
+    const slopeDown = weighable(
+      slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, atGreen, plane, greenLeft),
+    );
+    const decided = narrowFloats(
+      blend(lowFloats(across), lowFloats(down), lowFloats(slopeAcross), lowFloats(slopeDown)),
+      blend(highFloats(across), highFloats(down), highFloats(slopeAcross), highFloats(slopeDown)),
+    );
+    v128.store(out + at, decided);
+  }
+}
+
+/** False colour comes as lone peaks, so each difference is held within its colour's nearest four. */
+export function despeckleRow(
+  out: usize,
+  above2: usize,
+  row: usize,
+  below2: usize,
+  quads: u32,
+): void {
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const left = v128.load(row + at - 2), right = v128.load(row + at + 2);
+    const up = v128.load(above2 + at), down = v128.load(below2 + at);
+    const lowest = i16x8.min_s(i16x8.min_s(left, right), i16x8.min_s(up, down));
+    const highest = i16x8.max_s(i16x8.max_s(left, right), i16x8.max_s(up, down));
+    v128.store(out + at, clampLanes(v128.load(row + at), lowest, highest));
+  }
+}
+
+/** @inline */
+function meanOf(a: v128, b: v128): v128 {
+  return i16x8.add(i16x8.shr_s(a, 1), i16x8.shr_s(b, 1));
+}
+
+/** @inline */
+function meanBeside(left: usize): v128 {
+  return meanOf(v128.load(left), v128.load(left, 2));
+}
+
+/** The outputs of demosaicRow, from a row of `sites` and three rows of decided differences. */
+export function composeRow(
+  own: usize,
+  green: usize,
+  other: usize,
+  sites: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  plane: usize,
+  greenLeft: i32,
+  quads: u32,
+): void {
+  const greenColumns: usize = greenLeft === 0 ? 0 : plane;
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const atColour = at + plane - greenColumns, atGreen = at + greenColumns;
+    const colour = i16x8.shl(v128.load(sites + at + plane), 2);
+    const estimate = i16x8.add_sat_s(colour, v128.load(row + at));
+    const corners = meanOf(meanBeside(above + at + greenLeft), meanBeside(below + at + greenLeft));
+    v128.store(own + atColour, colour);
+    v128.store(green + atColour, estimate);
+    v128.store(other + atColour, i16x8.sub_sat_s(estimate, corners));
+
+    const sample = i16x8.shl(v128.load(sites + at), 2);
+    const upright = meanOf(v128.load(above + at), v128.load(below + at));
+    v128.store(own + atGreen, i16x8.sub_sat_s(sample, meanBeside(row + at - 2 - greenLeft)));
+    v128.store(green + atGreen, sample);
+    v128.store(other + atGreen, i16x8.sub_sat_s(sample, upright));
+  }
+}
