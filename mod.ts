@@ -23,7 +23,7 @@ export type { ResourceCost } from "./sensors/sensor.ts";
 export type { CameraDevice } from "./actors/camera_device.ts";
 export type { Inspector } from "./actors/provider_actor.ts";
 export type { Profile } from "./sensors/profiles.ts";
-export type { SceneOptions } from "./sensors/simulated/scene.ts";
+export type { Motion, SceneOptions } from "./sensors/simulated/scene.ts";
 
 export type { Capture, PendingCapture } from "./client/capture.ts";
 export {
@@ -33,7 +33,11 @@ export {
   parseMetadata,
   readMetadataFile,
 } from "./client/metadata_files.ts";
-export { CaptureSession, type SubmitOptions } from "./client/capture_session.ts";
+export {
+  type BatchedRequest,
+  CaptureSession,
+  type SubmitOptions,
+} from "./client/capture_session.ts";
 export {
   type CheckedDevice,
   type CheckOptions,
@@ -58,6 +62,8 @@ export {
   type TraceSink,
 } from "./client/trace.ts";
 export { checkWritable, writeWholeFile } from "./client/whole_file.ts";
+
+export { readPointCloud } from "./imaging/depth_images.ts";
 
 export { type OutputSize, outputSizes } from "./hal/camera_traits.ts";
 export {

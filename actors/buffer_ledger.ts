@@ -5,14 +5,8 @@ import { illegalArgument, quote } from "../hal/errors.ts";
 import { Fence } from "../hal/fence.ts";
 import { sameSize, sizeText } from "../hal/geometry.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import type { HeldBuffer } from "./frames.ts";
 import { bufferFormatOf, type ConfiguredStream } from "./stream_rules.ts";
-
-export interface CheckedBuffer {
-  readonly stream: ConfiguredStream;
-  readonly bufferId: number;
-  readonly buffer: GraphicBuffer;
-  readonly acquireFence: Fence | null;
-}
 
 interface StreamRecord {
   readonly stream: ConfiguredStream;
@@ -54,7 +48,7 @@ export class BufferLedger {
     entry: RequestBuffer,
     evicted: readonly BufferCache[] = [],
     isRegistering = false,
-  ): CheckedBuffer {
+  ): HeldBuffer {
     const { streamId, bufferId, acquireFence = null } = entry ?? {};
     const { stream, known, held } = this.#recordOf(streamId);
     const refuse = (why: string) =>
@@ -104,16 +98,15 @@ export class BufferLedger {
     this.#recordOf(streamId).known.delete(bufferId);
   }
 
-  remember({ stream, bufferId, buffer }: CheckedBuffer): void {
+  remember({ stream, bufferId, buffer }: HeldBuffer): void {
     this.#recordOf(stream.id).known.set(bufferId, buffer);
   }
 
-  take(checked: CheckedBuffer): void {
+  take(checked: HeldBuffer): void {
     const { stream, bufferId, buffer } = checked;
     const letGo = buffer.hold();
     this.remember(checked);
     inFlight.add(buffer);
-    buffer.dataSpace = stream.dataSpace;
     this.#recordOf(stream.id).held.set(bufferId, () => {
       inFlight.delete(buffer);
       letGo();

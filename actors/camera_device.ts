@@ -20,14 +20,13 @@ import { expectName } from "../hal/names.ts";
 import { MAX_BUFFERS } from "../hal/pipeline.ts";
 import type { HalStreamConfiguration, Stream, StreamConfiguration } from "../hal/streams.ts";
 import { loadSharp } from "../imaging/files/codecs.ts";
-import { modeFor } from "../sensors/readout_modes.ts";
 import { BufferLedger } from "./buffer_ledger.ts";
 import type { CallClient } from "./client_calls.ts";
 import { ControlReader } from "./controls.ts";
 import { type DeviceContext, type DeviceEvent, deviceMachine } from "./device_actor.ts";
 import { dumpDevice } from "./device_dump.ts";
 import { DeviceOutlet } from "./device_outlet.ts";
-import { RequestIntake, type Surroundings } from "./request_intake.ts";
+import { readoutModeOf, RequestIntake, type Surroundings } from "./request_intake.ts";
 import type { Rig } from "./rig.ts";
 import { SensorDriver } from "./sensor_driver.ts";
 import {
@@ -97,17 +96,18 @@ export class CameraDevice implements AsyncDisposable {
     return this.#template(expectName("template", template, names));
   }
 
-  /** Throws what `processCaptureRequest` would for these settings, without sending them. */
+  /** Throws if the camera does not offer these settings. Nothing is sent. */
   checkSettings(settings: Metadata): void {
-    this.#reader.read(settings);
+    this.#reader.check(settings);
   }
 
   /** Replaces the set of streams. No request may be in flight. 3A carries on where it was. */
   async configureStreams(configuration: StreamConfiguration): Promise<HalStreamConfiguration> {
-    const { traits, module, clock, api } = this.#rig;
+    const { traits, clock, api } = this.#rig;
     this.#requireInSequence("CONFIGURE", "configure streams");
     const streams = checkConfiguration(asSeenBy(api, configuration), traits, this.#ledger.streams);
-    const modes = new Set(streams.map((stream) => modeFor(module.modes, [stream])));
+    const outputs = streams.filter(({ streamType }) => streamType !== "INPUT");
+    const modes = new Set(outputs.map((stream) => readoutModeOf(this.#rig, [stream])));
     this.#send({ type: "CONFIGURE" });
     try {
       const hasJpeg = streams.some(({ format }) => format === "BLOB");
@@ -119,8 +119,8 @@ export class CameraDevice implements AsyncDisposable {
     }
     this.#requireWorking("configure streams");
     this.#ledger.setStreams(streams);
-    this.#intake.forgetSettings();
-    this.#send({ type: "CONFIGURED", streamIds: streams.map(({ id }) => id) });
+    this.#intake.startOver(streams);
+    this.#send({ type: "CONFIGURED", streamIds: outputs.map(({ id }) => id) });
     return { streams: streams.map(halStreamOf) };
   }
 
@@ -160,21 +160,26 @@ export class CameraDevice implements AsyncDisposable {
   }
 
   /**
-   * Takes one request, and resolves when the next can be taken. Results come by the callbacks.
-   * `cachesToRemove` names buffer ids that the client will not use again.
+   * Takes one request or a batch, and resolves when the next can be taken. Results come by the
+   * callbacks. A batch is taken whole or not at all. `cachesToRemove` names buffer ids that the client will not use again.
    */
   async processCaptureRequest(
-    request: CaptureRequest,
+    requests: CaptureRequest | readonly CaptureRequest[],
     cachesToRemove: readonly BufferCache[] = [],
   ): Promise<void> {
     this.#requireInSequence("REQUEST", "process a request");
-    const frame = this.#intake.accept(request, cachesToRemove, this.#host.surroundings());
-    const { frameNumber } = frame;
+    const frames = this.#intake.accept(
+      [requests].flat(),
+      cachesToRemove,
+      this.#host.surroundings(),
+    );
     // During a flush it fails at once; the pause keeps a client's loop from starving the flush.
     const taken = this.#isIn("flushing")
       ? new Promise<void>((resolve) => this.#rig.clock.schedule(NS_PER_MS, resolve))
-      : this.#outlet.untilAdmitted(frameNumber);
-    this.#send({ type: "REQUEST", frameNumber, frame });
+      : this.#outlet.untilAdmitted(frames[0].frameNumber);
+    for (const frame of frames) {
+      this.#send({ type: "REQUEST", frameNumber: frame.frameNumber, frame });
+    }
     await taken;
   }
 
@@ -205,7 +210,13 @@ export class CameraDevice implements AsyncDisposable {
     this.#requireWorking("inject a fault");
     inContext(
       "Cannot inject a fault",
-      () => checkFault(fault, this.#ledger.streams.map(({ id }) => id)),
+      () =>
+        checkFault(
+          fault,
+          this.#ledger.streams.filter(({ streamType }) => streamType !== "INPUT").map(({ id }) =>
+            id
+          ),
+        ),
     );
     this.#intake.addFault(fault);
   }

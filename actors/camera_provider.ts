@@ -77,7 +77,7 @@ export class CameraProvider implements AsyncDisposable {
       callClient,
       seed: options.seed,
       pool: new WorkerPool(kernels, processHeap(), options.workers),
-      actors: new ActorTree(clock, options.inspect),
+      actors: new ActorTree(clock, options.inspect, options.onCallbackError),
       surroundings: () => ({
         scene: { ...this.#scene, isTorchLit: this.#litSlot() !== undefined },
         quirks: this.#quirks,

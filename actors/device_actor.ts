@@ -4,8 +4,10 @@ import { type AnyStateMachine, enqueueActions } from "../deps/xstate.ts";
 import type { HalError } from "../hal/errors.ts";
 import { type DeviceCause, deviceChart } from "../machines/device_chart.ts";
 import type { DeviceOutlet } from "./device_outlet.ts";
+import { failRequest } from "./frame_dispatch.ts";
 import type { Frame } from "./frames.ts";
 import { type ActorName, addressOf, postFrom, type Sender } from "./mail.ts";
+import { reprocessMachine } from "./reprocess_actor.ts";
 import { requestQueueMachine } from "./request_queue.ts";
 import { resultOrderMachine } from "./result_order.ts";
 import type { Rig } from "./rig.ts";
@@ -50,6 +52,7 @@ export function deviceMachine(
   outlet: DeviceOutlet,
 ): AnyStateMachine {
   const { cameraId } = rig;
+  const reprocesses = rig.traits.inputs.length > 0;
   // The chart knows nothing of contexts or payloads, so the effects bring their own types.
   const effect = <Type extends DeviceEvent["type"]>(body: (args: Args<Type>) => void) =>
     enqueueActions((args) => body(args as unknown as Args<Type>)) as never;
@@ -93,6 +96,7 @@ export function deviceMachine(
         spawn(args, "af", routineMachine(afRoutine(rig), cameraId));
         spawn(args, "awb", routineMachine(awbRoutine(rig), cameraId));
         spawn(args, "sensor", sensorMachine(rig, driver));
+        if (reprocesses) spawn(args, "reprocess", reprocessMachine(rig));
         spawn(args, "results", resultOrderMachine(rig, outlet));
       }),
       "replace streams": effect<"CONFIGURED">((args) => keepStreams(args, args.event.streamIds)),
@@ -110,14 +114,24 @@ export function deviceMachine(
       "queue request": effect<"REQUEST">((args) => {
         const { frameNumber, frame } = args.event;
         const post = postFrom(args, cameraId);
-        post("results", { type: "EXPECT", frameNumber, outputs: frame.outputs });
+        post("results", {
+          type: "EXPECT",
+          frameNumber,
+          outputs: frame.outputs,
+          input: frame.input,
+        });
         post("queue", { type: "REQUEST", frameNumber, frame });
       }),
       "fail request": effect<"REQUEST">((args) => {
         const { frameNumber, frame } = args.event;
         const post = postFrom(args, cameraId);
-        post("results", { type: "EXPECT", frameNumber, outputs: frame.outputs });
-        post("results", { type: "REQUEST_FAILED", frameNumber, reason: CANCEL_REASONS.FLUSH });
+        post("results", {
+          type: "EXPECT",
+          frameNumber,
+          outputs: frame.outputs,
+          input: frame.input,
+        });
+        failRequest(post, frame, CANCEL_REASONS.FLUSH);
       }),
       "cancel requests": effect<"FLUSH" | "CLOSE" | "FATAL_ERROR">((args) => {
         const { context, event, enqueue } = args;
@@ -129,6 +143,7 @@ export function deviceMachine(
         // The queue first, or it would refill the sensor as that empties.
         post("queue", { type: "CANCEL", reason });
         post("sensor", { type: "CANCEL", reason });
+        if (reprocesses) post("reprocess", { type: "CANCEL", reason });
         for (const id of context.streamIds ?? []) post(`stream${id}`, { type: "CANCEL", reason });
         post("results", { type: "REPORT_IF_EMPTY" });
       }),

@@ -31,6 +31,7 @@ export class DeviceOutlet implements CameraDeviceCallback {
 
   processCaptureResult(result: CaptureResult): void {
     for (const buffer of result.outputBuffers) this.#ledger.giveBack(buffer);
+    if (result.inputBuffer) this.#ledger.giveBack(result.inputBuffer);
     this.#call(() => {
       const block = this.#resultQueue && result.result && encodeMetadata(result.result);
       const isQueued = block && this.#resultQueue!.write(block);

@@ -19,6 +19,7 @@ export type ReadoutEvent =
 
 /** How long past its time a frame may be before it is given up. */
 const READOUT_TIMEOUT_MS = 1000;
+const TICK_MS = 100;
 
 /** Runs one exposure at a time. */
 export class ExposureTimer {
@@ -38,10 +39,11 @@ export class ExposureTimer {
     const { frameNumber, ae: { frameDurationNs } } = frame;
     const stall = faultOf(frame, "stall");
     const lateMs = stall ? Math.min(stall.ms ?? Infinity, READOUT_TIMEOUT_MS) : 0;
+    const startedNs = clock.now();
     const exposure = this.#place(frame);
     this.#nextTimestampNs = exposure.timestampNs + frameDurationNs + Math.round(lateMs * NS_PER_MS);
 
-    const outcome = this.#driver.capture(frame).then(
+    const outcome = this.#driver.capture(exposure).then(
       (readout): ReadoutEvent => ({ type: "READ_OUT", frameNumber, readout }),
       (error): ReadoutEvent => ({
         type: "READOUT_FAILED",
@@ -53,12 +55,20 @@ export class ExposureTimer {
     let isOver = false;
     const afterDue = (ms: number, callback: () => void) =>
       clock.schedule(exposure.dueNs + ms * NS_PER_MS - clock.now(), callback);
-    const cancelTimeout = afterDue(READOUT_TIMEOUT_MS, () => {
+    // The wait is counted in ticks, so that a client which blocks the event loop costs it only one.
+    let waitedMs = 0;
+    const tick = () => {
+      waitedMs += TICK_MS;
+      if (waitedMs < READOUT_TIMEOUT_MS) {
+        return void (cancelTimeout = clock.schedule(TICK_MS * NS_PER_MS, tick));
+      }
       this.abandon();
       const reason = `the sensor gave no frame for ${READOUT_TIMEOUT_MS} ms past its time`;
       send({ type: "READOUT_FAILED", frameNumber, reason });
-    });
+    };
+    let cancelTimeout = afterDue(TICK_MS, tick);
     const cancelReadout = afterDue(lateMs, async () => {
+      if (lateMs === READOUT_TIMEOUT_MS) return;
       const event = await clock.takes(0, outcome);
       if (isOver) return;
       isOver = true;
@@ -70,6 +80,8 @@ export class ExposureTimer {
       isOver = true;
       cancelTimeout();
       cancelReadout();
+      // An exposure that is cut short gives back the rest of its time, or timestamps would outrun the clock.
+      this.#nextTimestampNs = exposure.timestampNs + Math.max(1, clock.now() - startedNs);
       outcome.then((event) => "readout" in event && event.readout.memory[Symbol.dispose]());
     };
     return exposure;

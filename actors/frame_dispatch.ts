@@ -1,52 +1,143 @@
-// What the sensor actor tells the others at each point of a frame: its start, its readout, its loss.
+// What the other actors are told at each point of a frame: its start, its readout, its loss.
 
-import { flatShading, type ShadingMap } from "../imaging/shading.ts";
+import { HalError } from "../hal/errors.ts";
+import { type Rect, rectOf } from "../hal/geometry.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import { POINT_CLOUD_GRID } from "../imaging/depth_images.ts";
 import type { Exposure } from "./exposure_timer.ts";
-import { faultOf, INJECTED, type PlannedFrame } from "./frames.ts";
+import { faultOf, type Frame, INJECTED, type Output, type PlannedFrame } from "./frames.ts";
+import { framingOf, viewOf, zoomOf } from "./framing.ts";
+import { IspChoices } from "./isp_choices.ts";
 import type { Post } from "./mail.ts";
-import { earlyResult, finalResult } from "./result_metadata.ts";
+import { earlyResult, finalResult, reprocessResults } from "./result_metadata.ts";
 import type { Rig } from "./rig.ts";
 import type { Readout } from "./sensor_driver.ts";
+import type { FillSource } from "./stream_filler.ts";
+import { VideoStabiliser } from "./video_stabiliser.ts";
+
+export function injectedFatalError(frame: Frame): HalError | undefined {
+  if (faultOf(frame, "disconnect")) {
+    return new HalError("CAMERA_DISCONNECTED", `it was unplugged: ${INJECTED}`);
+  }
+  return faultOf(frame, "device") && new HalError("INTERNAL_ERROR", INJECTED);
+}
+
+/** For a frame that has not started. A fatal fault that it carries still strikes. */
+export function failRequest(post: Post, frame: Frame, reason: string): void {
+  const error = injectedFatalError(frame);
+  if (error) post("device", { type: "FATAL_ERROR", error });
+  post("results", { type: "REQUEST_FAILED", frameNumber: frame.frameNumber, reason });
+}
 
 export class FrameDispatch {
   readonly #rig: Rig;
-  readonly #noShading: ShadingMap;
+  readonly #choices: IspChoices;
+  readonly #stabiliser = new VideoStabiliser();
 
   constructor(rig: Rig) {
     this.#rig = rig;
-    this.#noShading = flatShading(rig.module.shading.columns, rig.module.shading.rows);
+    this.#choices = new IspChoices(rig);
   }
 
   started(post: Post, { frame, timestampNs }: Exposure): void {
-    const { frameNumber } = frame;
-    post("results", { type: "SHUTTER", frameNumber, timestamp: BigInt(timestampNs) });
-    if (!this.#rig.api.hasPartialResults) return;
-    post("results", { type: "METADATA", frameNumber, result: earlyResult(frame), isFinal: false });
+    this.#begin(post, frame, BigInt(timestampNs), earlyResult(frame));
   }
 
   /** `cancelReason` is set if a flush began while the frame was being exposed. */
-  readOut(
-    post: Post,
-    { frame, timestampNs }: Exposure,
-    readout: Readout,
-    cancelReason?: string,
-  ): void {
-    const { frameNumber, controls: { settings, crop, curves }, ae, awb: { gains, matrix } } = frame;
-    const { module, api } = this.#rig;
-    const shading = settings.get("android.shading.mode") === "OFF"
-      ? this.#noShading
-      : module.shading;
-    const isp = { gains, matrix, boost: ae.boost / 100, shading, curves };
+  readOut(post: Post, exposure: Exposure, readout: Readout, cancelReason?: string): void {
+    const { frame, timestampNs } = exposure;
+    const { settings } = frame.controls;
+    const { raw, memory, report } = readout;
+    const region = this.#regionOf(exposure, readout);
+    const framing = framingOf(settings, region, this.#rig.traits.activeArray);
+    const shading = this.#choices.shadingOf(settings);
     const final = finalResult(this.#rig, frame, {
       timestamp: BigInt(timestampNs),
-      report: readout.report,
+      readout,
+      region,
       shading,
     });
-    const wholeResult = () => earlyResult(frame).with(final);
+    const sourceFor = ({ stream }: Output): FillSource => {
+      const isp = this.#choices.forCapture(frame, stream, report.noise);
+      if (!stream.offer.isDepth) {
+        return { kind: "raw", memory, raw, view: viewOf(framing, stream), isp };
+      }
+      const view = viewOf(
+        framing,
+        stream.format === "BLOB" ? { ...stream, ...POINT_CLOUD_GRID } : stream,
+      );
+      return {
+        kind: "depth",
+        memory,
+        depth: report.depth!,
+        view,
+        isCorrected: isp.distortion !== undefined,
+      };
+    };
+    this.#finish(post, frame, [() => earlyResult(frame), final], sourceFor, cancelReason);
+  }
+
+  reprocess(post: Post, frame: Frame): void {
+    const { controls: { settings }, input } = frame;
+    const { buffer } = input!;
+    const [early, final] = reprocessResults(settings);
+    const framing = {
+      crop: { x: 0, y: 0, width: buffer.width, height: buffer.height },
+      clockwiseTurns: 0,
+    };
+    this.#begin(post, frame, settings.require("android.sensor.timestamp"), early);
+    this.#finish(post, frame, [() => early, final], ({ stream }) => ({
+      kind: "input",
+      memory: buffer,
+      view: viewOf(framing, stream),
+      enhancement: this.#choices.forReprocess(settings, stream),
+    }));
+  }
+
+  /** Once any metadata has gone out the request cannot fail whole, so each part is failed instead. */
+  lost(post: Post, { frameNumber, outputs }: PlannedFrame, reason: string): void {
+    if (!this.#rig.api.hasPartialResults) {
+      return post("results", { type: "REQUEST_FAILED", frameNumber, reason });
+    }
+    post("results", { type: "METADATA_FAILED", frameNumber, reason });
+    for (const { stream: { id: streamId }, acquireFence: releaseFence } of outputs) {
+      post("results", { type: "BUFFER_FAILED", frameNumber, streamId, reason, releaseFence });
+    }
+  }
+
+  /** The crop region that the frame really gets, in the coordinates of metadata. */
+  #regionOf(
+    { frame: { controls: { settings } }, timestampNs }: Exposure,
+    { report }: Readout,
+  ): Rect {
+    const region = rectOf(settings.require("android.scaler.cropRegion"));
+    if (settings.get("android.control.videoStabilizationMode") === "OFF") {
+      this.#stabiliser.reset();
+      return region;
+    }
+    const shift = (report.imageShift ?? [0, 0]).map((pixels) => pixels * zoomOf(settings));
+    return this.#stabiliser.steady(region, shift, timestampNs);
+  }
+
+  #begin(post: Post, { frameNumber }: Frame, timestamp: bigint, early: Metadata): void {
+    post("results", { type: "SHUTTER", frameNumber, timestamp });
+    if (!this.#rig.api.hasPartialResults || early.size === 0) return;
+    post("results", { type: "METADATA", frameNumber, result: early, isFinal: false });
+  }
+
+  #finish(
+    post: Post,
+    frame: Frame,
+    [early, final]: [() => Metadata, Metadata],
+    sourceFor: (output: Output) => FillSource,
+    cancelReason?: string,
+  ): void {
+    const { frameNumber } = frame;
+    const wholeResult = () => early().with(final);
     if (faultOf(frame, "result")) {
       post("results", { type: "METADATA_FAILED", frameNumber, reason: INJECTED });
     } else {
-      const result = api.hasPartialResults ? final : wholeResult();
+      const result = this.#rig.api.hasPartialResults ? final : wholeResult();
       post("results", { type: "METADATA", frameNumber, result, isFinal: true });
     }
     for (const output of frame.outputs) {
@@ -61,23 +152,16 @@ export class FrameDispatch {
         });
         continue;
       }
-      const order = { frameNumber, output, readout, crop, isp, wholeResult, cancelReason };
-      post(`stream${streamId}`, {
-        type: "FILL",
+      const source = sourceFor(output);
+      const order = {
         frameNumber,
-        order: { ...order, releaseRaw: readout.memory.hold() },
-      });
-    }
-  }
-
-  /** Once any metadata has gone out the request cannot fail whole, so each part is failed instead. */
-  lost(post: Post, { frameNumber, outputs }: PlannedFrame, reason: string): void {
-    if (!this.#rig.api.hasPartialResults) {
-      return post("results", { type: "REQUEST_FAILED", frameNumber, reason });
-    }
-    post("results", { type: "METADATA_FAILED", frameNumber, reason });
-    for (const { stream: { id: streamId }, acquireFence: releaseFence } of outputs) {
-      post("results", { type: "BUFFER_FAILED", frameNumber, streamId, reason, releaseFence });
+        output,
+        source,
+        releaseSource: source.memory.hold(),
+        wholeResult,
+        cancelReason,
+      };
+      post(`stream${streamId}`, { type: "FILL", frameNumber, order });
     }
   }
 }

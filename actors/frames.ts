@@ -4,20 +4,23 @@ import type { Fault } from "../hal/faults.ts";
 import type { Fence } from "../hal/fence.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { TagValue } from "../hal/metadata/tag_types.ts";
-import type { Stream } from "../hal/streams.ts";
 import type { ExposureSplit } from "../imaging/algorithms/exposure_program.ts";
+import type { MainsHz, TimedZones } from "../imaging/algorithms/flicker.ts";
 import type { Chroma, WhiteBalance } from "../imaging/colour/calibration.ts";
-import type { Zones } from "../imaging/statistics.ts";
 import type { ReadoutMode, SensorReport } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
 import type { Controls } from "./controls.ts";
+import type { ConfiguredStream } from "./stream_rules.ts";
 
 /** One buffer of a request. */
-export interface Output {
-  readonly stream: Required<Stream>;
+export interface HeldBuffer {
+  readonly stream: ConfiguredStream;
   readonly bufferId: number;
   readonly buffer: GraphicBuffer;
   readonly acquireFence: Fence | null;
+}
+
+export interface Output extends HeldBuffer {
   /** Above 0, it goes back unfilled with a release fence that signals this much later. */
   readonly releaseFenceMs: number;
 }
@@ -27,6 +30,10 @@ export interface Frame {
   readonly frameNumber: number;
   readonly controls: Controls;
   readonly outputs: readonly Output[];
+  /** A reprocess request has one. */
+  readonly input?: HeldBuffer;
+  /** At high speed, the later frames of a batch share its first's decisions. */
+  readonly followsInBatch: boolean;
   readonly mode: ReadoutMode;
   /** The shortest duration that its streams allow. */
   readonly minDurationNs: number;
@@ -44,6 +51,15 @@ export function faultOf(frame: Frame, kind: Fault["kind"], streamId?: number): F
   );
 }
 
+/** android.control.mode OFF_KEEP_STATE: the frame is manual, and 3A goes on as if it had not been. */
+export function keepsState({ settings }: Controls): boolean {
+  return settings.get("android.control.mode") === "OFF_KEEP_STATE";
+}
+
+export function feedsThreeA({ controls, followsInBatch }: Frame): boolean {
+  return !followsInBatch && !keepsState(controls);
+}
+
 export interface AeDecision extends ExposureSplit {
   readonly state: TagValue<"android.control.aeState">;
   readonly frameDurationNs: number;
@@ -52,11 +68,13 @@ export interface AeDecision extends ExposureSplit {
   readonly flashShare: number;
   /** The light that metering last found, taking the scene to be of average reflectance. */
   readonly sceneLux: number;
+  readonly flicker?: MainsHz;
 }
 
 export interface AfDecision {
   readonly state: TagValue<"android.control.afState">;
   readonly dioptres: number;
+  readonly hasSceneChanged: boolean;
 }
 
 export interface AwbDecision extends WhiteBalance {
@@ -74,10 +92,11 @@ export interface Decisions {
 export type PlannedFrame = Frame & Decisions;
 
 /** One frame's RAW in summary, with what the sensor was doing when it took it. */
-export interface Statistics extends SensorReport {
+export interface Statistics extends SensorReport, TimedZones {
   readonly frameNumber: number;
   readonly binning: number;
   /** The white balance that the frame was given. The zones are from before it. */
   readonly gains: readonly number[];
-  readonly zones: Zones;
+  /** The light that the iris and the filter kept out. */
+  readonly lostStops: number;
 }

@@ -5,7 +5,7 @@ import type { Fence } from "../hal/fence.ts";
 import type { HalError } from "../hal/errors.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { Controls } from "./controls.ts";
-import type { Decisions, Frame, Output, PlannedFrame, Statistics } from "./frames.ts";
+import type { Decisions, Frame, PlannedFrame, Statistics } from "./frames.ts";
 import type { FillOrder } from "./stream_filler.ts";
 
 type About<Type extends string, Body = unknown> = { type: Type; frameNumber: number } & Body;
@@ -33,10 +33,12 @@ export type QueueMail =
 
 export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
 
+export type ReprocessMail = About<"REPROCESS", { frame: Frame }> | Cancel;
+
 export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel;
 
 export type ResultsMail =
-  | About<"EXPECT", { outputs: readonly Output[] }>
+  | About<"EXPECT", Pick<Frame, "outputs" | "input">>
   | About<"SHUTTER", { timestamp: bigint }>
   | About<"METADATA", { result: Metadata; isFinal: boolean }>
   | About<"BUFFER_FILLED", { streamId: number; releaseFence: Fence | null }>
@@ -54,6 +56,7 @@ interface Mailboxes {
   af: RoutineMail;
   awb: RoutineMail;
   sensor: SensorMail;
+  reprocess: ReprocessMail;
   results: ResultsMail;
   [stream: `stream${number}`]: StreamMail;
 }

@@ -10,6 +10,7 @@ import {
   setup,
 } from "../deps/xstate.ts";
 import { type Clock, NS_PER_MS } from "../hal/clock.ts";
+import type { CallbackErrorHandler } from "./client_calls.ts";
 import { addressOf } from "./mail.ts";
 
 /** XState's inspection observer. */
@@ -35,10 +36,18 @@ const providerMachine = setup({ types: { events: {} as ProviderMail } }).createM
 export class ActorTree implements Disposable {
   readonly #root: AnyActorRef;
 
-  constructor(clock: Clock, inspect?: Inspector) {
+  /** What `inspect` throws goes to `onError`, since inside XState it would stop an actor. */
+  constructor(clock: Clock, inspect: Inspector | undefined, onError: CallbackErrorHandler) {
     this.#root = createActor(providerMachine, {
       id: "provider",
-      inspect,
+      inspect: inspect && ((event) => {
+        try {
+          if (typeof inspect === "function") inspect(event);
+          else inspect.next?.(event);
+        } catch (error) {
+          queueMicrotask(() => onError(error));
+        }
+      }),
       clock: {
         setTimeout: (callback, ms) => clock.schedule(ms * NS_PER_MS, callback),
         clearTimeout: (cancel) => cancel(),

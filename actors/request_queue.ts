@@ -1,14 +1,14 @@
 // Holds accepted requests. When the sensor has room it has 3A decide on the oldest, and passes it on.
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
-import { MAX_BUFFERS } from "../hal/pipeline.ts";
+import { failRequest } from "./frame_dispatch.ts";
 import { type Decisions, faultOf, type Frame, INJECTED } from "./frames.ts";
 import { postFrom, type QueueMail, type RoutineMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 
 interface Context {
   readonly waiting: readonly Frame[];
-  /** For the oldest waiting frame. */
+  /** For the oldest waiting frame, or else the last to be exposed. */
   readonly decisions: Partial<Decisions>;
   /** Buffers that are past the queue and not yet back with the client. */
   readonly held: readonly { frameNumber: number; streamId: number }[];
@@ -18,22 +18,58 @@ function requestFor({ frameNumber, controls, minDurationNs }: Frame, flashShare 
   return { type: "REQUEST", frameNumber, controls, minDurationNs, flashShare };
 }
 
+/** A client that sends more than maxBuffers is held back here, rather than refused. */
+function oldestIfItFits({ waiting: [oldest], held }: Context): Frame | undefined {
+  const fits = oldest?.outputs.every(({ stream }) =>
+    held.filter(({ streamId }) => streamId === stream.id).length < stream.maxBuffers
+  );
+  return fits ? oldest : undefined;
+}
+
+const haveAllDecided = ({ decisions }: Context) => Object.keys(decisions).length === 3;
+
 /** `onAdmit` hears when a frame has no other waiting before it, and so the next may be sent. */
 export function requestQueueMachine(
   { cameraId }: Rig,
   onAdmit: (frameNumber: number) => void,
 ): AnyStateMachine {
+  const toReprocessing = { guard: "a reprocess can go", actions: "pass on oldest" } as const;
   return setup({
     types: { context: {} as Context, events: {} as QueueMail },
     guards: {
-      // A client that sends more than maxBuffers is held back here, rather than refused.
-      "a request can go": ({ context: { waiting, held } }) =>
-        waiting[0]?.outputs.every(({ stream }) =>
-          held.filter(({ streamId }) => streamId === stream.id).length < MAX_BUFFERS
-        ) ?? false,
+      "a request can go": ({ context }) => oldestIfItFits(context) !== undefined,
+      "a reprocess can go": ({ context }) => {
+        const oldest = oldestIfItFits(context);
+        return oldest?.input !== undefined && !faultOf(oldest, "request");
+      },
+      "its batch is decided": ({ context }) =>
+        Boolean(oldestIfItFits(context)?.followsInBatch) && haveAllDecided(context),
       "a fault fails the request": ({ context: { waiting: [oldest] } }) =>
         Boolean(oldest && faultOf(oldest, "request")),
-      "all have decided": ({ context }) => Object.keys(context.decisions).length === 3,
+      "all have decided": ({ context }) => haveAllDecided(context),
+    },
+    actions: {
+      "pass on oldest": enqueueActions((args) => {
+        const { waiting: [frame, ...waiting], decisions, held } = args.context;
+        const { frameNumber } = frame;
+        const post = postFrom(args, cameraId);
+        const buffers = frame.outputs.map(({ stream }) => ({ frameNumber, streamId: stream.id }));
+        args.enqueue.assign({ waiting, held: [...held, ...buffers] });
+        if (frame.input) post("reprocess", { type: "REPROCESS", frameNumber, frame });
+        else {post("sensor", {
+            type: "EXPOSE",
+            frameNumber,
+            frame: { ...frame, ...decisions as Decisions },
+          });}
+        if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
+      }),
+      "fail oldest": enqueueActions((args) => {
+        const [oldest, ...waiting] = args.context.waiting;
+        // If it led a batch, the next frame must.
+        args.enqueue.assign({ waiting, decisions: {} });
+        failRequest(postFrom(args, cameraId), oldest, INJECTED);
+        if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
+      }),
     },
   }).createMachine({
     id: "queue",
@@ -58,33 +94,27 @@ export function requestQueueMachine(
         actions: enqueueActions((args) => {
           const { context, event: { reason }, enqueue } = args;
           enqueue.assign({ waiting: [] });
-          for (const { frameNumber } of context.waiting) {
-            postFrom(args, cameraId)("results", { type: "REQUEST_FAILED", frameNumber, reason });
-            enqueue(() => onAdmit(frameNumber));
+          for (const frame of context.waiting) {
+            failRequest(postFrom(args, cameraId), frame, reason);
+            enqueue(() => onAdmit(frame.frameNumber));
           }
         }),
       },
     },
     states: {
-      sensorBusy: { on: { SENSOR_READY: "sensorReady" } },
+      sensorBusy: { always: toReprocessing, on: { SENSOR_READY: "sensorReady" } },
       sensorReady: {
-        always: [{
-          guard: "a fault fails the request",
-          actions: enqueueActions((args) => {
-            const [{ frameNumber }, ...waiting] = args.context.waiting;
-            args.enqueue.assign({ waiting });
-            postFrom(args, cameraId)("results", {
-              type: "REQUEST_FAILED",
-              frameNumber,
-              reason: INJECTED,
-            });
-            if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
-          }),
-        }, { guard: "a request can go", target: "deciding" }],
+        always: [
+          { guard: "a fault fails the request", actions: "fail oldest" },
+          toReprocessing,
+          { guard: "its batch is decided", target: "sensorBusy", actions: "pass on oldest" },
+          { guard: "a request can go", target: "deciding" },
+        ],
       },
       deciding: {
         entry: enqueueActions((args) => {
           const post = postFrom(args, cameraId);
+          args.enqueue.assign({ decisions: {} });
           post("ae", requestFor(args.context.waiting[0]));
           post("af", requestFor(args.context.waiting[0]));
         }),
@@ -102,22 +132,7 @@ export function requestQueueMachine(
             }),
           },
         },
-        always: {
-          guard: "all have decided",
-          target: "sensorBusy",
-          actions: enqueueActions((args) => {
-            const { waiting: [oldest, ...waiting], decisions, held } = args.context;
-            const { frameNumber } = oldest;
-            const buffers = oldest.outputs.map(({ stream }) => ({
-              frameNumber,
-              streamId: stream.id,
-            }));
-            const frame = { ...oldest, ...decisions as Decisions };
-            args.enqueue.assign({ waiting, decisions: {}, held: [...held, ...buffers] });
-            postFrom(args, cameraId)("sensor", { type: "EXPOSE", frameNumber, frame });
-            if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
-          }),
-        },
+        always: { guard: "all have decided", target: "sensorBusy", actions: "pass on oldest" },
       },
     },
   });

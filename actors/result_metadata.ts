@@ -1,16 +1,20 @@
 // A frame's two partial results. They hold what the frame was really given, and share no key.
 
-import { coloursOfSites } from "../imaging/raw_image.ts";
+import type { Rect } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
-import { PIPELINE_DEPTH } from "../hal/pipeline.ts";
+import { CALIBRATION_KEYS, PIPELINE_DEPTH } from "../hal/pipeline.ts";
 import { neutralOf } from "../imaging/colour/calibration.ts";
+import { coloursOfSites } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
-import type { SensorReport } from "../sensors/sensor.ts";
 import type { PlannedFrame } from "./frames.ts";
 import type { Rig } from "./rig.ts";
+import type { Readout } from "./sensor_driver.ts";
 
-const EARLY_CONTROLS: readonly TagName[] = [
+const EARLY_KEYS: readonly TagName[] = [
+  "android.control.aeState",
+  "android.control.afState",
+  "android.control.awbState",
   "android.control.aeLock",
   "android.control.aeMode",
   "android.control.aePrecaptureTrigger",
@@ -22,12 +26,12 @@ const EARLY_CONTROLS: readonly TagName[] = [
 ];
 
 const WITHOUT_EARLY: MetadataEntries = Object.fromEntries(
-  EARLY_CONTROLS.map((key) => [key, undefined]),
+  EARLY_KEYS.map((key) => [key, undefined]),
 );
 
 /** Where 3A stands for this frame. It is known before the exposure starts. */
 export function earlyResult({ controls, ae, af, awb }: PlannedFrame): Metadata {
-  return controls.settings.pick(EARLY_CONTROLS).with({
+  return controls.settings.pick(EARLY_KEYS).with({
     "android.control.aeState": ae.state,
     "android.control.afState": af.state,
     "android.control.awbState": awb.state,
@@ -37,21 +41,23 @@ export function earlyResult({ controls, ae, af, awb }: PlannedFrame): Metadata {
 export function finalResult(
   { traits, calibration }: Rig,
   frame: PlannedFrame,
-  outcome: { timestamp: bigint; report: SensorReport; shading: ShadingMap },
+  outcome: { timestamp: bigint; readout: Readout; region: Rect; shading: ShadingMap },
 ): Metadata {
   const { controls: { settings }, ae, af, awb } = frame;
-  const { timestamp, report, shading } = outcome;
+  const { timestamp, readout: { report, summary }, region, shading } = outcome;
   const { noise } = report;
   const hyperfocal = traits.characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
   const sharpAt = traits.maxDioptres > 0 ? report.focusDioptres : hyperfocal;
   const wantsMap = settings.get("android.statistics.lensShadingMapMode") === "ON";
   const isManualMatrix = settings.get("android.colorCorrection.mode") === "TRANSFORM_MATRIX";
-  return settings.with({
+  return settings.with(traits.characteristics.pick(CALIBRATION_KEYS)).with({
     ...WITHOUT_EARLY,
+    ...summary,
     ...isManualMatrix ? {} : {
       "android.colorCorrection.gains": awb.gains,
       "android.colorCorrection.transform": awb.matrix,
     },
+    "android.control.afSceneChange": af.hasSceneChanged ? "DETECTED" : "NOT_DETECTED",
     "android.control.postRawSensitivityBoost": ae.boost,
     "android.flash.state": !traits.hasFlash
       ? "UNAVAILABLE"
@@ -64,6 +70,12 @@ export function finalResult(
       ? "MOVING"
       : "STATIONARY",
     "android.request.pipelineDepth": PIPELINE_DEPTH,
+    "android.scaler.cropRegion": [
+      Math.round(region.x),
+      Math.round(region.y),
+      region.width,
+      region.height,
+    ],
     "android.sensor.dynamicBlackLevel": traits.blackLevels,
     "android.sensor.dynamicWhiteLevel": traits.whiteLevel,
     "android.sensor.exposureTime": report.exposureNs,
@@ -71,10 +83,11 @@ export function finalResult(
     "android.sensor.neutralColorPoint": neutralOf(awb.grey),
     "android.sensor.noiseProfile": noise &&
       coloursOfSites(traits.bayerOrder).flatMap(() => [noise.shot, noise.read]),
-    "android.sensor.rollingShutterSkew": Math.floor(frame.mode.readoutNs * READING_SHARE),
+    "android.sensor.rollingShutterSkew": frame.mode.skewNs,
     "android.sensor.sensitivity": report.sensitivity,
     "android.sensor.timestamp": timestamp,
     "android.statistics.lensShadingMap": wantsMap ? shading.gains : undefined,
+    "android.statistics.sceneFlicker": ae.flicker ? `${ae.flicker}HZ` : "NONE",
     "android.sync.frameNumber": frame.frameNumber,
     ...settings.get("camhal.stats.mode") === "ON" && {
       "camhal.stats.sceneLux": ae.sceneLux,
@@ -83,5 +96,7 @@ export function finalResult(
   });
 }
 
-/** The rest of a sensor's shortest frame is blanking. */
-const READING_SHARE = 0.95;
+/** A reprocess request's settings are already a result, and only need splitting. */
+export function reprocessResults(settings: Metadata): [early: Metadata, final: Metadata] {
+  return [settings.pick(EARLY_KEYS), settings.with(WITHOUT_EARLY)];
+}

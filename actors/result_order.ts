@@ -12,6 +12,7 @@ interface OwedBuffer {
   readonly streamId: number;
   readonly bufferId: number;
   readonly acquireFence: Fence | null;
+  readonly isInput: boolean;
   /** Set once it is ready to go back. */
   readonly outcome?: Pick<StreamBuffer, "status" | "releaseFence">;
 }
@@ -30,15 +31,22 @@ function record({ metadata, buffers }: Ledger, mail: FrameMail): Ledger {
   const settle = (outcomeOf: (buffer: OwedBuffer) => OwedBuffer["outcome"]) =>
     buffers.map((buffer) =>
       buffer.frameNumber === frameNumber &&
-        (!("streamId" in mail) || buffer.streamId === mail.streamId)
+        (!("streamId" in mail) || (buffer.streamId === mail.streamId && !buffer.isInput))
         ? { ...buffer, outcome: outcomeOf(buffer) }
         : buffer
     );
   switch (mail.type) {
     case "EXPECT": {
-      const owed = mail.outputs.map(({ stream, bufferId, acquireFence }) => (
-        { frameNumber, streamId: stream.id, bufferId, acquireFence }
-      ));
+      const owed = [...mail.outputs, ...mail.input ? [mail.input] : []].map((held) => {
+        const { stream, bufferId, acquireFence } = held;
+        return {
+          frameNumber,
+          streamId: stream.id,
+          bufferId,
+          acquireFence,
+          isInput: held === mail.input,
+        };
+      });
       return { metadata: [...metadata, frameNumber], buffers: [...buffers, ...owed] };
     }
     case "SHUTTER":
@@ -65,13 +73,33 @@ function record({ metadata, buffers }: Ledger, mail: FrameMail): Ledger {
   }
 }
 
-/** The buffers that are ready and have no earlier one of their stream still to come. */
+/**
+ * The buffers that are ready and have no earlier one of their stream still to come. An input is ready
+ * when all that was made from it is.
+ */
 function returnable(buffers: readonly OwedBuffer[]): OwedBuffer[] {
-  const heldUp = new Set<number>();
-  return buffers.filter(({ streamId, outcome }) => {
-    if (outcome === undefined) heldUp.add(streamId);
-    return !heldUp.has(streamId);
+  const heldUp = new Set<number | "inputs">();
+  const unfinishedFrames = new Set<number>();
+  return buffers.filter(({ frameNumber, streamId, isInput, outcome }) => {
+    const line = isInput ? "inputs" : streamId;
+    if (isInput ? unfinishedFrames.has(frameNumber) : outcome === undefined) {
+      heldUp.add(line);
+      unfinishedFrames.add(frameNumber);
+    }
+    return !heldUp.has(line);
   });
+}
+
+function handedBack({ streamId, bufferId, outcome }: OwedBuffer): StreamBuffer {
+  return {
+    streamId,
+    bufferId,
+    buffer: null,
+    acquireFence: null,
+    status: "OK",
+    releaseFence: null,
+    ...outcome,
+  };
 }
 
 const ERROR_CODES: Partial<Record<FrameMail["type"], ErrorCode>> = {
@@ -112,10 +140,9 @@ export function resultOrderMachine(
       });
     }
     for (const [frameNumber, owed] of Map.groupBy(returned, (buffer) => buffer.frameNumber)) {
-      const outputBuffers = owed.map(({ streamId, bufferId, outcome }) => (
-        { streamId, bufferId, buffer: null, acquireFence: null, ...outcome! }
-      ));
-      client.processCaptureResult({ ...NOTHING, frameNumber, outputBuffers });
+      const outputBuffers = owed.filter(({ isInput }) => !isInput).map(handedBack);
+      const [inputBuffer = null] = owed.filter(({ isInput }) => isInput).map(handedBack);
+      client.processCaptureResult({ ...NOTHING, frameNumber, outputBuffers, inputBuffer });
     }
   }
 
@@ -134,7 +161,7 @@ export function resultOrderMachine(
           buffers: buffers.filter((owed) => !returned.includes(owed)),
         });
         args.enqueue(() => announce(mail, returned));
-        for (const { frameNumber, streamId } of returned) {
+        for (const { frameNumber, streamId } of returned.filter(({ isInput }) => !isInput)) {
           postFrom(args, cameraId)("queue", { type: "BUFFER_RETURNED", frameNumber, streamId });
         }
       }),

@@ -5,8 +5,8 @@ import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xst
 import { NS_PER_MS } from "../hal/clock.ts";
 import { HalError } from "../hal/errors.ts";
 import { type Exposure, ExposureTimer, type ReadoutEvent } from "./exposure_timer.ts";
-import { FrameDispatch } from "./frame_dispatch.ts";
-import { faultOf, INJECTED, type PlannedFrame, type Statistics } from "./frames.ts";
+import { failRequest, FrameDispatch, injectedFatalError } from "./frame_dispatch.ts";
+import { feedsThreeA, type PlannedFrame, type Statistics } from "./frames.ts";
 import { postFrom, type SensorMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 import type { SensorDriver } from "./sensor_driver.ts";
@@ -41,13 +41,6 @@ function noting({ unreported }: Context, frameNumber: number, statistics: Statis
   );
 }
 
-function injectedFatalError(frame: PlannedFrame): HalError | undefined {
-  if (faultOf(frame, "disconnect")) {
-    return new HalError("CAMERA_DISCONNECTED", `it was unplugged: ${INJECTED}`);
-  }
-  return faultOf(frame, "device") && new HalError("INTERNAL_ERROR", INJECTED);
-}
-
 function fatalErrorOf({ lossesInARow }: Context, event: Event): HalError | undefined {
   if (event.type !== "READOUT_FAILED") return undefined;
   const { error, reason } = event;
@@ -76,7 +69,11 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
       "start exposure": enqueueActions((args) => {
         const { context, enqueue, self } = args;
         const exposure = timer.start(context.next!, self.send);
-        const unreported = [...context.unreported, { frameNumber: exposure.frame.frameNumber }];
+        const { frameNumber, followsInBatch } = exposure.frame;
+        const entry = feedsThreeA(exposure.frame)
+          ? { frameNumber }
+          : { frameNumber, statistics: null };
+        const unreported = followsInBatch ? context.unreported : [...context.unreported, entry];
         enqueue.assign({ next: undefined, cancelReason: undefined, exposure, unreported });
         dispatch.started(postFrom(args, cameraId), exposure);
       }),
@@ -87,13 +84,12 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
         enqueue.assign({ exposure: undefined, lossesInARow: 0 });
         dispatch.readOut(postFrom(args, cameraId), exposure!, readout, cancelReason);
         enqueue(() => {
-          clock.takes(STATISTICS_NS, driver.measure(exposure!.frame, readout)).then(
-            (statistics) => {
-              if (self.getSnapshot().status !== "active") return;
-              self.send({ type: "MEASURED", frameNumber, statistics: statistics ?? null });
-            },
-          );
-          readout.memory[Symbol.dispose]();
+          using _memory = readout.memory;
+          if (!feedsThreeA(exposure!.frame)) return;
+          clock.takes(STATISTICS_NS, driver.measure(exposure!, readout)).then((statistics) => {
+            if (self.getSnapshot().status !== "active") return;
+            self.send({ type: "MEASURED", frameNumber, statistics: statistics ?? null });
+          });
         });
       }),
       "give up exposure": enqueueActions((args) => {
@@ -128,13 +124,7 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
         if (event.type !== "CANCEL") return;
         const { reason } = event;
         args.enqueue.assign({ next: undefined, cancelReason: reason });
-        if (next) {
-          postFrom(args, cameraId)("results", {
-            type: "REQUEST_FAILED",
-            frameNumber: next.frameNumber,
-            reason,
-          });
-        }
+        if (next) failRequest(postFrom(args, cameraId), next, reason);
       }),
       "fail device": enqueueActions((args) => {
         const error = fatalErrorOf(args.context, args.event) ??

@@ -1,5 +1,5 @@
 // What a request's settings may hold. A choice that the camera does not offer is refused; a quantity
-// that is out of range is left for `readControls` to clamp, as the specification has it.
+// that is out of range is clamped instead, as the specification has it.
 
 import { type CameraTraits, rowsOf } from "../hal/camera_traits.ts";
 import { illegalArgument, quote } from "../hal/errors.ts";
@@ -36,19 +36,23 @@ function requireOffered(key: TagName, value: unknown, offered: readonly unknown[
   );
 }
 
-export function checkSettings(settings: Metadata, { characteristics }: CameraTraits): void {
+export function checkSettings(
+  settings: Metadata,
+  { characteristics, highSpeed }: CameraTraits,
+): void {
   const rule = (key: TagName, holds: boolean, expected: string) => {
     if (!holds) throw illegalArgument(`${key} takes ${expected}, not ${quote(settings.get(key))}`);
   };
   for (const key of Object.keys(LISTED_IN) as (keyof typeof LISTED_IN)[]) {
+    if (key === "android.control.sceneMode" && settings.get(key) === "DISABLED") continue;
     requireOffered(key, settings.get(key), characteristics.get(LISTED_IN[key]) ?? []);
   }
   for (const key of Object.keys(PAIRS_LISTED_IN) as (keyof typeof PAIRS_LISTED_IN)[]) {
-    requireOffered(
-      key,
-      settings.get(key),
-      rowsOf(characteristics.require(PAIRS_LISTED_IN[key]), 2),
-    );
+    const more = key === "android.control.aeTargetFpsRange" ? highSpeed.map(({ fps }) => fps) : [];
+    requireOffered(key, settings.get(key), [
+      ...rowsOf(characteristics.require(PAIRS_LISTED_IN[key]), 2),
+      ...more,
+    ]);
   }
   const orientation = settings.get("android.jpeg.orientation") ?? 0;
   rule("android.jpeg.orientation", [0, 90, 180, 270].includes(orientation), "0, 90, 180 or 270");

@@ -3,11 +3,10 @@
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
 import { messageOf } from "../hal/errors.ts";
+import { FENCE_TIMEOUT_MS } from "../hal/pipeline.ts";
 import { postFrom, type StreamMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 import type { FillOrder, StreamFiller } from "./stream_filler.ts";
-
-const FENCE_TIMEOUT_MS = 1000;
 
 type Event =
   | StreamMail
@@ -43,7 +42,7 @@ export function streamMachine({ cameraId, clock }: Rig, filler: StreamFiller): A
         const [order, ...orders] = args.context.orders;
         const { frameNumber, output: { stream, acquireFence } } = order;
         args.enqueue.assign({ orders });
-        args.enqueue(order.releaseRaw);
+        args.enqueue(order.releaseSource);
         postFrom(args, cameraId)("results", {
           type: "BUFFER_FAILED",
           frameNumber,
@@ -127,7 +126,7 @@ export function streamMachine({ cameraId, clock }: Rig, filler: StreamFiller): A
               const { context: { orders: [order, ...orders] }, event: { frameNumber } } = args;
               const releaseFence = filler.deliver(order);
               args.enqueue.assign({ orders });
-              args.enqueue(order.releaseRaw);
+              args.enqueue(order.releaseSource);
               const streamId = order.output.stream.id;
               postFrom(args, cameraId)("results", {
                 type: "BUFFER_FILLED",

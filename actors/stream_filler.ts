@@ -1,27 +1,38 @@
-// A stream actor's hands: it turns a frame's RAW into the stream's format, in the client's buffer.
+// A stream actor's hands: it turns a frame into the stream's format, in the client's buffer.
 
 import { NS_PER_MS } from "../hal/clock.ts";
 import { Fence } from "../hal/fence.ts";
-import { areaOf, type Rect, sameSize, type Size, streamCrop } from "../hal/geometry.ts";
+import { bitsPerPixel, classOf } from "../hal/formats.ts";
+import { areaOf } from "../hal/geometry.ts";
+import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Block } from "../hal/heap.ts";
 import { writeJpegBlob } from "../hal/jpeg_blob.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import { encodingOf } from "../imaging/colour/yuv_encoding.ts";
+import { encodingOf, JFIF } from "../imaging/colour/yuv_encoding.ts";
 import { jpegParts } from "../imaging/files/jpeg.ts";
-import { Isp, type IspSettings } from "../imaging/isp.ts";
-import type { TargetPlane } from "../imaging/jobs/develop.ts";
+import { Isp } from "../imaging/isp.ts";
+import type { Enhancement, HeapImage, IspSettings, View } from "../imaging/isp_settings.ts";
+import type { RawImage } from "../imaging/raw_image.ts";
+import type { DepthField } from "../sensors/sensor.ts";
+import { writeDepth } from "./depth_output.ts";
 import type { Output } from "./frames.ts";
+import { inRawPixels } from "./framing.ts";
 import type { Rig } from "./rig.ts";
-import type { Readout } from "./sensor_driver.ts";
+
+/** What a buffer is made from. `view` is on the active array, or on the input. */
+export type FillSource =
+  & { readonly memory: GraphicBuffer; readonly view: View }
+  & (
+    | { readonly kind: "raw"; readonly raw: RawImage; readonly isp: IspSettings }
+    | { readonly kind: "input"; readonly enhancement: Enhancement }
+    | { readonly kind: "depth"; readonly depth: DepthField; readonly isCorrected: boolean }
+  );
 
 export interface FillOrder {
   readonly frameNumber: number;
   readonly output: Output;
-  readonly readout: Readout;
-  readonly releaseRaw: () => void;
-  /** The request's crop region, on the active array. */
-  readonly crop: Rect;
-  readonly isp: IspSettings;
+  readonly source: FillSource;
+  readonly releaseSource: () => void;
   /** The frame's metadata, for EXIF. */
   readonly wholeResult: () => Metadata;
   /** Set once a flush has caught the order. */
@@ -51,10 +62,7 @@ export class StreamFiller implements AsyncDisposable {
 
   /** How long filling takes on the virtual clock. */
   durationNs({ output: { stream } }: FillOrder): number {
-    const offer = this.#rig.traits.outputs.find((size) =>
-      size.format === stream.format && sameSize(size, stream)
-    );
-    return offer?.stallNs || areaOf(stream) * ISP_NS_PER_PIXEL;
+    return stream.offer.stallNs || areaOf(stream) * ISP_NS_PER_PIXEL;
   }
 
   /** Must be followed by `deliver` or `abandon`, unless it fails. */
@@ -62,9 +70,9 @@ export class StreamFiller implements AsyncDisposable {
     const { buffer, releaseFenceMs } = order.output;
     const staging = releaseFenceMs > 0 ? this.#rig.pool.heap.store(buffer.bytes) : undefined;
     const work = this.#work = { isAbandoned: false, staging };
-    // Abandoned work may still be using the ISP, and outlives its order's hold on the RAW.
+    // Abandoned work may still be using the ISP, and outlives its order's hold on the source.
     const filling = this.#idle.then(() => this.#fill(order, work)).finally(
-      order.readout.memory.hold(),
+      order.source.memory.hold(),
     );
     this.#idle = filling.catch(() => staging?.[Symbol.dispose]());
     await filling;
@@ -89,7 +97,7 @@ export class StreamFiller implements AsyncDisposable {
     return fence;
   }
 
-  /** Only for a JPEG, which touches the client's buffer in one step at its very end. */
+  /** Only for a BLOB, which touches the client's buffer in one step at its very end. */
   abandon(): void {
     this.#work.isAbandoned = true;
     this.#work.staging?.[Symbol.dispose]();
@@ -107,36 +115,42 @@ export class StreamFiller implements AsyncDisposable {
   }
 
   async #fill(order: FillOrder, work: Work): Promise<void> {
-    const { buffer } = order.output;
+    const { output: { buffer }, source } = order;
+    const { pool, traits } = this.#rig;
     const target = work.staging ?? buffer.block;
-    const planes = buffer.layout.planes.map((plane) => ({
-      ...plane,
-      address: target.address + plane.offset,
-    }));
-    if (buffer.format === "RAW16") {
-      await this.#rig.pool.run("copy", { from: order.readout.raw, to: planes[0] });
+    if (source.kind === "depth") {
+      if (!work.isAbandoned) writeDepth(target, buffer, source, traits);
     } else if (buffer.format === "BLOB") {
       const parts = await this.#encodeJpeg(order);
       if (!work.isAbandoned) writeJpegBlob(target.view(Uint8Array), parts);
+    } else if (source.kind === "raw" && classOf(buffer.format) === "raw") {
+      const [bits, to] = [bitsPerPixel(buffer.format), {
+        ...buffer.layout.planes[0],
+        address: target.address,
+      }];
+      await (bits === 16
+        ? pool.run("copy", { from: source.raw, to })
+        : pool.run("pack", { from: source.raw, to, bits: bits as 10 | 12 }));
     } else {
-      await this.#develop(order, planes);
+      await this.#process(source, imageIn(buffer, target));
     }
   }
 
-  #develop(
-    { readout: { raw }, crop, isp, output: { stream } }: FillOrder,
-    planes: TargetPlane[],
-  ): Promise<void> {
-    const { width, height, dataSpace } = stream;
-    const shown = inRawPixels(streamCrop(crop, stream), this.#rig.traits.activeArray, raw);
-    return this.#isp.develop(raw, shown, isp, { width, height, planes }, encodingOf(dataSpace));
+  async #process(source: FillSource, target: HeapImage): Promise<void> {
+    if (source.kind === "input") {
+      await this.#isp.reprocess(imageIn(source.memory), source.view, source.enhancement, target);
+    } else if (source.kind === "raw") {
+      const view = inRawPixels(source.view, this.#rig.traits.activeArray, source.raw);
+      await this.#isp.develop(source.raw, view, source.isp, target);
+    }
   }
 
   async #encodeJpeg(order: FillOrder): Promise<Uint8Array[]> {
     const { pool, module, clock } = this.#rig;
     const { width, height } = order.output.stream;
     using rgb = pool.heap.allocate(width * height * 3);
-    await this.#develop(order, [{ address: rgb.address, rowStride: width * 3, pixelStride: 3 }]);
+    const planes = [{ address: rgb.address, rowStride: width * 3, pixelStride: 3 }];
+    await this.#process(order.source, { kind: "rgb", width, height, planes, encoding: JFIF });
     const result = order.wholeResult();
     return await jpegParts({ rgb: rgb.view(Uint8Array), width, height }, {
       cameraName: module.name,
@@ -147,13 +161,13 @@ export class StreamFiller implements AsyncDisposable {
   }
 }
 
-/** Binning may drop a last row or column of the array, so the rectangle is kept inside the RAW. */
-function inRawPixels(rect: Rect, array: Size, raw: Size): Rect {
-  const scale = Math.min(raw.width / array.width, raw.height / array.height);
+function imageIn(buffer: GraphicBuffer, block = buffer.block): HeapImage {
+  const { format, width, height, layout, dataSpace } = buffer;
   return {
-    x: rect.x * scale,
-    y: rect.y * scale,
-    width: rect.width * scale,
-    height: rect.height * scale,
+    kind: format === "RGBA_8888" ? "rgba" : format === "Y8" ? "luma" : "yuv",
+    width,
+    height,
+    planes: layout.planes.map((plane) => ({ ...plane, address: block.address + plane.offset })),
+    encoding: encodingOf(dataSpace),
   };
 }

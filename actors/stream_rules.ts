@@ -1,17 +1,16 @@
 // What a stream configuration may hold, and what the camera answers to one.
 
 import type { ApiFeatures } from "../hal/api_versions.ts";
-import type { Quirks } from "../hal/faults.ts";
-import type { CameraTraits, OutputSize } from "../hal/camera_traits.ts";
+import type { CameraTraits, HighSpeedOffer, OutputSize } from "../hal/camera_traits.ts";
 import { illegalArgument, inContext, quote } from "../hal/errors.ts";
+import type { Quirks } from "../hal/faults.ts";
 import {
   type BufferLayout,
   classOf,
   FORMAT_NAMES,
+  imageLayout,
   type PixelFormat,
-  raw16Layout,
   STREAM_CLASSES,
-  yuvLayout,
 } from "../hal/formats.ts";
 import { areaOf, sameSize, type Size, sizeText } from "../hal/geometry.ts";
 import { jpegBufferBytes } from "../hal/jpeg_blob.ts";
@@ -28,57 +27,102 @@ import {
   STREAM_TYPES,
   type StreamConfiguration,
 } from "../hal/streams.ts";
+import { pointCloudBytes } from "../imaging/depth_images.ts";
 
 /** A stream with its defaults filled in, and the camera's offer that it takes up. */
 export interface ConfiguredStream extends Required<Stream> {
-  readonly minFrameDurationNs: number;
+  readonly offer: OutputSize;
+  readonly maxBuffers: number;
+  /** The offers for its size in constrained high speed, and otherwise none. */
+  readonly highSpeed: readonly HighSpeedOffer[];
 }
 
-const DATA_SPACES_OF: Record<ReturnType<typeof classOf>, readonly DataSpace[]> = {
-  raw: ["UNKNOWN", "ARBITRARY"],
-  processed: ["UNKNOWN", "V0_JFIF", "V0_BT601_625", "V0_BT601_525", "V0_BT709"],
-  stalling: ["UNKNOWN", "V0_JFIF"],
-};
+const YUV_SPACES: readonly DataSpace[] = [
+  "UNKNOWN",
+  "V0_JFIF",
+  "V0_BT601_625",
+  "V0_BT601_525",
+  "V0_BT709",
+];
 /** Consumers that need an image in a form they can show or encode. */
 const NEEDS_YUV = BufferUsage.GPU_TEXTURE | BufferUsage.GPU_RENDER_TARGET |
   BufferUsage.COMPOSER_OVERLAY | BufferUsage.VIDEO_ENCODER;
-const CLASS_NAMES = { raw: "RAW", processed: "YUV or private", stalling: "JPEG" };
+const GROUP_NAMES = {
+  raw: "RAW",
+  processed: "YUV or private",
+  stalling: "JPEG",
+  depth: "depth",
+  input: "input",
+};
+const MAX_DEPTH_STREAMS = 2;
+const MAX_HIGH_SPEED_STREAMS = 2;
 
 function refuseUnless(holds: boolean, message: string): void {
   if (!holds) throw illegalArgument(message);
 }
 
-function offerFor(stream: Stream, traits: CameraTraits): OutputSize {
-  const { format, width, height } = stream;
-  const offers = traits.outputs.filter((output) => output.format === format);
-  refuseUnless(offers.length > 0, `this camera has no ${format} output`);
+function dataSpacesOf(format: PixelFormat): readonly DataSpace[] {
+  if (classOf(format) === "raw") return ["UNKNOWN", "ARBITRARY"];
+  if (format === "BLOB") return ["UNKNOWN", "V0_JFIF", "DEPTH"];
+  return format === "Y16"
+    ? ["DEPTH"]
+    : format === "RGBA_8888"
+    ? ["UNKNOWN", "V0_SRGB"]
+    : YUV_SPACES;
+}
+
+/** A stream that is turned on its side may have a listed size either way round. */
+function offerFor(
+  stream: Required<Stream>,
+  all: readonly OutputSize[],
+  direction: string,
+): OutputSize {
+  const { format, width, height, dataSpace, rotation } = stream;
+  const isDepth = dataSpace === "DEPTH";
+  const offers = all.filter((offer) => offer.format === format && offer.isDepth === isDepth);
+  refuseUnless(
+    offers.length > 0,
+    `this camera has no ${isDepth ? "depth " : ""}${format} ${direction}`,
+  );
   refuseUnless(
     Number.isInteger(width) && Number.isInteger(height),
     `width and height are whole numbers, not ${quote(width)} and ${quote(height)}`,
   );
-  const distance = (size: Size) => Math.hypot(size.width - width, size.height - height);
+  const isOnItsSide = ROTATIONS.indexOf(rotation) % 2 === 1;
+  const distance = (size: Size) =>
+    Math.min(
+      Math.hypot(size.width - width, size.height - height),
+      isOnItsSide ? Math.hypot(size.width - height, size.height - width) : Infinity,
+    );
   const [nearest] = offers.sort((a, b) => distance(a) - distance(b));
   refuseUnless(
-    sameSize(nearest, stream),
+    distance(nearest) === 0,
     `${sizeText(stream)} is not a ${format} size; the nearest is ${sizeText(nearest)}`,
   );
   return nearest;
 }
 
-export function checkStream(stream: Stream, traits: CameraTraits): ConfiguredStream {
-  const { id, width, height, usage = 0 } = stream;
+export function checkStream(requested: Stream, traits: CameraTraits): ConfiguredStream {
+  const { id, width, height, usage = 0 } = requested;
   refuseUnless(Number.isInteger(id) && id >= 0 && id < 2 ** 31, "an id is a whole number from 0");
-  const format = expectName("format", stream.format, FORMAT_NAMES);
-  const streamType = expectName("stream type", stream.streamType ?? "OUTPUT", STREAM_TYPES);
-  const rotation = expectName("rotation", stream.rotation ?? "ROTATION_0", ROTATIONS);
+  const format = expectName("format", requested.format, FORMAT_NAMES);
+  const streamType = expectName("stream type", requested.streamType ?? "OUTPUT", STREAM_TYPES);
+  const rotation = expectName("rotation", requested.rotation ?? "ROTATION_0", ROTATIONS);
   const spaces = Object.keys(DATA_SPACES) as DataSpace[];
-  const dataSpace = expectName("data space", stream.dataSpace ?? "UNKNOWN", spaces);
-  const offeredSpaces = DATA_SPACES_OF[classOf(format)];
-  refuseUnless(streamType === "OUTPUT", "this camera takes no input streams");
-  refuseUnless(rotation === "ROTATION_0", `this camera cannot apply ${rotation}`);
+  const dataSpace = expectName("data space", requested.dataSpace ?? "UNKNOWN", spaces);
+  const isInput = streamType !== "OUTPUT";
+  const offeredSpaces = isInput ? YUV_SPACES.slice(0, 2) : dataSpacesOf(format);
+  const isPicture = classOf(format) !== "raw" && (format !== "BLOB" || dataSpace !== "DEPTH");
+  refuseUnless(!isInput || traits.inputs.length > 0, "this camera takes no input streams");
+  refuseUnless(
+    rotation === "ROTATION_0" || (isPicture && !isInput),
+    `${rotation} cannot be applied to ${isInput ? "an input" : "RAW or a point cloud"}`,
+  );
   refuseUnless(
     offeredSpaces.includes(dataSpace),
-    `${format} is not given in data space ${dataSpace}; use ${offeredSpaces.join(", ")}`,
+    `${format} is not ${isInput ? "taken" : "given"} in data space ${dataSpace}; use ${
+      offeredSpaces.join(", ")
+    }`,
   );
   refuseUnless(
     Number.isSafeInteger(usage) && usage >= 0,
@@ -86,11 +130,70 @@ export function checkStream(stream: Stream, traits: CameraTraits): ConfiguredStr
   );
   refuseUnless((usage & BufferUsage.PROTECTED) === 0, "PROTECTED buffers need secure hardware");
   refuseUnless(
-    classOf(format) === "processed" || (usage & NEEDS_YUV) === 0,
+    (classOf(format) === "processed" && dataSpace !== "DEPTH") || (usage & NEEDS_YUV) === 0,
     `${format} cannot go to a GPU, a display or a video encoder`,
   );
-  const { minFrameDurationNs } = offerFor(stream, traits);
-  return { id, format, width, height, streamType, rotation, dataSpace, usage, minFrameDurationNs };
+  const stream = { id, format, width, height, streamType, rotation, dataSpace, usage };
+  const asInput = isInput ? offerFor(stream, traits.inputs, "input") : undefined;
+  const offer = streamType === "INPUT" ? asInput! : offerFor(stream, traits.outputs, "output");
+  return { ...stream, offer, maxBuffers: MAX_BUFFERS, highSpeed: [] };
+}
+
+/** The groups whose limits a stream counts against. */
+function groupsOf({ streamType, format, offer }: ConfiguredStream): (keyof typeof GROUP_NAMES)[] {
+  return [
+    ...streamType === "OUTPUT" ? [] : ["input" as const],
+    ...streamType === "INPUT" ? [] : [offer.isDepth ? "depth" as const : classOf(format)],
+  ];
+}
+
+function checkRoomFor(
+  stream: ConfiguredStream,
+  others: readonly ConfiguredStream[],
+  { characteristics }: CameraTraits,
+): void {
+  for (const group of groupsOf(stream)) {
+    const limit = group === "depth"
+      ? MAX_DEPTH_STREAMS
+      : group === "input"
+      ? characteristics.require("android.request.maxNumInputStreams")
+      : characteristics.require(
+        "android.request.maxNumOutputStreams",
+      )[STREAM_CLASSES.indexOf(group)];
+    refuseUnless(
+      others.filter((other) => groupsOf(other).includes(group)).length < limit,
+      `this camera runs at most ${limit} ${GROUP_NAMES[group]} stream${
+        limit === 1 ? "" : "s"
+      } at once`,
+    );
+  }
+}
+
+function atHighSpeed(
+  stream: ConfiguredStream,
+  others: readonly ConfiguredStream[],
+  traits: CameraTraits,
+): ConfiguredStream {
+  const highSpeed = traits.highSpeed.filter((offer) => sameSize(offer, stream.offer));
+  const sizes = [...new Set(traits.highSpeed.map(sizeText))].join(", ");
+  refuseUnless(
+    others.length < MAX_HIGH_SPEED_STREAMS,
+    `high speed runs at most ${MAX_HIGH_SPEED_STREAMS} streams`,
+  );
+  refuseUnless(
+    stream.streamType === "OUTPUT" && groupsOf(stream)[0] === "processed",
+    "high speed has only YUV and private outputs",
+  );
+  refuseUnless(highSpeed.length > 0, `${sizeText(stream)} is not a high-speed size; use ${sizes}`);
+  refuseUnless(
+    others.every(({ offer }) => sameSize(offer, stream.offer)),
+    "high-speed streams are all of one size",
+  );
+  return {
+    ...stream,
+    highSpeed,
+    maxBuffers: MAX_BUFFERS * Math.max(...highSpeed.map(({ maxBatch }) => maxBatch)),
+  };
 }
 
 /** Throws `ILLEGAL_ARGUMENT`, naming the stream and the limit. `current` is what is configured now. */
@@ -99,16 +202,18 @@ export function checkConfiguration(
   traits: CameraTraits,
   current: readonly ConfiguredStream[] = [],
 ): ConfiguredStream[] {
-  inContext("Cannot configure streams", () => {
+  const isHighSpeed = inContext("Cannot configure streams", () => {
     const { streams, operationMode = "NORMAL_MODE" } = configuration ?? {};
     refuseUnless(Array.isArray(streams) && streams.length > 0, "at least one stream is needed");
     refuseUnless(streams.every((stream) => stream instanceof Object), "each stream is an object");
     refuseUnless(
-      expectName("operation mode", operationMode, OPERATION_MODES) === "NORMAL_MODE",
-      `this camera has no ${operationMode}`,
+      streams.some(({ streamType }) => streamType !== "INPUT"),
+      "at least one output stream is needed",
     );
+    const isNormal = expectName("operation mode", operationMode, OPERATION_MODES) === "NORMAL_MODE";
+    refuseUnless(isNormal || traits.highSpeed.length > 0, `this camera has no ${operationMode}`);
+    return !isNormal;
   });
-  const limits = traits.characteristics.require("android.request.maxNumOutputStreams");
   const accepted: ConfiguredStream[] = [];
   for (const requested of configuration.streams) {
     inContext(`Cannot configure stream ${quote(requested.id)}`, () => {
@@ -119,15 +224,8 @@ export function checkConfiguration(
         before.format === stream.format && sameSize(before, stream),
         `it is ${sizeText(before)} ${before.format} now, and a changed stream needs a new id`,
       );
-      const kind = classOf(stream.format);
-      const limit = limits[STREAM_CLASSES.indexOf(kind)];
-      refuseUnless(
-        accepted.filter(({ format }) => classOf(format) === kind).length < limit,
-        `this camera runs at most ${limit} ${CLASS_NAMES[kind]} stream${
-          limit === 1 ? "" : "s"
-        } at once`,
-      );
-      accepted.push(stream);
+      checkRoomFor(stream, accepted, traits);
+      accepted.push(isHighSpeed ? atHighSpeed(stream, accepted, traits) : stream);
     });
   }
   return accepted;
@@ -155,9 +253,9 @@ export function halStreamOf(stream: ConfiguredStream): HalStream {
   return {
     id: stream.id,
     overrideFormat: bufferFormatOf(stream),
-    producerUsage: BufferUsage.CAMERA_OUTPUT,
-    consumerUsage: 0,
-    maxBuffers: MAX_BUFFERS,
+    producerUsage: stream.streamType === "INPUT" ? 0 : BufferUsage.CAMERA_OUTPUT,
+    consumerUsage: stream.streamType === "OUTPUT" ? 0 : BufferUsage.CAMERA_INPUT,
+    maxBuffers: stream.maxBuffers,
   };
 }
 
@@ -166,8 +264,10 @@ export function layoutOf(
   { outputs, characteristics }: CameraTraits,
   quirks: Quirks,
 ): BufferLayout {
-  if (stream.format === "RAW16") return raw16Layout(stream, quirks);
-  if (stream.format !== "BLOB") return yuvLayout(stream, quirks);
+  if (stream.format !== "BLOB") return imageLayout(stream.format, stream, quirks);
+  if (stream.dataSpace === "DEPTH") {
+    return { byteLength: pointCloudBytes(areaOf(stream)), planes: [] };
+  }
   const [largest] = outputs.filter(({ format }) => format === "BLOB")
     .sort((a, b) => areaOf(b) - areaOf(a));
   const maxBytes = characteristics.require("android.jpeg.maxSize");

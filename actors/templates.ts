@@ -5,8 +5,9 @@ import type { RequestTemplate } from "../hal/captures.ts";
 import { NS_PER_SECOND } from "../hal/clock.ts";
 import { clamp } from "../hal/geometry.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
-import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
+import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
 import type { ColourCalibration } from "../imaging/colour/calibration.ts";
+import { offers } from "./setting_overrides.ts";
 
 const DEFAULT_FPS = 30;
 const DEFAULT_KELVIN = 5500;
@@ -15,8 +16,6 @@ const LINEAR_CURVE = [0, 0, 1, 1];
 
 const FOR_ALL: MetadataEntries = {
   "android.blackLevel.lock": false,
-  "android.colorCorrection.aberrationMode": "OFF",
-  "android.control.aeAntibandingMode": "OFF",
   "android.control.aeExposureCompensation": 0,
   "android.control.aeLock": false,
   "android.control.aePrecaptureTrigger": "IDLE",
@@ -29,19 +28,22 @@ const FOR_ALL: MetadataEntries = {
   "android.control.postRawSensitivityBoost": 100,
   "android.control.sceneMode": "DISABLED",
   "android.control.videoStabilizationMode": "OFF",
-  "android.edge.mode": "OFF",
+  "android.control.zoomRatio": 1,
   "android.flash.mode": "OFF",
-  "android.hotPixel.mode": "OFF",
   "android.jpeg.orientation": 0,
   "android.jpeg.quality": 95,
   "android.jpeg.thumbnailQuality": 85,
   "android.lens.filterDensity": 0,
   "android.lens.focusDistance": 0,
   "android.lens.opticalStabilizationMode": "OFF",
-  "android.noiseReduction.mode": "OFF",
+  "android.reprocess.effectiveExposureFactor": 1,
   "android.request.id": 0,
+  "android.sensor.testPatternData": [0, 0, 0, 0],
   "android.sensor.testPatternMode": "OFF",
   "android.statistics.faceDetectMode": "OFF",
+  "android.statistics.histogramMode": false,
+  "android.statistics.hotPixelMapMode": false,
+  "android.statistics.sharpnessMapMode": false,
   "android.tonemap.curveBlue": LINEAR_CURVE,
   "android.tonemap.curveGreen": LINEAR_CURVE,
   "android.tonemap.curveRed": LINEAR_CURVE,
@@ -65,7 +67,19 @@ export function defaultSettings(
   const balance = calibration.balanceFor(calibration.greyUnder(DEFAULT_KELVIN));
   const [thumbnailWidth, thumbnailHeight] = characteristics
     .require("android.jpeg.availableThumbnailSizes").slice(-2);
-  return new Metadata(FOR_ALL).with({
+  const enhancement = template === "ZERO_SHUTTER_LAG" ? [template, quality] : [quality];
+  const preferences: Partial<Record<TagName, string[]>> = {
+    "android.colorCorrection.aberrationMode": [quality],
+    "android.control.aeAntibandingMode": ["AUTO"],
+    "android.distortionCorrection.mode": [quality],
+    "android.edge.mode": enhancement,
+    "android.hotPixel.mode": [quality],
+    "android.noiseReduction.mode": enhancement,
+  };
+  const offered = Object.entries(preferences).map((
+    [key, values],
+  ) => [key, values.find((value) => offers(traits, key as TagName, value)) ?? "OFF"]);
+  return new Metadata(FOR_ALL).with(Object.fromEntries(offered)).with({
     "android.colorCorrection.gains": balance.gains,
     "android.colorCorrection.mode": isManual ? "TRANSFORM_MATRIX" : quality,
     "android.colorCorrection.transform": balance.matrix,
@@ -75,11 +89,13 @@ export function defaultSettings(
     "android.control.awbMode": isManual ? "OFF" : "AUTO",
     "android.control.captureIntent": template,
     "android.control.mode": isManual ? "OFF" : "AUTO",
+    "android.demosaic.mode": isStill || template === "ZERO_SHUTTER_LAG" ? "HIGH_QUALITY" : "FAST",
     "android.jpeg.thumbnailSize": [thumbnailWidth, thumbnailHeight],
     "android.lens.aperture": characteristics.require("android.lens.info.availableApertures")[0],
     "android.lens.focalLength":
       characteristics.require("android.lens.info.availableFocalLengths")[0],
     "android.scaler.cropRegion": [0, 0, activeArray.width, activeArray.height],
+    "android.scaler.rotateAndCrop": "AUTO",
     "android.sensor.exposureTime": clamp(NS_PER_SECOND / 100, ...traits.exposureRangeNs),
     "android.sensor.frameDuration": Math.floor(NS_PER_SECOND / DEFAULT_FPS),
     "android.sensor.sensitivity": clamp(100, ...traits.sensitivityRange),

@@ -35,7 +35,7 @@ async function streamAndStop(provider: CameraProvider): Promise<void> {
   const latencies = new Map<number, () => void>();
   const call = device.processCaptureRequest.bind(device);
   device.processCaptureRequest = (request) => {
-    latencies.set(request.frameNumber, stopwatch("pipeline latency", FRAME_MS));
+    latencies.set([request].flat()[0].frameNumber, stopwatch("pipeline latency", FRAME_MS));
     return timed("processCaptureRequest", () => call(request), FRAME_MS);
   };
   const settings = device.constructDefaultRequestSettings("PREVIEW");

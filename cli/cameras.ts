@@ -47,7 +47,10 @@ export function addListCommand(program: Command): void {
 }
 
 function outputsTable(characteristics: Metadata): string {
-  const byFormat = Map.groupBy(outputSizes(characteristics), ({ format }) => format);
+  const byFormat = Map.groupBy(
+    outputSizes(characteristics),
+    ({ format, isDepth }) => isDepth ? `${format} DEPTH` : format,
+  );
   return formatTable([...byFormat].map(([format, sizes]) => [
     format,
     sizes.map(({ width, height, minFrameDurationNs }) =>
@@ -67,7 +70,7 @@ function valueText(key: string, value: unknown): string {
 
 /** The stream tables are left to `outputsTable`, which shows them readably. */
 const STREAM_TABLES =
-  /^android\.scaler\.available(StreamConfigurations|MinFrameDurations|StallDurations)$/;
+  /^android\.(scaler\.available|depth\.availableDepth)(StreamConfigurations|MinFrameDurations|StallDurations)$/;
 
 export function addInfoCommand(program: Command): void {
   withCommonOptions(program.command("info").description("show one camera's characteristics"))

@@ -9,6 +9,9 @@ export interface CommonFlags {
   readonly lux?: number;
   readonly kelvin?: number;
   readonly distance?: number;
+  readonly flicker?: 0 | 50 | 60;
+  readonly shake?: number;
+  readonly pan?: number;
   readonly sensor?: string;
   readonly seed?: number;
   readonly clock?: "virtual" | "real";
@@ -58,6 +61,9 @@ export function withCommonOptions(command: Command): Command {
     .option("--lux <number>", "the light on the scene (default: 500)", parseNumber)
     .option("--kelvin <number>", "its colour temperature (default: 5500)", parseNumber)
     .option("--distance <metres>", "how far away the scene is (default: 1)", parseNumber)
+    .option("--flicker <hertz>", "the mains that the light pulses with: 50 or 60", parseNumber)
+    .option("--shake <degrees>", "how much the camera trembles; a hand is 0.3", parseNumber)
+    .option("--pan <degrees>", "how far it turns to the right each second", parseNumber)
     .option("--sensor <file.dng>", "a DNG to use as the sensor, in place of the simulated cameras")
     .option("--seed <number>", "picks the sensor noise (default: 1)", parseNumber)
     .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))
@@ -66,10 +72,23 @@ export function withCommonOptions(command: Command): Command {
 }
 
 export function providerOptionsOf(flags: CommonFlags): ProviderOptions {
-  const { scene: source, lux, kelvin, distance, sensor, seed, clock, workers } = flags;
-  const given = Object.entries({ source, lux, kelvin, distance }).filter(([, value]) =>
-    value !== undefined
-  );
+  const {
+    scene: source,
+    lux,
+    kelvin,
+    distance,
+    flicker,
+    shake,
+    pan,
+    sensor,
+    seed,
+    clock,
+    workers,
+  } = flags;
+  const motion = (shake ?? pan) === undefined ? undefined : { shake: shake ?? 0, pan: pan ?? 0 };
+  const given = Object.entries({ source, lux, kelvin, distance, flicker, motion }).filter((
+    [, value],
+  ) => value !== undefined);
   return {
     sensor,
     seed,

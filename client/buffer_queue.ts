@@ -17,6 +17,7 @@ export class BufferQueue implements Disposable {
   readonly #free: Slot[] = [];
   readonly #parked = new Set<Slot>();
   readonly #withCamera = new Map<number, Slot>();
+  readonly #ids = new WeakMap<GraphicBuffer, number>();
   #lastId = 0;
   #isDisposed = false;
 
@@ -25,14 +26,21 @@ export class BufferQueue implements Disposable {
     this.#maxBuffers = maxBuffers;
   }
 
-  get hasRoom(): boolean {
-    return this.#withCamera.size < this.#maxBuffers;
+  /** More than could ever fit only waits for the queue to be empty; the camera holds the rest back. */
+  hasRoomFor(count: number): boolean {
+    return this.#withCamera.size <= Math.max(0, this.#maxBuffers - count);
   }
 
-  /** A buffer for a request. */
-  lend(): Slot {
-    const slot = this.#free.pop() ??
-      { buffer: this.#allocate(), bufferId: ++this.#lastId, fence: null };
+  /** A buffer for a request to fill, other than those that are `beingRead`. */
+  lend(beingRead: ReadonlySet<GraphicBuffer>): Slot {
+    const at = this.#free.findLastIndex(({ buffer }) => !beingRead.has(buffer));
+    return this.lendOwn(at < 0 ? this.#allocate() : this.#free.splice(at, 1)[0].buffer);
+  }
+
+  /** Notes that the camera has a buffer which the caller keeps, as an input is. */
+  lendOwn(buffer: GraphicBuffer): Slot {
+    if (!this.#ids.has(buffer)) this.#ids.set(buffer, ++this.#lastId);
+    const slot = { buffer, bufferId: this.#ids.get(buffer)!, fence: null };
     this.#withCamera.set(slot.bufferId, slot);
     return slot;
   }

@@ -2,9 +2,17 @@
 // into one promise for each request.
 
 import type { CameraProvider } from "../actors/camera_provider.ts";
-import type { CameraDeviceCallback, CaptureResult, ErrorMsg, NotifyMsg } from "../hal/captures.ts";
+import type {
+  CameraDeviceCallback,
+  CaptureRequest,
+  CaptureResult,
+  ErrorMsg,
+  NotifyMsg,
+} from "../hal/captures.ts";
 import { illegalArgument } from "../hal/errors.ts";
 import type { Fence } from "../hal/fence.ts";
+import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import { decodeMetadata } from "../hal/metadata/block.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { OperationMode, Stream } from "../hal/streams.ts";
 import { BufferQueue } from "./buffer_queue.ts";
@@ -15,6 +23,15 @@ import { type Device, openTraced, type TraceSink } from "./trace.ts";
 export interface SubmitOptions {
   /** By stream id: the camera waits for each before it touches that stream's buffer. */
   readonly acquireFences?: Readonly<Record<number, Fence>>;
+  /** Makes it a reprocess request. The settings are then the result of the frame in this buffer. */
+  readonly input?: GraphicBuffer;
+}
+
+/** One request of a batch. */
+export interface BatchedRequest extends SubmitOptions {
+  readonly settings: Metadata;
+  /** Default: every output stream. */
+  readonly streamIds?: readonly number[];
 }
 
 /**
@@ -35,6 +52,8 @@ export class CaptureSession implements AsyncDisposable {
   readonly #partialResultCount: number;
   readonly #inFlight = new Map<number, CaptureAssembly>();
   #queues = new Map<number, BufferQueue>();
+  #streams: readonly Stream[] = [];
+  readonly #inputsBeingRead = new Set<GraphicBuffer>();
   #nextFrameNumber = 0;
   #lastSettings: Metadata | undefined;
   #deviceError: ErrorMsg | undefined;
@@ -80,19 +99,33 @@ export class CaptureSession implements AsyncDisposable {
           new BufferQueue(() => this.device.allocateBuffer(streams[index]), maxBuffers),
       ]));
       for (const [id, queue] of before) if (!this.#queues.has(id)) queue[Symbol.dispose]();
+      this.#streams = streams.map((stream) => ({ ...stream }));
       this.#lastSettings = undefined;
     });
   }
 
   /** Sends one request to the streams, by default all. Resolves when the next can be sent. */
-  submit(
+  async submit(
     settings: Metadata,
     streamIds?: readonly number[],
     options: SubmitOptions = {},
   ): Promise<PendingCapture> {
-    return this.#inTurn(() =>
-      this.#submit(settings, streamIds ?? [...this.#queues.keys()], options)
-    );
+    const [pending] = await this.submitBatch([{ ...options, settings, streamIds }]);
+    return pending;
+  }
+
+  /** Sends requests in one call, as constrained high speed wants. All are taken, or none. */
+  submitBatch(requests: readonly BatchedRequest[]): Promise<PendingCapture[]> {
+    return this.#inTurn(() => this.#submit(requests));
+  }
+
+  /** Sends a captured buffer back with its frame's result as `settings`, and waits for the outputs. */
+  async reprocess(
+    input: GraphicBuffer,
+    settings: Metadata,
+    streamIds: readonly number[],
+  ): Promise<Capture> {
+    return await (await this.submit(settings, streamIds, { input })).capture;
   }
 
   /** Sends one request and waits for all of it. */
@@ -107,46 +140,96 @@ export class CaptureSession implements AsyncDisposable {
 
   /** Flushes and closes the camera. Captures that were handed out stay valid until disposed of. */
   async close(): Promise<void> {
-    await this.device.close();
-    for (const queue of this.#queues.values()) queue[Symbol.dispose]();
+    await this.device.close().finally(() => {
+      for (const queue of this.#queues.values()) queue[Symbol.dispose]();
+    });
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  async #submit(
-    settings: Metadata,
-    streamIds: readonly number[],
-    { acquireFences }: SubmitOptions,
-  ): Promise<PendingCapture> {
-    const queues = streamIds.map((id) => {
-      if (this.#queues.has(id)) return this.#queues.get(id)!;
-      throw illegalArgument(`Cannot submit a request: stream ${id} is not configured`);
-    });
-    await this.#until(() => queues.every((queue) => queue.hasRoom));
-    const frameNumber = this.#nextFrameNumber;
-    const assembly = new CaptureAssembly(frameNumber, queues.length);
+  async #submit(requests: readonly BatchedRequest[]): Promise<PendingCapture[]> {
+    const outputIds = this.#streams.filter(({ streamType }) => streamType !== "INPUT").map((
+      { id },
+    ) => id);
+    const batch = requests.map((request) => ({
+      ...request,
+      streamIds: request.streamIds ?? outputIds,
+    }));
+    const uses = batch.flatMap(({ streamIds, input }) =>
+      input === undefined ? streamIds : [...streamIds, this.#inputStreamFor(input)]
+    );
+    const needs = [...Map.groupBy(uses, (id) => this.#queueOf(id))];
+    await this.#until(() =>
+      needs.every(([queue, { length }]) => queue.hasRoomFor(length)) &&
+      batch.every(({ input }) => !this.#inputsBeingRead.has(input!))
+    );
     using ifRefused = new DisposableStack();
-    const outputBuffers = queues.map((queue, index) => {
-      const slot = queue.lend();
+    const assemblies: CaptureAssembly[] = [];
+    await this.device.processCaptureRequest(batch.map((request, index) => {
+      const frameNumber = this.#nextFrameNumber + index;
+      const { settings, streamIds, input } = request;
+      const isRepeat = (batch[index - 1]?.settings ?? this.#lastSettings)?.equals(settings);
+      assemblies.push(
+        new CaptureAssembly(frameNumber, streamIds.length + Number(input !== undefined)),
+      );
+      this.#inFlight.set(frameNumber, assemblies[index]);
+      ifRefused.defer(() => this.#inFlight.delete(frameNumber));
+      return {
+        frameNumber,
+        settings: isRepeat ? null : settings,
+        ...this.#lendBuffers(request, ifRefused),
+      };
+    }));
+    ifRefused.move();
+    this.#nextFrameNumber += batch.length;
+    this.#lastSettings = batch.at(-1)!.settings;
+    return assemblies;
+  }
+
+  #lendBuffers(
+    { streamIds, acquireFences, input }: SubmitOptions & { streamIds: readonly number[] },
+    ifRefused: DisposableStack,
+  ): Pick<CaptureRequest, "outputBuffers" | "inputBuffer"> {
+    let inputBuffer;
+    if (input) {
+      const streamId = this.#inputStreamFor(input);
+      const lent = inputBuffer = {
+        streamId,
+        bufferId: this.#queueOf(streamId).lendOwn(input).bufferId,
+        buffer: input,
+      };
+      this.#inputsBeingRead.add(input);
+      ifRefused.defer(() => {
+        if (this.#inputsBeingRead.has(input)) this.#takeInputBack(lent);
+      });
+    }
+    const outputBuffers = streamIds.map((streamId) => {
+      const queue = this.#queueOf(streamId);
+      const slot = queue.lend(this.#inputsBeingRead);
       ifRefused.defer(() => queue.recycle(queue.receive(slot.bufferId, slot.fence)));
-      const streamId = streamIds[index];
       slot.fence = acquireFences?.[streamId] ?? null;
       return { streamId, bufferId: slot.bufferId, buffer: slot.buffer, acquireFence: slot.fence };
     });
-    this.#inFlight.set(frameNumber, assembly);
-    ifRefused.defer(() => this.#inFlight.delete(frameNumber));
-    const isRepeat = this.#lastSettings?.equals(settings);
-    await this.device.processCaptureRequest({
-      frameNumber,
-      settings: isRepeat ? null : settings,
-      outputBuffers,
-    });
-    ifRefused.move();
-    this.#nextFrameNumber++;
-    this.#lastSettings = settings;
-    return assembly;
+    return { outputBuffers, inputBuffer };
+  }
+
+  #takeInputBack({ streamId, bufferId }: { streamId: number; bufferId: number }): void {
+    this.#inputsBeingRead.delete(this.#queueOf(streamId).receive(bufferId, null).buffer);
+  }
+
+  #queueOf(streamId: number): BufferQueue {
+    if (this.#queues.has(streamId)) return this.#queues.get(streamId)!;
+    throw illegalArgument(`Cannot submit a request: stream ${streamId} is not configured`);
+  }
+
+  #inputStreamFor(input: GraphicBuffer): number {
+    const stream = this.#streams.find(({ streamType = "OUTPUT" }) => streamType !== "OUTPUT");
+    if (stream && input instanceof GraphicBuffer) return stream.id;
+    throw illegalArgument(
+      `Cannot reprocess: ${stream ? "the input is not a buffer" : "no input stream is configured"}`,
+    );
   }
 
   #onMessage(message: NotifyMsg): void {
@@ -157,8 +240,16 @@ export class CaptureSession implements AsyncDisposable {
     this.#advance(assembly);
   }
 
-  #onResult({ frameNumber, result, partialResult, outputBuffers }: CaptureResult): void {
+  #onResult(part: CaptureResult): void {
+    const { frameNumber, fmqResultSize, partialResult, outputBuffers, inputBuffer } = part;
     const assembly = this.#inFlight.get(frameNumber)!;
+    const result = fmqResultSize > 0
+      ? decodeMetadata(this.device.getCaptureResultMetadataQueue().read(fmqResultSize))
+      : part.result;
+    if (inputBuffer) {
+      this.#takeInputBack(inputBuffer);
+      assembly.addBuffer(inputBuffer.streamId, undefined, () => {});
+    }
     if (result) assembly.addMetadata(result, partialResult === this.#partialResultCount);
     for (const { streamId, bufferId, status, releaseFence } of outputBuffers) {
       const queue = this.#queues.get(streamId)!;

@@ -120,7 +120,9 @@ export async function takeStill(
   await using session = await CaptureSession.open(provider, camera);
   const { device, device: { characteristics } } = session;
   const sizesOf = (wanted: PixelFormat) => {
-    const sizes = outputSizes(characteristics).filter((output) => output.format === wanted);
+    const sizes = outputSizes(characteristics).filter((output) =>
+      output.format === wanted && !output.isDepth
+    );
     if (sizes.length === 0) throw illegalArgument(`camera ${camera} has no ${wanted} output`);
     return sizes.sort((a, b) => areaOf(a) - areaOf(b));
   };

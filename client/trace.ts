@@ -65,13 +65,19 @@ export async function openTraced(
     characteristics: characteristics.toJSON(),
   });
 
-  const noteRefusal = (call: string, fields: object = {}) => (error: unknown): never => {
-    const status = error instanceof HalError ? error.status : "INTERNAL_ERROR";
-    trace.write({ event: "refused", call, ...fields, status, reason: messageOf(error) });
-    throw error;
-  };
+  const noteRefusal =
+    (call: string, subjects: readonly object[] = [{}]) => (error: unknown): never => {
+      const status = error instanceof HalError ? error.status : "INTERNAL_ERROR";
+      for (const fields of subjects) {
+        trace.write({ event: "refused", call, ...fields, status, reason: messageOf(error) });
+      }
+      throw error;
+    };
   let closing: Promise<void> | undefined;
-  const close = () => closing ??= device.close().then(() => trace.write({ event: "close" }));
+  const close = () =>
+    (closing ??= device.close().then(() => trace.write({ event: "close" }))).then(() =>
+      trace.throwSinkError()
+    );
 
   return {
     id,
@@ -107,14 +113,19 @@ export async function openTraced(
       });
     },
 
-    async processCaptureRequest(request, cachesToRemove) {
-      const { frameNumber, fmqSettingsSize: size } = request ?? {};
-      const queued = size
-        ? { settings: peekMetadata(device.getCaptureRequestMetadataQueue(), size, 0) }
-        : {};
-      trace.request({ ...request, ...queued });
-      await device.processCaptureRequest(request, cachesToRemove).catch(
-        noteRefusal("request", { frameNumber }),
+    async processCaptureRequest(requests, cachesToRemove) {
+      let offset = 0;
+      const frames = [requests].flat().map((request) => {
+        const { frameNumber, fmqSettingsSize: size = 0 } = request ?? {};
+        const queued = size
+          ? { settings: peekMetadata(device.getCaptureRequestMetadataQueue(), size, offset) }
+          : {};
+        offset += size;
+        trace.request({ ...request, ...queued });
+        return { frameNumber };
+      });
+      await device.processCaptureRequest(requests, cachesToRemove).catch(
+        noteRefusal("request", frames),
       );
     },
 

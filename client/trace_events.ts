@@ -1,11 +1,12 @@
 // Calls and callbacks as lines of a trace. docs/formats.md gives each event's fields.
 
-import type {
-  CaptureRequest,
-  CaptureResult,
-  NotifyMsg,
-  RequestBuffer,
-  StreamBuffer,
+import {
+  type CaptureRequest,
+  type CaptureResult,
+  inputOf,
+  type NotifyMsg,
+  type RequestBuffer,
+  type StreamBuffer,
 } from "../hal/captures.ts";
 import { Fence } from "../hal/fence.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
@@ -17,7 +18,7 @@ export interface TraceEvent {
   readonly [field: string]: unknown;
 }
 
-/** Takes each event as it happens. */
+/** Takes each event as it happens. What it throws stops nothing, and comes out of the device's `close`. */
 export type TraceSink = (event: TraceEvent) => void;
 
 /** It records what it is given, however malformed: judging that is the device's job. */
@@ -26,6 +27,7 @@ export class TraceWriter {
   readonly #fenceNumbers = new WeakMap<Fence, number>();
   #fenceCount = 0;
   #isClosed = false;
+  #sinkErrors: unknown[] = [];
 
   constructor(sink: TraceSink) {
     this.#sink = sink;
@@ -33,10 +35,20 @@ export class TraceWriter {
 
   write(event: TraceEvent): void {
     this.#isClosed ||= event.event === "close";
-    this.#sink(event);
+    try {
+      this.#sink(event);
+    } catch (error) {
+      if (this.#sinkErrors.length === 0) this.#sinkErrors.push(error);
+    }
   }
 
-  request({ frameNumber, settings, outputBuffers, inputBuffer }: CaptureRequest): void {
+  /** Throws, once, the first thing that the sink threw. */
+  throwSinkError(): void {
+    for (const error of this.#sinkErrors.splice(0)) throw error;
+  }
+
+  request(request: CaptureRequest): void {
+    const [{ frameNumber, settings, outputBuffers }, inputBuffer] = [request, inputOf(request)];
     this.write({
       event: "request",
       frameNumber,
@@ -44,7 +56,7 @@ export class TraceWriter {
       outputBuffers: Array.isArray(outputBuffers)
         ? outputBuffers.map((buffer) => this.#buffer(buffer))
         : [],
-      ...inputBuffer && inputBuffer.streamId !== -1 && { inputBuffer: this.#buffer(inputBuffer) },
+      ...inputBuffer && { inputBuffer: this.#buffer(inputBuffer) },
     });
   }
 

@@ -16,6 +16,14 @@ export interface OutputSize extends Size {
   readonly format: PixelFormat;
   readonly minFrameDurationNs: number;
   readonly stallNs: number;
+  /** It is offered in data space `DEPTH`. */
+  readonly isDepth: boolean;
+}
+
+/** One row of android.control.availableHighSpeedVideoConfigurations. */
+export interface HighSpeedOffer extends Size {
+  readonly fps: Range;
+  readonly maxBatch: number;
 }
 
 export interface CameraTraits {
@@ -34,7 +42,12 @@ export interface CameraTraits {
   readonly maxDioptres: number;
   readonly hasFlash: boolean;
   readonly maxZoom: number;
+  readonly focalLengthPx: number;
   readonly outputs: readonly OutputSize[];
+  readonly inputs: readonly OutputSize[];
+  /** What each input format can be reprocessed into. */
+  readonly reprocessing: ReadonlyMap<PixelFormat, readonly PixelFormat[]>;
+  readonly highSpeed: readonly HighSpeedOffer[];
   /** These have our vendor tags too, which the characteristics' own lists leave out. */
   readonly requestKeys: readonly TagName[];
   readonly resultKeys: readonly TagName[];
@@ -71,7 +84,18 @@ export function traitsOf(characteristics: Metadata): CameraTraits {
     maxDioptres: characteristics.get("android.lens.info.minimumFocusDistance") ?? 0,
     hasFlash: characteristics.get("android.flash.info.available") ?? false,
     maxZoom: characteristics.require("android.scaler.availableMaxDigitalZoom"),
+    focalLengthPx: characteristics.require("android.lens.info.availableFocalLengths")[0] * width /
+      characteristics.require("android.sensor.info.physicalSize")[0],
     outputs: outputSizes(characteristics),
+    inputs: offers(characteristics, COLOUR_TABLES, "INPUT"),
+    reprocessing: reprocessingMap(
+      characteristics.get("android.scaler.availableInputOutputFormatsMap") ?? [],
+    ),
+    highSpeed: rowsOf(
+      characteristics.get("android.control.availableHighSpeedVideoConfigurations") ?? [],
+      5,
+    )
+      .map(([width, height, min, max, maxBatch]) => ({ width, height, fps: [min, max], maxBatch })),
     requestKeys: [...keysListedIn("Request", characteristics), "camhal.stats.mode"],
     resultKeys: [...keysListedIn("Result", characteristics), ...VENDOR_RESULT_KEYS],
   };
@@ -85,19 +109,66 @@ export function rowsOf<T>(values: readonly T[], rowLength: number): T[][] {
   );
 }
 
-/** Every format and size that the characteristics offer as an output. */
-export function outputSizes(characteristics: Metadata): OutputSize[] {
-  const byStream = (durations: readonly bigint[] = []) =>
-    new Map(rowsOf(durations, 4).map((row) => [String(row.slice(0, 3)), Number(row[3])]));
-  const frames = byStream(characteristics.get("android.scaler.availableMinFrameDurations"));
-  const stalls = byStream(characteristics.get("android.scaler.availableStallDurations"));
-  const configurations = characteristics.require("android.scaler.availableStreamConfigurations");
-  return rowsOf(configurations, 4).flatMap((row) => {
+/** The lens's radial distortion in the pixels of a frame with this binning, if it has any. */
+export function distortionOf(
+  { characteristics, focalLengthPx }: CameraTraits,
+  binning: number,
+): { focalLengthPx: number; terms: [number, number, number] } | undefined {
+  const [k1, k2, k3] = characteristics.get("android.lens.distortion") ?? [];
+  return k1 || k2 || k3
+    ? { focalLengthPx: focalLengthPx / binning, terms: [k1, k2, k3] }
+    : undefined;
+}
+
+function reprocessingMap(values: readonly number[]): CameraTraits["reprocessing"] {
+  const map = new Map<PixelFormat, PixelFormat[]>();
+  for (let at = 0; at + 1 < values.length; at += 2 + Math.max(0, values[at + 1])) {
+    const [input, outputs] = [
+      formatOfCode(values[at]),
+      values.slice(at + 2, at + 2 + values[at + 1]),
+    ];
+    if (input) map.set(input, outputs.flatMap((code) => formatOfCode(code) ?? []));
+  }
+  return map;
+}
+
+const COLOUR_TABLES = [
+  "android.scaler.availableStreamConfigurations",
+  "android.scaler.availableMinFrameDurations",
+  "android.scaler.availableStallDurations",
+] as const;
+
+const DEPTH_TABLES = [
+  "android.depth.availableDepthStreamConfigurations",
+  "android.depth.availableDepthMinFrameDurations",
+  "android.depth.availableDepthStallDurations",
+] as const;
+
+function offers(
+  characteristics: Metadata,
+  tables: typeof COLOUR_TABLES | typeof DEPTH_TABLES,
+  direction: "OUTPUT" | "INPUT",
+): OutputSize[] {
+  const [frames, stalls] = [tables[1], tables[2]].map((key) =>
+    new Map(
+      rowsOf(characteristics.get(key) ?? [], 4).map((
+        row,
+      ) => [String(row.slice(0, 3)), Number(row[3])]),
+    )
+  );
+  return rowsOf(characteristics.get(tables[0]) ?? [], 4).flatMap((row) => {
     const [code, width, height] = row as number[];
     const format = formatOfCode(code);
-    if (format === undefined || row[3] !== "OUTPUT") return [];
+    if (format === undefined || row[3] !== direction) return [];
     const key = String([code, width, height]);
-    const minFrameDurationNs = frames.get(key) ?? 0;
-    return { format, width, height, minFrameDurationNs, stallNs: stalls.get(key) ?? 0 };
+    const [minFrameDurationNs, stallNs] = [frames.get(key) ?? 0, stalls.get(key) ?? 0];
+    return { format, width, height, minFrameDurationNs, stallNs, isDepth: tables === DEPTH_TABLES };
   });
+}
+
+/** Every format and size that the characteristics offer as an output, colour first and then depth. */
+export function outputSizes(characteristics: Metadata): OutputSize[] {
+  return [COLOUR_TABLES, DEPTH_TABLES].flatMap((tables) =>
+    offers(characteristics, tables, "OUTPUT")
+  );
 }

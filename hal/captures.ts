@@ -60,7 +60,15 @@ export interface CaptureRequest {
   /** Above 0, the settings are this many bytes of the request metadata queue instead. */
   readonly fmqSettingsSize?: number;
   readonly outputBuffers: readonly RequestBuffer[];
+  /** Makes it a reprocess request, whose settings are the result of the frame in this buffer. */
   readonly inputBuffer?: RequestBuffer | null;
+}
+
+/** HIDL has no null for an input buffer: it sends stream -1, or an id of 0 with no buffer. */
+export function inputOf({ inputBuffer }: CaptureRequest): RequestBuffer | undefined {
+  const isAbsent = !inputBuffer || inputBuffer.streamId === -1 ||
+    (inputBuffer.bufferId === 0 && !inputBuffer.buffer);
+  return isAbsent ? undefined : inputBuffer;
 }
 
 /** Part of one frame's outcome: some metadata, some buffers, or both. */

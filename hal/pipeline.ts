@@ -7,6 +7,8 @@ import type { TagName } from "./metadata/tag_types.ts";
 export const PIPELINE_DEPTH = 4;
 /** Enough to keep the sensor busy. Each one more would add a frame of latency. */
 export const MAX_BUFFERS = 3;
+/** How long the camera waits for an acquire fence. */
+export const FENCE_TIMEOUT_MS = 1000;
 /** 3A's state at the shutter, and the rest after readout. */
 export const PARTIAL_RESULT_COUNT = 2;
 
@@ -21,10 +23,12 @@ export const LISTED_IN = {
   "android.control.mode": "android.control.availableModes",
   "android.control.sceneMode": "android.control.availableSceneModes",
   "android.control.videoStabilizationMode": "android.control.availableVideoStabilizationModes",
+  "android.distortionCorrection.mode": "android.distortionCorrection.availableModes",
   "android.edge.mode": "android.edge.availableEdgeModes",
   "android.hotPixel.mode": "android.hotPixel.availableHotPixelModes",
   "android.lens.opticalStabilizationMode": "android.lens.info.availableOpticalStabilization",
   "android.noiseReduction.mode": "android.noiseReduction.availableNoiseReductionModes",
+  "android.scaler.rotateAndCrop": "android.scaler.availableRotateAndCropModes",
   "android.sensor.testPatternMode": "android.sensor.availableTestPatternModes",
   "android.shading.mode": "android.shading.availableModes",
   "android.statistics.faceDetectMode": "android.statistics.info.availableFaceDetectModes",
@@ -49,6 +53,8 @@ const CONTROLS: readonly TagName[] = [
   "android.control.awbRegions",
   "android.control.captureIntent",
   "android.control.postRawSensitivityBoost",
+  "android.control.zoomRatio",
+  "android.demosaic.mode",
   "android.flash.mode",
   "android.jpeg.gpsCoordinates",
   "android.jpeg.gpsProcessingMethod",
@@ -61,11 +67,16 @@ const CONTROLS: readonly TagName[] = [
   "android.lens.filterDensity",
   "android.lens.focalLength",
   "android.lens.focusDistance",
+  "android.reprocess.effectiveExposureFactor",
   "android.request.id",
   "android.scaler.cropRegion",
   "android.sensor.exposureTime",
   "android.sensor.frameDuration",
   "android.sensor.sensitivity",
+  "android.sensor.testPatternData",
+  "android.statistics.histogramMode",
+  "android.statistics.hotPixelMapMode",
+  "android.statistics.sharpnessMapMode",
   "android.tonemap.curveBlue",
   "android.tonemap.curveGreen",
   "android.tonemap.curveRed",
@@ -75,6 +86,7 @@ const CONTROLS: readonly TagName[] = [
 
 const REPORTS: readonly TagName[] = [
   "android.control.aeState",
+  "android.control.afSceneChange",
   "android.control.afState",
   "android.control.awbState",
   "android.flash.state",
@@ -83,19 +95,56 @@ const REPORTS: readonly TagName[] = [
   "android.request.pipelineDepth",
   "android.sensor.dynamicBlackLevel",
   "android.sensor.dynamicWhiteLevel",
+  "android.sensor.greenSplit",
   "android.sensor.neutralColorPoint",
   "android.sensor.noiseProfile",
   "android.sensor.rollingShutterSkew",
   "android.sensor.timestamp",
+  "android.statistics.histogram",
+  "android.statistics.hotPixelMap",
   "android.statistics.lensShadingMap",
+  "android.statistics.sceneFlicker",
+  "android.statistics.sharpnessMap",
   "android.sync.frameNumber",
 ];
 
+/** Fixed for a lens, so results repeat them from the characteristics. */
+export const CALIBRATION_KEYS = [
+  "android.lens.distortion",
+  "android.lens.intrinsicCalibration",
+  "android.lens.poseRotation",
+  "android.lens.poseTranslation",
+] as const;
+
+/** The controls that a reprocess request obeys. */
+export const REPROCESS_CONTROLS: readonly TagName[] = CONTROLS.filter((key) =>
+  /^android\.(jpeg\.|noiseReduction\.|edge\.|reprocess\.)/.test(key)
+);
+
+function isOffered(key: TagName, characteristics: Metadata): boolean {
+  const lists = (list: TagName, value: string) =>
+    (characteristics.get(list) as string[] | undefined)?.includes(value) ?? false;
+  switch (key) {
+    case "android.control.afRegions":
+      return characteristics.require("android.control.maxRegions")[2] > 0;
+    case "android.reprocess.effectiveExposureFactor":
+      return lists("android.request.availableCapabilities", "YUV_REPROCESSING");
+    case "android.sensor.noiseProfile":
+      return lists("android.noiseReduction.availableNoiseReductionModes", "FAST");
+    case "android.sensor.testPatternData":
+      return lists("android.sensor.availableTestPatternModes", "SOLID_COLOR");
+    default:
+      return !(key in LISTED_IN) || characteristics.has(LISTED_IN[key as keyof typeof LISTED_IN]);
+  }
+}
+
 export function requestKeys(characteristics: Metadata): TagName[] {
-  const hasAfRegions = characteristics.require("android.control.maxRegions")[2] > 0;
-  return CONTROLS.filter((key) => hasAfRegions || key !== "android.control.afRegions").sort();
+  return CONTROLS.filter((key) => isOffered(key, characteristics)).sort();
 }
 
 export function resultKeys(characteristics: Metadata): TagName[] {
-  return [...requestKeys(characteristics), ...REPORTS].sort();
+  return [
+    ...[...CONTROLS, ...REPORTS].filter((key) => isOffered(key, characteristics)),
+    ...CALIBRATION_KEYS.filter((key) => characteristics.has(key)),
+  ].sort();
 }

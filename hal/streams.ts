@@ -2,7 +2,7 @@
 
 import type { PixelFormat } from "./formats.ts";
 
-export const STREAM_TYPES = ["OUTPUT", "INPUT"] as const;
+export const STREAM_TYPES = ["OUTPUT", "INPUT", "BIDIRECTIONAL"] as const;
 export const ROTATIONS = ["ROTATION_0", "ROTATION_90", "ROTATION_180", "ROTATION_270"] as const;
 export const OPERATION_MODES = ["NORMAL_MODE", "CONSTRAINED_HIGH_SPEED_MODE"] as const;
 
@@ -31,7 +31,7 @@ export const BufferUsage = {
   CAMERA_INPUT: 0x40000,
 } as const;
 
-/** Whether the camera fills a stream's buffers or reads them. */
+/** Whether the camera fills a stream's buffers, reads them, or does both. */
 export type StreamType = typeof STREAM_TYPES[number];
 /** A counterclockwise turn of a stream's image. */
 export type StreamRotation = typeof ROTATIONS[number];

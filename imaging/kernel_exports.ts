@@ -50,7 +50,9 @@ export interface Kernels {
   decodeSrgbRow(row: number, rgb: number, table: number, width: number): void;
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
   addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;
-  mosaicRow(light: number, above: number, row: number, below: number, width: number, filters: number, offsetY: number): void;
+  blendRow(light: number, over: number, mask: number, count: number): void;
+  mosaicRow(light: number, ring: number, ringMask: number, lineBytes: number, left: number, count: number, y: number, frameWidth: number, frameHeight: number, filters: number, undistortion: number, tableStep: number): void;
+  vignetteRow(light: number, width: number, offsetY: number, kEven: number, kOdd: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
   measureZone(sums: number, raw: number, rowStride: number, groups: number, rows: number, rowStep: number, gap: number, greenIsFirst: number, clipLevel: number): void;
 }

@@ -1,11 +1,13 @@
 // All that 3A may know of a frame: a coarse grid of colour, clipping and contrast, taken from its RAW.
 
+import type { Heap } from "../hal/heap.ts";
+import { HISTOGRAM_BUCKETS } from "./jobs/histogram.ts";
 import { FLOATS_PER_ZONE, ZONE_COLUMNS, ZONE_ROWS } from "./jobs/measure.ts";
 import { CHANNEL_OF_SITE, type RawImage } from "./raw_image.ts";
 import { shadingAt, type ShadingMap } from "./shading.ts";
 import type { WorkerPool } from "./worker_pool.ts";
 
-export { ZONE_COLUMNS, ZONE_ROWS };
+export { HISTOGRAM_BUCKETS, ZONE_COLUMNS, ZONE_ROWS };
 export const ZONE_COUNT = ZONE_COLUMNS * ZONE_ROWS;
 
 /** The variance of a sample x, from 0 to 1, is shot * x + read. */
@@ -72,4 +74,37 @@ export async function measureZones(
     noise[zone] = (noiseModel.shot * Math.max(0, rawGreen) + noiseModel.read) * greenGain ** 2;
   }
   return { red, green, blue, clipped, contrast, noise };
+}
+
+export async function measureHistogram(pool: WorkerPool, raw: RawImage): Promise<number[]> {
+  using counts = pool.heap.store(new Int32Array(HISTOGRAM_BUCKETS * 3));
+  await pool.run("histogram", { raw, counts: counts.address });
+  return [...counts.view(Int32Array)];
+}
+
+export const MAX_SHARPNESS = 1000;
+
+/** Each zone's contrast above noise as a share of its level, the same for the three colours. */
+export function sharpnessMapOf({ contrast, noise, green }: Zones): number[] {
+  return [...contrast].flatMap((value, zone) => {
+    const share = Math.sqrt(Math.max(0, value - noise[zone])) / Math.max(green[zone], 1e-3);
+    return new Array(3).fill(Math.round(Math.min(1, share) * MAX_SHARPNESS));
+  });
+}
+
+/** The ratio of the two greens' mean codes, from 1 up, over one quad in each zone. */
+export function greenSplitOf(heap: Heap, raw: RawImage): number {
+  const samples = new Uint16Array(heap.memory.buffer, raw.address, raw.rowStride / 2 * raw.height);
+  const [even, odd] = [1, 2].map((channel) => {
+    const site = CHANNEL_OF_SITE[raw.bayerOrder].indexOf(channel);
+    let sum = 0;
+    for (let zone = 0; zone < ZONE_COUNT; zone++) {
+      const x = 2 * Math.floor((zone % ZONE_COLUMNS + 0.5) * raw.width / 2 / ZONE_COLUMNS);
+      const y = 2 *
+        Math.floor((Math.floor(zone / ZONE_COLUMNS) + 0.5) * raw.height / 2 / ZONE_ROWS);
+      sum += samples[(y + (site >> 1)) * raw.rowStride / 2 + x + (site & 1)];
+    }
+    return sum / ZONE_COUNT + 1;
+  });
+  return Math.max(even / odd, odd / even);
 }

@@ -7,7 +7,13 @@ import type { Matrix } from "../imaging/colour/matrix.ts";
 
 export interface LensSpec {
   readonly focalLengthMm: number;
-  readonly aperture: number;
+  /** The widest first. */
+  readonly apertures: readonly number[];
+  /** In stops. The first is 0. */
+  readonly filterDensities: readonly number[];
+  /** Kappa 1 of android.lens.distortion. With 0 there is no correction to offer. */
+  readonly distortion: number;
+  readonly hasStabiliser: boolean;
   readonly pixelPitchUm: number;
   /** The nearest focus. 0 for a lens fixed at its hyperfocal distance. */
   readonly maxDioptres: number;
@@ -29,6 +35,13 @@ export interface CameraSpec {
   readonly sizes: readonly Size[];
   readonly lens: LensSpec;
   readonly hasFlash: boolean;
+  /** A simulated sensor has test patterns, a gyroscope, and known hot pixels and lateral colour. */
+  readonly isSimulated: boolean;
+  /** Noise reduction needs to know the noise. */
+  readonly hasNoiseModel: boolean;
+  readonly reprocesses: boolean;
+  readonly measuresDepth: boolean;
+  readonly highSpeed?: Size & { readonly frameRates: readonly number[] };
   /** XYZ to sensor colour, under one light or two. */
   readonly colour: readonly { readonly illuminant: Illuminant; readonly matrix: Matrix }[];
 }

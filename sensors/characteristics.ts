@@ -1,34 +1,45 @@
 // Writes out a camera's characteristics. Only what the pipeline really does is advertised.
 
 import { NS_PER_SECOND } from "../hal/clock.ts";
-import { PIXEL_FORMATS, type PixelFormat } from "../hal/formats.ts";
-import { areaOf, sameSize, type Size } from "../hal/geometry.ts";
-import { MIN_JPEG_BUFFER_BYTES } from "../hal/jpeg_blob.ts";
+import { areaOf } from "../hal/geometry.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
-import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
+import type { MetadataEntries, TagName, TagValue } from "../hal/metadata/tag_types.ts";
 import { requireTag } from "../hal/metadata/tags.ts";
 import { PARTIAL_RESULT_COUNT, PIPELINE_DEPTH, requestKeys, resultKeys } from "../hal/pipeline.ts";
+import { SCENE_MODES } from "../hal/scene_modes.ts";
 import { forwardMatrix, KELVIN_OF_ILLUMINANT } from "../imaging/colour/calibration.ts";
 import { IDENTITY, transform } from "../imaging/colour/matrix.ts";
 import { D50, whiteOf } from "../imaging/colour/spaces.ts";
 import { MAX_CURVE_POINTS } from "../imaging/colour/tone_curve.ts";
+import {
+  HISTOGRAM_BUCKETS,
+  MAX_SHARPNESS,
+  ZONE_COLUMNS,
+  ZONE_ROWS,
+} from "../imaging/statistics.ts";
 import type { CameraSpec } from "./camera_spec.ts";
-import { binnedSize, covers } from "./readout_modes.ts";
+import { highSpeedOf, streamEntries } from "./stream_characteristics.ts";
 
-const JPEG_STALL_NS_PER_PIXEL = 10;
-/** Noise at quality 100 takes about 2. Pages that are never written cost nothing. */
-const JPEG_MAX_BYTES_PER_PIXEL = 3;
-const THUMBNAIL_WIDTH = 240;
 /** A blur circle this many pixels wide still counts as sharp. */
 const CONFUSION_PIXELS = 2;
+const MAX_ZOOM = 8;
+const QUALITIES = ["OFF", "FAST", "HIGH_QUALITY"] as const;
+
+const allOf = <Key extends TagName>(key: Key) =>
+  Object.keys(requireTag(key).enum!) as TagValue<Key>[];
+const when = <const Item>(holds: unknown, ...items: Item[]) => holds ? items : [];
 
 export function describeCamera(spec: CameraSpec): Metadata {
-  const described = new Metadata(PIPELINE)
-    .with(sensorEntries(spec))
-    .with(colourEntries(spec))
-    .with(lensEntries(spec))
-    .with(controlEntries(spec))
-    .with(streamEntries(spec));
+  const described = [
+    sensorEntries,
+    colourEntries,
+    lensEntries,
+    controlEntries,
+    processingEntries,
+    streamEntries,
+    capabilityEntries,
+  ]
+    .reduce((all, entriesOf) => all.with(entriesOf(spec)), new Metadata(PIPELINE));
   const idsOf = (names: readonly string[]) => names.map((name) => requireTag(name).id);
   const withKeys = described.with({
     "android.request.availableRequestKeys": idsOf(requestKeys(described)),
@@ -39,63 +50,52 @@ export function describeCamera(spec: CameraSpec): Metadata {
 }
 
 const PIPELINE: MetadataEntries = {
-  "android.colorCorrection.availableAberrationModes": ["OFF"],
-  "android.control.aeAvailableAntibandingModes": ["OFF"],
   "android.control.aeCompensationRange": [-12, 12],
   "android.control.aeCompensationStep": [1, 6],
   "android.control.aeLockAvailable": true,
-  "android.control.availableEffects": ["OFF"],
-  "android.control.availableModes": ["OFF", "AUTO"],
-  "android.control.availableSceneModes": ["DISABLED"],
-  "android.control.availableVideoStabilizationModes": ["OFF"],
-  "android.control.awbAvailableModes": [
-    "OFF",
-    "AUTO",
-    "INCANDESCENT",
-    "FLUORESCENT",
-    "WARM_FLUORESCENT",
-    "DAYLIGHT",
-    "CLOUDY_DAYLIGHT",
-    "TWILIGHT",
-    "SHADE",
-  ],
+  "android.control.availableEffects": allOf("android.control.effectMode"),
+  "android.control.awbAvailableModes": allOf("android.control.awbMode"),
   "android.control.awbLockAvailable": true,
-  "android.edge.availableEdgeModes": ["OFF"],
-  "android.hotPixel.availableHotPixelModes": ["OFF"],
-  "android.info.supportedHardwareLevel": "LIMITED",
-  "android.lens.info.availableFilterDensities": [0],
-  "android.lens.info.availableOpticalStabilization": ["OFF"],
+  "android.control.zoomRatioRange": [1, MAX_ZOOM],
   "android.lens.info.shadingMapSize": [17, 13],
-  "android.noiseReduction.availableNoiseReductionModes": ["OFF"],
-  "android.request.maxNumInputStreams": 0,
-  "android.request.maxNumOutputStreams": [1, 3, 1],
   "android.request.partialResultCount": PARTIAL_RESULT_COUNT,
   "android.request.pipelineMaxDepth": PIPELINE_DEPTH,
-  "android.scaler.availableMaxDigitalZoom": 8,
+  "android.scaler.availableMaxDigitalZoom": MAX_ZOOM,
+  "android.scaler.availableRotateAndCropModes": allOf("android.scaler.rotateAndCrop"),
   "android.scaler.croppingType": "FREEFORM",
-  "android.sensor.availableTestPatternModes": ["OFF"],
   "android.sensor.info.lensShadingApplied": false,
   "android.sensor.info.timestampSource": "UNKNOWN",
   "android.sensor.orientation": 0,
-  "android.shading.availableModes": ["OFF", "FAST", "HIGH_QUALITY"],
+  "android.shading.availableModes": QUALITIES,
   "android.statistics.info.availableFaceDetectModes": ["OFF"],
+  "android.statistics.info.availableHotPixelMapModes": [false, true],
   "android.statistics.info.availableLensShadingMapModes": ["OFF", "ON"],
+  "android.statistics.info.histogramBucketCount": HISTOGRAM_BUCKETS,
   "android.statistics.info.maxFaceCount": 0,
+  "android.statistics.info.maxSharpnessMapValue": MAX_SHARPNESS,
+  "android.statistics.info.sharpnessMapSize": [ZONE_COLUMNS, ZONE_ROWS],
   "android.sync.maxLatency": "PER_FRAME_CONTROL",
-  "android.tonemap.availableToneMapModes": [
-    "CONTRAST_CURVE",
-    "FAST",
-    "HIGH_QUALITY",
-    "GAMMA_VALUE",
-    "PRESET_CURVE",
-  ],
+  "android.tonemap.availableToneMapModes": allOf("android.tonemap.mode"),
   "android.tonemap.maxCurvePoints": MAX_CURVE_POINTS,
 };
+
+const canExpose = ({ exposureRangeNs }: CameraSpec) => exposureRangeNs[0] < exposureRangeNs[1];
 
 function sensorEntries(spec: CameraSpec): MetadataEntries {
   const { width, height } = spec.array;
   const pitchMm = spec.lens.pixelPitchUm / 1000;
   return {
+    "android.sensor.availableTestPatternModes": [
+      "OFF",
+      ...when(
+        spec.isSimulated,
+        "SOLID_COLOR",
+        "COLOR_BARS",
+        "COLOR_BARS_FADE_TO_GRAY",
+        "PN9",
+        "BLACK",
+      ),
+    ],
     "android.sensor.blackLevelPattern": spec.blackLevels,
     "android.sensor.info.activeArraySize": [0, 0, width, height],
     "android.sensor.info.colorFilterArrangement": spec.bayerOrder,
@@ -107,6 +107,7 @@ function sensorEntries(spec: CameraSpec): MetadataEntries {
     "android.sensor.info.sensitivityRange": spec.sensitivityRange,
     "android.sensor.info.whiteLevel": spec.whiteLevel,
     "android.sensor.maxAnalogSensitivity": spec.sensitivityRange[1],
+    "android.statistics.info.maxHistogramCount": areaOf(spec.array) / 2,
   };
 }
 
@@ -122,77 +123,114 @@ function colourEntries(spec: CameraSpec): MetadataEntries {
   }));
 }
 
-function lensEntries({ lens, facing }: CameraSpec): MetadataEntries {
-  const blurUmPerDioptre = lens.focalLengthMm ** 2 / lens.aperture;
+function lensEntries({ lens, facing, array, isSimulated }: CameraSpec): MetadataEntries {
+  const blurUmPerDioptre = lens.focalLengthMm ** 2 / lens.apertures[0];
+  const focalLengthPx = lens.focalLengthMm * 1000 / lens.pixelPitchUm;
   return {
     "android.lens.facing": facing,
-    "android.lens.info.availableApertures": [lens.aperture],
+    "android.lens.info.availableApertures": lens.apertures,
+    "android.lens.info.availableFilterDensities": lens.filterDensities,
     "android.lens.info.availableFocalLengths": [lens.focalLengthMm],
+    "android.lens.info.availableOpticalStabilization": ["OFF", ...when(lens.hasStabiliser, "ON")],
     "android.lens.info.focusDistanceCalibration": "CALIBRATED",
     "android.lens.info.hyperfocalDistance": CONFUSION_PIXELS * lens.pixelPitchUm / blurUmPerDioptre,
     "android.lens.info.minimumFocusDistance": lens.maxDioptres,
+    ...isSimulated && {
+      "android.lens.distortion": [lens.distortion, 0, 0, 0, 0],
+      "android.lens.intrinsicCalibration": [
+        focalLengthPx,
+        focalLengthPx,
+        array.width / 2,
+        array.height / 2,
+        0,
+      ],
+      "android.lens.poseReference": "PRIMARY_CAMERA",
+      // Half a turn takes the device's axes to those of a camera whose rows run down the screen.
+      "android.lens.poseRotation": facing === "FRONT" ? [0, 0, 1, 0] : [1, 0, 0, 0],
+      "android.lens.poseTranslation": [0, 0, 0],
+    },
   };
 }
 
 function controlEntries(spec: CameraSpec): MetadataEntries {
-  const canExpose = spec.exposureRangeNs[0] < spec.exposureRangeNs[1];
   const canFocus = spec.lens.maxDioptres > 0;
   const rates = [...new Set([15, 24, 30, ...spec.frameRates])].sort((a, b) => a - b)
     .filter((rate) => rate <= Math.max(...spec.frameRates));
   const topRates = new Set([spec.frameRates[0], Math.min(30, rates.at(-1)!)]);
+  const sceneModes = Object.entries(canExpose(spec) ? SCENE_MODES : {})
+    .filter(([, { ae }]) => spec.hasFlash || ae !== "ON_ALWAYS_FLASH");
+  const overrides = sceneModes.flatMap(([, { ae, awb, af }]) => [
+    requireTag("android.control.aeMode").enum![spec.hasFlash ? ae : "ON"],
+    requireTag("android.control.awbMode").enum![awb],
+    requireTag("android.control.afMode").enum![canFocus ? af : "OFF"],
+  ]);
   return {
-    "android.control.aeAvailableModes": spec.hasFlash
-      ? ["OFF", "ON", "ON_AUTO_FLASH", "ON_ALWAYS_FLASH"]
-      : ["OFF", "ON"],
+    "android.control.aeAvailableAntibandingModes": canExpose(spec)
+      ? allOf("android.control.aeAntibandingMode")
+      : ["OFF"],
+    "android.control.aeAvailableModes": [
+      "OFF",
+      "ON",
+      ...when(spec.hasFlash, "ON_AUTO_FLASH", "ON_ALWAYS_FLASH", "ON_AUTO_FLASH_REDEYE"),
+      ...when(canExpose(spec), "ON_EXTERNAL_FLASH"),
+    ],
     "android.control.aeAvailableTargetFpsRanges": rates.flatMap((rate) =>
       topRates.has(rate) && rate > 15 ? [15, rate, rate, rate] : [rate, rate]
     ),
-    "android.control.afAvailableModes": canFocus
-      ? ["OFF", "AUTO", "MACRO", "CONTINUOUS_VIDEO", "CONTINUOUS_PICTURE"]
-      : ["OFF"],
+    "android.control.afAvailableModes": [
+      "OFF",
+      ...when(canFocus, "AUTO", "MACRO", "CONTINUOUS_VIDEO", "CONTINUOUS_PICTURE"),
+    ],
+    "android.control.availableModes": [
+      "OFF",
+      "AUTO",
+      ...when(sceneModes.length, "USE_SCENE_MODE"),
+      "OFF_KEEP_STATE",
+    ],
+    "android.control.availableSceneModes": sceneModes.length > 0
+      ? sceneModes.map(([name]) => name as keyof typeof SCENE_MODES)
+      : ["DISABLED"],
+    "android.control.sceneModeOverrides": sceneModes.length > 0 ? overrides : [0, 0, 0],
+    "android.control.availableVideoStabilizationModes": [
+      "OFF",
+      ...when(spec.isSimulated, "ON", "PREVIEW_STABILIZATION"),
+    ],
     "android.control.maxRegions": [4, 4, canFocus ? 4 : 0],
     "android.control.postRawSensitivityBoostRange": spec.boostRange,
     "android.flash.info.available": spec.hasFlash,
+  };
+}
+
+function processingEntries(
+  { isSimulated, hasNoiseModel, reprocesses, lens }: CameraSpec,
+): MetadataEntries {
+  const forReprocessing = when(reprocesses, "ZERO_SHUTTER_LAG");
+  return {
+    "android.colorCorrection.availableAberrationModes": isSimulated ? QUALITIES : ["OFF"],
+    "android.distortionCorrection.availableModes": lens.distortion === 0 ? undefined : QUALITIES,
+    "android.edge.availableEdgeModes": [...QUALITIES, ...forReprocessing],
+    "android.hotPixel.availableHotPixelModes": isSimulated ? QUALITIES : ["OFF"],
+    "android.noiseReduction.availableNoiseReductionModes": hasNoiseModel
+      ? [...QUALITIES, "MINIMAL", ...forReprocessing]
+      : ["OFF"],
+  };
+}
+
+function capabilityEntries(spec: CameraSpec): MetadataEntries {
+  const isFull = canExpose(spec) && spec.frameRates[0] >= 20;
+  return {
+    "android.info.supportedHardwareLevel": !isFull ? "LIMITED" : spec.reprocesses ? "3" : "FULL",
     "android.request.availableCapabilities": [
       "BACKWARD_COMPATIBLE",
-      ...canExpose ? ["MANUAL_SENSOR" as const] : [],
+      ...when(canExpose(spec), "MANUAL_SENSOR"),
       "MANUAL_POST_PROCESSING",
       "RAW",
+      ...when(spec.reprocesses, "PRIVATE_REPROCESSING"),
       "READ_SENSOR_SETTINGS",
+      ...when(isFull, "BURST_CAPTURE"),
+      ...when(spec.reprocesses, "YUV_REPROCESSING"),
+      ...when(spec.measuresDepth, "DEPTH_OUTPUT"),
+      ...when(highSpeedOf(spec), "CONSTRAINED_HIGH_SPEED_VIDEO"),
     ],
   };
-}
-
-function streamEntries({ array, sizes, frameRates }: CameraSpec): MetadataEntries {
-  const offered = [array, ...sizes.filter((size) => covers(array, size) && !sameSize(array, size))];
-  const processed: PixelFormat[] = ["IMPLEMENTATION_DEFINED", "YCBCR_420_888", "BLOB"];
-  const outputs = processed.flatMap((format) => offered.map((size) => ({ format, ...size })))
-    .concat({ format: "RAW16", ...array });
-  const table = <Cell>(cellOf: (output: typeof outputs[number]) => Cell) =>
-    outputs.flatMap((out) => [PIXEL_FORMATS[out.format], out.width, out.height, cellOf(out)]);
-  return {
-    "android.jpeg.availableThumbnailSizes": thumbnailSizes(offered),
-    "android.jpeg.maxSize": areaOf(array) * JPEG_MAX_BYTES_PER_PIXEL + MIN_JPEG_BUFFER_BYTES,
-    "android.scaler.availableStreamConfigurations": table(() => "OUTPUT" as const),
-    "android.scaler.availableMinFrameDurations": table((output) => {
-      const rate = frameRates.at(covers(binnedSize(array, 2), output) ? -1 : 0)!;
-      return Math.floor(NS_PER_SECOND / rate);
-    }),
-    "android.scaler.availableStallDurations": table((output) =>
-      output.format === "BLOB" ? areaOf(output) * JPEG_STALL_NS_PER_PIXEL : 0
-    ),
-  };
-}
-
-/** None, then one for each JPEG aspect ratio by rising area, with the largest JPEG's last. */
-function thumbnailSizes([largest, ...others]: readonly Size[]): number[] {
-  const fitted = ({ width, height }: Size, longSide: number) => {
-    const scale = longSide / Math.max(width, height);
-    return [width, height].map((side) => Math.max(1, Math.round(side * scale)));
-  };
-  const small = new Map(
-    others.map((size) => fitted(size, THUMBNAIL_WIDTH)).map((s) => [`${s}`, s]),
-  );
-  const byArea = [...small.values()].sort((a, b) => a[0] * a[1] - b[0] * b[1]);
-  return [0, 0, ...byArea.flat(), ...fitted(largest, 320)];
 }

@@ -38,11 +38,18 @@ function specOf(image: DngImage): CameraSpec {
     // A DNG does not give its sensor's size, so the lens is taken to be a normal one.
     lens: {
       focalLengthMm,
-      aperture: image.aperture ?? 2,
+      apertures: [image.aperture ?? 2],
+      filterDensities: [0],
+      distortion: 0,
+      hasStabiliser: false,
       pixelPitchUm: focalLengthMm * 1000 / Math.hypot(image.width, image.height),
       maxDioptres: 0,
     },
     hasFlash: false,
+    isSimulated: false,
+    hasNoiseModel: image.noise !== undefined,
+    reprocesses: false,
+    measuresDepth: false,
     colour: image.colour.length > 0 ? image.colour : [{ illuminant: "D65", matrix: XYZ_TO_SRGB }],
   };
 }
@@ -72,7 +79,14 @@ function replay(image: DngImage, pool: WorkerPool): Sensor {
     prepare: () => Promise.resolve(),
     async capture({ exposureNs, sensitivity }, raw) {
       await pool.run("copy", { from, to: raw });
-      return { exposureNs, sensitivity, focusDioptres: 0, isLensMoving: false, flashPower: 0 };
+      return {
+        exposureNs,
+        sensitivity,
+        focusDioptres: 0,
+        isLensMoving: false,
+        flashPower: 0,
+        noise: image.noise,
+      };
     },
     [Symbol.dispose]: () => block[Symbol.dispose](),
   };
@@ -89,6 +103,7 @@ export async function dngCamera(path: string): Promise<CameraModule> {
     characteristics,
     modes: readoutModes(traitsOf(characteristics)).slice(0, 1),
     shading: flatShading(...characteristics.require("android.lens.info.shadingMapSize")),
+    hotPixels: [],
     likelyLight: likelyLightOf(image),
     open: ({ pool }) => replay(image, pool),
   };

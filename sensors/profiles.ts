@@ -26,8 +26,21 @@ export const BACK_CAMERA: CameraSpec = {
   boostRange: [100, 400],
   frameRates: [20, 60],
   sizes: [{ width: 3840, height: 2160 }, { width: 2000, height: 1500 }, ...COMMON_SIZES],
-  lens: { focalLengthMm: 4.4, aperture: 1.8, pixelPitchUm: 1.4, maxDioptres: 10 },
+  lens: {
+    focalLengthMm: 4.4,
+    apertures: [1.8, 2.8],
+    filterDensities: [0, 2],
+    distortion: -0.02,
+    hasStabiliser: true,
+    pixelPitchUm: 1.4,
+    maxDioptres: 10,
+  },
   hasFlash: true,
+  isSimulated: true,
+  hasNoiseModel: true,
+  reprocesses: true,
+  measuresDepth: true,
+  highSpeed: { width: 1280, height: 720, frameRates: [120, 240] },
   colour: [
     { illuminant: "D65", matrix: [0.78, -0.18, -0.09, -0.42, 1.27, 0.16, -0.08, 0.25, 0.5] },
     { illuminant: "STANDARD_A", matrix: [0.9, -0.27, -0.08, -0.39, 1.24, 0.2, -0.05, 0.19, 0.58] },
@@ -41,8 +54,19 @@ export const FRONT_CAMERA: CameraSpec = {
   bayerOrder: "GRBG",
   frameRates: [30, 60],
   sizes: COMMON_SIZES,
-  lens: { focalLengthMm: 2.8, aperture: 2.2, pixelPitchUm: 1.75, maxDioptres: 0 },
+  lens: {
+    focalLengthMm: 2.8,
+    apertures: [2.2],
+    filterDensities: [0],
+    distortion: 0,
+    hasStabiliser: false,
+    pixelPitchUm: 1.75,
+    maxDioptres: 0,
+  },
   hasFlash: false,
+  reprocesses: false,
+  measuresDepth: false,
+  highSpeed: undefined,
 };
 
 export function builtInProfiles(): Profile[] {

@@ -3,6 +3,8 @@
 import type { Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
+import type { TestPattern } from "../imaging/jobs/test_pattern.ts";
+import type { Aberration } from "../imaging/lens_model.ts";
 import type { RawImage } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
 import type { NoiseModel } from "../imaging/statistics.ts";
@@ -13,21 +15,32 @@ import type { Scene } from "./simulated/scene.ts";
 export interface ReadoutMode extends Size {
   /** How many photosites, each way, are averaged into one sample. */
   readonly binning: number;
-  /** From the first row to the last. No frame is shorter. */
-  readonly readoutNs: number;
+  /** From the start of the first row's exposure to the start of the last's. */
+  readonly skewNs: number;
+  /** Such a mode serves constrained high speed, and nothing else. */
+  readonly isHighSpeed: boolean;
 }
 
 /** What one frame asks of the sensor, lens and flash. All of it is within the camera's ranges. */
 export interface SensorControls {
   readonly frameNumber: number;
   readonly mode: ReadoutMode;
+  readonly timestampNs: number;
   readonly exposureNs: number;
   readonly sensitivity: number;
   readonly frameDurationNs: number;
   readonly focusDioptres: number;
+  readonly aperture: number;
+  readonly filterDensity: number;
+  readonly isStabilised: boolean;
   /** From 0, off, to 1. */
   readonly flashPower: number;
+  readonly testPattern?: TestPattern;
+  readonly needsDepth: boolean;
 }
+
+/** Metres along the optical axis, at a place in the active array as a lens without distortion shows it. */
+export type DepthField = (x: number, y: number) => number;
 
 /** What one frame really got. */
 export interface SensorReport {
@@ -37,6 +50,9 @@ export interface SensorReport {
   readonly isLensMoving: boolean;
   readonly flashPower: number;
   readonly noise?: NoiseModel;
+  /** From the gyroscope: how far, in array pixels, camera motion had moved the image by mid-frame. */
+  readonly imageShift?: readonly [x: number, y: number];
+  readonly depth?: DepthField;
 }
 
 export interface Sensor extends Disposable {
@@ -63,6 +79,9 @@ export interface CameraModule {
   /** Largest first. */
   readonly modes: readonly ReadoutMode[];
   readonly shading: ShadingMap;
+  /** The factory's list, x and y in turn. */
+  readonly hotPixels: readonly number[];
+  readonly aberration?: Aberration;
   /** Where white balance starts, and what it leans to when the picture says little. */
   readonly likelyLight?: LikelyLight;
   open(context: { readonly pool: WorkerPool; readonly seed: number }): Sensor;

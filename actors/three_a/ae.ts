@@ -1,6 +1,6 @@
 // Auto-exposure: follows the metered light, and meters the flash with a preflash during precapture.
 
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { NS_PER_MS, NS_PER_SECOND } from "../../hal/clock.ts";
 import { clamp } from "../../hal/geometry.ts";
 import {
   type ExposureLimits,
@@ -8,6 +8,7 @@ import {
   stopsOf,
   stopsRange,
 } from "../../imaging/algorithms/exposure_program.ts";
+import { detectFlicker, flickerPeriodNs, type MainsHz } from "../../imaging/algorithms/flicker.ts";
 import {
   type LightReading,
   luxOfStops,
@@ -18,6 +19,7 @@ import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
 import { TORCH_POWER } from "../../sensors/sensor.ts";
 import type { Statistics } from "../frames.ts";
 import type { Rig } from "../rig.ts";
+import { sceneTuningOf } from "../setting_overrides.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
 interface Reading extends LightReading {
@@ -26,7 +28,7 @@ interface Reading extends LightReading {
 }
 
 interface Memory {
-  /** The exposure in use, before compensation. */
+  /** The exposure in use, before compensation, with the iris open and no filter. */
   readonly stops: number;
   /** Of the light that is there without a flash pulse. */
   readonly ambient?: Reading;
@@ -36,6 +38,13 @@ interface Memory {
   readonly preflashStops?: number;
   /** The light that the flash adds at full power, as the last precapture measured it. */
   readonly flashLux?: number;
+  /** Frames that the preflash has been lit for. */
+  readonly preflashFrames: number;
+  readonly flicker?: MainsHz;
+  /** The statistics before the newest, to compare bands with. */
+  readonly earlier?: Statistics;
+  /** Frames that were decided on before there were any statistics. */
+  readonly blindFrames: number;
 }
 
 type Now = Situation<"ae", Memory>;
@@ -49,50 +58,106 @@ const ASSUMED_FLASH_LUX = 130;
 const SEARCH_STOPS = 0.2;
 /** Each frame closes this share of the gap, so that a preview fades instead of jumping. */
 const SPEED = 0.7;
+const VIDEO_SPEED = 0.4;
 /** A reading is final only from a frame that was exposed within this of the goal. */
 const EVIDENCE_STOPS = 1;
+/** Pupils take about this long to close. */
+const RED_EYE_FRAMES = 12;
+const MOTION_TRACKING_NS = 20 * NS_PER_MS;
+/** Bands that stand still are lost in the scene. The first frames get times that band it oppositely. */
+const PROBE_NS = [NS_PER_SECOND / 240, NS_PER_SECOND / 80];
 
 const modeOf = (now: Now) => now.settings.require("android.control.aeMode");
-const apertureOf = (now: Now) => now.settings.require("android.lens.aperture");
-const hasAutoFlash = (now: Now) => modeOf(now).includes("FLASH");
+const intentOf = (now: Now) => now.settings.require("android.control.captureIntent");
+const filterOf = (now: Now) => now.settings.require("android.lens.filterDensity");
+const hasExternalFlash = (now: Now) => modeOf(now) === "ON_EXTERNAL_FLASH";
+const hasAutoFlash = (now: Now) => modeOf(now).includes("FLASH") && !hasExternalFlash(now);
 
 /** The user's own flash control counts only where AE does not have the flash. */
 const flashModeOf = (now: Now) =>
   hasAutoFlash(now) ? "OFF" : now.settings.require("android.flash.mode");
 
-const ambientLux = (now: Now) =>
-  luxOfStops(now.memory.ambient?.stops ?? now.memory.stops, apertureOf(now));
+function speedOf(now: Now): number {
+  return hasExternalFlash(now) ? 1 : intentOf(now).startsWith("VIDEO") ? VIDEO_SPEED : SPEED;
+}
 
-const needsFlash = (now: Now) => hasAutoFlash(now) && ambientLux(now) < DARK_LUX;
+function mainsToAvoid({ settings, memory }: Now): MainsHz | undefined {
+  const mode = settings.require("android.control.aeAntibandingMode");
+  return mode === "AUTO" ? memory.flicker : mode === "OFF" ? undefined : mode === "50HZ" ? 50 : 60;
+}
 
-const flashesForStill = (now: Now) =>
-  flashModeOf(now) === "SINGLE" || modeOf(now) === "ON_ALWAYS_FLASH" || needsFlash(now);
+function withProbe(
+  { settings, memory, statistics, state }: Now,
+  limits: ExposureLimits,
+): ExposureLimits {
+  const isProbe = statistics === undefined && state !== "LOCKED" &&
+    settings.get("android.control.aeAntibandingMode") === "AUTO";
+  const probeNs = isProbe && PROBE_NS[memory.blindFrames - 1];
+  return probeNs
+    ? {
+      ...limits,
+      exposureNs: [limits.exposureNs[0], clamp(Math.round(probeNs), ...limits.exposureNs)],
+    }
+    : limits;
+}
+
+/** A lock holds the exposure time, and so what is known of flicker too. */
+function watchFlicker(
+  { memory: { earlier, flicker }, state }: Now,
+  statistics: Statistics,
+): Partial<Memory> {
+  if (statistics === earlier) return {};
+  return {
+    earlier: statistics,
+    flicker: state === "LOCKED" ? flicker : detectFlicker(statistics, earlier, flicker),
+  };
+}
 
 function read(now: Now, statistics: Statistics, earlier?: Reading): Reading {
-  const frameStops = stopsOf(statistics.exposureNs, statistics.sensitivity);
+  const frameStops = stopsOf(statistics.exposureNs, statistics.sensitivity) - statistics.lostStops;
   return { ...meter(statistics, frameStops, now.controls.weights.ae, earlier), frameStops };
 }
 
 export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
+  const [aperture] = traits.characteristics.require("android.lens.info.availableApertures");
+
+  const ambientLux = (now: Now) =>
+    luxOfStops(now.memory.ambient?.stops ?? now.memory.stops, aperture);
+
+  const needsFlash = (now: Now) =>
+    (hasAutoFlash(now) || hasExternalFlash(now)) && ambientLux(now) < DARK_LUX;
+
+  const flashesForStill = (now: Now) =>
+    flashModeOf(now) === "SINGLE" || modeOf(now) === "ON_ALWAYS_FLASH" ||
+    (hasAutoFlash(now) && needsFlash(now));
+
   function limitsOf(now: Now): ExposureLimits {
-    const [shortest, longest] = traits.exposureRangeNs;
+    const [shortest, sensorLongest] = traits.exposureRangeNs;
+    const longest = intentOf(now) === "MOTION_TRACKING"
+      ? clamp(MOTION_TRACKING_NS, shortest, sensorLongest)
+      : sensorLongest;
+    const mains = mainsToAvoid(now);
     const [minFps] = now.settings.require("android.control.aeTargetFpsRange");
     return {
       exposureNs: [shortest, clamp(Math.floor(NS_PER_SECOND / minFps), shortest, longest)],
       sensitivity: traits.sensitivityRange,
       boost: traits.boostRange,
+      preferredNs: sceneTuningOf(now.settings).preferredNs,
+      flickerPeriodNs: mains && flickerPeriodNs(mains),
     };
   }
 
+  /** What the sensor needs on top of the metered exposure. */
   const compensationOf = (now: Now) =>
-    now.settings.require("android.control.aeExposureCompensation") * traits.evPerCompensationStep;
+    now.settings.require("android.control.aeExposureCompensation") * traits.evPerCompensationStep +
+    (sceneTuningOf(now.settings).bias ?? 0) + filterOf(now);
 
   /** The exposure that a reading asks for as far as the camera can go, and whether it can be trusted. */
   function goalOf(now: Now, reading: Reading): { stops: number; isFinal: boolean } {
     const limits = limitsOf(now);
     const wanted = clamp(reading.stops + compensationOf(now), ...stopsRange(limits));
     const { exposureNs, sensitivity } = splitExposure(wanted, limits);
-    const offBy = Math.abs(stopsOf(exposureNs, sensitivity) - reading.frameStops);
+    const offBy = Math.abs(stopsOf(exposureNs, sensitivity) - filterOf(now) - reading.frameStops);
     return {
       stops: wanted - compensationOf(now),
       // Even a doubtful reading is final if the sensor could not have been set any nearer.
@@ -111,7 +176,7 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
     const gap = goal.stops - stops;
     const isNear = Math.abs(gap) < SEARCH_STOPS;
     return {
-      stops: isNear || ambient!.doubt ? goal.stops : stops + gap * SPEED,
+      stops: isNear || ambient!.doubt ? goal.stops : stops + gap * speedOf(now),
       isDone: isNear && goal.isFinal,
     };
   }
@@ -125,15 +190,17 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
       const { stops, isDone } = search(now);
       if (isDone && flashesForStill(now)) {
         const lux = ambientLux(now) + ASSUMED_FLASH_LUX * TORCH_POWER;
-        return { memory: { stops, preflashStops: stopsOfLux(lux, apertureOf(now)) } };
+        return { memory: { stops, preflashStops: stopsOfLux(lux, aperture) } };
       }
       return { memory: { stops }, causes: isDone && isFresh ? causes : [] };
     }
     if (!isFresh || statistics.flashPower === 0) return {};
     const lit = read(now, statistics);
     const goal = goalOf(now, lit);
-    if (!goal.isFinal) return { memory: { preflashStops: goal.stops } };
-    const addedLux = Math.max(0, luxOfStops(lit.stops, apertureOf(now)) - ambientLux(now));
+    const arePupilsOpen = modeOf(now) === "ON_AUTO_FLASH_REDEYE" &&
+      now.memory.preflashFrames < RED_EYE_FRAMES;
+    if (!goal.isFinal || arePupilsOpen) return { memory: { preflashStops: goal.stops } };
+    const addedLux = Math.max(0, luxOfStops(lit.stops, aperture) - ambientLux(now));
     return { memory: { flashLux: addedLux / statistics.flashPower }, causes };
   }
 
@@ -152,17 +219,19 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
   function flashPowerOf(now: Now): number {
     const isPreflash = now.state === "PRECAPTURE" && now.memory.preflashStops !== undefined;
     if (isPreflash || flashModeOf(now) === "TORCH") return TORCH_POWER;
-    const isStill = now.settings.get("android.control.captureIntent") === "STILL_CAPTURE";
+    const isStill = intentOf(now) === "STILL_CAPTURE";
     return Number(flashModeOf(now) === "SINGLE" || (isStill && flashesForStill(now)));
   }
-
-  const startingAperture =
-    traits.characteristics.require("android.lens.info.availableApertures")[0];
 
   return {
     name: "ae",
     chart: aeChart,
-    initial: { stops: stopsOfLux(STARTING_LUX, startingAperture), precaptureFrame: 0 },
+    initial: {
+      stops: stopsOfLux(STARTING_LUX, aperture),
+      precaptureFrame: 0,
+      preflashFrames: 0,
+      blindFrames: 0,
+    },
 
     obey(now) {
       if (modeOf(now) === "OFF") return {};
@@ -175,18 +244,27 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
       if (trigger !== "IDLE") causes.push({ type: `PRECAPTURE_${trigger}` });
       if (now.state !== "LOCKED" && isLockOn) causes.push({ type: "LOCK" });
       if (trigger === "IDLE" || (now.state === "LOCKED" && isLockOn)) return { causes };
-      const memory = { precaptureFrame: now.frameNumber, preflashStops: undefined };
+      const memory = {
+        precaptureFrame: now.frameNumber,
+        preflashStops: undefined,
+        preflashFrames: 0,
+      };
       return { causes, memory: { ...memory, flashLux: undefined } };
     },
 
     run(now) {
       const { statistics, settings } = now;
-      if (statistics === undefined) return {};
+      if (statistics === undefined) return { memory: { blindFrames: now.memory.blindFrames + 1 } };
       const isAmbient = statistics.flashPower === (flashModeOf(now) === "TORCH" ? TORCH_POWER : 0);
       const ambient = isAmbient ? read(now, statistics, now.memory.ambient) : now.memory.ambient;
       const isCancelled = settings.get("android.control.aePrecaptureTrigger") === "CANCEL";
       // With only flash-lit frames to go by, they stand in for the ambient light.
-      const memory = { ...now.memory, ambient: ambient ?? read(now, statistics) };
+      const memory = {
+        ...now.memory,
+        ...watchFlicker(now, statistics),
+        ambient: ambient ?? read(now, statistics),
+        preflashFrames: now.memory.preflashFrames + Number(now.memory.preflashStops !== undefined),
+      };
       const step = isCancelled || modeOf(now) === "OFF"
         ? {}
         : track({ ...now, memory }, statistics);
@@ -203,6 +281,7 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
         flashPower,
         flashShare: flashLux / (flashLux + ambientLux(now)),
         sceneLux: ambientLux(now),
+        flicker: memory.flicker,
       };
       if (modeOf(now) === "OFF") {
         const exposureNs = Number(settings.require("android.sensor.exposureTime"));
@@ -219,8 +298,8 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
         ? memory.stops
         : flashPower < 1
         ? memory.preflashStops!
-        : stopsOfLux(ambientLux(now) + flashLux, apertureOf(now));
-      const split = splitExposure(stops + compensationOf(now), limitsOf(now));
+        : stopsOfLux(ambientLux(now) + flashLux, aperture);
+      const split = splitExposure(stops + compensationOf(now), withProbe(now, limitsOf(now)));
       const [, maxFps] = settings.require("android.control.aeTargetFpsRange");
       const shortestNs = Math.max(Math.floor(NS_PER_SECOND / maxFps), minDurationNs);
       return { ...flash, ...split, frameDurationNs: Math.max(shortestNs, split.exposureNs) };

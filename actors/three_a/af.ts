@@ -11,13 +11,22 @@ import { type AfCause, afChart } from "../../machines/af_chart.ts";
 import type { Rig } from "../rig.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
+interface Baseline {
+  readonly sharpness: number;
+  readonly binning: number;
+  readonly dioptres: number;
+  readonly weights: Float32Array;
+}
+
 interface Memory {
   readonly dioptres: number;
   readonly sweep?: Sweep;
   /** How sharp the picture was when the last scan ended, and how that was measured. */
-  readonly resting?: { sharpness: number; binning: number; weights: Float32Array };
+  readonly resting?: Baseline;
   /** Frames in a row that have differed from `resting`. */
   readonly changedFrames: number;
+  /** The last frame on which the picture was found to have changed. */
+  readonly changeFrame?: number;
 }
 
 type Now = Situation<"af", Memory>;
@@ -38,6 +47,16 @@ function sampleOf({ statistics, controls }: Now): FocusSample | undefined {
   };
 }
 
+function baselineOf(now: Now): Baseline {
+  const { sharpness, dioptres } = sampleOf(now)!;
+  return {
+    sharpness,
+    dioptres,
+    binning: now.statistics!.binning,
+    weights: now.controls.weights.af,
+  };
+}
+
 export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
   const { maxDioptres, characteristics } = traits;
   const hyperfocal = characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
@@ -55,28 +74,37 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
     const sample = sampleOf(now);
     const sweep = advanceSweep(now.memory.sweep!, now.frameNumber, sample);
     if (sweep.phase !== "done") return { memory: { sweep, dioptres: sweep.dioptres } };
-    const { binning } = now.statistics!;
-    const resting = { sharpness: sample!.sharpness, binning, weights: now.controls.weights.af };
     return {
-      memory: { sweep: undefined, resting, changedFrames: 0 },
+      memory: { sweep: undefined, resting: baselineOf(now), changedFrames: 0 },
       causes: [{ type: "SCAN_DONE", isFocused: sweep.hasPeak }],
     };
   }
 
+  /** Notices a change in the picture, and scans again if AF is free to. */
   function watch(now: Now): Step<Memory, AfCause> {
-    const resting = now.memory.resting!;
-    const { sharpness } = sampleOf(now)!;
-    const { binning } = now.statistics!;
-    // Readout modes differ a little in sharpness, so a change of mode sets a new baseline.
-    if (binning !== resting.binning) {
-      return { memory: { resting: { ...resting, binning, sharpness } } };
+    if (now.statistics === undefined) return {};
+    const [{ resting }, present] = [now.memory, baselineOf(now)];
+    const isFree = now.state.startsWith("PASSIVE");
+    const hasRegionMoved = present.weights !== resting?.weights;
+    // Another readout mode or lens position differs in sharpness too, and sets a new baseline.
+    const isComparable = present.binning === resting?.binning &&
+      present.dioptres === resting.dioptres;
+    if (hasRegionMoved ? !isFree : !isComparable) {
+      return { memory: { resting: present, changedFrames: 0 } };
     }
-    const hasChanged = now.controls.weights.af !== resting.weights ||
-      Math.max(sharpness, resting.sharpness) >
-        RESCAN_RATIO * Math.min(sharpness, resting.sharpness);
+    const sharpnesses = [present.sharpness, resting!.sharpness];
+    const hasChanged = hasRegionMoved ||
+      Math.max(...sharpnesses) > RESCAN_RATIO * Math.min(...sharpnesses);
     const changedFrames = hasChanged ? now.memory.changedFrames + 1 : 0;
     if (changedFrames < RESCAN_FRAMES) return { memory: { changedFrames } };
-    return { memory: newSweep(now), causes: [{ type: "SCAN_START" }] };
+    const memory = {
+      resting: present,
+      changedFrames: 0,
+      changeFrame: hasRegionMoved ? undefined : now.frameNumber,
+    };
+    return isFree
+      ? { memory: { ...memory, ...newSweep(now) }, causes: [{ type: "SCAN_START" }] }
+      : { memory };
   }
 
   return {
@@ -110,21 +138,24 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
         case "ACTIVE_SCAN":
         case "PASSIVE_SCAN":
           return scan(now);
-        case "PASSIVE_FOCUSED":
-        case "PASSIVE_UNFOCUSED":
-          return watch(now);
         case "INACTIVE": {
           // The frame that resets AF reports it, and scanning starts on the next.
           const isReset = now.hasModeChanged ||
             now.settings.get("android.control.afTrigger") === "CANCEL";
-          if (isReset || !isContinuous(now)) return {};
+          if (isReset || modeOf(now) === "OFF") return {};
+          if (!isContinuous(now)) return watch(now);
           return { memory: newSweep(now), causes: [{ type: "SCAN_START" }] };
         }
         default:
-          return {};
+          return watch(now);
       }
     },
 
-    decide: ({ memory }) => ({ dioptres: memory.dioptres }),
+    decide: (now) => ({
+      dioptres: modeOf(now) === "OFF"
+        ? now.settings.require("android.lens.focusDistance")
+        : now.memory.dioptres,
+      hasSceneChanged: now.memory.changeFrame === now.frameNumber,
+    }),
   };
 }

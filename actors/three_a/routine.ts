@@ -9,8 +9,8 @@ import {
   type EventObject,
 } from "../../deps/xstate.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Decisions, Statistics } from "../frames.ts";
-import { postFrom, type RoutineMail, type RoutineRequest } from "../mail.ts";
+import { type Decisions, keepsState, type Statistics } from "../frames.ts";
+import { postFrom, type RoutineMail, type RoutineRequest, type Sender } from "../mail.ts";
 
 type Name = keyof Decisions;
 
@@ -77,6 +77,15 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
     hasModeChanged: context.hasModeChanged,
   });
 
+  const report = (sender: Sender, now: Situation<N, Memory>) => {
+    const decision = { [routine.name]: { ...routine.decide(now), state: now.state } };
+    postFrom(sender, cameraId)("queue", {
+      type: "DECISION",
+      frameNumber: now.frameNumber,
+      decision,
+    });
+  };
+
   const stage = (name: "obey" | "run", state: State, next: string) =>
     act(({ context, enqueue }) => {
       const { memory, causes = [] } = routine[name](situation(context, state));
@@ -91,15 +100,7 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
   const stagesIn = (state: State) => ({
     "frame.obey": stage("obey", state, "frame.run"),
     "frame.run": stage("run", state, "frame.decide"),
-    "frame.decide": act((args) => {
-      const now = situation(args.context, state);
-      const decision = { [routine.name]: { ...routine.decide(now), state } };
-      postFrom(args, cameraId)("queue", {
-        type: "DECISION",
-        frameNumber: now.frameNumber,
-        decision,
-      });
-    }),
+    "frame.decide": act((args) => report(args, situation(args.context, state))),
   });
 
   const { config, implementations } = routine.chart;
@@ -112,7 +113,11 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
         STATISTICS: {
           actions: assign({ statistics: ({ event }) => (event as Mail<"STATISTICS">).statistics }),
         },
-        REQUEST: act<Mail<"REQUEST">>(({ context, event: request, enqueue }) => {
+        REQUEST: act<Mail<"REQUEST">>((args) => {
+          const { context, event: request, enqueue } = args;
+          if (keepsState(request.controls)) {
+            return report(args, situation({ ...context, request }, "INACTIVE"));
+          }
           const hasModeChanged = context.request === undefined ||
             modesOf(routine.name, context.request) !== modesOf(routine.name, request);
           const mode = request.controls.settings.get(`android.control.${routine.name as Name}Mode`);

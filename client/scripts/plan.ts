@@ -2,11 +2,14 @@
 // costs no time and leaves no files.
 
 import { dirname, isAbsolute, join } from "node:path";
+import { highSpeedRangeFor } from "../../actors/setting_overrides.ts";
 import { checkConfiguration, type ConfiguredStream } from "../../actors/stream_rules.ts";
 import { traitsOf } from "../../hal/camera_traits.ts";
 import { illegalArgument, inContext, messageOf } from "../../hal/errors.ts";
 import { checkDelay, checkFault, checkQuirks, type Fault, type Quirks } from "../../hal/faults.ts";
+import { sameSize, sizeText } from "../../hal/geometry.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
+import { REPROCESS_CONTROLS } from "../../hal/pipeline.ts";
 import type { Stream } from "../../hal/streams.ts";
 import {
   isBuiltInScene,
@@ -26,6 +29,21 @@ export interface CaptureStep {
   readonly settings: Metadata;
   readonly until?: Metadata;
   readonly save: "none" | "last" | "all";
+  /** How many requests go in one call. */
+  readonly batchSize: number;
+}
+
+export interface ReprocessStep {
+  readonly kind: "reprocess";
+  readonly place: string;
+  /** Default: the last that has `stream`. */
+  readonly frame?: number;
+  /** The stream that the input was captured on. */
+  readonly stream: number;
+  readonly streamIds: readonly number[];
+  /** Laid over the frame's result. */
+  readonly settings: Metadata;
+  readonly save: CaptureStep["save"];
 }
 
 /** The one fault that is the client's: an acquire fence that signals late, or never. */
@@ -37,6 +55,7 @@ export interface LateFenceStep {
 
 export type Step =
   | CaptureStep
+  | ReprocessStep
   | { readonly kind: "scene"; readonly change: SceneOptions }
   | { readonly kind: "configure"; readonly streams: readonly Stream[] }
   | { readonly kind: "fault"; readonly fault: Fault }
@@ -80,6 +99,28 @@ export async function planSteps(
 ): Promise<Step[]> {
   const traits = traitsOf(device.characteristics);
   let configured: ConfiguredStream[] = [];
+  const outputs = () => configured.filter(({ streamType }) => streamType !== "INPUT");
+  /** The frame numbers that each step so far may take. They are not exact after an `until`. */
+  const captured: { first: number; last: number; streams: ConfiguredStream[] }[] = [];
+  const next = { least: 0, most: 0 };
+
+  function outputsNamed(streamIds: readonly number[], place: string): ConfiguredStream[] {
+    if (new Set(streamIds).size < streamIds.length) {
+      throw illegalArgument(`${place}: a stream is named twice`);
+    }
+    return streamIds.map((id) => {
+      const stream = outputs().find((output) => output.id === id);
+      if (stream) return stream;
+      const cause = configured.some((input) => input.id === id)
+        ? "is an input"
+        : "is not configured";
+      throw illegalArgument(
+        `${place}: stream ${id} ${cause}; the streams are ${
+          outputs().map(({ id }) => id).join(", ")
+        }`,
+      );
+    });
+  }
 
   function configure(streams: readonly Stream[], place: string): Step {
     const { operationMode } = script;
@@ -92,16 +133,10 @@ export async function planSteps(
 
   function capture(step: NonNullable<Script["steps"][number]["capture"]>, index: number): Step {
     const at = (...rest: string[]) => ["steps", index, "capture", ...rest];
-    const ids = configured.map(({ id }) => id);
-    const streamIds = step.streams ?? ids;
+    const streamIds = step.streams ?? outputs().map(({ id }) => id);
+    const streams = outputsNamed(streamIds, document.placeOf(at("streams")));
     const refuse = (field: string, cause: string) =>
       illegalArgument(`${document.placeOf(at(field))}: ${cause}`);
-    for (const id of streamIds.filter((id) => !ids.includes(id))) {
-      throw refuse("streams", `stream ${id} is not configured; the streams are ${ids.join(", ")}`);
-    }
-    if (new Set(streamIds).size < streamIds.length) {
-      throw refuse("streams", "a stream is named twice");
-    }
     const until = step.until && readMetadata(step.until, at("until"), document);
     for (
       const key of until?.keys().filter((key) => !traits.resultKeys.includes(key)) ?? []
@@ -113,7 +148,81 @@ export async function planSteps(
       document.placeOf(at("settings")),
       () => settingsOver(device, step.template, own),
     );
-    return { ...step, kind: "capture", place: document.placeOf(at()), streamIds, settings, until };
+    const { highSpeed } = streams[0];
+    const fps = inContext(
+      document.placeOf(at("settings")),
+      () => highSpeedRangeFor(settings, traits, highSpeed.map(({ fps }) => fps)),
+    );
+    const batchSize = highSpeed.find((offer) => offer.fps === fps)?.maxBatch ?? 1;
+    captured.push({ first: next.least, last: next.most + step.count - 1, streams });
+    next.least += until ? 1 : step.count;
+    next.most += step.count;
+    return {
+      ...step,
+      kind: "capture",
+      place: document.placeOf(at()),
+      streamIds,
+      settings,
+      until,
+      batchSize,
+    };
+  }
+
+  function reprocess(step: NonNullable<Script["steps"][number]["reprocess"]>, index: number): Step {
+    const at = (...rest: string[]) => ["steps", index, "reprocess", ...rest];
+    const refuse = (field: string, cause: string) =>
+      illegalArgument(`${document.placeOf(at(field))}: ${cause}`);
+    const input = configured.find(({ streamType }) => streamType !== "OUTPUT");
+    if (!input) {
+      throw refuse("stream", "no stream is configured with streamType INPUT or BIDIRECTIONAL");
+    }
+    const { frame } = step;
+    const source = captured.filter(({ first, last }) =>
+      frame === undefined || (first <= frame && frame <= last)
+    )
+      .flatMap(({ streams }) => streams)
+      .findLast((stream) =>
+        (step.stream ?? stream.id) === stream.id && stream.format === input.format &&
+        sameSize(stream, input)
+      );
+    if (!source) {
+      const which = frame === undefined ? "no earlier frame has a" : `frame ${frame} has no`;
+      throw refuse(
+        "frame",
+        `${which} ${sizeText(input)} ${input.format} buffer${
+          step.stream === undefined ? "" : ` of stream ${step.stream}`
+        }`,
+      );
+    }
+    const formats = traits.reprocessing.get(input.format) ?? [];
+    const canTake = ({ format, offer }: ConfiguredStream) =>
+      formats.includes(format) && !offer.isDepth;
+    const streamIds = step.streams ??
+      outputs().filter((stream) => canTake(stream) && stream.id !== source.id).map(({ id }) => id);
+    if (
+      streamIds.length === 0 ||
+      !outputsNamed(streamIds, document.placeOf(at("streams"))).every(canTake)
+    ) {
+      throw refuse(
+        "streams",
+        `${input.format} is reprocessed into streams of ${formats.join(" or ")}`,
+      );
+    }
+    const settings = readMetadata(step.settings, at("settings"), document);
+    for (const key of settings.keys().filter((key) => !REPROCESS_CONTROLS.includes(key))) {
+      throw refuse("settings", `${key} has no effect on reprocessing`);
+    }
+    inContext(document.placeOf(at("settings")), () => settingsOver(device, "PREVIEW", settings));
+    next.least++;
+    next.most++;
+    return {
+      ...step,
+      kind: "reprocess",
+      place: document.placeOf(at()),
+      stream: source.id,
+      streamIds,
+      settings,
+    };
   }
 
   const checkedSources = new Set<string | undefined>();
@@ -129,7 +238,7 @@ export async function planSteps(
   }
 
   function fault(written: Fault | LateFenceStep): Step {
-    const ids = configured.map(({ id }) => id);
+    const ids = outputs().map(({ id }) => id);
     if (written.kind !== "fence") {
       checkFault(written, ids);
       return { kind: "fault", fault: written };
@@ -148,6 +257,7 @@ export async function planSteps(
   for (const [index, step] of script.steps.entries()) {
     const place = () => document.placeOf(["steps", index]);
     if (step.capture) steps.push(capture(step.capture, index));
+    else if (step.reprocess) steps.push(reprocess(step.reprocess, index));
     else if (step.scene) steps.push(await scene(step.scene, place()));
     else if (step.fault) steps.push(inContext(place(), () => fault(step.fault!)));
     else if (step.quirks) steps.push(quirks(step.quirks, place()));

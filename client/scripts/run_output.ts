@@ -1,7 +1,10 @@
 // The folder that a run fills: its trace, and the buffers that it saves.
 
 import { join } from "node:path";
+import { HalError, messageOf } from "../../hal/errors.ts";
+import { classOf, type PixelFormat } from "../../hal/formats.ts";
 import type { GraphicBuffer } from "../../hal/graphic_buffer.ts";
+import { readPointCloud } from "../../imaging/depth_images.ts";
 import type { Shot } from "../../imaging/files/exif.ts";
 import type { Capture } from "../capture.ts";
 import { dngFile, jpegFile } from "../image_files.ts";
@@ -9,16 +12,19 @@ import { packedSamples } from "../pixels.ts";
 import type { TraceEvent } from "../trace.ts";
 import { makeFolder, WholeFile, writeWholeFile } from "../whole_file.ts";
 
+const EXTENSIONS: Partial<Record<PixelFormat, string>> = {
+  Y8: "y8",
+  Y16: "depth16",
+  RGBA_8888: "rgba",
+};
+
 /** By extension. A DNG needs the frame's metadata, and is left out if that was lost. */
 function filesOf(buffer: GraphicBuffer, shot?: Shot): Record<string, Uint8Array> {
-  switch (buffer.format) {
-    case "BLOB":
-      return { jpg: jpegFile(buffer) };
-    case "RAW16":
-      return { raw: packedSamples(buffer), ...shot && { dng: dngFile(buffer, shot) } };
-    default:
-      return { yuv: packedSamples(buffer) };
-  }
+  const { format, dataSpace } = buffer;
+  if (format === "BLOB" && dataSpace !== "DEPTH") return { jpg: jpegFile(buffer) };
+  if (format === "BLOB") return { xyzc: new Uint8Array(readPointCloud(buffer.bytes).buffer) };
+  if (classOf(format) !== "raw") return { [EXTENSIONS[format] ?? "yuv"]: packedSamples(buffer) };
+  return { raw: packedSamples(buffer), ...shot && { dng: dngFile(buffer, shot) } };
 }
 
 export class RunOutput implements Disposable {
@@ -30,6 +36,7 @@ export class RunOutput implements Disposable {
   /** Events from before the folder was made. */
   readonly #early: TraceEvent[] = [];
   #failure: unknown;
+  #isTraceWhole = true;
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -49,6 +56,7 @@ export class RunOutput implements Disposable {
     try {
       this.#trace.append(this.#encoder.encode(`${JSON.stringify(event)}\n`));
     } catch (error) {
+      this.#isTraceWhole = false;
       this.#failure ??= error;
     }
   }
@@ -69,12 +77,14 @@ export class RunOutput implements Disposable {
   }
 
   throwIfFailed(): void {
-    if (this.#failure !== undefined) throw this.#failure;
+    if (this.#failure === undefined) return;
+    // By now files have been written, so even a bad path is a failed run and not bad input.
+    throw new HalError("INTERNAL_ERROR", messageOf(this.#failure), { cause: this.#failure });
   }
 
   end(): void {
+    if (this.#isTraceWhole) this.#trace!.commit();
     this.throwIfFailed();
-    this.#trace!.commit();
   }
 
   [Symbol.dispose](): void {

@@ -16,6 +16,8 @@ export interface RunOptions extends ProviderOptions {
   /** The folder for the trace and the saved buffers. It is made if need be. */
   readonly out: string;
   readonly camera?: string;
+  /** Ends the run early. It then rejects with the signal's reason, and leaves its trace. */
+  readonly signal?: AbortSignal;
 }
 
 /** What a run did. */
@@ -59,7 +61,7 @@ function providerOptions(
  * written. A run that fails rejects too, and leaves its trace.
  */
 export async function runScript(path: string, options: RunOptions): Promise<RunSummary> {
-  const { out, camera, ...overrides } = options;
+  const { out, camera, signal, ...overrides } = options;
   const loaded = await loadScript(path);
   const setup = providerOptions(loaded, overrides);
   using output = new RunOutput(out);
@@ -72,10 +74,10 @@ export async function runScript(path: string, options: RunOptions): Promise<RunS
     },
   });
   const steps = await planSteps(loaded, session.device, setup.sensor === undefined);
-  const run = new ScriptRun(provider, session, output);
+  const run = new ScriptRun(provider, session, output, steps, signal);
   output.begin();
   try {
-    await run.perform(steps, loaded.script.operationMode);
+    await run.perform(loaded.script.operationMode);
   } finally {
     await session.close();
     output.end();

@@ -4,13 +4,14 @@ import * as v from "../../deps/valibot.ts";
 import { REQUEST_TEMPLATES } from "../../hal/captures.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { CHROMA_LAYOUTS, FAULT_KINDS } from "../../hal/faults.ts";
-import { FORMAT_NAMES } from "../../hal/formats.ts";
+import { FORMAT_NAMES, type PixelFormat } from "../../hal/formats.ts";
 import { suggestion } from "../../hal/names.ts";
 import {
   DATA_SPACES,
   type DataSpace,
   OPERATION_MODES,
   ROTATIONS,
+  type Stream,
   STREAM_TYPES,
 } from "../../hal/streams.ts";
 import { PICTURE_FITS } from "../../imaging/files/picture.ts";
@@ -59,6 +60,17 @@ const scene = fields({
   kelvin: v.optional(number),
   distance: v.optional(number),
   fit: v.optional(oneOf("fit", PICTURE_FITS)),
+  flicker: v.optional(v.picklist([0, 50, 60], takes("50, 60 or 0"))),
+  motion: v.optional(
+    v.lazy((input) =>
+      input instanceof Object
+        ? fields({ shake: v.optional(number), pan: v.optional(number) })
+        : v.union(
+          [v.boolean(), number],
+          takes("true, degrees of shake, or an object with shake and pan"),
+        )
+    ),
+  ),
 });
 
 const quirks = fields({
@@ -67,16 +79,36 @@ const quirks = fields({
   releaseFenceMs: v.optional(number),
 });
 
-const streams = list(fields({
+/** The names that applications know some formats by. */
+const FORMAT_ALIASES = {
+  NV21: { format: "YCRCB_420_SP" },
+  DEPTH16: { format: "Y16", dataSpace: "DEPTH" },
+  DEPTH_POINT_CLOUD: { format: "BLOB", dataSpace: "DEPTH" },
+} as const;
+type Alias = keyof typeof FORMAT_ALIASES;
+
+const stream = fields({
   id: wholeNumber(0),
-  format: oneOf("format", FORMAT_NAMES),
+  format: oneOf("format", [...FORMAT_NAMES, ...Object.keys(FORMAT_ALIASES) as Alias[]]),
   width: wholeNumber(1),
   height: wholeNumber(1),
   rotation: v.optional(oneOf("rotation", ROTATIONS)),
   dataSpace: v.optional(oneOf("data space", Object.keys(DATA_SPACES) as DataSpace[])),
   streamType: v.optional(oneOf("stream type", STREAM_TYPES)),
   usage: v.optional(wholeNumber(0)),
-}));
+});
+
+const streams = list(v.pipe(
+  stream,
+  v.transform(({ format, ...rest }): Stream => ({
+    ...format in FORMAT_ALIASES
+      ? FORMAT_ALIASES[format as Alias]
+      : { format: format as PixelFormat },
+    ...rest,
+  })),
+));
+
+const save = v.optional(oneOf("save", ["none", "last", "all"]), "none");
 
 const step = v.pipe(
   fields({
@@ -87,7 +119,17 @@ const step = v.pipe(
         template: v.optional(oneOf("template", REQUEST_TEMPLATES), "PREVIEW"),
         settings: v.optional(table, {}),
         until: v.optional(table),
-        save: v.optional(oneOf("save", ["none", "last", "all"]), "none"),
+        save,
+      }),
+      {},
+    )),
+    reprocess: v.optional(v.nullable(
+      fields({
+        frame: v.optional(wholeNumber(0)),
+        stream: v.optional(wholeNumber(0)),
+        streams: v.optional(list(wholeNumber(0))),
+        settings: v.optional(table, {}),
+        save,
       }),
       {},
     )),

@@ -10,7 +10,8 @@ import type { PendingCapture } from "../capture.ts";
 import type { CaptureSession } from "../capture_session.ts";
 import { shotOf } from "../image_files.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
-import type { CaptureStep, LateFenceStep, Step } from "./plan.ts";
+import { KeptFrames } from "./kept_frames.ts";
+import type { CaptureStep, LateFenceStep, ReprocessStep, Step } from "./plan.ts";
 import type { RunOutput } from "./run_output.ts";
 
 /** A disk slower than the camera holds requests back, rather than filling memory. */
@@ -21,24 +22,37 @@ export class ScriptRun {
   readonly #provider: CameraProvider;
   readonly #session: CaptureSession;
   readonly #output: RunOutput;
+  readonly #steps: readonly Step[];
+  readonly #signal: AbortSignal | undefined;
+  readonly #kept: KeptFrames;
   readonly #saving: Promise<void>[] = [];
   readonly #timers = new DisposableStack();
   #lateFences: LateFenceStep[] = [];
 
-  constructor(provider: CameraProvider, session: CaptureSession, output: RunOutput) {
+  constructor(
+    provider: CameraProvider,
+    session: CaptureSession,
+    output: RunOutput,
+    steps: readonly Step[],
+    signal?: AbortSignal,
+  ) {
     this.#provider = provider;
     this.#session = session;
     this.#output = output;
+    this.#steps = steps;
+    this.#signal = signal;
+    this.#kept = new KeptFrames(steps.filter((step) => step.kind === "reprocess"));
   }
 
   /** Ends, also when a step fails, with every request answered and every file written. */
-  async perform(steps: readonly Step[], operationMode?: OperationMode): Promise<void> {
+  async perform(operationMode?: OperationMode): Promise<void> {
     try {
-      for (const step of steps) await this.#take(step, operationMode);
+      for (const step of this.#steps) await this.#take(step, operationMode);
     } finally {
       await this.#session.idle();
       await Promise.all(this.#saving);
       this.#timers.dispose();
+      this.#kept[Symbol.dispose]();
     }
   }
 
@@ -46,6 +60,8 @@ export class ScriptRun {
     switch (step.kind) {
       case "capture":
         return this.#capture(step);
+      case "reprocess":
+        return this.#reprocess(step);
       case "scene":
         return this.#provider.setScene(step.change);
       case "quirks":
@@ -75,26 +91,67 @@ export class ScriptRun {
     }));
   }
 
-  async #capture({ settings, streamIds, count, until, save, place }: CaptureStep): Promise<void> {
+  async #untilFreeToSend(): Promise<void> {
+    this.#signal?.throwIfAborted();
+    this.#output.throwIfFailed();
+    while (this.#saving.length >= MAX_UNSAVED_FRAMES) await this.#saving.shift();
+  }
+
+  /** `sourceIds` are the streams that a later step may reprocess it from. */
+  #dealWith(pending: PendingCapture, isSaved: boolean, sourceIds: readonly number[]): void {
+    const saved = isSaved ? this.#save(pending) : Promise.resolve();
+    if (isSaved) this.#saving.push(saved);
+    this.#kept.add({ pending, streamIds: sourceIds, saved });
+    this.frames++;
+  }
+
+  async #reprocess(step: ReprocessStep): Promise<void> {
+    const { stream, streamIds, settings, save, place } = step;
+    await this.#untilFreeToSend();
+    const source = await this.#kept.sourceFor(step)?.capture;
+    const input = source?.buffers.get(stream);
+    if (!source?.result || !input) {
+      const cause = source
+        ? `frame ${source.frameNumber} failed: ${source.errors[0].reason}`
+        : `frame ${step.frame} has no buffer of stream ${stream}`;
+      throw new HalError("INTERNAL_ERROR", `${place}: there is nothing to reprocess, as ${cause}`);
+    }
+    const acquireFences = this.#takeLateFences(streamIds);
+    const pending = await this.#session.submit(source.result.with(settings), streamIds, {
+      input,
+      acquireFences,
+    });
+    this.#dealWith(pending, save !== "none", []);
+  }
+
+  async #capture(step: CaptureStep): Promise<void> {
+    const { settings, streamIds, count, until, save, place, batchSize } = step;
     const untriggered = settings.with(NO_TRIGGERS);
     let hasMatched = false;
     let newest: Metadata | undefined;
     let answered: Promise<unknown> = Promise.resolve();
-    for (let sent = 0, isLast = false; !isLast; sent++) {
-      this.#output.throwIfFailed();
-      while (this.#saving.length >= MAX_UNSAVED_FRAMES) await this.#saving.shift();
-      const pending = await this.#session.submit(sent === 0 ? settings : untriggered, streamIds, {
-        acquireFences: this.#takeLateFences(streamIds),
-      });
-      const matching = pending.result.then((result) => {
-        newest = result ?? newest;
-        hasMatched ||= Boolean(until && result?.includes(until));
-      });
-      answered = answered.then(() => matching);
-      this.frames++;
-      isLast = hasMatched || sent + 1 === count;
-      if (save === "all" || (save === "last" && isLast)) this.#saving.push(this.#save(pending));
-      else pending.capture.then((capture) => capture[Symbol.dispose]());
+    for (let sent = 0, isLast = false; !isLast; sent += batchSize) {
+      await this.#untilFreeToSend();
+      const batch = await this.#session.submitBatch(
+        Array.from({ length: Math.min(batchSize, count - sent) }, (_, index) => ({
+          settings: sent + index === 0 ? settings : untriggered,
+          streamIds,
+          acquireFences: this.#takeLateFences(streamIds),
+        })),
+      );
+      isLast = hasMatched || sent + batchSize >= count;
+      for (const pending of batch) {
+        const matching = pending.result.then((result) => {
+          newest = result ?? newest;
+          hasMatched ||= Boolean(until && result?.includes(until));
+        });
+        answered = answered.then(() => matching);
+        this.#dealWith(
+          pending,
+          save === "all" || (save === "last" && isLast && pending === batch.at(-1)),
+          streamIds,
+        );
+      }
     }
     if (until === undefined || hasMatched) return;
     await answered;
@@ -105,7 +162,7 @@ export class ScriptRun {
   }
 
   async #save(pending: PendingCapture): Promise<void> {
-    using capture = await pending.capture;
+    const capture = await pending.capture;
     const shot = capture.result
       ? shotOf(this.#provider, this.#session.device.id, capture.result)
       : undefined;

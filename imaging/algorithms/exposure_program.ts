@@ -9,6 +9,10 @@ export interface ExposureLimits {
   readonly sensitivity: Range;
   /** In hundredths, as android.control.postRawSensitivityBoost. */
   readonly boost: Range;
+  /** The longest time to use while there is clean gain to spare. Default: what a hand can hold. */
+  readonly preferredNs?: number;
+  /** Where the light pulses, times are whole multiples of this if they can be. */
+  readonly flickerPeriodNs?: number;
 }
 
 export interface ExposureSplit {
@@ -34,8 +38,20 @@ export function stopsRange({ exposureNs, sensitivity, boost }: ExposureLimits): 
 }
 
 export function splitExposure(stops: number, limits: ExposureLimits): ExposureSplit {
+  const free = splitFreely(stops, limits);
+  const { flickerPeriodNs = Infinity } = limits;
+  // The slack keeps a time that rounding left just under a multiple from dropping a whole period.
+  const periods = Math.floor(
+    Math.min(free.exposureNs * 1.03, limits.exposureNs[1] + 1) / flickerPeriodNs,
+  );
+  if (periods === 0) return free;
+  const exposureNs = Math.min(Math.round(periods * flickerPeriodNs), limits.exposureNs[1]);
+  return splitFreely(stops, { ...limits, exposureNs: [exposureNs, exposureNs] });
+}
+
+function splitFreely(stops: number, limits: ExposureLimits): ExposureSplit {
   const total = 2 ** stops * 100 / limits.boost[0];
-  const steadyNs = clamp(STEADY_NS, ...limits.exposureNs);
+  const steadyNs = clamp(limits.preferredNs ?? STEADY_NS, ...limits.exposureNs);
   const forSteadyShutter = Math.min(total / steadyNs, CLEAN_SENSITIVITY);
   const forLongestShutter = total / limits.exposureNs[1];
   // Gain comes in whole steps, so it is rounded up and the time makes up the difference.

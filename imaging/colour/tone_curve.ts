@@ -1,13 +1,20 @@
 // Tone curves, as data that the ISP can tabulate and the result can report.
 
 import { clamp } from "../../hal/geometry.ts";
+import { type EffectName, toneWithEffect } from "./effects.ts";
 import { linearToSrgb } from "./spaces.ts";
 
 export type ToneCurve =
   | { readonly kind: "SRGB" | "REC709" }
   | { readonly kind: "gamma"; readonly gamma: number }
   /** Input and output in turn, by rising input. */
-  | { readonly kind: "points"; readonly points: readonly number[] };
+  | { readonly kind: "points"; readonly points: readonly number[] }
+  | {
+    readonly kind: "effect";
+    readonly base: ToneCurve;
+    readonly effect: EffectName;
+    readonly channel: number;
+  };
 
 export const MAX_CURVE_POINTS = 64;
 /** The value that `matrixRow` gives for white. */
@@ -21,6 +28,8 @@ export function toneAt(curve: ToneCurve, linear: number): number {
       return linear < 0.018 ? linear * 4.5 : 1.099 * linear ** 0.45 - 0.099;
     case "gamma":
       return linear ** (1 / curve.gamma);
+    case "effect":
+      return toneWithEffect(toneAt(curve.base, linear), curve.effect, curve.channel);
     case "points": {
       const { points } = curve;
       let at = 2;

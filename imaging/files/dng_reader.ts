@@ -7,6 +7,7 @@ import { requireTag } from "../../hal/metadata/tags.ts";
 import type { Illuminant } from "../colour/calibration.ts";
 import { diagonal, IDENTITY, invert, type Matrix, multiply, transform } from "../colour/matrix.ts";
 import { D50 } from "../colour/spaces.ts";
+import type { NoiseModel } from "../statistics.ts";
 import { readSamples } from "./dng_samples.ts";
 import { type FieldName, PHOTOMETRIC_CFA } from "./tiff.ts";
 import { type TiffDirectory, TiffFile } from "./tiff_reader.ts";
@@ -19,6 +20,7 @@ export interface DngImage extends Size {
   readonly whiteLevel: number;
   readonly colour: { illuminant: Illuminant; matrix: Matrix }[];
   readonly neutral?: readonly number[];
+  readonly noise?: NoiseModel;
   readonly model?: string;
   readonly exposureSeconds?: number;
   readonly sensitivity?: number;
@@ -53,6 +55,9 @@ export function readDng(bytes: Uint8Array): DngImage {
   const exif = main.child("ExifIFD");
   const shotValue = (name: FieldName) =>
     [exif?.number(name), main.number(name)].find((value) => value! > 1e-6 && value! < 1e6);
+  const noises = raw.numbers("NoiseProfile") ?? main.numbers("NoiseProfile") ?? [];
+  // One pair for all colours, or one each; green's stands for them.
+  const [shot, read] = noises.slice(noises.length > 2 ? 2 : 0);
   const neutral = main.numbers("AsShotNeutral");
   return {
     samples,
@@ -63,6 +68,7 @@ export function readDng(bytes: Uint8Array): DngImage {
     whiteLevel,
     colour: colourMatrices(main),
     neutral: neutral?.length === 3 && neutral.every((n) => n > 0 && n < 1e3) ? neutral : undefined,
+    noise: shot > 0 && shot < 1 && read >= 0 && read < 1 ? { shot, read } : undefined,
     model: main.text("Model") ?? main.text("UniqueCameraModel"),
     exposureSeconds: shotValue("ExposureTime"),
     sensitivity: shotValue("ISO"),

@@ -8,6 +8,8 @@ export interface DefocusJob {
   readonly to: Mosaic;
   /** The share of the centre, then of each pair of taps outwards. They sum to 1. */
   readonly shares: readonly number[];
+  /** From 0 to 1. */
+  readonly gain: number;
 }
 
 const WEIGHT_ONE = 32768;
@@ -19,7 +21,7 @@ export const defocus: JobKind<DefocusJob> = {
     scratchBytes: from.rowStride + shares.length * 8,
   }),
 
-  run({ from, to, shares }, { firstRow, endRow, scratch, kernels, heap }) {
+  run({ from, to, shares, gain }, { firstRow, endRow, scratch, kernels, heap }) {
     const { width, height } = from;
     const weights = shares.map((share) => Math.min(WEIGHT_ONE - 1, Math.round(share * WEIGHT_ONE)));
     const margin = (weights.length - 1) * 2;
@@ -36,7 +38,14 @@ export const defocus: JobKind<DefocusJob> = {
       }
       const out = to.address + y * to.rowStride;
       weights.forEach((weight, tap) =>
-        kernels.addBlurTaps(out, line - 4 * tap, line + 4 * tap, weight, tap, width)
+        kernels.addBlurTaps(
+          out,
+          line - 4 * tap,
+          line + 4 * tap,
+          Math.round(weight * gain),
+          tap,
+          width,
+        )
       );
     }
   },

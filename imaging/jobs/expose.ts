@@ -14,6 +14,12 @@ export interface ExposeJob {
   readonly shotVariance: number;
   /** Codes squared. */
   readonly readVariance: number;
+  /** The light on row y is 1 + depth * cos(phase + y * phasePerRow) of its mean. */
+  readonly flicker?: {
+    readonly depth: number;
+    readonly phase: number;
+    readonly phasePerRow: number;
+  };
 }
 
 /** Folds a number into a 32-bit hash. */
@@ -27,7 +33,11 @@ export const expose: JobKind<ExposeJob> = {
   plan: ({ raw }) => ({ rows: raw.height, rowsPerStrip: 64, scratchBytes: 0 }),
 
   run(job, { firstRow, endRow, kernels }) {
-    const { light, raw } = job;
+    const {
+      light,
+      raw,
+      flicker: { depth, phase, phasePerRow } = { depth: 0, phase: 0, phasePerRow: 0 },
+    } = job;
     const frameSeed = stir(stir(0x2545f491, job.seed), job.frameNumber);
     for (let y = firstRow; y < endRow; y++) {
       const site = (y & 1) * 2;
@@ -36,7 +46,7 @@ export const expose: JobKind<ExposeJob> = {
         light.address + y * light.rowStride,
         raw.width,
         stir(frameSeed, y),
-        job.gain,
+        job.gain * (1 + depth * Math.cos(phase + y * phasePerRow)),
         job.shotVariance,
         job.readVariance,
         raw.blackLevels[site],

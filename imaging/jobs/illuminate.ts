@@ -1,58 +1,122 @@
 // A scene through a focused lens and the colour filters: the light on each photosite.
 
-import { clamp, roundUp } from "../../hal/geometry.ts";
+import { clamp, roundUp, type Size } from "../../hal/geometry.ts";
+import { type Distortion, undistortionFactor } from "../lens_model.ts";
 import type { Mosaic } from "../raw_image.ts";
 import type { JobKind, Strip } from "./job.ts";
 
-/** Addresses in the heap, made for the size of the light that it becomes. */
+/** Addresses in the heap, made for the size of the frame. */
 export type Reflectance =
   | { readonly kind: "drawing"; shapes: number; shapeCount: number; edges: number }
   | { readonly kind: "picture"; rgb: number; decodeTable: number };
 
-export interface IlluminateJob {
-  readonly scene: Reflectance;
-  /** Four floats for each site of a quad, as `mosaicRow` takes them. */
-  readonly filters: readonly number[];
-  readonly light: Mosaic;
+/** How one site of the Bayer quad sees the scene. */
+export interface SiteFilter {
+  /** To linear red, green and blue. */
+  readonly response: readonly number[];
+  /** k of 1 / (1 + k r^2)^2, with r in pixels. */
+  readonly vignetting: number;
+  /** How large this colour's image is beside green's. */
+  readonly scale: number;
 }
 
-const FILTER_BYTES = 64;
-const lineBytes = (width: number) => roundUp(width, 4) * 16;
+export interface IlluminateJob {
+  readonly scene: Reflectance;
+  readonly frame: Size;
+  readonly distortion?: Distortion;
+  readonly filters: readonly SiteFilter[];
+  readonly light: Mosaic;
+  /** Where in the frame `light` starts, on even coordinates. */
+  readonly origin: { readonly x: number; readonly y: number };
+}
 
-function renderLine({ scene, light }: IlluminateJob, y: number, line: number, strip: Strip): void {
+const TABLE_STEPS = 128;
+const FILTER_FLOATS = 4 * 8;
+const TABLES_BYTES = 1024;
+const PIXEL_BYTES = 16;
+
+function geometryOf({ frame, distortion, filters }: IlluminateJob) {
+  const squaredPerStep = (frame.width ** 2 + frame.height ** 2) / 4 / TABLE_STEPS;
+  const table = Array.from(
+    { length: TABLE_STEPS + 2 },
+    (_, step) => distortion ? undistortionFactor(distortion, step * squaredPerStep) : 1,
+  );
+  const scales = filters.map(({ scale }) => scale);
+  const least = Math.min(...table) / Math.max(...scales);
+  const most = Math.max(...table) / Math.min(...scales);
+  return {
+    table,
+    squaredPerStep,
+    least,
+    most,
+    ringLines: 2 ** Math.ceil(Math.log2(frame.height / 2 * (most - least) + 6)),
+    lineBytes: (roundUp(frame.width, 4) + 4) * PIXEL_BYTES,
+  };
+}
+
+function renderLine(
+  { scene, frame }: IlluminateJob,
+  y: number,
+  line: number,
+  cover: number,
+  strip: Strip,
+): void {
+  const { kernels } = strip;
   if (scene.kind === "picture") {
-    const rgb = scene.rgb + y * light.width * 3;
-    return strip.kernels.decodeSrgbRow(line, rgb, scene.decodeTable, light.width);
+    kernels.decodeSrgbRow(line, scene.rgb + y * frame.width * 3, scene.decodeTable, frame.width);
+  } else {
+    kernels.paintRow(line, cover, scene.shapes, scene.shapeCount, scene.edges, y, frame.width);
   }
-  const cover = strip.scratch + FILTER_BYTES + 3 * lineBytes(light.width);
-  strip.kernels.paintRow(line, cover, scene.shapes, scene.shapeCount, scene.edges, y, light.width);
+  const end = line + frame.width * PIXEL_BYTES;
+  kernels.copyRow(line - PIXEL_BYTES, line, PIXEL_BYTES);
+  kernels.copyRow(end, end - PIXEL_BYTES, PIXEL_BYTES);
 }
 
 export const illuminate: JobKind<IlluminateJob> = {
-  plan: ({ light }) => ({
-    rows: light.height,
-    rowsPerStrip: 64,
-    scratchBytes: FILTER_BYTES + 4 * lineBytes(light.width),
-  }),
+  plan(job) {
+    const { ringLines, lineBytes } = geometryOf(job);
+    return {
+      rows: job.light.height,
+      // Neighbouring strips paint some of the same rows, so there are few of them.
+      rowsPerStrip: Math.max(16, Math.ceil(job.light.height / 8)),
+      scratchBytes: TABLES_BYTES + (ringLines + 1) * lineBytes + PIXEL_BYTES,
+    };
+  },
 
   run(job, strip) {
-    const { width, height, address, rowStride } = job.light;
-    const filters = strip.scratch;
-    new Float32Array(strip.heap, filters, 16).set(job.filters);
-    const lineOf = (y: number) => filters + FILTER_BYTES + (y + 3) % 3 * lineBytes(width);
-    const render = (y: number) => renderLine(job, clamp(y, 0, height - 1), lineOf(y), strip);
-    render(strip.firstRow - 1);
-    render(strip.firstRow);
-    for (let y = strip.firstRow; y < strip.endRow; y++) {
-      render(y + 1);
+    const { frame, light, origin } = job;
+    const { table, squaredPerStep, least, most, ringLines, lineBytes } = geometryOf(job);
+    const filters = job.filters.flatMap((
+      { response, vignetting, scale },
+    ) => [...response, 0, vignetting, scale, 0, 0]);
+    new Float32Array(strip.heap, strip.scratch, TABLES_BYTES / 4).set([...filters, ...table]);
+    const ring = strip.scratch + TABLES_BYTES + PIXEL_BYTES;
+    const cover = ring + ringLines * lineBytes;
+    const centre = (frame.height - 1) / 2;
+    let nextLine = -Infinity;
+    for (let row = strip.firstRow; row < strip.endRow; row++) {
+      const y = origin.y + row;
+      const reached = [least, most].map((scale) =>
+        clamp(centre + (y - centre) * scale, 0, frame.height - 1)
+      );
+      nextLine = Math.max(nextLine, Math.floor(Math.min(...reached)) - 1);
+      for (; nextLine <= Math.ceil(Math.max(...reached)) + 1; nextLine++) {
+        const line = ring + (nextLine & (ringLines - 1)) * lineBytes;
+        renderLine(job, clamp(nextLine, 0, frame.height - 1), line, cover, strip);
+      }
       strip.kernels.mosaicRow(
-        address + y * rowStride,
-        lineOf(y - 1),
-        lineOf(y),
-        lineOf(y + 1),
-        width,
-        filters + (y & 1) * 32,
-        y - (height - 1) / 2,
+        light.address + row * light.rowStride,
+        ring,
+        ringLines - 1,
+        lineBytes,
+        origin.x,
+        light.width,
+        y,
+        frame.width,
+        frame.height,
+        strip.scratch + (y & 1) * FILTER_FLOATS * 2,
+        strip.scratch + FILTER_FLOATS * 4,
+        1 / squaredPerStep,
       );
     }
   },

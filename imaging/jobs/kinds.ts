@@ -1,12 +1,26 @@
 // Every job that a worker can run, by name.
 
+import { blend } from "./blend.ts";
 import { defocus } from "./defocus.ts";
 import { expose } from "./expose.ts";
+import { histogram } from "./histogram.ts";
 import { illuminate } from "./illuminate.ts";
 import { ISP_JOB_KINDS } from "./isp_kinds.ts";
 import { measure } from "./measure.ts";
+import { sweep } from "./sweep.ts";
+import { testPattern } from "./test_pattern.ts";
 
-export const JOB_KINDS = { ...ISP_JOB_KINDS, defocus, expose, illuminate, measure };
+export const JOB_KINDS = {
+  ...ISP_JOB_KINDS,
+  blend,
+  defocus,
+  expose,
+  histogram,
+  illuminate,
+  measure,
+  sweep,
+  testPattern,
+};
 
 export type JobName = keyof typeof JOB_KINDS;
 export type JobOf<Name extends JobName> = Parameters<typeof JOB_KINDS[Name]["plan"]>[0];

@@ -3,52 +3,75 @@
 import { roundLanes, sumLanes } from "./vector";
 
 const LIGHT_ONE: f32 = 32767;
-/** Even in focus, diffraction and aberrations spread a point over its neighbours. */
-const SPREAD_SIDE: f32 = 0.15;
 
-/** @inline */
-function spread(before: v128, centre: v128, after: v128): v128 {
-  return f32x4.add(
-    f32x4.mul(f32x4.add(before, after), f32x4.splat(SPREAD_SIDE)),
-    f32x4.mul(centre, f32x4.splat(1 - 2 * SPREAD_SIDE)),
+/** A quadratic B-spline over three pixels. Whatever its phase it spreads alike, as a focused lens does. @inline */
+function spread(before: v128, centre: v128, after: v128, phase: v128): v128 {
+  const half = f32x4.splat(0.5);
+  const early = f32x4.sub(half, phase), late = f32x4.add(half, phase);
+  const sides = f32x4.add(
+    f32x4.mul(f32x4.sub(before, centre), f32x4.mul(early, early)),
+    f32x4.mul(f32x4.sub(after, centre), f32x4.mul(late, late)),
   );
+  return f32x4.add(centre, f32x4.mul(sides, half));
 }
 
 /** @inline */
-function spreadColumn(above: usize, row: usize, below: usize, x: u32): v128 {
-  const at = x << 4;
-  return spread(v128.load(above + at), v128.load(row + at), v128.load(below + at));
+function spreadAlong(pixel: usize, phase: v128): v128 {
+  return spread(v128.load(pixel - 16), v128.load(pixel), v128.load(pixel, 16), phase);
 }
 
 /**
- * Samples three scene rows through the lens and one row of colour filters. `filters` has four floats
- * for even columns and four for odd: the response to red, green and blue, and k of the vignetting
- * 1 / (1 + k r^2)^2, with r in pixels.
+ * Samples the scene through the lens and one row of colour filters, from column `left` of a frame.
+ * Scene row n, with a pixel of margin at each end, is line `n & ringMask` of `ring`. `filters` has
+ * eight floats for even columns and eight for odd: the response to red, green and blue; 0; k of the
+ * vignetting 1 / (1 + k r^2)^2, with r in pixels; and the scale of that colour's image. `undistortion`
+ * has a float for each `1 / tableStep` of r^2: how many times as far out the scene is sampled.
  */
 export function mosaicRow(
   light: usize,
-  above: usize,
-  row: usize,
-  below: usize,
-  width: u32,
+  ring: usize,
+  ringMask: i32,
+  lineBytes: i32,
+  left: i32,
+  count: i32,
+  y: f32,
+  frameWidth: f32,
+  frameHeight: f32,
   filters: usize,
-  offsetY: f32,
+  undistortion: usize,
+  tableStep: f32,
 ): void {
-  let centre = spreadColumn(above, row, below, 0);
-  let before = centre;
-  let offsetX: f32 = (<f32> 1 - <f32> width) * 0.5;
-  for (let x: u32 = 0; x < width; x++, offsetX += 1) {
-    const after = spreadColumn(above, row, below, min(x + 1, width - 1));
-    const filter = filters + ((x & 1) << 4);
-    const response = f32x4.replace_lane(v128.load(filter), 3, 0);
-    const falloff = <f32> 1 + load<f32>(filter, 12) * (offsetX * offsetX + offsetY * offsetY);
-    const value = sumLanes(f32x4.mul(spread(before, centre, after), response)) * LIGHT_ONE /
-      (falloff * falloff);
+  const centreX: f32 = (frameWidth - 1) * 0.5, centreY: f32 = (frameHeight - 1) * 0.5;
+  const offsetY = y - centreY;
+  const centre = f32x4(centreX, centreY, 0, 0), last = f32x4(frameWidth - 1, frameHeight - 1, 0, 0);
+  for (let x = left; x < left + count; x++, light += 2) {
+    const filter = filters + ((x & 1) << 5);
+    const offsetX = <f32> x - centreX;
+    const squared = offsetX * offsetX + offsetY * offsetY;
+    const place = squared * tableStep, index = <i32> place;
+    const entry = undistortion + (index << 2), lower = load<f32>(entry);
+    const scale = (lower + (load<f32>(entry, 4) - lower) * (place - <f32> index)) /
+      load<f32>(filter, 20);
+    const wanted = f32x4.add(centre, f32x4.mul(f32x4(offsetX, offsetY, 0, 0), f32x4.splat(scale)));
+    const point = f32x4.pmin(f32x4.pmax(wanted, f32x4.splat(0)), last);
+    const nearest = roundLanes(point), phases = f32x4.sub(point, f32x4.convert_i32x4_s(nearest));
+    const column = ring + (i32x4.extract_lane(nearest, 0) << 4),
+      row = i32x4.extract_lane(nearest, 1);
+    const across = f32x4.shuffle(phases, phases, 0, 0, 0, 0);
+    const colour = spread(
+      spreadAlong(column + ((row - 1) & ringMask) * lineBytes, across),
+      spreadAlong(column + (row & ringMask) * lineBytes, across),
+      spreadAlong(column + ((row + 1) & ringMask) * lineBytes, across),
+      f32x4.shuffle(phases, phases, 1, 1, 1, 1),
+    );
+    const falloff = <f32> 1 + load<f32>(filter, 16) * squared;
+    const value = sumLanes(f32x4.mul(colour, v128.load(filter))) * LIGHT_ONE / (falloff * falloff);
     const rounded = roundLanes(f32x4.splat(value));
-    const clamped = i16x8.max_s(i16x8.narrow_i32x4_s(rounded, rounded), i16x8.splat(0));
-    v128.store16_lane(light + (x << 1), clamped, 0);
-    before = centre;
-    centre = after;
+    v128.store16_lane(
+      light,
+      i16x8.max_s(i16x8.narrow_i32x4_s(rounded, rounded), i16x8.splat(0)),
+      0,
+    );
   }
 }
 
@@ -65,5 +88,37 @@ export function addBlurTaps(
   for (let at: usize = 0; at < count << 1; at += 16) {
     const term = i16x8.q15mulr_sat_s(i16x8.avgr_u(v128.load(a + at), v128.load(b + at)), weights);
     v128.store(sum + at, i16x8.add_sat_s(v128.and(v128.load(sum + at), kept), term));
+  }
+}
+
+/** Moves `light` towards `over` by `mask`. */
+export function blendRow(light: usize, over: usize, mask: usize, count: u32): void {
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    const under = v128.load(light + at);
+    const change = i16x8.q15mulr_sat_s(
+      i16x8.sub(v128.load(over + at), under),
+      v128.load(mask + at),
+    );
+    v128.store(light + at, i16x8.add(under, change));
+  }
+}
+
+/** @inline */
+function vignetted(light: v128, offsetsX: v128, squaredY: v128, k: v128): v128 {
+  const falloff = f32x4.add(
+    f32x4.splat(1),
+    f32x4.mul(k, f32x4.add(f32x4.mul(offsetsX, offsetsX), squaredY)),
+  );
+  return roundLanes(f32x4.div(f32x4.convert_i32x4_s(light), f32x4.mul(falloff, falloff)));
+}
+
+/** The vignetting of `mosaicRow` alone, for light that has moved since. */
+export function vignetteRow(light: usize, width: u32, offsetY: f32, kEven: f32, kOdd: f32): void {
+  const k = f32x4(kEven, kOdd, kEven, kOdd), squaredY = f32x4.splat(offsetY * offsetY);
+  let offsetsX = f32x4.sub(f32x4(0, 1, 2, 3), f32x4.splat((<f32> width - 1) * 0.5));
+  for (const end = light + (width << 1); light < end; light += 8) {
+    const values = vignetted(v128.load16x4_u(light), offsetsX, squaredY, k);
+    v128.store64_lane(light, i16x8.narrow_i32x4_s(values, values), 0);
+    offsetsX = f32x4.add(offsetsX, f32x4.splat(4));
   }
 }

@@ -1,91 +1,144 @@
 // The light that falls on the sensor in one readout mode. Painting the subject and blurring it cost
 // more than a frame does, so each is kept until what it depends on changes.
 
-import { raw16Layout } from "../../hal/formats.ts";
-import type { Size } from "../../hal/geometry.ts";
-import type { Block } from "../../hal/heap.ts";
+import type { Rect, Size } from "../../hal/geometry.ts";
 import { discShares } from "../../imaging/blur_disc.ts";
-import { srgbToLinear } from "../../imaging/colour/spaces.ts";
-import { packDrawing } from "../../imaging/drawing.ts";
-import type { Reflectance } from "../../imaging/jobs/illuminate.ts";
+import type { Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
+import type { SweepJob } from "../../imaging/jobs/sweep.ts";
+import type { Distortion } from "../../imaging/lens_model.ts";
 import type { Mosaic } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
-import { chart, greyCard } from "./chart/chart.ts";
 import type { Scene } from "./scene.ts";
+import {
+  allocateMosaic,
+  type StagedLayer,
+  stageLayers,
+  stageReflectance,
+} from "./staged_subject.ts";
+
+/** How the part of a subject at one distance looks. */
+export interface Look {
+  readonly blurDiameter: number;
+  /** From 0 to 1. */
+  readonly brightness: number;
+}
+
+interface Staged extends Pick<Scene, "subject" | "fit"> {
+  readonly reflectance: Reflectance;
+  readonly layers: readonly StagedLayer[];
+}
 
 /** A smaller blur, in samples, changes no value by a hundredth. */
 const SHARP_DIAMETER = 0.5;
 
+function partOf({ address, rowStride }: Mosaic, { x, y, width, height }: Rect): Mosaic {
+  return { address: address + y * rowStride + x * 2, rowStride, width, height };
+}
+
+/** Each image that it gives is valid until the next call. */
 export class ImagePlane implements Disposable {
   readonly #pool: WorkerPool;
-  readonly #size: Size;
-  #subject: (Pick<Scene, "subject" | "fit"> & { reflectance: Reflectance }) | undefined;
+  readonly #frame: Size;
+  readonly #distortion: Distortion | undefined;
+  readonly #blocks = new DisposableStack();
   #subjectBlocks = new DisposableStack();
-  readonly #sharp: Block;
-  #sharpFilters: string | undefined;
-  #blurred: Block | undefined;
-  #blurredDiameter: number | undefined;
+  #staged: Staged | undefined;
+  readonly #stages = new Map<"sharp" | "blurred" | "swept", { light: Mosaic; key?: string }>();
 
-  constructor(pool: WorkerPool, { width, height }: Size) {
+  constructor(pool: WorkerPool, { width, height }: Size, distortion?: Distortion) {
     this.#pool = pool;
-    this.#size = { width, height };
-    this.#sharp = pool.heap.allocate(raw16Layout(this.#size).byteLength);
+    this.#frame = { width, height };
+    this.#distortion = distortion;
   }
 
-  /** Valid until the next call. */
-  async light(scene: Scene, filters: readonly number[], blurDiameter: number): Promise<Mosaic> {
-    const reflectance = await this.#reflectanceOf(scene);
-    const sharp = this.#mosaicIn(this.#sharp);
-    if (this.#sharpFilters !== String(filters)) {
-      this.#sharpFilters = this.#blurredDiameter = undefined;
-      await this.#pool.run("illuminate", { scene: reflectance, filters, light: sharp });
-      this.#sharpFilters = String(filters);
+  async sharp(scene: Scene, filters: readonly SiteFilter[]): Promise<Mosaic> {
+    const { reflectance } = await this.#stage(scene);
+    const job = {
+      scene: reflectance,
+      frame: this.#frame,
+      distortion: this.#distortion,
+      filters,
+      origin: { x: 0, y: 0 },
+    };
+    return await this.#keep(
+      "sharp",
+      filters,
+      (light) => this.#pool.run("illuminate", { ...job, light }),
+    );
+  }
+
+  /** `lookAt` takes a distance as a share of the subject's. */
+  async blurred(
+    scene: Scene,
+    filters: readonly SiteFilter[],
+    lookAt: (distanceRatio: number) => Look,
+  ): Promise<Mosaic> {
+    const sharp = await this.sharp(scene, filters);
+    const { layers } = this.#staged!;
+    const [base, ...looks] = [1, ...layers.map(({ distanceRatio }) => distanceRatio)].map(lookAt);
+    if (layers.length === 0 && base.blurDiameter < SHARP_DIAMETER && base.brightness === 1) {
+      return sharp;
     }
-    if (blurDiameter < SHARP_DIAMETER) return sharp;
-    this.#blurred ??= this.#pool.heap.allocate(this.#sharp.byteLength);
-    const blurred = this.#mosaicIn(this.#blurred);
-    if (this.#blurredDiameter !== blurDiameter) {
-      this.#blurredDiameter = undefined;
-      await this.#pool.run("defocus", {
-        from: sharp,
-        to: blurred,
-        shares: discShares(blurDiameter),
-      });
-      this.#blurredDiameter = blurDiameter;
-    }
-    return blurred;
+    return await this.#keep("blurred", [filters, base, looks], async (light) => {
+      await this.#defocus(sharp, light, base);
+      for (const [index, { window, mask, distanceRatio }] of layers.entries()) {
+        using blocks = new DisposableStack();
+        const [over, softMask] = [0, 1].map(() => allocateMosaic(this.#pool, blocks, window));
+        // An outline belongs to whichever side of it is nearer.
+        const { blurDiameter } = distanceRatio < 1 ? looks[index] : base;
+        await this.#defocus(partOf(sharp, window), over, looks[index]);
+        await this.#defocus(mask, softMask, { blurDiameter, brightness: 1 });
+        await this.#pool.run("blend", { light: partOf(light, window), over, mask: softMask });
+      }
+    });
+  }
+
+  async swept(job: Omit<SweepJob, "to">): Promise<Mosaic> {
+    const { light } = this.#stageOf("swept");
+    await this.#pool.run("sweep", { ...job, to: light });
+    return light;
   }
 
   [Symbol.dispose](): void {
     this.#subjectBlocks.dispose();
-    this.#sharp[Symbol.dispose]();
-    this.#blurred?.[Symbol.dispose]();
+    this.#blocks.dispose();
   }
 
-  #mosaicIn({ address }: Block): Mosaic {
-    return { ...this.#size, address, rowStride: raw16Layout(this.#size).planes[0].rowStride };
+  #defocus(from: Mosaic, to: Mosaic, { blurDiameter, brightness }: Look): Promise<void> {
+    const shares = blurDiameter < SHARP_DIAMETER ? [1] : discShares(blurDiameter);
+    return this.#pool.run("defocus", { from, to, shares, gain: brightness });
   }
 
-  async #reflectanceOf({ subject, fit }: Scene): Promise<Reflectance> {
-    if (this.#subject?.subject === subject && this.#subject.fit === fit) {
-      return this.#subject.reflectance;
+  #stageOf(name: "sharp" | "blurred" | "swept"): { light: Mosaic; key?: string } {
+    if (!this.#stages.has(name)) {
+      this.#stages.set(name, { light: allocateMosaic(this.#pool, this.#blocks, this.#frame) });
     }
-    this.#subject = this.#sharpFilters = undefined;
+    return this.#stages.get(name)!;
+  }
+
+  async #keep(
+    name: "sharp" | "blurred",
+    inputs: unknown,
+    make: (light: Mosaic) => Promise<void>,
+  ): Promise<Mosaic> {
+    const [stage, key] = [this.#stageOf(name), JSON.stringify(inputs)];
+    if (stage.key !== key) {
+      stage.key = undefined;
+      await make(stage.light);
+      stage.key = key;
+    }
+    return stage.light;
+  }
+
+  async #stage(scene: Scene): Promise<Staged> {
+    const { subject, fit } = scene;
+    if (this.#staged?.subject === subject && this.#staged.fit === fit) return this.#staged;
+    this.#staged = undefined;
+    for (const stage of this.#stages.values()) stage.key = undefined;
     this.#subjectBlocks.dispose();
     const blocks = this.#subjectBlocks = new DisposableStack();
-    const store = (data: ArrayBufferView) => blocks.use(this.#pool.heap.store(data)).address;
-    let reflectance: Reflectance;
-    if (typeof subject === "string") {
-      const drawing = subject === "chart" ? chart() : greyCard();
-      const { shapes, edges } = packDrawing(drawing, this.#size);
-      const shapeCount = drawing.shapes.length;
-      reflectance = { kind: "drawing", shapes: store(shapes), shapeCount, edges: store(edges) };
-    } else {
-      const table = Float32Array.from({ length: 256 }, (_, code) => srgbToLinear(code / 255));
-      const rgb = store(await subject.resized(this.#size, fit));
-      reflectance = { kind: "picture", rgb, decodeTable: store(table) };
-    }
-    this.#subject = { subject, fit, reflectance };
-    return reflectance;
+    const reflectance = await stageReflectance(this.#pool, blocks, scene, this.#frame);
+    const layers = await stageLayers(this.#pool, blocks, scene, this.#frame, this.#distortion);
+    return this.#staged = { subject, fit, reflectance, layers };
   }
 }

@@ -2,14 +2,19 @@
 
 import type { CameraTraits } from "../../hal/camera_traits.ts";
 import { NS_PER_SECOND } from "../../hal/clock.ts";
-import { clamp } from "../../hal/geometry.ts";
+import { areaOf, clamp } from "../../hal/geometry.ts";
+import { flickerLeftBy, flickerPeriodNs } from "../../imaging/algorithms/flicker.ts";
 import { ColourCalibration } from "../../imaging/colour/calibration.ts";
 import { blend, type Matrix, multiply, transform } from "../../imaging/colour/matrix.ts";
 import { adaptation, D65, SRGB_TO_XYZ, whiteOf } from "../../imaging/colour/spaces.ts";
+import type { ExposeJob } from "../../imaging/jobs/expose.ts";
+import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
+import type { Aberration } from "../../imaging/lens_model.ts";
 import { coloursOfSites } from "../../imaging/raw_image.ts";
 import type { ShadingMap } from "../../imaging/shading.ts";
 import type { NoiseModel } from "../../imaging/statistics.ts";
-import { FLASH_KELVIN, type ReadoutMode, TORCH_POWER } from "../sensor.ts";
+import { FLASH_KELVIN, type ReadoutMode, type SensorControls, TORCH_POWER } from "../sensor.ts";
+import { fixedRandom } from "./chart/outlines.ts";
 import type { Scene } from "./scene.ts";
 
 /** ISO 12232: a sensor at speed S saturates at 78 / S lux-seconds, behind a lens that passes this. */
@@ -21,23 +26,29 @@ const READ_NOISE_ELECTRONS = 2;
 const CONVERTER_NOISE = 0.0004;
 /** 1 would be the cos^4 law. Red falls off fastest, as it does behind an infrared filter. */
 const VIGNETTING = [0.6, 0.55, 0.52];
+const LATERAL_COLOUR: Aberration = { redScale: 1.0006, blueScale: 0.9993 };
 /** A flat subject is lit from the camera as cos^3, which is near to this much vignetting. */
 const FLASH_VIGNETTING = 0.75;
 const FLASH_LUX_AT_ONE_METRE = 300;
+/** A fluorescent tube's swing about its mean. */
+const FLICKER_DEPTH = 0.35;
+const PIXELS_PER_HOT_ONE = 300_000;
 
 /** The light of one frame, split into what the sensor caches and a factor. */
 export interface Lighting {
-  /** For `mosaicRow`: each site's response and vignetting, scaled so that none exceeds 1. */
-  readonly filters: readonly number[];
-  /** Lux on the subject that a response of 1 stands for. */
+  /** Scaled so that no response exceeds 1. */
+  readonly filters: readonly SiteFilter[];
+  /** Lux at the subject's centre that a response of 1 stands for. */
   readonly lux: number;
+  /** The share of that which the flash gives. */
+  readonly flashShare: number;
 }
 
 export class CameraPhysics {
+  readonly aberration: Aberration | undefined;
   readonly #traits: CameraTraits;
   readonly #calibration: ColourCalibration;
   readonly #focalLengthMm: number;
-  readonly #aperture: number;
   readonly #pitchMm: number;
 
   constructor(traits: CameraTraits) {
@@ -45,9 +56,12 @@ export class CameraPhysics {
     this.#traits = traits;
     this.#calibration = new ColourCalibration(characteristics);
     this.#focalLengthMm = characteristics.require("android.lens.info.availableFocalLengths")[0];
-    this.#aperture = characteristics.require("android.lens.info.availableApertures")[0];
     this.#pitchMm = characteristics.require("android.sensor.info.physicalSize")[0] /
       activeArray.width;
+    // A flaw that the camera could not correct would only spoil its pictures.
+    const corrects = characteristics.get("android.colorCorrection.availableAberrationModes")
+      ?.includes("FAST");
+    this.aberration = corrects ? LATERAL_COLOUR : undefined;
   }
 
   lighting(scene: Scene, flashPower: number, mode: ReadoutMode): Lighting {
@@ -56,25 +70,46 @@ export class CameraPhysics {
     const flashShare = flashLux > 0 ? flashLux / (flashLux + scene.lux) : 0;
     const response = blend(this.#response(scene.kelvin), this.#response(FLASH_KELVIN), flashShare);
     const peak = Math.max(...transform(response, [1, 1, 1]));
-    const tangentPerPixel = this.#pitchMm * mode.binning / this.#focalLengthMm;
+    const tangentPerPixel = mode.binning / this.#traits.focalLengthPx;
+    const scales = [this.aberration?.redScale ?? 1, 1, this.aberration?.blueScale ?? 1];
     return {
       lux: (scene.lux + flashLux) * peak,
-      filters: coloursOfSites(this.#traits.bayerOrder).flatMap((colour) => [
-        ...response.slice(colour * 3, colour * 3 + 3).map((term) => term / peak),
-        (VIGNETTING[colour] + FLASH_VIGNETTING * flashShare) * tangentPerPixel ** 2,
-      ]),
+      flashShare,
+      filters: coloursOfSites(this.#traits.bayerOrder).map((colour) => ({
+        response: response.slice(colour * 3, colour * 3 + 3).map((term) => term / peak),
+        vignetting: (VIGNETTING[colour] + FLASH_VIGNETTING * flashShare) * tangentPerPixel ** 2,
+        scale: scales[colour],
+      })),
     };
   }
 
   /** The share of full scale that a white subject gives on the axis. */
-  signalOfWhite(lux: number, exposureNs: number, sensitivity: number): number {
-    const sensorLux = lux * LENS_TRANSMISSION / (4 * this.#aperture ** 2);
+  signalOfWhite(
+    lux: number,
+    { exposureNs, sensitivity, aperture, filterDensity }: SensorControls,
+  ): number {
+    const sensorLux = lux * LENS_TRANSMISSION / (4 * aperture ** 2) / 2 ** filterDensity;
     return sensorLux * exposureNs / NS_PER_SECOND * sensitivity / SATURATION_LUX_SECONDS;
   }
 
+  /** The bands that a pulsing light leaves. A flash is steady, and dilutes them. */
+  flicker(
+    { flicker }: Scene,
+    flashShare: number,
+    { timestampNs, exposureNs, mode }: SensorControls,
+  ): ExposeJob["flicker"] {
+    if (flicker === 0) return undefined;
+    const radiansPerNs = 2 * Math.PI / flickerPeriodNs(flicker);
+    return {
+      depth: FLICKER_DEPTH * (1 - flashShare) * flickerLeftBy(exposureNs, flicker),
+      phase: (timestampNs + exposureNs / 2) * radiansPerNs,
+      phasePerRow: mode.skewNs / mode.height * radiansPerNs,
+    };
+  }
+
   /** A thin lens blurs a point to a disc f^2 / N wide for each dioptre of defocus. In samples. */
-  blurDiameter(defocusDioptres: number, mode: ReadoutMode): number {
-    const blurMm = this.#focalLengthMm ** 2 / this.#aperture * Math.abs(defocusDioptres) / 1000;
+  blurDiameter(defocusDioptres: number, { aperture, mode }: SensorControls): number {
+    const blurMm = this.#focalLengthMm ** 2 / aperture * Math.abs(defocusDioptres) / 1000;
     return blurMm / (this.#pitchMm * mode.binning);
   }
 
@@ -89,14 +124,31 @@ export class CameraPhysics {
     };
   }
 
+  /** x and y in turn. The middle fifth is clean, as a factory's grading asks. */
+  hotPixels(): number[] {
+    const { characteristics, activeArray: { width, height } } = this.#traits;
+    if (!characteristics.get("android.hotPixel.availableHotPixelModes")?.includes("FAST")) {
+      return [];
+    }
+    const random = fixedRandom(width + height);
+    const count = Math.max(6, Math.round(areaOf({ width, height }) / PIXELS_PER_HOT_ONE));
+    return Array.from({ length: count }, (_, at) => {
+      // One to a band of rows, so that no two are neighbours.
+      const down = (at + 0.25 + random() / 2) / count;
+      const across = 0.02 + random() * 0.96;
+      const isCentral = Math.max(Math.abs(across - 0.5), Math.abs(down - 0.5)) < 0.1;
+      return [Math.floor((isCentral ? across / 2 : across) * width), Math.floor(down * height)];
+    }).flat();
+  }
+
   /** What a factory would measure on a flat field. */
   shadingMap(): ShadingMap {
-    const { characteristics, activeArray } = this.#traits;
+    const { characteristics, activeArray, focalLengthPx } = this.#traits;
     const [columns, rows] = characteristics.require("android.lens.info.shadingMapSize");
     const gains = Array.from({ length: columns * rows }, (_, point) => {
       const x = (point % columns / (columns - 1) - 0.5) * (activeArray.width - 1);
       const y = (Math.floor(point / columns) / (rows - 1) - 0.5) * (activeArray.height - 1);
-      const tangent = Math.hypot(x, y) * this.#pitchMm / this.#focalLengthMm;
+      const tangent = Math.hypot(x, y) / focalLengthPx;
       return [0, 1, 1, 2].map((colour) => (1 + VIGNETTING[colour] * tangent ** 2) ** 2);
     });
     return { columns, rows, gains: gains.flat() };

@@ -1,4 +1,4 @@
-// What the simulated cameras look at: a flat subject that fills the view, under one light.
+// What the simulated cameras look at: a subject that fills the view, under one light.
 
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
 import { expectName } from "../../hal/names.ts";
@@ -17,11 +17,24 @@ export interface SceneOptions {
   readonly distance?: number;
   /** Whether a picture is cropped to fill the view (`cover`, the default) or shown whole on grey. */
   readonly fit?: PictureFit;
+  /** The mains frequency that the light pulses with: 50 or 60, or 0, the default, for steady light. */
+  readonly flicker?: 0 | 50 | 60;
+  /** How the camera moves. A number is `shake` alone, and `true` is a hand's 0.3. Default: still. */
+  readonly motion?: Partial<Motion> | number | boolean;
+}
+
+/** The turning of the camera. */
+export interface Motion {
+  /** Trembling, in degrees root mean square about each axis. */
+  readonly shake: number;
+  /** A steady turn to the right, in degrees a second. The subject repeats, so it can go on for ever. */
+  readonly pan: number;
 }
 
 const BUILT_IN = ["chart", "grey"] as const;
 
-export interface Scene extends Required<Omit<SceneOptions, "source">> {
+export interface Scene extends Required<Omit<SceneOptions, "source" | "motion">> {
+  readonly motion: Motion;
   readonly subject: typeof BUILT_IN[number] | Picture;
   /** Whether a closed camera's torch adds its light. */
   readonly isTorchLit: boolean;
@@ -33,11 +46,15 @@ export const DEFAULT_SCENE: Scene = {
   kelvin: 5500,
   distance: 1,
   fit: "cover",
+  flicker: 0,
+  motion: { shake: 0, pan: 0 },
   isTorchLit: false,
 };
 
 const RANGES = { lux: [0, 1e6], kelvin: KELVIN_RANGE, distance: [0.02, Infinity] } as const;
-const FIELDS = ["source", "fit", ...Object.keys(RANGES)];
+const FIELDS = ["source", "fit", "flicker", "motion", ...Object.keys(RANGES)];
+const MOTION_RANGES = { shake: [0, 10], pan: [-720, 720] } as const;
+const HAND_SHAKE_DEGREES = 0.3;
 
 export function isBuiltInScene(source: string): boolean {
   return BUILT_IN.includes(source as "chart");
@@ -49,18 +66,34 @@ function checkField(field: string, value: unknown): void {
   if (field === "source" && typeof value !== "string") {
     throw illegalArgument(`source is chart, grey or a picture's path, not ${quote(value)}`);
   }
-  if (field in RANGES) {
-    const [min, max] = RANGES[field as keyof typeof RANGES];
-    if (typeof value === "number" && value >= min && value <= max) return;
-    throw illegalArgument(`${field} takes a number from ${min} to ${max}, not ${quote(value)}`);
+  if (field === "flicker" && ![0, 50, 60].includes(value as number)) {
+    throw illegalArgument(`flicker is 50 or 60, or 0 for none, not ${quote(value)}`);
   }
+  if (field in RANGES) checkRange(field, value, RANGES[field as keyof typeof RANGES]);
+}
+
+function checkRange(field: string, value: unknown, [min, max]: readonly [number, number]): void {
+  if (typeof value === "number" && value >= min && value <= max) return;
+  throw illegalArgument(`${field} takes a number from ${min} to ${max}, not ${quote(value)}`);
+}
+
+function motionOf(written: NonNullable<SceneOptions["motion"]>): Motion {
+  const shake = typeof written === "boolean" ? Number(written) * HAND_SHAKE_DEGREES : written;
+  const given = shake instanceof Object ? shake : { shake };
+  for (const [field, value] of Object.entries(given)) {
+    checkRange(field, value, MOTION_RANGES[expectName("field", field, ["shake", "pan"])]);
+  }
+  return { ...DEFAULT_SCENE.motion, ...given };
 }
 
 /** Checks a change and loads its picture, giving the fields to lay over a scene. */
 export async function loadSceneChange(options: SceneOptions): Promise<Partial<Scene>> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   inContext("Cannot set the scene", () => given.forEach((entry) => checkField(...entry)));
-  const { source, ...change }: SceneOptions = Object.fromEntries(given);
+  const { source, motion, ...plain }: SceneOptions = Object.fromEntries(given);
+  const change = motion === undefined
+    ? plain
+    : { ...plain, motion: inContext("Cannot set the scene", () => motionOf(motion)) };
   if (source === undefined) return change;
   if (isBuiltInScene(source)) return { ...change, subject: source as "chart" };
   const looksLikeName = !/[./\\]/.test(source) && !await Deno.stat(source).catch(() => false);

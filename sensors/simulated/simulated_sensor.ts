@@ -1,24 +1,29 @@
-// A sensor that renders each frame from a scene: light, lens, colour filters, exposure and noise.
+// A sensor that renders each frame from a scene: light, lens, motion, colour filters, exposure and noise.
 
-import { type CameraTraits, traitsOf } from "../../hal/camera_traits.ts";
+import { type CameraTraits, distortionOf, traitsOf } from "../../hal/camera_traits.ts";
 import { NS_PER_MS } from "../../hal/clock.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { clamp } from "../../hal/geometry.ts";
-import type { RawImage } from "../../imaging/raw_image.ts";
+import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
+import type { Mosaic, RawImage } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
 import type { Profile } from "../profiles.ts";
-import { readoutModes } from "../readout_modes.ts";
+import { binnedSites, readoutModes } from "../readout_modes.ts";
 import type { CameraModule, ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
+import { CameraMotion, type Shift } from "./camera_motion.ts";
+import { DepthSensor } from "./depth_sensor.ts";
 import { ImagePlane } from "./image_plane.ts";
-import { CameraPhysics } from "./physics.ts";
+import { CameraPhysics, type Lighting } from "./physics.ts";
 import type { Scene } from "./scene.ts";
+import { layersOf, LIGHT_ONE } from "./staged_subject.ts";
 
 const EXPOSURE_STEP_NS = 1000;
 const LENS_DIOPTRES_PER_MS = 0.25;
-/** The value of full light in an image plane. */
-const LIGHT_ONE = 32767;
 /** Rounding to whole codes adds this much variance by itself. */
 const ROUNDING_VARIANCE = 1 / 12;
+/** A hot pixel's leak, as a share of full scale. */
+const HOT_PIXEL_LEVEL = 0.8;
+const PATH_POINTS = 65;
 
 export function simulatedCamera(profile: Profile): CameraModule {
   const { name, characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
@@ -36,8 +41,17 @@ export function simulatedCamera(profile: Profile): CameraModule {
     characteristics,
     modes: readoutModes(traits),
     shading: physics.shadingMap(),
+    hotPixels: physics.hotPixels(),
+    aberration: physics.aberration,
     open: ({ pool, seed }) => new SimulatedSensor(traits, physics, pool, seed),
   };
+}
+
+/** Vignetting stays with the lens, so light that is about to be moved is made without it. */
+function cachedFilters({ motion }: Scene, { filters }: Lighting): readonly SiteFilter[] {
+  return motion.shake === 0 && motion.pan === 0
+    ? filters
+    : filters.map((filter) => ({ ...filter, vignetting: 0 }));
 }
 
 class SimulatedSensor implements Sensor {
@@ -45,6 +59,9 @@ class SimulatedSensor implements Sensor {
   readonly #physics: CameraPhysics;
   readonly #pool: WorkerPool;
   readonly #seed: number;
+  readonly #motion: CameraMotion;
+  readonly #depth: DepthSensor;
+  readonly #hotPixels: readonly number[];
   readonly #planes = new Map<ReadoutMode, ImagePlane>();
   #lens: { dioptres: number; reachDioptres: number } = { dioptres: 0, reachDioptres: Infinity };
 
@@ -53,52 +70,120 @@ class SimulatedSensor implements Sensor {
     this.#physics = physics;
     this.#pool = pool;
     this.#seed = seed;
+    this.#motion = new CameraMotion(traits.focalLengthPx, seed);
+    this.#depth = new DepthSensor(pool, traits.activeArray);
+    this.#hotPixels = physics.hotPixels();
   }
 
   async prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void> {
     this.#dropPlanes((mode) => !modes.includes(mode));
     for (const mode of modes) {
-      await this.#planeOf(mode).light(scene, this.#physics.lighting(scene, 0, mode).filters, 0);
+      await this.#planeOf(mode).sharp(
+        scene,
+        cachedFilters(scene, this.#physics.lighting(scene, 0, mode)),
+      );
     }
   }
 
-  async capture(controls: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport> {
-    const { frameNumber, mode, sensitivity, flashPower } = controls;
+  async capture(requested: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport> {
     const exposureNs = Math.max(
       this.#traits.exposureRangeNs[0],
-      controls.exposureNs - controls.exposureNs % EXPOSURE_STEP_NS,
+      requested.exposureNs - requested.exposureNs % EXPOSURE_STEP_NS,
     );
-    const focusDioptres = this.#moveLens(controls);
-    const { filters, lux } = this.#physics.lighting(scene, flashPower, mode);
-    const blur = this.#physics.blurDiameter(
-      this.#sharpAt(focusDioptres) - 1 / scene.distance,
-      mode,
-    );
-    const light = await this.#planeOf(mode).light(scene, filters, blur);
-
+    const controls = { ...requested, exposureNs, focusDioptres: this.#moveLens(requested) };
+    const { mode, sensitivity, flashPower, focusDioptres, timestampNs, testPattern: pattern } =
+      controls;
+    const path = this.#motion.pathFrom(timestampNs, scene.motion, controls.isStabilised);
+    const imageShift = path?.(timestampNs + (mode.skewNs + exposureNs) / 2);
     const codes = raw.whiteLevel - raw.blackLevels[0];
-    const { shot, read } = this.#physics.noise(sensitivity, mode);
-    await this.#pool.run("expose", {
-      light,
-      raw,
-      seed: this.#seed,
-      frameNumber,
-      gain: this.#physics.signalOfWhite(lux, exposureNs, sensitivity) * codes / LIGHT_ONE,
-      shotVariance: shot * codes,
-      readVariance: read * codes ** 2,
-    });
+    const { shot, read } = pattern ? { shot: 0, read: 0 } : this.#physics.noise(sensitivity, mode);
+    if (pattern) {
+      await this.#pool.run("testPattern", { pattern, raw });
+    } else {
+      const lighting = this.#physics.lighting(scene, flashPower, mode);
+      const { light, lux } = await this.#light(controls, scene, lighting, path);
+      await this.#pool.run("expose", {
+        light,
+        raw,
+        seed: this.#seed,
+        frameNumber: controls.frameNumber,
+        gain: this.#physics.signalOfWhite(lux, controls) * codes / LIGHT_ONE,
+        shotVariance: shot * codes,
+        readVariance: read * codes ** 2,
+        flicker: this.#physics.flicker(scene, lighting.flashShare, controls),
+      });
+      this.#addHotPixels(raw, mode);
+    }
     return {
       exposureNs,
       sensitivity,
       focusDioptres,
-      isLensMoving: focusDioptres !== controls.focusDioptres,
+      isLensMoving: focusDioptres !== requested.focusDioptres,
       flashPower,
       noise: { shot, read: read + ROUNDING_VARIANCE / codes ** 2 },
+      imageShift,
+      depth: controls.needsDepth ? await this.#depth.measure(scene, imageShift) : undefined,
     };
   }
 
   [Symbol.dispose](): void {
     this.#dropPlanes(() => true);
+  }
+
+  /** The light on the sensor, and the lux on the subject that its full value stands for. */
+  async #light(
+    controls: SensorControls,
+    scene: Scene,
+    lighting: Lighting,
+    path?: (timeNs: number) => Shift,
+  ): Promise<{ light: Mosaic; lux: number }> {
+    const { mode, timestampNs, exposureNs } = controls;
+    const { flashShare, filters } = lighting;
+    const plane = this.#planeOf(mode);
+    const litAt = (distanceRatio: number) => 1 - flashShare + flashShare / distanceRatio ** 2;
+    const brightest = Math.max(
+      1,
+      ...layersOf(scene).map(({ distanceRatio }) => litAt(distanceRatio)),
+    );
+    const sharpAt = this.#sharpAt(controls.focusDioptres);
+    const light = await plane.blurred(scene, cachedFilters(scene, lighting), (distanceRatio) => ({
+      blurDiameter: this.#physics.blurDiameter(
+        sharpAt - 1 / (scene.distance * distanceRatio),
+        controls,
+      ),
+      brightness: litAt(distanceRatio) / brightest,
+    }));
+    const lux = lighting.lux * brightest;
+    if (path === undefined) return { light, lux };
+    const spanNs = mode.skewNs + exposureNs;
+    const shifts = Array.from({ length: PATH_POINTS }, (_, point): Shift => {
+      const [x, y] = path(timestampNs + spanNs * point / (PATH_POINTS - 1));
+      return [x / mode.binning, y / mode.binning];
+    });
+    const vignetting = filters.map((filter) => filter.vignetting);
+    return {
+      lux,
+      light: await plane.swept({
+        from: light,
+        path: shifts,
+        exposedShare: exposureNs / spanNs,
+        vignetting,
+      }),
+    };
+  }
+
+  #addHotPixels({ address, rowStride, whiteLevel }: RawImage, mode: ReadoutMode): void {
+    const sites = binnedSites(this.#hotPixels, mode);
+    const leak = Math.round(HOT_PIXEL_LEVEL * whiteLevel / mode.binning ** 2);
+    const samples = new Uint16Array(
+      this.#pool.heap.memory.buffer,
+      address,
+      rowStride / 2 * mode.height,
+    );
+    for (let at = 0; at < sites.length; at += 2) {
+      const index = sites[at + 1] * rowStride / 2 + sites[at];
+      samples[index] = Math.min(whiteLevel, samples[index] + leak);
+    }
   }
 
   /** The motor has had the last frame's duration to get there. */
@@ -117,7 +202,12 @@ class SimulatedSensor implements Sensor {
   }
 
   #planeOf(mode: ReadoutMode): ImagePlane {
-    if (!this.#planes.has(mode)) this.#planes.set(mode, new ImagePlane(this.#pool, mode));
+    if (!this.#planes.has(mode)) {
+      this.#planes.set(
+        mode,
+        new ImagePlane(this.#pool, mode, distortionOf(this.#traits, mode.binning)),
+      );
+    }
     return this.#planes.get(mode)!;
   }
 

@@ -92,7 +92,13 @@ Deno.test("a result has every advertised result key and no other", async () => {
     "jpeg.gpsTimestamp": 5,
     "jpeg.gpsProcessingMethod": "GPS",
   };
-  const { result } = await camera.shoot({ ...gps, "edge.strength": 3 }, "STILL_CAPTURE");
+  const { result } = await camera.shoot({
+    ...gps,
+    "edge.strength": 3,
+    "statistics.histogramMode": true,
+    "statistics.hotPixelMapMode": true,
+    "statistics.sharpnessMapMode": true,
+  }, "STILL_CAPTURE");
   assert.deepEqual(result.keys().sort(), keysIn(camera.characteristics, "Result"));
 });
 
@@ -220,6 +226,7 @@ Deno.test("one observer sees every actor, and each message about a frame carries
       "camera0/torch",
       "provider",
       "queue",
+      "reprocess",
       "results",
       "sensor",
       "stream0",

@@ -119,7 +119,9 @@ Deno.test("the picture is sharpest with the lens at the scene's distance", async
     [0, 2, 4, 6, 8].map((at) => ({ ...MID_GREY, "lens.focusDistance": at })),
     "MANUAL",
   );
-  const sharpness = captures.map((capture) => sharpnessOf(imageOf(capture.buffers.get(0))));
+  const sharpness = captures.map((capture) =>
+    sharpnessOf(imageOf(capture.buffers.get(0)), [0.05, 0.65, 0.9, 0.3])
+  );
   assert.ok(sharpness[0] < sharpness[1] && sharpness[1] < sharpness[2]);
   assertAllNear([sharpness[4] / sharpness[0], sharpness[3] / sharpness[1]], [1, 1], 0.01);
 });

@@ -57,43 +57,54 @@ Deno.test("decodeSrgbRow and mosaicRow are within 0.52 of 32767 of their twin", 
   const codes = randomIntegers(1, 38 * 70 * 3, 0, 255);
   const table = range(256).map((code) => Math.fround((code / 255) ** 2));
   const filters = [
-    0.3,
-    0.15,
-    0.05,
-    2e-4,
-    0.1,
-    0.7,
-    0.2,
-    1e-4,
-    0.1,
-    0.7,
-    0.2,
-    1e-4,
-    0.03,
-    0.2,
-    0.5,
-    0,
+    { response: [0.3, 0.15, 0.05], vignetting: 2e-4, scale: 1.01 },
+    { response: [0.1, 0.7, 0.2], vignetting: 1e-4, scale: 1 },
+    { response: [0.1, 0.7, 0.2], vignetting: 1e-4, scale: 1 },
+    { response: [0.03, 0.2, 0.5], vignetting: 0, scale: 0.99 },
   ];
+  const lens = { frame: size, filters, distortion: { focalLengthPx: 50, terms: [-0.05, 0, 0] } };
   const light = mosaicOf(38, 70);
   const scene = {
     kind: "picture",
     rgb: put(Uint8Array, codes),
     decodeTable: put(Float32Array, table),
   };
-  await pool.run("illuminate", { scene, filters, light });
+  await pool.run("illuminate", { ...lens, scene, light, origin: { x: 0, y: 0 } });
   const rgbAt = (x, y) => range(3).map((channel) => table[codes[(y * 38 + x) * 3 + channel]]);
   assertAllNear(
     grid(size, light.at),
-    grid(size, (x, y) => 32767 * twin.mosaic(rgbAt, size, filters, x, y)),
+    grid(size, (x, y) => 32767 * twin.mosaic(rgbAt, lens, x, y)),
     0.52,
   );
+});
+
+Deno.test("blendRow is within 2 of 32767 of its twin", async () => {
+  const [light, over, mask] = [3, 4, 5].map((seed) => {
+    const values = randomIntegers(seed, 22 * 6, 0, 32_767);
+    return mosaicOf(22, 6, (x, y) => values[y * 22 + x]);
+  });
+  const expected = grid(light, (x, y) => twin.blend(light.at(x, y), over.at(x, y), mask.at(x, y)));
+  await pool.run("blend", { light, over, mask });
+  assertAllNear(grid(light, light.at), expected, 2);
+});
+
+Deno.test("a sweep with vignetteRow is within 0.3% of its twin's integral over time", async () => {
+  const from = mosaicOf(
+    96,
+    20,
+    (x, y) => Math.round(16_000 + 8000 * Math.sin(x * Math.PI / 24 + (x & 1) + y)),
+  );
+  const to = mosaicOf(96, 20);
+  const motion = { quads: 9, exposedShare: 0.6, vignetting: [1e-4, 5e-5, 5e-5, 0] };
+  await pool.run("sweep", { from, to, path: [[0, 0], [18, 0]], ...motion });
+  assertAllNear(grid(to, to.at), grid(to, (x, y) => twin.sweep(from.at, from, motion, x, y)), 98);
 });
 
 Deno.test("addBlurTaps is within 5 of 32767 of its twin", async () => {
   const values = randomIntegers(2, 54 * 70, 0, 32_767);
   const [from, to] = [mosaicOf(54, 70, (x, y) => values[y * 54 + x]), mosaicOf(54, 70)];
   for (const shares of [0.6, 5, 30].map(discShares)) {
-    await pool.run("defocus", { from, to, shares });
+    await pool.run("defocus", { from, to, shares, gain: 1 });
     assertAllNear(
       grid(to, to.at),
       grid(to, (x, y) => twin.defocus(from.at, from, shares, x, y)),

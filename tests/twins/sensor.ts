@@ -1,5 +1,6 @@
 // The simulated sensor's kernels in plain floating point.
 
+import { undistortionFactor } from "../../imaging/lens_model.ts";
 import { clamp, reflect } from "./isp.ts";
 
 function isInside(outlines, x, y) {
@@ -40,16 +41,43 @@ export function paint(shapes, x, y) {
   }, [0, 0, 0]);
 }
 
-export function mosaic(rgbAt, { width, height }, filters, x, y) {
-  const [red, green, blue, vignetting] = filters.slice(((y & 1) * 2 + (x & 1)) * 4);
+const vignetted = (light, { width, height }, k, x, y) =>
+  light / (1 + k * ((x - (width - 1) / 2) ** 2 + (y - (height - 1) / 2) ** 2)) ** 2;
+
+const bSpline = (offset) =>
+  Math.abs(offset) < 0.5 ? 0.75 - offset ** 2 : Math.max(0, 1.5 - Math.abs(offset)) ** 2 / 2;
+
+export function mosaic(rgbAt, { frame, filters, distortion }, x, y) {
+  const { width, height } = frame;
+  const { response, vignetting, scale } = filters[(y & 1) * 2 + (x & 1)];
+  const [offsetX, offsetY] = [x - (width - 1) / 2, y - (height - 1) / 2];
+  const factor = undistortionFactor(distortion, offsetX ** 2 + offsetY ** 2) / scale;
+  const sceneX = clamp((width - 1) / 2 + offsetX * factor, 0, width - 1);
+  const sceneY = clamp((height - 1) / 2 + offsetY * factor, 0, height - 1);
   let light = 0;
-  for (const dy of [-1, 0, 1]) {
-    for (const dx of [-1, 0, 1]) {
-      const [r, g, b] = rgbAt(clamp(x + dx, 0, width - 1), clamp(y + dy, 0, height - 1));
-      light += (dx ? 0.15 : 0.7) * (dy ? 0.15 : 0.7) * (r * red + g * green + b * blue);
+  for (let row = Math.floor(sceneY) - 1; row <= sceneY + 2; row++) {
+    for (let column = Math.floor(sceneX) - 1; column <= sceneX + 2; column++) {
+      const rgb = rgbAt(clamp(column, 0, width - 1), clamp(row, 0, height - 1));
+      light += bSpline(column - sceneX) * bSpline(row - sceneY) *
+        rgb.reduce((sum, value, at) => sum + value * response[at], 0);
     }
   }
-  return light / (1 + vignetting * ((x - (width - 1) / 2) ** 2 + (y - (height - 1) / 2) ** 2)) ** 2;
+  return vignetted(light, frame, vignetting, x, y);
+}
+
+export const blend = (under, over, mask) => under + (over - under) * mask / 32767;
+
+/** A steady pan of whole quads: the mean of where each row passed through, then the lens's falloff. */
+export function sweep(lightAt, size, { quads, exposedShare, vignetting }, x, y) {
+  const wrapped = (at) => lightAt((x - 2 * at + 100 * size.width) % size.width, y);
+  let sum = 0;
+  for (let step = 0; step < 200; step++) {
+    const shift = quads *
+      (y / size.height * (1 - exposedShare) + (step + 0.5) / 200 * exposedShare);
+    sum += wrapped(Math.floor(shift)) * (1 - shift % 1) +
+      wrapped(Math.floor(shift) + 1) * (shift % 1);
+  }
+  return vignetted(sum / 200, size, vignetting[(y & 1) * 2 + (x & 1)], x, y);
 }
 
 export function defocus(lightAt, { width, height }, shares, x, y) {

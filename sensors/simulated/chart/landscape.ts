@@ -4,8 +4,8 @@
 import type { Point, Shape } from "../../../imaging/drawing.ts";
 import { arc, box, downwards, filled, fixedRandom, srgb, trace, TURN } from "./outlines.ts";
 
-const [LEFT, RIGHT, TOP, SHORE, BOTTOM] = [200, 3800, 180, 1330, 1720];
-const SUN: Point = [2330, 905];
+const [LEFT, RIGHT, TOP, SHORE, BOTTOM] = [200, 2900, 180, 1330, 1720];
+const SUN: Point = [1820, 905];
 
 function sky(): Shape[] {
   const band = (top: number, from: number, bottom: number, to: number) =>
@@ -37,9 +37,8 @@ function sky(): Shape[] {
     glow(520, 0xffc98a, 0.55),
     glow(230, 0xffe9b8, 0.7),
     filled(srgb(0xf8f0d4), arc(x, y, 105)),
-    cloud(1650, 640, 420, 0.3),
-    cloud(2560, 730, 520, 0.35),
-    cloud(330, 700, 380, 0.22),
+    cloud(1330, 660, 330, 0.3),
+    cloud(2020, 760, 460, 0.35),
   ];
 }
 
@@ -83,7 +82,9 @@ function mountainsAndLake(): Shape[] {
     const depth = random();
     const isSunlit = index < 70;
     const width = (isSunlit ? 40 : 70) + random() * (60 + 200 * depth);
-    const x = isSunlit ? SUN[0] + (random() - 0.5) * (90 + 380 * depth) : LEFT + random() * 3600;
+    const x = isSunlit
+      ? SUN[0] + (random() - 0.5) * (90 + 380 * depth)
+      : LEFT + random() * (RIGHT - LEFT);
     const fill = isSunlit ? srgb(0xffe6b0, 0.75) : srgb(0xcfd9f2, 0.2);
     return filled(fill, arc(x, SHORE + 8 + depth * 370, width / 2, 0, 1, (3 + 7 * depth) / width));
   });
@@ -208,12 +209,12 @@ export function landscape(): Shape[] {
   return [
     ...sky(),
     ...mountainsAndLake(),
-    ...bank(RIGHT, 2750, 1500, 0.7, 0x173c44),
-    ...bank(LEFT, 1500, 1690, 1.15, 0x0f2c2a),
-    ...balloon(1560, 720, 250, [0xe2382f, 0xf39a1e, 0xf5d23a, 0x3aa85a, 0x2c7fd0]),
-    ...balloon(3080, 560, 165, [0x11a3a8, 0xf0ebe0]),
-    ...balloon(2620, 470, 78, [0xf5c431, 0xd8413a]),
-    ...wordmark(380, 580),
+    ...bank(RIGHT, 2120, 1500, 0.7, 0x173c44),
+    ...bank(LEFT, 1280, 1690, 1.15, 0x0f2c2a),
+    ...balloon(1270, 760, 235, [0xe2382f, 0xf39a1e, 0xf5d23a, 0x3aa85a, 0x2c7fd0]),
+    ...balloon(2520, 720, 150, [0x11a3a8, 0xf0ebe0]),
+    ...balloon(2160, 610, 66, [0xf5c431, 0xd8413a]),
+    ...wordmark(1560, 480),
   ];
 }
 

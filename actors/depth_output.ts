@@ -1,0 +1,40 @@
+// Fills a depth stream's buffer with the same view as the colour streams have.
+
+import { type CameraTraits, distortionOf } from "../hal/camera_traits.ts";
+import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import type { Block } from "../hal/heap.ts";
+import { POINT_CLOUD_GRID, writeDepth16, writePointCloud } from "../imaging/depth_images.ts";
+import type { View } from "../imaging/isp_settings.ts";
+import { undistortionFactor } from "../imaging/lens_model.ts";
+import type { DepthField } from "../sensors/sensor.ts";
+import { sourceOf } from "./framing.ts";
+
+/** `view` is on the active array. Unless `isCorrected`, a map is bent as the lens bends the picture. */
+export function writeDepth(
+  target: Block,
+  buffer: GraphicBuffer,
+  { depth, view, isCorrected }: { depth: DepthField; view: View; isCorrected: boolean },
+  traits: CameraTraits,
+): void {
+  const { activeArray, focalLengthPx } = traits;
+  const [centreX, centreY] = [activeArray.width / 2, activeArray.height / 2];
+  if (buffer.format === "BLOB") {
+    return writePointCloud(target.view(Uint8Array), (column, row) => {
+      const [x, y] = sourceOf(view, POINT_CLOUD_GRID, column, row);
+      const metres = depth(x, y);
+      return [
+        (x - centreX) / focalLengthPx * metres,
+        (y - centreY) / focalLengthPx * metres,
+        metres,
+      ];
+    });
+  }
+  const distortion = isCorrected ? undefined : distortionOf(traits, 1);
+  writeDepth16(target.view(Uint16Array), buffer.layout.planes[0], (column, row) => {
+    const [x, y] = sourceOf(view, buffer, column, row);
+    const factor = distortion
+      ? undistortionFactor(distortion, (x - centreX) ** 2 + (y - centreY) ** 2)
+      : 1;
+    return depth(centreX + (x - centreX) * factor, centreY + (y - centreY) * factor);
+  });
+}
