@@ -177,9 +177,8 @@ export class CameraDevice implements AsyncDisposable {
     const taken = this.#isIn("flushing")
       ? new Promise<void>((resolve) => this.#rig.clock.schedule(NS_PER_MS, resolve))
       : this.#outlet.untilAdmitted(frames[0].frameNumber);
-    for (const frame of frames) {
-      this.#send({ type: "REQUEST", frameNumber: frame.frameNumber, frame });
-    }
+    // As one message, so that a fatal error cannot come between the frames of a batch.
+    this.#send({ type: "REQUEST", frameNumber: frames[0].frameNumber, frames });
     await taken;
   }
 

@@ -6,7 +6,7 @@ import { type DeviceCause, deviceChart } from "../machines/device_chart.ts";
 import type { DeviceOutlet } from "./device_outlet.ts";
 import { failRequest } from "./frame_dispatch.ts";
 import type { Frame } from "./frames.ts";
-import { type ActorName, addressOf, postFrom, type Sender } from "./mail.ts";
+import { type ActorName, addressOf, type Post, postFrom, type Sender } from "./mail.ts";
 import { reprocessMachine } from "./reprocess_actor.ts";
 import { requestQueueMachine } from "./request_queue.ts";
 import { resultOrderMachine } from "./result_order.ts";
@@ -24,7 +24,7 @@ import { routineMachine } from "./three_a/routine.ts";
 export type DeviceEvent =
   | Exclude<DeviceCause, { type: "CONFIGURED" | "REQUEST" | "FATAL_ERROR" }>
   | { type: "CONFIGURED"; streamIds: readonly number[] }
-  | { type: "REQUEST"; frameNumber: number; frame: Frame }
+  | { type: "REQUEST"; frameNumber: number; frames: readonly Frame[] }
   | { type: "FATAL_ERROR"; error: HalError };
 
 export interface DeviceContext {
@@ -56,6 +56,16 @@ export function deviceMachine(
   // The chart knows nothing of contexts or payloads, so the effects bring their own types.
   const effect = <Type extends DeviceEvent["type"]>(body: (args: Args<Type>) => void) =>
     enqueueActions((args) => body(args as unknown as Args<Type>)) as never;
+  const takingRequests = (take: (post: Post, frame: Frame) => void) =>
+    effect<"REQUEST">((args) => {
+      const post = postFrom(args, cameraId);
+      for (const { frameNumber, outputs, input } of args.event.frames) {
+        post("results", { type: "EXPECT", frameNumber, outputs, input });
+      }
+      for (const frame of args.event.frames) {
+        take(post, frame);
+      }
+    });
   const spawn = ({ enqueue }: Args, name: ActorName, logic: AnyStateMachine) =>
     enqueue.spawnChild(logic, { id: name, systemId: addressOf(cameraId, name) });
 
@@ -111,28 +121,12 @@ export function deviceMachine(
           args.self.send({ type: "RELEASED" });
         });
       }),
-      "queue request": effect<"REQUEST">((args) => {
-        const { frameNumber, frame } = args.event;
-        const post = postFrom(args, cameraId);
-        post("results", {
-          type: "EXPECT",
-          frameNumber,
-          outputs: frame.outputs,
-          input: frame.input,
-        });
-        post("queue", { type: "REQUEST", frameNumber, frame });
-      }),
-      "fail request": effect<"REQUEST">((args) => {
-        const { frameNumber, frame } = args.event;
-        const post = postFrom(args, cameraId);
-        post("results", {
-          type: "EXPECT",
-          frameNumber,
-          outputs: frame.outputs,
-          input: frame.input,
-        });
-        failRequest(post, frame, CANCEL_REASONS.FLUSH);
-      }),
+      "queue request": takingRequests((post, frame) =>
+        post("queue", { type: "REQUEST", frameNumber: frame.frameNumber, frame })
+      ),
+      "fail request": takingRequests((post, frame) =>
+        failRequest(post, frame, CANCEL_REASONS.FLUSH)
+      ),
       "cancel requests": effect<"FLUSH" | "CLOSE" | "FATAL_ERROR">((args) => {
         const { context, event, enqueue } = args;
         const post = postFrom(args, cameraId);

@@ -226,3 +226,123 @@ Deno.test("faults in a script are data for the trace, unless the device is lost"
     /:1:\d+: stream 2 is not configured/,
   );
 });
+
+const INPUT = { ...yuv(640, 480, 9), streamType: "INPUT" };
+
+Deno.test("a reprocess step sends back the frame that it names, or else the last", async () => {
+  using folder = scratchFolder();
+  await run(folder, {
+    streams: [yuv(), yuv(640, 480, 1), INPUT],
+    steps: [
+      {
+        capture: {
+          streams: [0],
+          count: 12,
+          save: "all",
+          settings: { "edge.mode": "OFF", "noiseReduction.mode": "OFF" },
+        },
+      },
+      { reprocess: { frame: 2, save: "last" } },
+      { reprocess: { stream: 0, streams: [1], save: "last" } },
+      { reprocess: { settings: { "edge.mode": "HIGH_QUALITY" }, save: "last" } },
+    ],
+  });
+  const files = contentsOf(folder, "out");
+  const sourceOf = (name) => [2, 11].find((frame) => files[`f${frame}_s0.yuv`].equals(files[name]));
+  assert.deepEqual(["f12_s1.yuv", "f13_s1.yuv", "f14_s1.yuv"].map(sourceOf), [2, 11, undefined]);
+  const shutters = Object.fromEntries(
+    eventsIn(folder, "shutter").map(({ frameNumber, timestamp }) => [frameNumber, timestamp]),
+  );
+  assert.deepEqual([shutters[12], shutters[13]], [shutters[2], shutters[11]]);
+});
+
+Deno.test("a reprocess step that cannot work is refused before anything runs", async () => {
+  using folder = scratchFolder();
+  const streams = [yuv(), jpeg(640, 480, 1), raw(640, 480, 2), INPUT];
+  for (
+    const [script, why] of [
+      [{ streams: [yuv()], reprocess: {} }, /no stream is configured with streamType INPUT/],
+      [{ streams, reprocess: { frame: 3 } }, /frame 3 has no 640x480 YCBCR_420_888 buffer/],
+      [{ streams, reprocess: { stream: 1 } }, /no earlier frame has a .* buffer of stream 1/],
+      [
+        { streams, reprocess: { streams: [2] } },
+        /reprocessed into streams of YCBCR_420_888 or BLOB/,
+      ],
+      [
+        { streams, reprocess: { settings: { "sensor.sensitivity": 100 } } },
+        /no effect on reprocessing/,
+      ],
+    ]
+  ) {
+    await assert.rejects(
+      run(folder, {
+        streams: script.streams,
+        steps: [{ capture: { count: 3 } }, { reprocess: script.reprocess }],
+      }),
+      why,
+    );
+  }
+  assert.ok(!exists(folder.path("out")));
+});
+
+Deno.test("every format is saved without padding, under its own extension", async () => {
+  using folder = scratchFolder();
+  const stream = (format, id, width = 640, height = 480) => ({ id, format, width, height });
+  const streams = [
+    ...["NV21", "Y8", "RGBA_8888", "RAW10", "DEPTH16"].map((format, id) => stream(format, id)),
+    stream("DEPTH_POINT_CLOUD", 5, 4800, 1),
+  ];
+  await run(folder, {
+    streams,
+    scene: { motion: true, flicker: 60 },
+    steps: [{ capture: { save: "all" } }],
+  });
+  const { "trace.jsonl": _trace, "f0_s3.dng": dng, ...files } = contentsOf(folder, "out");
+  assert.ok(dng.length > 640 * 480 * 2);
+  assert.deepEqual(
+    Object.fromEntries(
+      Object.entries(files).map(([name, { length }]) => [name, length / (640 * 480)]),
+    ),
+    {
+      "f0_s0.yuv": 1.5,
+      "f0_s1.y8": 1,
+      "f0_s2.rgba": 4,
+      "f0_s3.raw": 2,
+      "f0_s4.depth16": 2,
+      "f0_s5.xyzc": 0.25,
+    },
+  );
+});
+
+Deno.test("at high speed a capture step goes in batches, and still sends its count", async () => {
+  using folder = scratchFolder();
+  const { frames } = await run(folder, {
+    operationMode: "CONSTRAINED_HIGH_SPEED_MODE",
+    streams: [yuv(1280, 720)],
+    steps: [{
+      capture: { count: 10, save: "last", settings: { "control.aeTargetFpsRange": [120, 120] } },
+    }],
+  }, { profiles: undefined });
+  assert.equal(frames, 10);
+  assert.deepEqual(folder.list("out"), ["f9_s0.yuv", "trace.jsonl"]);
+  assert.deepEqual(
+    readTrace(folder.path("out/trace.jsonl")).slice(2, 6).map(({ event }) => event),
+    new Array(4).fill("request"),
+  );
+});
+
+Deno.test("a run that cannot write a buffer, or is aborted, fails and leaves its trace alone", async () => {
+  using folder = scratchFolder();
+  const script = { streams: [yuv()], steps: [{ capture: { count: 2, save: "all" } }] };
+  await assert.rejects(
+    run(folder, script, { signal: AbortSignal.abort(new Error("enough")) }),
+    /enough/,
+  );
+  assert.deepEqual(folder.list("out"), ["trace.jsonl"]);
+  Deno.mkdirSync(folder.path("out/f1_s0.yuv"));
+  await assert.rejects(run(folder, script), {
+    status: "INTERNAL_ERROR",
+    message: /f1_s0.yuv: it is a folder/,
+  });
+  assert.equal(eventsIn(folder, "shutter").length, 2);
+});

@@ -7,15 +7,27 @@ import { CameraProvider, Fence, HalError, Metadata, openChecked } from "../../mo
 import { smallProfile } from "../support/cameras.ts";
 
 const PROFILES = [
-  smallProfile({ array: { width: 128, height: 96 }, sizes: [{ width: 64, height: 48 }] }),
+  smallProfile({
+    array: { width: 128, height: 96 },
+    sizes: [{ width: 64, height: 48 }],
+    highSpeed: { width: 64, height: 48, frameRates: [120] },
+  }),
 ];
 const STREAMS = [
   ["YCBCR_420_888", 64, 48],
   ["IMPLEMENTATION_DEFINED", 128, 96],
   ["BLOB", 128, 96],
   ["RAW16", 128, 96],
+  ["BLOB", 4800, 1, { dataSpace: "DEPTH" }],
 ]
-  .map(([format, width, height], id) => ({ id, format, width, height }));
+  .map(([format, width, height, more], id) => ({ id, format, width, height, ...more }));
+const INPUT = {
+  id: STREAMS.length,
+  format: "YCBCR_420_888",
+  width: 128,
+  height: 96,
+  streamType: "INPUT",
+};
 
 const mostly = (usual, ...others) =>
   fc.oneof(
@@ -25,7 +37,7 @@ const mostly = (usual, ...others) =>
 const someStreams = fc.subarray(STREAMS, { minLength: 1 });
 
 const settings = fc.record({
-  "control.mode": mostly("AUTO", "OFF"),
+  "control.mode": mostly("AUTO", "OFF", "OFF_KEEP_STATE"),
   "control.aeMode": mostly("ON", "OFF", "ON_AUTO_FLASH", "ON_ALWAYS_FLASH"),
   "control.afMode": mostly("CONTINUOUS_PICTURE", "AUTO", "CONTINUOUS_VIDEO", "OFF"),
   "control.awbMode": mostly("AUTO", "SHADE"),
@@ -48,6 +60,8 @@ const steps = fc.oneof(
     fenceMs: mostly(null, 0, 20, 300, 1500, Infinity),
     isAwaited: mostly(true, false),
     flaw: mostly(null, "settings", "buffers"),
+    batchSize: mostly(1, 4),
+    inputFenceMs: mostly(undefined, null, 20, Infinity),
   }),
   step("fault", 4, {
     fault: fc.oneof(
@@ -60,7 +74,11 @@ const steps = fc.oneof(
       fc.constantFrom({ kind: "device" }, { kind: "disconnect" }),
     ),
   }),
-  step("configure", 2, { streams: someStreams, isDrained: mostly(true, false) }),
+  step("configure", 2, {
+    streams: someStreams,
+    isDrained: mostly(true, false),
+    isHighSpeed: mostly(false, true),
+  }),
   step("flush", 3, { isAwaited: fc.boolean() }),
   step("wait", 4, { ms: fc.constantFrom(0, 1, 17, 34, 120, 1100) }),
   step("light", 1, { lux: fc.constantFrom(5, 500, 20_000) }),
@@ -74,6 +92,9 @@ const sequences = fc.record({
   ending: mostly("close", "unplug", "drain"),
 });
 
+const idsIn = ({ outputBuffers, inputBuffer }) =>
+  [...outputBuffers, ...inputBuffer ? [inputBuffer] : []].map(({ bufferId }) => bufferId);
+
 async function play({ apiVersion, streams, steps, ending }, totals) {
   await using provider = await CameraProvider.create({
     profiles: PROFILES,
@@ -84,8 +105,10 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
   const [accepted, returned, calls] = [[], [], []];
   const device = await openChecked(provider, "0", {
     notify: ({ errorCode = "SHUTTER" }) => totals[errorCode] = (totals[errorCode] ?? 0) + 1,
-    processCaptureResult: ({ outputBuffers }) =>
-      returned.push(...outputBuffers.map(({ bufferId }) => bufferId)),
+    processCaptureResult(result) {
+      if (result.inputBuffer) totals.INPUT = (totals.INPUT ?? 0) + 1;
+      returned.push(...idsIn(result));
+    },
   }, { apiVersion });
   const preview = device.constructDefaultRequestSettings("PREVIEW");
   const wait = (ms) => new Promise((resolve) => provider.clock.schedule(ms * 1e6, resolve));
@@ -111,7 +134,7 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
     return fence;
   }
 
-  async function request({ streams, settings, fenceMs, flaw }, isFirst) {
+  function requestFor({ streams, settings, fenceMs, flaw, inputFenceMs }, isFirst) {
     const chosen = streams.filter((stream) => configured.includes(stream));
     const outputBuffers = (chosen.length > 0 ? chosen : configured).map(newBuffer);
     for (const [at, output] of apiVersion < "3.2" ? outputBuffers.entries() : []) {
@@ -126,14 +149,27 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
       ...settings,
       ...!isFirst && { "control.afTrigger": "IDLE", "control.aePrecaptureTrigger": "IDLE" },
     };
-    await device.processCaptureRequest({
+    const isReprocess = inputFenceMs !== undefined && apiVersion >= "3.2";
+    if (isReprocess) own["sensor.timestamp"] = 1e9;
+    return {
       frameNumber: frameNumber++,
+      inputBuffer: isReprocess
+        ? { ...newBuffer(INPUT), acquireFence: fenceAfter(inputFenceMs) }
+        : null,
       settings: preview.with(
         Metadata.fromJSON(flaw === "settings" ? { "jpeg.orientation": 1 } : own),
       ),
       outputBuffers: flaw === "buffers" ? [] : outputBuffers,
-    });
-    accepted.push(...outputBuffers.map(({ bufferId }) => bufferId));
+    };
+  }
+
+  async function request(step, isFirst) {
+    const batch = Array.from(
+      { length: step.batchSize },
+      (_, at) => requestFor(step, isFirst && at === 0),
+    );
+    await device.processCaptureRequest(batch);
+    accepted.push(...batch.flatMap(idsIn));
   }
 
   const act = {
@@ -143,10 +179,14 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
         if (step.isAwaited) await calls.at(-1);
       }
     },
-    async configure({ streams, isDrained }) {
+    async configure({ streams, isDrained, isHighSpeed }) {
       if (isDrained) await wait(60_000);
-      await device.configureStreams({ streams });
-      configured = streams;
+      await device.configureStreams(
+        isHighSpeed
+          ? { streams: [STREAMS[0]], operationMode: "CONSTRAINED_HIGH_SPEED_MODE" }
+          : { streams: [...streams, INPUT] },
+      );
+      configured = isHighSpeed ? [STREAMS[0]] : streams;
     },
     flush: ({ isAwaited }) =>
       calls.push(tolerating(() => device.flush())) && isAwaited && calls.at(-1),
@@ -167,7 +207,7 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
   assert.deepEqual(returned.sort(ascending), accepted.sort(ascending));
 }
 
-/** Gives how many shutters, and errors of each kind, the sequences drew. */
+/** Gives how many shutters, returned inputs, and errors of each kind the sequences drew. */
 export async function playRandomSequences(numRuns, seed) {
   const totals = {};
   await fc.assert(

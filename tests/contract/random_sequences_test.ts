@@ -10,6 +10,7 @@ Deno.test("random sequences leave the checker silent, every buffer back once, an
     "ERROR_DEVICE",
     "ERROR_REQUEST",
     "ERROR_RESULT",
+    "INPUT",
     "SHUTTER",
   ]);
   assert.ok(totals.SHUTTER > 5 * count);

@@ -1,6 +1,7 @@
 // Cameras for tests. The small one has the back camera's optics at a fraction of its pixels.
 
-import { CameraProvider, CaptureSession, Metadata } from "../../mod.ts";
+import assert from "node:assert/strict";
+import { CameraProvider, CaptureSession, Metadata, TraceChecker } from "../../mod.ts";
 import { describeCamera } from "../../sensors/characteristics.ts";
 import { BACK_CAMERA } from "../../sensors/profiles.ts";
 
@@ -29,11 +30,13 @@ export const jpeg = (width = 640, height = 480, id = 0) => ({ id, format: "BLOB"
 export const raw = (width = 640, height = 480, id = 0) => ({ id, format: "RAW16", width, height });
 
 /** A configured session. Settings are written without `android.`, and captures last as long as it does. */
-export async function openCamera({ camera = "0", streams = [yuv()], trace, ...options } = SMALL) {
+export async function openCamera(
+  { camera = "0", streams = [yuv()], operationMode, trace, ...options } = SMALL,
+) {
   await using stack = new AsyncDisposableStack();
   const provider = stack.use(await CameraProvider.create(options));
   const session = stack.use(await CaptureSession.open(provider, camera, { trace }));
-  await session.configure(streams);
+  await session.configure(streams, operationMode);
   const owned = stack.move();
   const settings = (own = {}, template = "PREVIEW") =>
     session.device.constructDefaultRequestSettings(template).with(Metadata.fromJSON(own));
@@ -133,6 +136,27 @@ export async function openDevice(
     async [Symbol.asyncDispose]() {
       await provider.close();
       for (const buffer of buffers) buffer[Symbol.dispose]();
+    },
+  };
+}
+
+/** `openCamera`, with every call and callback held to the contract. Disposing of it fails on a violation. */
+export async function openCheckedCamera(options) {
+  const [checker, violations, events] = [new TraceChecker(), [], []];
+  const camera = await openCamera({
+    ...SMALL,
+    ...options,
+    trace(event) {
+      events.push(event);
+      violations.push(...checker.record(event));
+    },
+  });
+  return {
+    ...camera,
+    events,
+    async [Symbol.asyncDispose]() {
+      await camera[Symbol.asyncDispose]();
+      assert.deepEqual(violations, []);
     },
   };
 }

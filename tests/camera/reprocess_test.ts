@@ -1,0 +1,155 @@
+import assert from "node:assert/strict";
+import sharp from "../../deps/sharp.ts";
+import { Fence, Metadata, readJpegBlob } from "../../mod.ts";
+import { jpeg, openCheckedCamera, openDevice, raw, SMALL, yuv } from "../support/cameras.ts";
+import { decode, imageOf } from "../support/images.ts";
+import { difference, pictureOf } from "../support/measures.ts";
+import { range } from "../support/numbers.ts";
+
+const input = (stream, id = 9) => ({ ...stream, id, streamType: "INPUT" });
+const PRIVATE = { ...yuv(), format: "IMPLEMENTATION_DEFINED" };
+const over = ({ result }, own) => result.with(Metadata.fromJSON(own));
+const AS_IT_IS = { "noiseReduction.mode": "OFF", "edge.mode": "OFF" };
+
+Deno.test("a reprocessed frame is the old picture with the old result, from private, YUV and bidirectional streams", async () => {
+  for (
+    const sources of [[PRIVATE, input(PRIVATE)], [yuv(), input(yuv())], [{
+      ...yuv(),
+      streamType: "BIDIRECTIONAL",
+    }]]
+  ) {
+    await using camera = await openCheckedCamera({
+      streams: [...sources, jpeg(640, 480, 1), yuv(640, 480, 2)],
+    });
+    await camera.preview(6);
+    const [old] = await camera.burst([{}], "ZERO_SHUTTER_LAG", [0]);
+    await camera.provider.setScene({ source: "grey" });
+    await camera.preview(3);
+    const settings = over(old, { ...AS_IT_IS, "jpeg.orientation": 90 });
+    using again = await camera.session.reprocess(old.buffers.get(0), settings, [1, 2]);
+    const file = readJpegBlob(again.buffers.get(1).bytes);
+    assert.deepEqual(again.result.toJSON(), settings.toJSON());
+    assert.ok(difference(imageOf(again.buffers.get(2)), pictureOf(old)) < 0.1);
+    assert.ok(difference(await decode(file), pictureOf(old)) < 3);
+    assert.equal((await sharp(file).metadata()).orientation, 6);
+  }
+});
+
+Deno.test("reprocessing takes no frame from the preview, and leaves 3A alone", async () => {
+  const previewWith = async (isReprocessing) => {
+    await using camera = await openCheckedCamera({
+      streams: [yuv(), input(yuv()), jpeg(640, 480, 1)],
+    });
+    const [old] = await camera.burst([{}], "PREVIEW", [0]);
+    const pending = [];
+    for (const at of range(30)) {
+      pending.push((await camera.session.submit(camera.settings(), [0])).capture);
+      if (isReprocessing && at === 25) {
+        (await camera.session.submit(old.result, [1], { input: old.buffers.get(0) })).capture.then((
+          jpeg,
+        ) => jpeg[Symbol.dispose]());
+      }
+    }
+    return (await Promise.all(pending)).map((capture) => {
+      capture[Symbol.dispose]();
+      return ["sensor.timestamp", "control.aeState", "control.afState"].map((key) =>
+        capture.result.get(`android.${key}`)
+      );
+    });
+  };
+  assert.deepEqual(await previewWith(true), await previewWith(false));
+});
+
+Deno.test("a capture that is disposed of while it is being reprocessed is not written over", async () => {
+  await using camera = await openCheckedCamera({
+    streams: [yuv(), input(yuv()), yuv(640, 480, 1)],
+  });
+  const [old] = await camera.burst([{}], "PREVIEW", [0]);
+  const [before, fence] = [pictureOf(old), new Fence()];
+  const pending = await camera.session.submit(over(old, AS_IT_IS), [1], {
+    input: old.buffers.get(0),
+    acquireFences: { 1: fence },
+  });
+  old[Symbol.dispose]();
+  await camera.preview(3, { "control.effectMode": "NEGATIVE" });
+  fence.signal();
+  using again = await pending.capture;
+  assert.ok(difference(imageOf(again.buffers.get(1)), before) < 0.1);
+});
+
+const STREAMS = [yuv(), input(yuv()), raw(640, 480, 1)];
+
+function reprocessRequest(rig, { to = [yuv()], own = { "sensor.timestamp": 5 }, ...changes } = {}) {
+  const buffer = rig.device.allocateBuffer(yuv());
+  return {
+    ...rig.request({ to, own }),
+    inputBuffer: { streamId: 9, bufferId: rig.buffers.push(buffer), buffer, ...changes },
+  };
+}
+
+Deno.test("an input's fence is waited for, and given back if it never signals or a flush comes", async () => {
+  await using rig = await openDevice({ ...SMALL, streams: STREAMS });
+  const fences = range(3).map(() => new Fence());
+  const inputs = () => rig.events.flatMap(({ inputBuffer }) => inputBuffer ?? []);
+  rig.provider.clock.schedule(50e6, () => fences[0].signal());
+  for (const acquireFence of fences) {
+    await rig.device.processCaptureRequest(reprocessRequest(rig, { acquireFence }));
+  }
+  await rig.until(() => inputs().length === 2);
+  await rig.device.flush();
+  assert.deepEqual(
+    inputs().map(({ status, releaseFence }) => [status, fences.indexOf(releaseFence)]),
+    [["OK", -1], ["ERROR", 1], ["ERROR", 2]],
+  );
+  assert.deepEqual(rig.errors().map(({ errorCode }) => errorCode), [
+    "ERROR_REQUEST",
+    "ERROR_REQUEST",
+  ]);
+  assert.match(rig.errors()[0].reason, /input's acquire fence/);
+});
+
+Deno.test("a bad reprocess request is refused, and says why", async () => {
+  await using rig = await openDevice({ ...SMALL, streams: STREAMS });
+  const limited = reprocessRequest(rig);
+  limited.inputBuffer.buffer.dataSpace = "V0_BT709";
+  for (
+    const [request, why] of [
+      [reprocessRequest(rig, { own: {} }), /result of its input's capture/],
+      [
+        reprocessRequest(rig, { to: [STREAMS[2]] }),
+        /reprocessed into YCBCR_420_888 or BLOB, and stream 1 is RAW16/,
+      ],
+      [reprocessRequest(rig, { streamId: 0 }), /stream 0 is not an input stream/],
+      [rig.request({ to: [STREAMS[1]] }), /stream 9 is an input stream/],
+      [limited, /only V0_JFIF/],
+    ]
+  ) await assert.rejects(rig.device.processCaptureRequest(request), why);
+  assert.deepEqual(rig.events, []);
+});
+
+Deno.test("an input buffer with no buffer and id 0 is no input", async () => {
+  await using rig = await openDevice();
+  await rig.device.processCaptureRequest({
+    ...rig.request(),
+    inputBuffer: { streamId: 0, bufferId: 0, buffer: null },
+  });
+  await rig.untilReturned(1);
+  assert.equal(rig.returned()[0].status, "OK");
+});
+
+Deno.test("input streams are limited, and answered with the camera as their consumer", async () => {
+  await using rig = await openDevice({ ...SMALL, streams: [] });
+  for (
+    const [streams, why] of [
+      [[input(yuv())], /at least one output/],
+      [[yuv(), input(yuv()), input(yuv(), 8)], /at most 1 input stream/],
+      [[yuv(), input(raw())], /no RAW16 input/],
+      [[yuv(), { ...input(yuv()), rotation: "ROTATION_180" }], /cannot be applied to an input/],
+    ]
+  ) await assert.rejects(rig.device.configureStreams({ streams }), why);
+  const { streams } = await rig.device.configureStreams({ streams: [yuv(), input(yuv())] });
+  assert.deepEqual(
+    streams.map(({ producerUsage, consumerUsage }) => [producerUsage, consumerUsage]),
+    [[0x20000, 0], [0, 0x40000]],
+  );
+});

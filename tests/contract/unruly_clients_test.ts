@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { ExposureTimer } from "../../actors/exposure_timer.ts";
+import { CameraProvider, CaptureSession } from "../../mod.ts";
+import { MID_GREY, openCamera, openDevice, SMALL, yuv } from "../support/cameras.ts";
+
+Deno.test("a trace sink that throws loses nothing, and its error comes out of close", async () => {
+  await using provider = await CameraProvider.create(SMALL);
+  for (const kind of ["open", "configure", "request", "shutter", "result", "close"]) {
+    const session = await CaptureSession.open(provider, "0", {
+      trace({ event }) {
+        if (event === kind) throw new Error(`at ${kind}`);
+      },
+    });
+    await session.configure([yuv()]);
+    using capture = await session.capture(
+      session.device.constructDefaultRequestSettings("PREVIEW"),
+    );
+    assert.equal(capture.buffers.size, 1);
+    await assert.rejects(session.close(), { message: `at ${kind}` });
+    await session.close();
+  }
+});
+
+Deno.test("an inspector that throws stops no actor", async () => {
+  const errors = [];
+  const inspect = () => {
+    throw new Error("in the inspector");
+  };
+  await using camera = await openCamera({
+    ...SMALL,
+    inspect,
+    onCallbackError: (error) => errors.push(error.message),
+  });
+  assert.equal((await camera.shoot()).buffers.size, 1);
+  assert.deepEqual([...new Set(errors)], ["in the inspector"]);
+});
+
+Deno.test("a session still gets its results once the result queue has been asked for", async () => {
+  await using camera = await openCamera();
+  const queue = camera.session.device.getCaptureResultMetadataQueue();
+  assert.equal((await camera.shoot()).result.get("android.control.aeMode"), "ON");
+  assert.equal(queue.availableToRead, 0);
+});
+
+Deno.test("an event loop that is blocked for seconds does not time the sensor out", async () => {
+  let nowNs = 1e9;
+  const timers = new Set();
+  const clock = {
+    kind: "real",
+    now: () => nowNs,
+    takes: (_ns, work) => work,
+    schedule(delayNs, callback) {
+      const timer = { dueNs: nowNs + delayNs, callback };
+      timers.add(timer);
+      return () => timers.delete(timer);
+    },
+  };
+  const [rendering, ending] = [Promise.withResolvers(), Promise.withResolvers()];
+  new ExposureTimer({ clock }, { capture: () => rendering.promise })
+    .start(
+      { frameNumber: 0, faults: [], submittedNs: nowNs, ae: { frameDurationNs: 33e6 } },
+      ending.resolve,
+    );
+  nowNs += 5e9;
+  for (const timer of timers) if (timer.dueNs <= nowNs && timers.delete(timer)) timer.callback();
+  rendering.resolve({ memory: new DisposableStack() });
+  assert.equal((await ending.promise).type, "READ_OUT");
+});
+
+Deno.test("flushed exposures do not put timestamps ahead of the clock", async () => {
+  await using camera = await openCamera();
+  for (let round = 0; round < 3; round++) {
+    await camera.session.submit(
+      camera.settings({ ...MID_GREY, "sensor.exposureTime": 1e9 }, "MANUAL"),
+    );
+    await camera.session.device.flush();
+  }
+  const { result } = await camera.shoot();
+  assert.ok(result.get("android.sensor.timestamp") < camera.provider.clock.now());
+});
+
+Deno.test("a fatal fault still strikes when its request is flushed, wherever that had got to", async () => {
+  for (const ahead of [1, 2, 3]) {
+    await using rig = await openDevice();
+    const calls = [];
+    for (let sent = 0; sent <= ahead; sent++) {
+      if (sent === ahead) rig.device.injectFault({ kind: "disconnect" });
+      calls.push(rig.device.processCaptureRequest(rig.request()));
+    }
+    await assert.rejects(rig.device.flush(), { status: "CAMERA_DISCONNECTED" });
+    await Promise.all(calls);
+    assert.equal(rig.errors().at(-1).errorCode, "ERROR_DEVICE");
+    assert.equal(rig.returned().length, ahead + 1);
+  }
+});
+
+Deno.test("a fault for a stream goes when the stream does", async () => {
+  await using camera = await openCamera();
+  camera.session.device.injectFault({ kind: "buffer", stream: 0 });
+  for (const id of [1, 0]) await camera.session.configure([yuv(640, 480, id)]);
+  assert.deepEqual((await camera.shoot()).errors, []);
+});
