@@ -12,7 +12,7 @@ export interface Kernels {
   rgbaRow(rgba: number, luma: number, cb: number, cr: number, width: number): void;
   rgbRow(rgb: number, luma: number, cb: number, cr: number, width: number): void;
   toneRow(values: number, table: number, count: number): void;
-  mergeRow(rgb: number, split: number, luma: number, guide: number, plane: number, amount: number, quads: number): void;
+  mergeRow(rgb: number, split: number, luma: number, guide: number, plane: number, easing: number, quads: number): void;
   splitRow(rgb: number, channel: number, count: number): void;
   binRow(out: number, row0: number, row1: number, row2: number, row3: number, plane: number, blocks: number): void;
   guideRow(out: number, above: number, row: number, below: number, variances: number, plane: number, step: number, limit: number, blocks: number): void;
@@ -20,13 +20,13 @@ export interface Kernels {
   summariseRow(out: number, guide: number, variances: number, plane: number, strength: number, blocks: number): void;
   varianceRow(out: number, means: number, plane: number, shadesAbove: number, shadesBelow: number, fraction: number, shot: number, read: number, redGain: number, greenGain: number, blueGain: number, blocks: number): void;
   composeRow(own: number, green: number, other: number, sites: number, above: number, row: number, below: number, plane: number, greenLeft: number, quads: number): void;
-  decideRow(out: number, above2: number, above: number, row: number, below: number, below2: number, slopes0: number, slopes1: number, slopes2: number, slopes3: number, slopes4: number, plane: number, greenLeft: number, quads: number): void;
+  decideRow(out: number, above: number, row: number, below: number, slopes0: number, slopes1: number, slopes2: number, slopes3: number, slopes4: number, plane: number, greenLeft: number, quads: number): void;
   despeckleRow(out: number, above2: number, row: number, below2: number, quads: number): void;
   differenceRow(out: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenLeft: number, quads: number): void;
   slopeRow(out: number, above: number, row: number, below: number, plane: number, greenLeft: number, quads: number): void;
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;
   repairSites(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, columns: number, count: number, followsEdges: number): void;
-  matchRow(out: number, rows: number, columns: number, sigmas: number, strength: number, count: number): void;
+  matchRow(out: number, a: number, b: number, c: number, d: number, e: number, left: number, right: number, far: number, sigmas: number, strength: number, count: number): void;
   narrowRow(bytes: number, values: number, plane: number, count: number): void;
   sigmaRow(sigmas: number, upper: number, lower: number, table: number, isChroma: number, count: number): void;
   smoothRow(out: number, above: number, row: number, below: number, left: number, right: number, sigmas: number, strength: number, share: number, count: number): void;
@@ -46,7 +46,7 @@ export interface Kernels {
   packRaw12(to: number, from: number, count: number): void;
   tracePath(path: number, plane: number, x: number, y: number, focalLength: number, k1: number, k2: number, k3: number, centreX: number, centreY: number, width: number, height: number, count: number): void;
   warpRowCubic(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number): void;
-  warpRowLinear(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number): void;
+  warpRowLinear(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, drop: number): void;
   decodeSrgbRow(row: number, rgb: number, table: number, width: number): void;
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
   addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;

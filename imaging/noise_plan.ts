@@ -14,14 +14,14 @@ export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
   MINIMAL: {
     luma: [{ spacing: 1, strength: 3.5, amount: 0.25 }],
     guideLimits: [8],
-    colourStrength: 3,
-    colourAmount: 0.2,
+    colourStrength: 4,
+    colourEasing: 2,
   },
   FAST: {
     luma: [{ spacing: 1, strength: 3.5, amount: 1 }],
     guideLimits: [8],
-    colourStrength: 3,
-    colourAmount: 1,
+    colourStrength: 4,
+    colourEasing: 0,
   },
   HIGH_QUALITY: {
     luma: [
@@ -30,8 +30,8 @@ export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
       { spacing: 4, strength: 0.7, amount: 0.8 },
     ],
     guideLimits: [10, 3, 0.8],
-    colourStrength: 3.5,
-    colourAmount: 1,
+    colourStrength: 4.5,
+    colourEasing: 0,
   },
 };
 

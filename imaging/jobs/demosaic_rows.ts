@@ -30,21 +30,21 @@ export function demosaicRows(stage: BayerStage, quality: Quality, space: Workspa
   }
 
   const layout = (y: number) => [plane, greenIsEven(raw, y) ? 0 : -2, quads] as const;
-  const differences = space.ring(7, 4 * plane, (out, y) => {
+  const differences = space.ring(5, 4 * plane, (out, y) => {
     space.kernels.differenceRow(out, ...fiveAbout(sites, y), ...layout(y));
   });
   const slopes = space.ring(5, 4 * plane, (out, y) => {
-    space.kernels.slopeRow(out, ...threeAbout(differences, y, 1), ...layout(y));
+    space.kernels.slopeRow(out, ...threeAbout(differences, y), ...layout(y));
   });
   const decided = space.ring(5, plane, (out, y) => {
     const around = fiveAbout(slopes, y);
-    space.kernels.decideRow(out, ...fiveAbout(differences, y), ...around, ...layout(y));
+    space.kernels.decideRow(out, ...threeAbout(differences, y), ...around, ...layout(y));
   });
   const despeckled = space.ring(3, plane, (out, y) => {
     space.kernels.despeckleRow(out, ...threeAbout(decided, y, 2), quads);
   });
   return (rgb, y) => {
-    const around = threeAbout(despeckled, y, 1);
+    const around = threeAbout(despeckled, y);
     const [own, other] = [rgb + ownOffset(y), rgb + ownOffset(y + 1)];
     space.kernels.composeRow(own, rgb + 2 * plane, other, sites(y), ...around, ...layout(y));
   };

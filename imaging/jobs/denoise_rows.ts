@@ -13,9 +13,10 @@ export interface DenoiseRecipe {
   readonly luma: readonly FilterPass[];
   /** The `limit` of each pass of `guideRow`. The passes' taps are 1, 2, 4, ... blocks apart. */
   readonly guideLimits: readonly number[];
-  /** Colour within this many sigmas of the guide's moves to it, by this share of the way. */
+  /** Colour within this many sigmas of the guide's moves to it. */
   readonly colourStrength: number;
-  readonly colourAmount: number;
+  /** How many times that move is halved. */
+  readonly colourEasing: number;
 }
 
 export interface DenoiseStage extends DenoiseRecipe {
@@ -113,11 +114,10 @@ export function denoisedRows(
     stage.luma,
     space,
   );
-  const amount = Math.round(stage.colourAmount * 32767);
   return (rgb, y) => {
     const luma = lumas(y), colours = guide(y >> 1), row = split(y);
     for (let at = 0; at <= plane; at += plane) {
-      space.kernels.mergeRow(rgb + at, row + at, luma + at, colours, plane, amount, quads);
+      space.kernels.mergeRow(rgb + at, row + at, luma + at, colours, plane, stage.colourEasing, quads);
     }
   };
 }

@@ -1,7 +1,7 @@
 // Runs the edge-preserving filters over one plane, in passes. Each pass spaces its taps wider than the
 // last, and so reaches coarser noise at the same cost.
 
-import { fiveAbout, type Rows, threeAbout, type Workspace } from "./workspace.ts";
+import { type Rows, threeAbout, type Workspace } from "./workspace.ts";
 
 export interface FilterPass {
   /** Of the taps, in pixels. */
@@ -36,44 +36,24 @@ export function filteredRows(
   space: Workspace,
 ): Rows {
   const { plane, pairs } = noisy;
-  const lists = space.take(10 * 4);
   const offsetOf = (odd: number, dx: number) => ((odd + dx & 1) - odd) * plane + (odd + dx & ~1);
   return passes.reduce((rows: Rows, { spacing, strength, amount }, index) => {
     const depth = 2 * reachOfPasses(passes.slice(index + 1, index + 2)) + 1;
     const scaled = Math.round(strength * STRENGTH_ONE);
-
-    function smooth(out: number, y: number): void {
+    return space.ring(depth, 2 * plane, (out, y) => {
+      const { kernels } = space;
       const sigmas = noisy.sigmas(y);
       const [above, row, below] = threeAbout(rows, y, spacing);
       for (let odd = 0; odd < 2; odd++) {
-        const at = odd * plane;
-        space.kernels.smoothRow(
-          out + at,
-          above + at,
-          row + at,
-          below + at,
-          offsetOf(odd, -spacing),
-          offsetOf(odd, spacing),
-          sigmas,
-          scaled,
-          Math.round(amount! * SHARE_OF_NINE),
-          pairs,
-        );
-      }
-    }
-
-    function match(out: number, y: number): void {
-      const sigmas = noisy.sigmas(y);
-      const around = fiveAbout(rows, y, spacing);
-      for (let odd = 0; odd < 2; odd++) {
-        for (let at = 0; at < 5; at++) {
-          space.words[lists / 4 + at] = around[at] + odd * plane;
-          space.words[lists / 4 + 5 + at] = offsetOf(odd, (at - 2) * spacing);
+        const at = odd * plane, left = offsetOf(odd, -spacing), right = offsetOf(odd, spacing);
+        if (amount === undefined) {
+          const top = rows(y - 2 * spacing) + at, bottom = rows(y + 2 * spacing) + at;
+          kernels.matchRow(out + at, top, above + at, row + at, below + at, bottom, left, right, 2 * spacing, sigmas, scaled, pairs);
+        } else {
+          const share = Math.round(amount * SHARE_OF_NINE);
+          kernels.smoothRow(out + at, above + at, row + at, below + at, left, right, sigmas, scaled, share, pairs);
         }
-        space.kernels.matchRow(out + odd * plane, lists, lists + 5 * 4, sigmas, scaled, pairs);
       }
-    }
-
-    return space.ring(depth, 2 * plane, amount === undefined ? match : smooth);
+    });
   }, noisy.rows);
 }

@@ -35,6 +35,8 @@ export type PlaneStep = Undistort | Scale | Sharpen;
 /** The cubic's taps, and a pixel for what sampling the outline misses. */
 const WARP_REACH = 3;
 const OUTLINE_STEPS = 16;
+/** As `warpRowLinear` counts. */
+const HALF_ROW = 128;
 
 /** A rectangle that holds all that undistorting `rect` reads. Both are from the lens's centre. */
 export function distortedBounds(lens: Distortion, rect: Rect): Rect {
@@ -90,24 +92,20 @@ function undistort(step: Undistort, source: Band, rows: Span, space: Workspace):
   const [path, out] = [space.take(4 * plane), space.band(to.width, rows)];
   space.later(() => {
     const { kernels } = space;
-    const warpRow = step.isCubic ? kernels.warpRowCubic : kernels.warpRowLinear;
     const { origin, stride, first, end } = source;
+    const trace = (y: number) =>
+      kernels.tracePath(path, plane, to.x + 0.5, to.y + y, lens.focalLengthPx, ...lens.terms, -from.x - 0.5, -from.y - 0.5, from.width, from.height, to.width);
     pad(source, from.width, space);
     for (let y = rows.first; y < rows.end; y++) {
-      kernels.tracePath(
-        path,
-        plane,
-        to.x + 0.5,
-        to.y + y + 0.5,
-        lens.focalLengthPx,
-        ...lens.terms,
-        -from.x - 0.5,
-        -from.y - 0.5,
-        from.width,
-        from.height,
-        to.width,
-      );
-      warpRow(rowOf(out, y), path, plane, origin, stride, first, end - 1, to.width);
+      const row = rowOf(out, y);
+      if (step.isCubic) {
+        trace(y + 0.5);
+        kernels.warpRowCubic(row, path, plane, origin, stride, first, end - 1, to.width);
+      } else {
+        if (y % 2 === 0 || y === rows.first) trace(y | 1);
+        const drop = y % 2 === 0 ? -HALF_ROW : HALF_ROW;
+        kernels.warpRowLinear(row, path, plane, origin, stride, first, end - 1, to.width, drop);
+      }
     }
   });
   return out;

@@ -23,17 +23,17 @@ export function splitRow(rgb: usize, channel: usize, count: u32): void {
 }
 
 /** Moves to the guide's colour from within a threshold, and not at all from beyond two. @inline */
-function settle(colour: v128, doubledLuma: v128, shares: usize, limits: usize, amount: v128): v128 {
+function settle(colour: v128, doubledLuma: v128, shares: usize, limits: usize, easing: i32): v128 {
   const guide = i16x8.shl(i16x8.q15mulr_sat_s(doubledLuma, v128.load(shares)), 14 - SHARE_BITS);
   const error = i16x8.sub_sat_s(guide, colour), limit = v128.load(limits);
   const room = i16x8.sub_sat_u(i16x8.add(limit, limit), i16x8.abs(error));
   const pull = clampLanes(error, i16x8.neg(room), room);
-  return i16x8.add(colour, i16x8.q15mulr_sat_s(pull, amount));
+  return i16x8.add(colour, i16x8.shr_s(pull, easing));
 }
 
 /**
  * Red, green and blue of the even or the odd columns, from a row of splitRow, its filtered `luma`, and
- * summariseRow's planes spread to quads. Colour moves by `amount`, times 2^15, of its pull.
+ * summariseRow's planes spread to quads. Colour moves by its pull, halved `easing` times.
  */
 export function mergeRow(
   rgb: usize,
@@ -41,16 +41,16 @@ export function mergeRow(
   luma: usize,
   guide: usize,
   plane: usize,
-  amount: i16,
+  easing: i32,
   quads: u32,
 ): void {
-  const amounts = i16x8.splat(amount), dark = i16x8.splat(DARK_LUMA), channel = plane << 1;
+  const dark = i16x8.splat(DARK_LUMA), channel = plane << 1;
   for (let at: usize = 0; at < quads << 1; at += 16) {
     const level = v128.load(luma + at), lit = i16x8.max_s(level, dark);
     const doubled = i16x8.add_sat_s(lit, lit), shares = guide + at + plane;
-    const red = settle(v128.load(split + at), doubled, shares, shares + channel, amounts);
+    const red = settle(v128.load(split + at), doubled, shares, shares + channel, easing);
     const blues = v128.load(split + at + 2 * channel);
-    const blue = settle(blues, doubled, shares + plane, shares + plane + channel, amounts);
+    const blue = settle(blues, doubled, shares + plane, shares + plane + channel, easing);
     v128.store(rgb + at, i16x8.add_sat_s(level, red));
     v128.store(rgb + at + channel, i16x8.sub(level, i16x8.shr_s(i16x8.add_sat_s(red, blue), 1)));
     v128.store(rgb + at + 2 * channel, i16x8.add_sat_s(level, blue));

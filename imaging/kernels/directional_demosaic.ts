@@ -100,10 +100,9 @@ function slopeAround(
   return i16x8.avgr_u(near, i16x8.avgr_u(far, sumOfFive(row + site, row + left)));
 }
 
-/** Twice the mean of five differences in a line, weighted 1, 2, 2, 2, 1. @inline */
-function smoothed(centre: usize, nearPair: v128, farPair: v128): v128 {
-  const sameKind = i16x8.add(v128.load(centre), i16x8.shr_s(farPair, 1));
-  return i16x8.add(i16x8.shr_s(sameKind, 1), i16x8.shr_s(nearPair, 1));
+/** Twice the mean of three differences in a line, weighted 1, 2, 1. @inline */
+function smoothed(centre: usize, pair: v128): v128 {
+  return i16x8.add(v128.load(centre), i16x8.shr_s(pair, 1));
 }
 
 /** Each direction weighs as the inverse square of its slope. @inline */
@@ -118,14 +117,12 @@ function weighable(slope: v128): v128 {
   return i16x8.add(i16x8.shr_u(slope, 1), i16x8.splat(1));
 }
 
-/** Four times green minus colour at the colour sites, from five rows of differences and of slopes. */
+/** Four times green minus colour at the colour sites, from rows of differences and of slopes. */
 export function decideRow(
   out: usize,
-  above2: usize,
   above: usize,
   row: usize,
   below: usize,
-  below2: usize,
   slopes0: usize,
   slopes1: usize,
   slopes2: usize,
@@ -137,12 +134,8 @@ export function decideRow(
 ): void {
   for (let at: usize = 0; at < quads << 1; at += 16) {
     const site = row + at + plane, atGreen = at + 2 * plane, atColour = at + 3 * plane;
-    const across = smoothed(site, pairAt(row + at + greenLeft), sumOf(site - 2, site + 2));
-    const down = smoothed(
-      row + atColour,
-      sumOf(above + atGreen, below + atGreen),
-      sumOf(above2 + atColour, below2 + atColour),
-    );
+    const across = smoothed(site, pairAt(row + at + greenLeft));
+    const down = smoothed(row + atColour, sumOf(above + atGreen, below + atGreen));
     const slopeAcross = weighable(
       slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, at, plane, greenLeft),
     );
@@ -157,7 +150,12 @@ export function decideRow(
   }
 }
 
-/** False colour comes as lone peaks, so each difference is held within its colour's nearest four. */
+/** @inline */
+function meanOf(a: v128, b: v128): v128 {
+  return i16x8.add(i16x8.shr_s(a, 1), i16x8.shr_s(b, 1));
+}
+
+/** False colour comes as lone peaks, so whatever stands out from its colour's nearest four is halved. */
 export function despeckleRow(
   out: usize,
   above2: usize,
@@ -170,13 +168,9 @@ export function despeckleRow(
     const up = v128.load(above2 + at), down = v128.load(below2 + at);
     const lowest = i16x8.min_s(i16x8.min_s(left, right), i16x8.min_s(up, down));
     const highest = i16x8.max_s(i16x8.max_s(left, right), i16x8.max_s(up, down));
-    v128.store(out + at, clampLanes(v128.load(row + at), lowest, highest));
+    const centre = v128.load(row + at);
+    v128.store(out + at, meanOf(centre, clampLanes(centre, lowest, highest)));
   }
-}
-
-/** @inline */
-function meanOf(a: v128, b: v128): v128 {
-  return i16x8.add(i16x8.shr_s(a, 1), i16x8.shr_s(b, 1));
 }
 
 /** @inline */

@@ -8,9 +8,10 @@ const OUTLIER_SIGMAS: f32 = 4;
 /** Light on the four adjacent sites counts this many times against a site being a defect. */
 const SPILL_WEIGHT: f32 = 4;
 
-/** Keeps a site's colour, however short the axis. @inline */
-function reflect(index: i32, length: i32): i32 {
-  return max(min(abs(index), 2 * length - 2 - abs(index)), index & 1);
+/** Beyond the frame, the site as far the other way: a mirror at the edge could give the defect itself. @inline */
+function neighbour(index: i32, by: i32, length: i32): i32 {
+  if (<u32> (index + by) < <u32> length) return index + by;
+  return <u32> (index - by) < <u32> length ? index - by : (index + by) & 1;
 }
 
 function gather(
@@ -23,9 +24,9 @@ function gather(
   y: i32,
 ): void {
   for (let dy = -PATCH_REACH; dy <= PATCH_REACH; dy++) {
-    const row = raw + reflect(y + dy, height) * rowStride;
+    const row = raw + neighbour(y, dy, height) * rowStride;
     for (let dx = -PATCH_REACH; dx <= PATCH_REACH; dx++, patch += 2) {
-      store<u16>(patch, load<u16>(row + (reflect(x + dx, width) << 1)));
+      store<u16>(patch, load<u16>(row + (neighbour(x, dx, width) << 1)));
     }
   }
 }
@@ -151,8 +152,8 @@ export function repairOutliers(
   read: f32,
 ): void {
   const row = raw + y * rowStride, floors = i16x8.splat(<i16> floor);
-  const above = raw + reflect(y - 2, height) * rowStride;
-  const below = raw + reflect(y + 2, height) * rowStride;
+  const above = raw + neighbour(y, -2, height) * rowStride;
+  const below = raw + neighbour(y, 2, height) * rowStride;
   for (let x = first; x < end; x += 8) {
     const at: usize = x << 1;
     v128.store(out + at, v128.load(row + at));

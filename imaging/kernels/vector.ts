@@ -74,3 +74,8 @@ export function highFloats(values: v128): v128 {
 export function narrowFloats(low: v128, high: v128): v128 {
   return i16x8.narrow_i32x4_s(roundLanes(low), roundLanes(high));
 }
+
+/** Each byte's right-hand neighbour. The last lane is not to be used. @inline */
+export function nextByte(bytes: v128): v128 {
+  return i8x16.shuffle(bytes, bytes, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0);
+}

@@ -6,29 +6,24 @@
 // `source` is the address of row 0 and column 0; only rows `firstRow` to `lastRow` are read.
 
 import { cubic, weightAfter, weightBefore, weightOfEnd } from "./interpolation";
-import { clampLanes, roundLanes } from "./vector";
+import { clampLanes, nextByte, roundLanes } from "./vector";
 
 const PLACE_BITS: i16 = 8;
 const SLOPE_BITS: i16 = 12;
 /** How far outside the source a path may go. What lies there is all the edge's value. */
 const OVERHANG: f32 = 12;
-/** Pixels are widened by this many bits. */
-const PIXEL_BITS: i16 = 6;
-
-/** @inline */
-function storeFixed(to: usize, values: v128, bits: i32): void {
-  v128.store(to, roundLanes(f32x4.mul(values, f32x4.splat(<f32> (1 << bits)))));
-}
-
-/** @inline */
-function within(places: v128, length: f32): v128 {
-  return f32x4.pmin(f32x4.pmax(places, f32x4.splat(-OVERHANG)), f32x4.splat(length + OVERHANG));
-}
+/** More than the cubic undershoots a row of bytes times 128. */
+const LIFT: i16 = 5120;
 
 /** a + x (b + x c). @inline */
-function quadratic(x: v128, a: f32, b: f32, c: f32): v128 {
-  const inner = f32x4.add(f32x4.splat(b), f32x4.mul(x, f32x4.splat(c)));
-  return f32x4.add(f32x4.splat(a), f32x4.mul(x, inner));
+function quadratic(x: v128, a: v128, b: v128, c: v128): v128 {
+  return f32x4.add(a, f32x4.mul(x, f32x4.add(b, f32x4.mul(x, c))));
+}
+
+/** @inline */
+function placeOf(offsets: v128, factor: v128, centre: v128, least: v128, most: v128): v128 {
+  const places = f32x4.add(f32x4.mul(offsets, factor), centre);
+  return roundLanes(f32x4.pmin(f32x4.pmax(places, least), most));
 }
 
 /**
@@ -50,19 +45,23 @@ export function tracePath(
   height: f32,
   count: u32,
 ): void {
+  const one = <f32> (1 << PLACE_BITS), perPlace = f32x4.splat(<f32> (1 << (SLOPE_BITS - PLACE_BITS)));
   const ys = f32x4.splat(y), perSquare = f32x4.splat(1 / (focalLength * focalLength));
+  const ones = f32x4.splat(one), step = f32x4.splat(32), least = f32x4.splat(-OVERHANG * one);
+  const right = f32x4.splat((width + OVERHANG) * one), bottom = f32x4.splat((height + OVERHANG) * one);
+  const middleX = f32x4.splat(centreX * one), middleY = f32x4.splat(centreY * one);
+  const a = f32x4.splat(k1 * one), b = f32x4.splat(k2 * one), c = f32x4.splat(k3 * one);
+  const da = f32x4.splat(2 * k1 * one), db = f32x4.splat(4 * k2 * one), dc = f32x4.splat(6 * k3 * one);
   let xs = f32x4.add(f32x4.splat(x), f32x4(3.5, 11.5, 19.5, 27.5));
-  for (let done: u32 = 0; done < count; done += 32, path += 16) {
+  for (let done: u32 = 0; done < count; done += 32, path += 16, xs = f32x4.add(xs, step)) {
     const square = f32x4.mul(f32x4.add(f32x4.mul(xs, xs), f32x4.mul(ys, ys)), perSquare);
-    const factor = f32x4.add(f32x4.splat(1), f32x4.mul(square, quadratic(square, k1, k2, k3)));
-    const growth = f32x4.mul(quadratic(square, 2 * k1, 4 * k2, 6 * k3), f32x4.mul(xs, perSquare));
-    const across = f32x4.add(f32x4.mul(xs, factor), f32x4.splat(centreX));
-    const down = f32x4.add(f32x4.mul(ys, factor), f32x4.splat(centreY));
-    storeFixed(path, within(across, width), PLACE_BITS);
-    storeFixed(path + plane, within(down, height), PLACE_BITS);
-    storeFixed(path + 2 * plane, f32x4.add(factor, f32x4.mul(xs, growth)), SLOPE_BITS);
-    storeFixed(path + 3 * plane, f32x4.mul(ys, growth), SLOPE_BITS);
-    xs = f32x4.add(xs, f32x4.splat(32));
+    const factor = f32x4.add(ones, f32x4.mul(square, quadratic(square, a, b, c)));
+    const growth = f32x4.mul(quadratic(square, da, db, dc), f32x4.mul(xs, perSquare));
+    const stretch = f32x4.add(factor, f32x4.mul(xs, growth));
+    v128.store(path, placeOf(xs, factor, middleX, least, right));
+    v128.store(path + plane, placeOf(ys, factor, middleY, least, bottom));
+    v128.store(path + 2 * plane, roundLanes(f32x4.mul(stretch, perPlace)));
+    v128.store(path + 3 * plane, roundLanes(f32x4.mul(f32x4.mul(ys, growth), perPlace)));
   }
 }
 
@@ -72,14 +71,15 @@ function rowAt(source: usize, stride: i32, y: i32, firstRow: i32, lastRow: i32):
 }
 
 /** Times 128, for a `fraction` times 128. @inline */
-function blendDown(upper: usize, lower: usize, fraction: v128): v128 {
-  const top = v128.load8x8_u(upper);
-  return i16x8.add(i16x8.shl(top, 7), i16x8.mul(i16x8.sub(v128.load8x8_u(lower), top), fraction));
+function blendDown(upper: v128, lower: v128, fraction: v128): v128 {
+  const top = i16x8.extend_low_i8x16_u(upper), bottom = i16x8.extend_low_i8x16_u(lower);
+  return i16x8.add(i16x8.shl(top, 7), i16x8.mul(i16x8.sub(bottom, top), fraction));
 }
 
 /**
  * Bilinear, with one whole shift for eight pixels. Where the source is stretched, the outer ones reach
- * a little past their pair, so this suits only mild lenses.
+ * a little past their pair, so this suits only mild lenses. The row lies `drop` 256ths of a pixel
+ * below the path, so that two rows can share one.
  */
 export function warpRowLinear(
   out: usize,
@@ -90,19 +90,20 @@ export function warpRowLinear(
   firstRow: i32,
   lastRow: i32,
   count: u32,
+  drop: i32,
 ): void {
   const halfSteps = i16x8(-7, -5, -3, -1, 1, 3, 5, 7);
   const unstretched = i16x8.splat(1 << SLOPE_BITS), half = i16x8.splat(1 << 4);
   for (const end = out + count; out < end; out += 8, path += 4) {
-    const x = load<i32>(path) - (7 << (PLACE_BITS - 1)), y = load<i32>(path + plane) + 1;
+    const x = load<i32>(path) - (7 << (PLACE_BITS - 1)), y = load<i32>(path + plane) + drop + 1;
     const left = source + (x >> PLACE_BITS), top = y >> PLACE_BITS;
-    const upper = rowAt(left, stride, top, firstRow, lastRow);
-    const lower = rowAt(left, stride, top + 1, firstRow, lastRow);
+    const upper = v128.load(rowAt(left, stride, top, firstRow, lastRow));
+    const lower = v128.load(rowAt(left, stride, top + 1, firstRow, lastRow));
     const down = i16x8.splat(<i16> ((y & 255) >> 1));
     const stretch = i16x8.sub(v128.load16_splat(path + 2 * plane), unstretched);
     // Times 2^13, so the sum below is in codes times 32.
     const across = i16x8.add(i16x8.splat(<i16> ((x & 255) << 5)), i16x8.mul(stretch, halfSteps));
-    const from = blendDown(upper, lower, down), to = blendDown(upper + 1, lower + 1, down);
+    const from = blendDown(upper, lower, down), to = blendDown(nextByte(upper), nextByte(lower), down);
     const sum = i16x8.add(i16x8.shr_u(from, 2), i16x8.q15mulr_sat_s(i16x8.sub(to, from), across));
     const pixels = i16x8.shr_s(i16x8.add(sum, half), 5);
     v128.store64_lane(out, i8x16.narrow_i16x8_u(pixels, pixels), 0);
@@ -126,18 +127,25 @@ function fractionsOf(places: v128): v128 {
   return i16x8.shr_u(i16x8.shl(places, 16 - PLACE_BITS), 1);
 }
 
-/** @inline */
-function pick(at: usize, picks: v128): v128 {
-  return i16x8.shl(i8x16.swizzle(v128.load(at), picks), PIXEL_BITS);
+/** From times 2^15 to times 128, where a plain multiplication by a byte holds it. @inline */
+function coarse(weights: v128): v128 {
+  return i16x8.shr_s(i16x8.add_sat_s(weights, i16x8.splat(128)), 8);
 }
 
 /** @inline */
-function cubicAt(at: usize, picks: v128, before: v128, end: v128, after: v128): v128 {
-  const a = pick(at - 1, picks), b = pick(at, picks);
-  return cubic(a, b, pick(at + 1, picks), pick(at + 2, picks), before, end, after);
+function weighPicks(bytes: v128, picks: v128, weights: v128): v128 {
+  return i16x8.mul(i8x16.swizzle(bytes, picks), weights);
 }
 
-/** Bicubic, each pixel at its own place. A path may stretch twofold and climb one row in seven. */
+/** The cubic along a row, times 64, lifted by `lift` so that no undershoot is negative. @inline */
+function cubicAt(at: usize, picks: v128, a: v128, b: v128, c: v128, d: v128, lift: v128): v128 {
+  const first = v128.load(at - 1), second = nextByte(first), third = nextByte(second);
+  const outer = i16x8.add(weighPicks(first, picks, a), weighPicks(nextByte(third), picks, d));
+  const inner = i16x8.add(weighPicks(second, picks, b), weighPicks(third, picks, c));
+  return i16x8.avgr_u(i16x8.add(i16x8.add(outer, lift), inner), lift);
+}
+
+/** Bicubic, each pixel at its own place. A path may stretch by 1.7 and climb one row in seven. */
 export function warpRowCubic(
   out: usize,
   path: usize,
@@ -149,36 +157,32 @@ export function warpRowCubic(
   count: u32,
 ): void {
   const zero = i16x8.splat(0), lastOfFirstRow = i16x8.splat((1 << PLACE_BITS) - 1);
-  const lastOfSecondRow = i16x8.splat((2 << PLACE_BITS) - 1);
+  const lastOfSecondRow = i16x8.splat((2 << PLACE_BITS) - 1), highZero = i16x8.splat(-0x8000);
+  const whole = i16x8.splat(128), lift = i16x8.splat(LIFT), drop = i16x8.splat(LIFT - 32);
   for (const stop = out + count; out < stop; out += 8, path += 4) {
     const x = load<i32>(path), slopeX = load<i32>(path + 2 * plane), left = baseOf(x, slopeX);
     const y = load<i32>(path + plane), slopeY = load<i32>(path + 3 * plane);
     const top = baseOf(y, slopeY), from = source + left;
     const xs = placesFrom(left, x, slopeX), across = fractionsOf(xs);
     const ys = clampLanes(placesFrom(top, y, slopeY), zero, lastOfSecondRow);
-    const picks = v128.or(i16x8.shr_u(xs, PLACE_BITS), i16x8.splat(-0x8000));
-    const before = weightBefore(across), after = weightAfter(across);
-    const end = weightOfEnd(across, before, after);
-    const a = cubicAt(rowAt(from, stride, top - 1, firstRow, lastRow), picks, before, end, after);
-    const b = cubicAt(rowAt(from, stride, top, firstRow, lastRow), picks, before, end, after);
-    const c = cubicAt(rowAt(from, stride, top + 1, firstRow, lastRow), picks, before, end, after);
-    const d = cubicAt(rowAt(from, stride, top + 2, firstRow, lastRow), picks, before, end, after);
-    const e = cubicAt(rowAt(from, stride, top + 3, firstRow, lastRow), picks, before, end, after);
+    const picks = v128.or(i16x8.shr_u(xs, PLACE_BITS), highZero);
+    const a = coarse(weightBefore(across)), d = coarse(weightAfter(across));
+    const c = weightOfEnd(coarse(across), a, d), b = i16x8.sub(whole, i16x8.add(i16x8.add(a, d), c));
+    let above = cubicAt(rowAt(from, stride, top - 1, firstRow, lastRow), picks, a, b, c, d, lift);
+    let upper = cubicAt(rowAt(from, stride, top, firstRow, lastRow), picks, a, b, c, d, lift);
+    let lower = cubicAt(rowAt(from, stride, top + 1, firstRow, lastRow), picks, a, b, c, d, lift);
+    let below = cubicAt(rowAt(from, stride, top + 2, firstRow, lastRow), picks, a, b, c, d, lift);
     const isLower = i16x8.gt_s(ys, lastOfFirstRow), down = fractionsOf(ys);
-    const above = weightBefore(down), below = weightAfter(down);
-    const sum = cubic(
-      v128.bitselect(b, a, isLower),
-      v128.bitselect(c, b, isLower),
-      v128.bitselect(d, c, isLower),
-      v128.bitselect(e, d, isLower),
-      above,
-      weightOfEnd(down, above, below),
-      below,
-    );
-    const pixels = i16x8.shr_s(
-      i16x8.add(sum, i16x8.splat(1 << (PIXEL_BITS - 1))),
-      PIXEL_BITS,
-    );
+    if (v128.any_true(isLower)) {
+      const next = cubicAt(rowAt(from, stride, top + 3, firstRow, lastRow), picks, a, b, c, d, lift);
+      above = v128.bitselect(upper, above, isLower);
+      upper = v128.bitselect(lower, upper, isLower);
+      lower = v128.bitselect(below, lower, isLower);
+      below = v128.bitselect(next, below, isLower);
+    }
+    const before = weightBefore(down), after = weightAfter(down);
+    const sum = cubic(above, upper, lower, below, before, weightOfEnd(down, before, after), after);
+    const pixels = i16x8.shr_s(i16x8.sub(sum, drop), 6);
     v128.store64_lane(out, i8x16.narrow_i16x8_u(pixels, pixels), 0);
   }
 }

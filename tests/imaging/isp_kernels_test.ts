@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { BAYER_ORDERS } from "../../hal/camera_traits.ts";
 import { toneTable } from "../../imaging/colour/tone_curve.ts";
 import { chromaTerms, JFIF, lumaTerms } from "../../imaging/colour/yuv_encoding.ts";
-import { Isp, matrixTable } from "../../imaging/isp.ts";
+import { matrixTable } from "../../imaging/isp.ts";
 import { filterTable, tapsOf, weightsOffsetOf } from "../../imaging/scale_filter.ts";
-import { flatShading } from "../../imaging/shading.ts";
-import { grid, heap, kernels, mosaicOf, pool, put, read, room } from "../support/kernels.ts";
+import { processed } from "../support/isp_frames.ts";
+import { grid, kernels, mosaicOf, put, read, room } from "../support/kernels.ts";
 import { assertAllNear, assertNear, mean, randomIntegers, range } from "../support/numbers.ts";
 import * as twin from "../twins/isp.ts";
 
@@ -201,27 +201,11 @@ Deno.test("measureZone is within one part in 100,000 of its twin", () => {
   }
 });
 
-const SETTINGS = {
-  gains: [1, 1, 1, 1],
-  boost: 1,
-  matrix: MATRIX,
-  shading: flatShading(),
-  curves: [SRGB, SRGB, SRGB],
-};
+const SETTINGS = { matrix: MATRIX };
 
-/** Develops into tight planar YUV, and gives a reader for each plane. */
-async function develop(raw, crop, { width, height }, settings = SETTINGS) {
-  using isp = new Isp(pool);
-  const planes = [1, 2, 2].map((shrink) => ({
-    address: room(width * height),
-    rowStride: width / shrink,
-    pixelStride: 1,
-  }));
-  await isp.develop(raw, crop, settings, { width, height, planes });
-  return planes.map(({ address, rowStride }) => {
-    const bytes = new Uint8Array(heap.memory.buffer, address, width * height);
-    return (x, y) => bytes[y * rowStride + x];
-  });
+/** Gives a reader for each plane. */
+async function develop(raw, crop, size, settings) {
+  return range(3).map((await processed(raw, settings, { crop, size })).at);
 }
 
 for (const order of BAYER_ORDERS) {
