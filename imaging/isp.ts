@@ -18,6 +18,7 @@ import type { PlaneStep } from "./jobs/plane_steps.ts";
 import { unturnedSize } from "./jobs/store_strip.ts";
 import {
   colourGains,
+  colourNoise,
   coringTable,
   hasNoise,
   levelSigmas,
@@ -131,6 +132,7 @@ export class Isp implements Disposable {
       },
       aberration,
       demosaic: settings.demosaic,
+      colourNoise: colourNoise(settings),
       denoise: recipe && {
         ...recipe,
         noise,

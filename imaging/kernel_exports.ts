@@ -6,6 +6,9 @@ export interface Kernels {
   alignRowLinear(out: number, upper: number, lower: number, down: number, shift: number, step: number, count: number): void;
   demosaicRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
   lineariseRow(even: number, odd: number, raw: number, quads: number, blackEven: number, blackOdd: number, gainEven: number, gainOdd: number, shading: number, shadingOdd: number, shadingBelow: number, fraction: number): void;
+  narrowRow(bytes: number, values: number, plane: number, count: number): void;
+  sigmaRow(sigmas: number, upper: number, lower: number, table: number, isChroma: number, count: number): void;
+  widenRow(out: number, plane: number, bytes: number, count: number): void;
   chromaRow(cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, ownTerm: number, redInCb: number, blueInCr: number): void;
   lumaRow(luma: number, rgb: number, channel: number, quads: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number): void;
   matrixRow(rgb: number, channel: number, matrix: number, count: number): void;
@@ -19,7 +22,7 @@ export interface Kernels {
   spreadRow(out: number, near: number, far: number, count: number): void;
   summariseRow(out: number, guide: number, variances: number, plane: number, strength: number, blocks: number): void;
   varianceRow(out: number, means: number, plane: number, shadesAbove: number, shadesBelow: number, fraction: number, shot: number, read: number, redGain: number, greenGain: number, blueGain: number, blocks: number): void;
-  composeRow(own: number, green: number, other: number, sites: number, above: number, row: number, below: number, plane: number, greenLeft: number, quads: number): void;
+  composeRow(own: number, green: number, other: number, sitesAbove: number, sites: number, sitesBelow: number, above: number, row: number, below: number, tolerance: number, plane: number, greenLeft: number, quads: number): void;
   decideRow(out: number, above: number, row: number, below: number, slopes0: number, slopes1: number, slopes2: number, slopes3: number, slopes4: number, plane: number, greenLeft: number, quads: number): void;
   despeckleRow(out: number, above2: number, row: number, below2: number, quads: number): void;
   differenceRow(out: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenLeft: number, quads: number): void;
@@ -27,10 +30,7 @@ export interface Kernels {
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;
   repairSites(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, columns: number, count: number, followsEdges: number): void;
   matchRow(out: number, a: number, b: number, c: number, d: number, e: number, left: number, right: number, far: number, sigmas: number, strength: number, count: number): void;
-  narrowRow(bytes: number, values: number, plane: number, count: number): void;
-  sigmaRow(sigmas: number, upper: number, lower: number, table: number, isChroma: number, count: number): void;
   smoothRow(out: number, above: number, row: number, below: number, left: number, right: number, sigmas: number, strength: number, share: number, count: number): void;
-  widenRow(out: number, plane: number, bytes: number, count: number): void;
   gatherRow(to: number, from: number, pixelStride: number, count: number): void;
   mirrorSites(even: number, odd: number, first: number, end: number, width: number): void;
   padRow(row: number, count: number): void;

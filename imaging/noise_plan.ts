@@ -18,7 +18,7 @@ export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
     colourEasing: 2,
   },
   FAST: {
-    luma: [{ spacing: 1, strength: 3.5, amount: 1 }],
+    luma: [{ spacing: 1, strength: 4, amount: 1 }],
     guideLimits: [8],
     colourStrength: 4,
     colourEasing: 0,
@@ -30,7 +30,7 @@ export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
       { spacing: 4, strength: 0.7, amount: 0.8 },
     ],
     guideLimits: [10, 3, 0.8],
-    colourStrength: 4.5,
+    colourStrength: 4,
     colourEasing: 0,
   },
 };
@@ -42,17 +42,17 @@ export const YUV_RECIPES: Record<Exclude<Mode, "OFF">, Record<"luma" | "chroma",
     chroma: [{ spacing: 1, strength: 2.5, amount: 0.25 }],
   },
   FAST: {
-    luma: [{ spacing: 1, strength: 2.2, amount: 1 }],
+    luma: [{ spacing: 1, strength: 2.5, amount: 1 }],
     chroma: [{ spacing: 1, strength: 3, amount: 1 }, { spacing: 2, strength: 1.3, amount: 1 }],
   },
   HIGH_QUALITY: {
     luma: [
-      { spacing: 1, strength: 4.7 },
-      { spacing: 2, strength: 2.2 },
+      { spacing: 1, strength: 6 },
+      { spacing: 2, strength: 2 },
       { spacing: 4, strength: 0.45, amount: 0.8 },
     ],
     chroma: [
-      { spacing: 1, strength: 6.5 },
+      { spacing: 1, strength: 7.5 },
       { spacing: 2, strength: 1.4, amount: 1 },
       { spacing: 4, strength: 0.7, amount: 1 },
       { spacing: 8, strength: 0.3, amount: 1 },
@@ -68,6 +68,7 @@ const CORING_SIGMAS: Record<Quality, number> = { FAST: 1.6, HIGH_QUALITY: 2 };
 const ROUNDING_CODES = 0.75;
 /** How much of each colour's variance reaches Y, Cb and Cr, through a demosaic and a usual matrix. */
 const VARIANCE_SHARES = [[0.2, 0.45, 0.08], [0.05, 0.3, 0.45], [0.5, 0.3, 0.03]];
+const MIDDLE_GREY = 0.18;
 const LEVELS = 16;
 
 export function hasNoise({ noise }: Enhancement): boolean {
@@ -77,6 +78,13 @@ export function hasNoise({ noise }: Enhancement): boolean {
 /** Red, green and blue, with the boost. */
 export function colourGains({ gains, boost }: Enhancement): [number, number, number] {
   return [gains[0] * boost, (gains[1] + gains[2]) / 2 * boost, gains[3] * boost];
+}
+
+/** Three sigmas of the noisiest colour, on a middle grey. */
+export function colourNoise(enhancement: Enhancement): number {
+  const { shot, read } = enhancement.noise;
+  const gain = Math.max(...colourGains(enhancement));
+  return 3 * Math.sqrt(gain * (shot * MIDDLE_GREY + read * gain));
 }
 
 function linearAt(curve: ToneCurve, toned: number): number {

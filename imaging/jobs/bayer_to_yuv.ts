@@ -2,14 +2,12 @@
 // them, so all of them run within the cache.
 
 import type { Rect } from "../../hal/geometry.ts";
-import type { Quality } from "../isp_settings.ts";
-import { type BayerStage, planeOf } from "./bayer_rows.ts";
-import { demosaicRows } from "./demosaic_rows.ts";
+import { planeOf } from "./bayer_rows.ts";
+import { demosaicRows, type DemosaicStage } from "./demosaic_rows.ts";
 import { denoisedRows, type DenoiseStage } from "./denoise_rows.ts";
 import { type Band, halved, rowOf, type Span, type Workspace } from "./workspace.ts";
 
-export interface Development extends BayerStage {
-  readonly demosaic: Quality;
+export interface Development extends DemosaicStage {
   readonly denoise?: DenoiseStage;
   readonly matrix: number;
   /** The addresses of the red, green and blue tone tables. */
@@ -22,7 +20,7 @@ export interface Development extends BayerStage {
 export function developBands(job: Development, window: Rect, rows: Span, space: Workspace): Band[] {
   const plane = planeOf(job.columns);
   const [channel, quads] = [2 * plane, window.width / 2];
-  const demosaic = demosaicRows(job, job.demosaic, space);
+  const demosaic = demosaicRows(job, space);
   const write = job.denoise ? denoisedRows(job, job.denoise, demosaic, space) : demosaic;
   const [upper, lower] = [space.take(3 * channel), space.take(3 * channel)];
   const luma = space.band(window.width, rows);

@@ -5,14 +5,21 @@ import type { Quality } from "../isp_settings.ts";
 import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "./bayer_rows.ts";
 import { fiveAbout, threeAbout, type Workspace } from "./workspace.ts";
 
+export interface DemosaicStage extends BayerStage {
+  readonly demosaic: Quality;
+  /** From 0 to 1: the difference between colours that noise alone can make. */
+  readonly colourNoise: number;
+}
+
 /** Writes row `y` at `rgb`. It is quickest when asked for rows in order. */
 export type RgbWriter = (rgb: number, y: number) => void;
 
+export const DEMOSAIC_WHITE = 16380;
 /** In pixels, to each side. */
 export const DEMOSAIC_REACH: Record<Quality, number> = { FAST: 2, HIGH_QUALITY: 8 };
 
-export function demosaicRows(stage: BayerStage, quality: Quality, space: Workspace): RgbWriter {
-  const { raw, columns } = stage;
+export function demosaicRows(stage: DemosaicStage, space: Workspace): RgbWriter {
+  const { raw, columns, demosaic: quality } = stage;
   const [plane, quads] = [planeOf(columns), columns.width / 2];
   const sites = bayerRows(stage, DEMOSAIC_REACH[quality], space);
   const ownOffset = (y: number) => hasRed(raw, y) ? 0 : 4 * plane;
@@ -43,9 +50,18 @@ export function demosaicRows(stage: BayerStage, quality: Quality, space: Workspa
   const despeckled = space.ring(3, plane, (out, y) => {
     space.kernels.despeckleRow(out, ...threeAbout(decided, y, 2), quads);
   });
+  const tolerance = Math.round(Math.min(stage.colourNoise, 1) * DEMOSAIC_WHITE);
   return (rgb, y) => {
     const around = threeAbout(despeckled, y);
     const [own, other] = [rgb + ownOffset(y), rgb + ownOffset(y + 1)];
-    space.kernels.composeRow(own, rgb + 2 * plane, other, sites(y), ...around, ...layout(y));
+    space.kernels.composeRow(
+      own,
+      rgb + 2 * plane,
+      other,
+      ...threeAbout(sites, y),
+      ...around,
+      tolerance,
+      ...layout(y),
+    );
   };
 }

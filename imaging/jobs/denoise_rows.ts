@@ -5,7 +5,7 @@ import { clamp } from "../../hal/geometry.ts";
 import { shadingAt, type ShadingMap } from "../shading.ts";
 import type { NoiseModel } from "../statistics.ts";
 import { type BayerStage, type Columns, mapPlace, planeOf } from "./bayer_rows.ts";
-import type { RgbWriter } from "./demosaic_rows.ts";
+import { DEMOSAIC_WHITE, type RgbWriter } from "./demosaic_rows.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
 import { type Rows, threeAbout, type Workspace } from "./workspace.ts";
 
@@ -28,7 +28,6 @@ export interface DenoiseStage extends DenoiseRecipe {
 }
 
 const BLOCK_PX = 4;
-const DEMOSAIC_WHITE = 16380;
 const SUMMARY_PLANES = 5;
 
 /** In pixels, to each side. */
@@ -117,7 +116,15 @@ export function denoisedRows(
   return (rgb, y) => {
     const luma = lumas(y), colours = guide(y >> 1), row = split(y);
     for (let at = 0; at <= plane; at += plane) {
-      space.kernels.mergeRow(rgb + at, row + at, luma + at, colours, plane, stage.colourEasing, quads);
+      space.kernels.mergeRow(
+        rgb + at,
+        row + at,
+        luma + at,
+        colours,
+        plane,
+        stage.colourEasing,
+        quads,
+      );
     }
   };
 }

@@ -6,7 +6,7 @@ import { type Rows, threeAbout, type Workspace } from "./workspace.ts";
 export interface FilterPass {
   /** Of the taps, in pixels. */
   readonly spacing: number;
-  /** In sigmas, as the kernel defines it. */
+  /** In sigmas, as the kernel defines it, and under 8. */
   readonly strength: number;
   /** `matchRow` if absent; else `smoothRow`, with this share of its whole effect. */
   readonly amount?: number;
@@ -48,10 +48,34 @@ export function filteredRows(
         const at = odd * plane, left = offsetOf(odd, -spacing), right = offsetOf(odd, spacing);
         if (amount === undefined) {
           const top = rows(y - 2 * spacing) + at, bottom = rows(y + 2 * spacing) + at;
-          kernels.matchRow(out + at, top, above + at, row + at, below + at, bottom, left, right, 2 * spacing, sigmas, scaled, pairs);
+          kernels.matchRow(
+            out + at,
+            top,
+            above + at,
+            row + at,
+            below + at,
+            bottom,
+            left,
+            right,
+            2 * spacing,
+            sigmas,
+            scaled,
+            pairs,
+          );
         } else {
           const share = Math.round(amount * SHARE_OF_NINE);
-          kernels.smoothRow(out + at, above + at, row + at, below + at, left, right, sigmas, scaled, share, pairs);
+          kernels.smoothRow(
+            out + at,
+            above + at,
+            row + at,
+            below + at,
+            left,
+            right,
+            sigmas,
+            scaled,
+            share,
+            pairs,
+          );
         }
       }
     });

@@ -94,7 +94,19 @@ function undistort(step: Undistort, source: Band, rows: Span, space: Workspace):
     const { kernels } = space;
     const { origin, stride, first, end } = source;
     const trace = (y: number) =>
-      kernels.tracePath(path, plane, to.x + 0.5, to.y + y, lens.focalLengthPx, ...lens.terms, -from.x - 0.5, -from.y - 0.5, from.width, from.height, to.width);
+      kernels.tracePath(
+        path,
+        plane,
+        to.x + 0.5,
+        to.y + y,
+        lens.focalLengthPx,
+        ...lens.terms,
+        -from.x - 0.5,
+        -from.y - 0.5,
+        from.width,
+        from.height,
+        to.width,
+      );
     pad(source, from.width, space);
     for (let y = rows.first; y < rows.end; y++) {
       const row = rowOf(out, y);

@@ -150,9 +150,9 @@ export function decideRow(
   }
 }
 
-/** @inline */
+/** Shared bits, and half of the others: it cannot overflow. @inline */
 function meanOf(a: v128, b: v128): v128 {
-  return i16x8.add(i16x8.shr_s(a, 1), i16x8.shr_s(b, 1));
+  return i16x8.add(v128.and(a, b), i16x8.shr_s(v128.xor(a, b), 1));
 }
 
 /** False colour comes as lone peaks, so whatever stands out from its colour's nearest four is halved. */
@@ -178,33 +178,62 @@ function meanBeside(left: usize): v128 {
   return meanOf(v128.load(left), v128.load(left, 2));
 }
 
-/** The outputs of demosaicRow, from a row of `sites` and three rows of decided differences. */
+/** @inline */
+function shareOf(detail: v128, shortfall: v128, whole: v128): v128 {
+  return f32x4.div(f32x4.mul(detail, shortfall), whole);
+}
+
+/**
+ * A colour from its neighbours' mean and green's detail. A colour much darker than green takes only its
+ * own share of that detail; a shortfall within `tolerance` is noise, and does not count. @inline
+ */
+function colourFrom(green: v128, mean: v128, difference: v128, tolerance: v128): v128 {
+  const greenThere = i16x8.add_sat_s(mean, difference), detail = i16x8.sub_sat_s(green, greenThere);
+  const shortfall = i16x8.sub(i16x8.max_s(difference, tolerance), tolerance);
+  const whole = i16x8.max_s(i16x8.max_s(greenThere, shortfall), i16x8.splat(1));
+  const excess = narrowFloats(
+    shareOf(lowFloats(detail), lowFloats(shortfall), lowFloats(whole)),
+    shareOf(highFloats(detail), highFloats(shortfall), highFloats(whole)),
+  );
+  return i16x8.add_sat_s(mean, i16x8.sub(detail, excess));
+}
+
+/** The outputs of demosaicRow, from three rows of sites and three of decided differences. */
 export function composeRow(
   own: usize,
   green: usize,
   other: usize,
+  sitesAbove: usize,
   sites: usize,
+  sitesBelow: usize,
   above: usize,
   row: usize,
   below: usize,
+  tolerance: i16,
   plane: usize,
   greenLeft: i32,
   quads: u32,
 ): void {
-  const greenColumns: usize = greenLeft === 0 ? 0 : plane;
+  const greenColumns: usize = greenLeft === 0 ? 0 : plane, noise = i16x8.splat(tolerance);
   for (let at: usize = 0; at < quads << 1; at += 16) {
-    const atColour = at + plane - greenColumns, atGreen = at + greenColumns;
-    const colour = i16x8.shl(v128.load(sites + at + plane), 2);
+    const site = at + plane, atColour = site - greenColumns, atGreen = at + greenColumns;
+    const colour = i16x8.shl(v128.load(sites + site), 2);
     const estimate = i16x8.add_sat_s(colour, v128.load(row + at));
-    const corners = meanOf(meanBeside(above + at + greenLeft), meanBeside(below + at + greenLeft));
+    const corners = i16x8.add(
+      pairAt(sitesAbove + site + greenLeft),
+      pairAt(sitesBelow + site + greenLeft),
+    );
+    const slanted = meanOf(meanBeside(above + at + greenLeft), meanBeside(below + at + greenLeft));
     v128.store(own + atColour, colour);
     v128.store(green + atColour, estimate);
-    v128.store(other + atColour, i16x8.sub_sat_s(estimate, corners));
+    v128.store(other + atColour, colourFrom(estimate, corners, slanted, noise));
 
-    const sample = i16x8.shl(v128.load(sites + at), 2);
+    const sample = i16x8.shl(v128.load(sites + at), 2), left = at - 2 - greenLeft;
+    const beside = i16x8.shl(pairAt(sites + plane + left), 1);
+    const stacked = i16x8.shl(sumOf(sitesAbove + site, sitesBelow + site), 1);
     const upright = meanOf(v128.load(above + at), v128.load(below + at));
-    v128.store(own + atGreen, i16x8.sub_sat_s(sample, meanBeside(row + at - 2 - greenLeft)));
+    v128.store(own + atGreen, colourFrom(sample, beside, meanBeside(row + left), noise));
     v128.store(green + atGreen, sample);
-    v128.store(other + atGreen, i16x8.sub_sat_s(sample, upright));
+    v128.store(other + atGreen, colourFrom(sample, stacked, upright, noise));
   }
 }

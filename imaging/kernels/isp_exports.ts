@@ -2,6 +2,7 @@
 
 export { alignRowCubic, alignRowLinear } from "./aberration";
 export { demosaicRow, lineariseRow } from "./bayer";
+export { narrowRow, sigmaRow, widenRow } from "./byte_planes";
 export { chromaRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
 export { mergeRow, splitRow } from "./colour_denoise";
 export { binRow, guideRow, spreadRow, summariseRow, varianceRow } from "./colour_guide";
@@ -13,7 +14,7 @@ export {
   slopeRow,
 } from "./directional_demosaic";
 export { repairOutliers, repairSites } from "./hot_pixels";
-export { matchRow, narrowRow, sigmaRow, smoothRow, widenRow } from "./plane_denoise";
+export { matchRow, smoothRow } from "./plane_denoise";
 export { gatherRow, mirrorSites, padRow, reverseRow, transposeRows } from "./rearrange";
 export { resampleAcross, resampleDown } from "./resample";
 export { sharpenRowFast, sharpenRowFine } from "./sharpen";

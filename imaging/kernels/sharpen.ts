@@ -2,7 +2,7 @@
 // thresholds are a level table, one for each sixteenth of white. No value may pass the range of
 // its neighbours by more than a few codes, which keeps halos faint.
 
-import { atLevels } from "./plane_denoise";
+import { atLevels } from "./byte_planes";
 import { clampLanes } from "./vector";
 
 const FAST_HALO: i8 = 4;

@@ -45,13 +45,17 @@ export function tracePath(
   height: f32,
   count: u32,
 ): void {
-  const one = <f32> (1 << PLACE_BITS), perPlace = f32x4.splat(<f32> (1 << (SLOPE_BITS - PLACE_BITS)));
+  const one = <f32> (1 << PLACE_BITS),
+    perPlace = f32x4.splat(<f32> (1 << (SLOPE_BITS - PLACE_BITS)));
   const ys = f32x4.splat(y), perSquare = f32x4.splat(1 / (focalLength * focalLength));
   const ones = f32x4.splat(one), step = f32x4.splat(32), least = f32x4.splat(-OVERHANG * one);
-  const right = f32x4.splat((width + OVERHANG) * one), bottom = f32x4.splat((height + OVERHANG) * one);
+  const right = f32x4.splat((width + OVERHANG) * one),
+    bottom = f32x4.splat((height + OVERHANG) * one);
   const middleX = f32x4.splat(centreX * one), middleY = f32x4.splat(centreY * one);
   const a = f32x4.splat(k1 * one), b = f32x4.splat(k2 * one), c = f32x4.splat(k3 * one);
-  const da = f32x4.splat(2 * k1 * one), db = f32x4.splat(4 * k2 * one), dc = f32x4.splat(6 * k3 * one);
+  const da = f32x4.splat(2 * k1 * one),
+    db = f32x4.splat(4 * k2 * one),
+    dc = f32x4.splat(6 * k3 * one);
   let xs = f32x4.add(f32x4.splat(x), f32x4(3.5, 11.5, 19.5, 27.5));
   for (let done: u32 = 0; done < count; done += 32, path += 16, xs = f32x4.add(xs, step)) {
     const square = f32x4.mul(f32x4.add(f32x4.mul(xs, xs), f32x4.mul(ys, ys)), perSquare);
@@ -103,7 +107,8 @@ export function warpRowLinear(
     const stretch = i16x8.sub(v128.load16_splat(path + 2 * plane), unstretched);
     // Times 2^13, so the sum below is in codes times 32.
     const across = i16x8.add(i16x8.splat(<i16> ((x & 255) << 5)), i16x8.mul(stretch, halfSteps));
-    const from = blendDown(upper, lower, down), to = blendDown(nextByte(upper), nextByte(lower), down);
+    const from = blendDown(upper, lower, down),
+      to = blendDown(nextByte(upper), nextByte(lower), down);
     const sum = i16x8.add(i16x8.shr_u(from, 2), i16x8.q15mulr_sat_s(i16x8.sub(to, from), across));
     const pixels = i16x8.shr_s(i16x8.add(sum, half), 5);
     v128.store64_lane(out, i8x16.narrow_i16x8_u(pixels, pixels), 0);
@@ -167,14 +172,23 @@ export function warpRowCubic(
     const ys = clampLanes(placesFrom(top, y, slopeY), zero, lastOfSecondRow);
     const picks = v128.or(i16x8.shr_u(xs, PLACE_BITS), highZero);
     const a = coarse(weightBefore(across)), d = coarse(weightAfter(across));
-    const c = weightOfEnd(coarse(across), a, d), b = i16x8.sub(whole, i16x8.add(i16x8.add(a, d), c));
+    const c = weightOfEnd(coarse(across), a, d),
+      b = i16x8.sub(whole, i16x8.add(i16x8.add(a, d), c));
     let above = cubicAt(rowAt(from, stride, top - 1, firstRow, lastRow), picks, a, b, c, d, lift);
     let upper = cubicAt(rowAt(from, stride, top, firstRow, lastRow), picks, a, b, c, d, lift);
     let lower = cubicAt(rowAt(from, stride, top + 1, firstRow, lastRow), picks, a, b, c, d, lift);
     let below = cubicAt(rowAt(from, stride, top + 2, firstRow, lastRow), picks, a, b, c, d, lift);
     const isLower = i16x8.gt_s(ys, lastOfFirstRow), down = fractionsOf(ys);
     if (v128.any_true(isLower)) {
-      const next = cubicAt(rowAt(from, stride, top + 3, firstRow, lastRow), picks, a, b, c, d, lift);
+      const next = cubicAt(
+        rowAt(from, stride, top + 3, firstRow, lastRow),
+        picks,
+        a,
+        b,
+        c,
+        d,
+        lift,
+      );
       above = v128.bitselect(upper, above, isLower);
       upper = v128.bitselect(lower, upper, isLower);
       lower = v128.bitselect(below, lower, isLower);

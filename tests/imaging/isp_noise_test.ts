@@ -1,5 +1,16 @@
 import assert from "node:assert/strict";
-import { decibels, eachMode, figure, idealOf, inside, NO_NOISE, processed, rawOf, rmsError, curvesOf } from "../support/isp_frames.ts";
+import {
+  curvesOf,
+  decibels,
+  eachMode,
+  figure,
+  idealOf,
+  inside,
+  NO_NOISE,
+  processed,
+  rawOf,
+  rmsError,
+} from "../support/isp_frames.ts";
 import { assertNear, mean, range, variance } from "../support/numbers.ts";
 
 const MODES = ["OFF", "MINIMAL", "FAST", "HIGH_QUALITY"];
@@ -27,7 +38,11 @@ function chart(x, y) {
 
 function meanGradient(result) {
   const [at, { width, height }] = [result.at(0), result.image];
-  const slopes = { image: result.image, sizeOf: () => ({ width, height }), at: () => (x, y) => Math.hypot(at(x + 1, y) - at(x, y), at(x, y + 1) - at(x, y)) };
+  const slopes = {
+    image: result.image,
+    sizeOf: () => ({ width, height }),
+    at: () => (x, y) => Math.hypot(at(x + 1, y) - at(x, y), at(x, y + 1) - at(x, y)),
+  };
   return mean(inside(slopes, 0));
 }
 
@@ -40,8 +55,14 @@ for (const [name, light] of Object.entries({ night: NIGHT, day: DAY })) {
         const result = await processed(source, { ...light, noiseReduction }, { layout: "rgb" });
         return range(3).map((channel) => sigmaOf(result, channel));
       });
-      const gains = figure(`dB, ${path} by ${name}`, await eachMode(MODES, (mode) =>
-        range(3).map((channel) => decibels(sigmas.OFF[channel] / sigmas[mode][channel]))));
+      const gains = figure(
+        `dB, ${path} by ${name}`,
+        await eachMode(
+          MODES,
+          (mode) =>
+            range(3).map((channel) => decibels(sigmas.OFF[channel] / sigmas[mode][channel])),
+        ),
+      );
       for (const channel of range(3)) {
         assert.ok(gains.MINIMAL[channel] > 0.5 && gains.MINIMAL[channel] < 3);
         assert.ok(gains.FAST[channel] > 5);
@@ -52,7 +73,11 @@ for (const [name, light] of Object.entries({ night: NIGHT, day: DAY })) {
 }
 
 Deno.test("noise reduction leaves the means of flat patches where they were", async () => {
-  const settings = { noise: { shot: 2e-3, read: 1e-5 }, gains: DAY.gains, curves: curvesOf({ kind: "gamma", gamma: 1 }) };
+  const settings = {
+    noise: { shot: 2e-3, read: 1e-5 },
+    gains: DAY.gains,
+    curves: curvesOf({ kind: "gamma", gamma: 1 }),
+  };
   for (const colour of [[0.04, 0.04, 0.04], [0.5, 0.5, 0.5], [0.5, 0.2, 0.08], [0.06, 0.1, 0.4]]) {
     const raw = rawOf(SIZE, () => colour, settings);
     const noisy = await processed(raw, settings);
@@ -60,7 +85,12 @@ Deno.test("noise reduction leaves the means of flat patches where they were", as
       for (const source of [raw, noisy]) {
         const result = await processed(source, { ...settings, noiseReduction });
         for (const plane of range(3)) {
-          assertNear(mean(inside(result, plane)), mean(inside(noisy, plane)), 0.5, `${noiseReduction} ${colour} ${plane}`);
+          assertNear(
+            mean(inside(result, plane)),
+            mean(inside(noisy, plane)),
+            0.5,
+            `${noiseReduction} ${colour} ${plane}`,
+          );
         }
       }
     }
@@ -69,10 +99,17 @@ Deno.test("noise reduction leaves the means of flat patches where they were", as
 
 Deno.test("filtering before the matrix keeps a noisy grey neutral", async () => {
   const raw = rawOf(SIZE, () => 0.1, NIGHT);
-  const casts = figure("cast", await eachMode(MODES, async (noiseReduction) => {
-    const result = await processed(raw, { ...NIGHT, noiseReduction, demosaic: noiseReduction === "HIGH_QUALITY" ? noiseReduction : "FAST" });
-    return Math.hypot(...[1, 2].map((plane) => mean(inside(result, plane)) - 128));
-  }));
+  const casts = figure(
+    "cast",
+    await eachMode(MODES, async (noiseReduction) => {
+      const result = await processed(raw, {
+        ...NIGHT,
+        noiseReduction,
+        demosaic: noiseReduction === "HIGH_QUALITY" ? noiseReduction : "FAST",
+      });
+      return Math.hypot(...[1, 2].map((plane) => mean(inside(result, plane)) - 128));
+    }),
+  );
   assert.ok(casts.OFF > 3 && casts.FAST < 1.5 && casts.HIGH_QUALITY < 1);
 });
 
@@ -82,9 +119,17 @@ Deno.test("noise reduction brings a chart nearer the truth, so it keeps edges", 
     const raw = rawOf(SIZE, chart, light);
     const settings = { ...light, demosaic: "HIGH_QUALITY" };
     for (const source of [raw, await processed(raw, settings)]) {
-      const psnr = figure(`chart PSNR by ${name}`, await eachMode(MODES, async (noiseReduction) =>
-        decibels(255 / rmsError(await processed(source, { ...settings, noiseReduction }), ideal, [0, 1, 2]))));
-      assert.ok(psnr.MINIMAL > psnr.OFF && psnr.FAST > psnr.MINIMAL && psnr.HIGH_QUALITY > psnr.FAST + 1);
+      const psnr = figure(
+        `chart PSNR by ${name}`,
+        await eachMode(MODES, async (noiseReduction) =>
+          decibels(
+            255 /
+              rmsError(await processed(source, { ...settings, noiseReduction }), ideal, [0, 1, 2]),
+          )),
+      );
+      assert.ok(
+        psnr.MINIMAL > psnr.OFF && psnr.FAST > psnr.MINIMAL && psnr.HIGH_QUALITY > psnr.FAST + 1,
+      );
     }
   }
 });
@@ -116,8 +161,13 @@ Deno.test("sharpening steepens a chart at any scale, HIGH_QUALITY most", async (
   for (const source of [raw, await processed(raw, DAY)]) {
     for (const scale of [1, 0.5, 2]) {
       const size = { width: SIZE.width * scale, height: SIZE.height * scale };
-      const slopes = figure(`gradient at ${scale}`, await eachMode(EDGES, async (edge) =>
-        meanGradient(await processed(source, { ...DAY, edge }, { size }))));
+      const slopes = figure(
+        `gradient at ${scale}`,
+        await eachMode(
+          EDGES,
+          async (edge) => meanGradient(await processed(source, { ...DAY, edge }, { size })),
+        ),
+      );
       assert.ok(slopes.FAST > 1.02 * slopes.OFF && slopes.HIGH_QUALITY > 1.02 * slopes.FAST);
     }
   }
@@ -128,17 +178,23 @@ Deno.test("sharpening barely raises the noise that it is told of, and moves no m
     const raw = rawOf(SIZE, () => 0.18, light);
     for (const noiseReduction of ["OFF", "FAST", "HIGH_QUALITY"]) {
       const plain = await processed(raw, { ...light, noiseReduction });
-      const rises = figure(`rise after ${noiseReduction}`, await eachMode(EDGES.slice(1), async (edge) => {
-        const result = await processed(raw, { ...light, noiseReduction, edge });
-        assertNear(mean(inside(result, 0)), mean(inside(plain, 0)), 0.15);
-        return sigmaOf(result, 0) / sigmaOf(plain, 0);
-      }));
+      const rises = figure(
+        `rise after ${noiseReduction}`,
+        await eachMode(EDGES.slice(1), async (edge) => {
+          const result = await processed(raw, { ...light, noiseReduction, edge });
+          assertNear(mean(inside(result, 0)), mean(inside(plain, 0)), 0.15);
+          return sigmaOf(result, 0) / sigmaOf(plain, 0);
+        }),
+      );
       assert.ok(rises.FAST < 1.05 && rises.HIGH_QUALITY < 1.05);
     }
   }
   const yuv = await processed(rawOf(SIZE, () => 0.18, DAY), DAY);
   for (const edge of EDGES.slice(1)) {
-    assert.ok(sigmaOf(await processed(yuv, { edge }), 0) > 1.15 * sigmaOf(await processed(yuv, { ...DAY, edge }), 0));
+    assert.ok(
+      sigmaOf(await processed(yuv, { edge }), 0) >
+        1.15 * sigmaOf(await processed(yuv, { ...DAY, edge }), 0),
+    );
   }
 });
 

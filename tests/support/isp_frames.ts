@@ -51,13 +51,21 @@ export function imageOf({ width, height }, layout = "i420", gap = 0) {
   const kind = bytes > 1 || layout === "luma" ? layout : "yuv";
   const block = heap.allocate((width * bytes + 2 * gap) * height * 2 + 128);
   const all = block.view(Uint8Array).fill(GUARD);
-  const planes = [{ address: block.address + 64, rowStride: width * bytes + gap, pixelStride: bytes }];
+  const planes = [{
+    address: block.address + 64,
+    rowStride: width * bytes + gap,
+    pixelStride: bytes,
+  }];
   if (kind === "yuv") {
     const pixelStride = layout.startsWith("nv") ? 2 : 1;
     const rowStride = width / 2 * pixelStride + gap;
     const offsets = [0, pixelStride === 2 ? 1 : rowStride * height / 2];
     for (const offset of layout === "yv12" || layout === "nv21" ? offsets.reverse() : offsets) {
-      planes.push({ address: planes[0].address + (width + gap) * height + offset, rowStride, pixelStride });
+      planes.push({
+        address: planes[0].address + (width + gap) * height + offset,
+        rowStride,
+        pixelStride,
+      });
     }
   }
   const channels = bytes > 1
@@ -83,7 +91,9 @@ export function imageOf({ width, height }, layout = "i420", gap = 0) {
     },
     assertGuarded() {
       const rest = all.slice();
-      channels.forEach((_, plane) => grid(sizeOf(plane), (x, y) => rest[indexOf(plane)(x, y)] = GUARD));
+      channels.forEach((_, plane) =>
+        grid(sizeOf(plane), (x, y) => rest[indexOf(plane)(x, y)] = GUARD)
+      );
       assert.ok(rest.every((byte) => byte === GUARD), "a byte outside the image was written");
     },
   };
@@ -119,7 +129,10 @@ export function idealOf({ width, height }, sceneAt) {
     plane === 0
       ? pixels[y * width + x][0]
       : mean([0, 1, width, width + 1].map((site) => pixels[2 * (y * width + x) + site][plane]));
-  return { at, sizeOf: (plane) => plane ? { width: width / 2, height: height / 2 } : { width, height } };
+  return {
+    at,
+    sizeOf: (plane) => plane ? { width: width / 2, height: height / 2 } : { width, height },
+  };
 }
 
 /** In codes, over the planes listed. */
@@ -135,7 +148,10 @@ export const decibels = (ratio) => 20 * Math.log10(ratio);
 /** The figures in the docs come from here. */
 export function figure(name, values) {
   if (Deno.env.has("CAMHAL_FIGURES")) {
-    console.log(name, JSON.stringify(values, (_, value) => value?.toFixed ? +value.toFixed(2) : value));
+    console.log(
+      name,
+      JSON.stringify(values, (_, value) => value?.toFixed ? +value.toFixed(2) : value),
+    );
   }
   return values;
 }
