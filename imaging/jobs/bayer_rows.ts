@@ -1,11 +1,10 @@
 // RAW rows made ready to demosaic: defects repaired, levels corrected, red and blue in register with
 // green. A row is its green sites and then, a plane on, its red or blue ones.
 
-import { mirror, type RawImage } from "../raw_image.ts";
-import type { Quality } from "../isp_settings.ts";
 import type { Aberration } from "../lens_model.ts";
+import { mirror, type RawImage } from "../raw_image.ts";
 import { shadingSiteLength } from "../shading.ts";
-import type { NoiseModel } from "../statistics.ts";
+import type { NoiseTerms, Quality } from "./develop_terms.ts";
 import { pitchOf, type Rows, type Workspace } from "./workspace.ts";
 
 /**
@@ -29,7 +28,7 @@ export interface BayerStage {
   readonly hotPixels?: {
     readonly quality: Quality;
     readonly sites: number;
-    readonly noise: NoiseModel;
+    readonly noise: NoiseTerms;
   };
   readonly aberration?: Aberration & { readonly quality: Quality };
 }

@@ -1,8 +1,8 @@
 // Both demosaics, as sources of rows. A row is red, green and blue, each as its even columns and then,
 // a plane on, its odd ones.
 
-import type { Quality } from "../isp_settings.ts";
 import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "./bayer_rows.ts";
+import type { Quality } from "./develop_terms.ts";
 import { fiveAbout, threeAbout, type Workspace } from "./workspace.ts";
 
 export interface DemosaicStage extends BayerStage {

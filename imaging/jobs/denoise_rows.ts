@@ -3,9 +3,9 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import { shadingAt, type ShadingMap } from "../shading.ts";
-import type { NoiseModel } from "../statistics.ts";
 import { type BayerStage, type Columns, mapPlace, planeOf } from "./bayer_rows.ts";
 import { DEMOSAIC_WHITE, type RgbWriter } from "./demosaic_rows.ts";
+import type { NoiseTerms } from "./develop_terms.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
 import { type Rows, threeAbout, type Workspace } from "./workspace.ts";
 
@@ -20,7 +20,7 @@ export interface DenoiseRecipe {
 }
 
 export interface DenoiseStage extends DenoiseRecipe {
-  readonly noise: NoiseModel;
+  readonly noise: NoiseTerms;
   /** Red, green and blue, with the boost. */
   readonly gains: readonly [number, number, number];
   /** The address of a table from `blockShades`. */

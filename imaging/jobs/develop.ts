@@ -2,11 +2,11 @@
 // through its steps, and lays them out. Strips are rows of the picture before it is turned.
 
 import { type Rect, roundUp } from "../../hal/geometry.ts";
-import type { View } from "../isp_settings.ts";
 import { developBands, type Development } from "./bayer_to_yuv.ts";
+import type { ImageLayout, Turns } from "./develop_terms.ts";
 import type { JobKind } from "./job.ts";
 import { type PlaneStep, rowsNeeded, takeStep } from "./plane_steps.ts";
-import { storeStrip, type Target, unturnedSize } from "./store_strip.ts";
+import { storeStrip, unturnedSize } from "./store_strip.ts";
 import { halved, type Span, Workspace } from "./workspace.ts";
 import { sourceBands, type YuvSource } from "./yuv_source.ts";
 
@@ -16,8 +16,8 @@ export interface DevelopJob {
   readonly window: Rect;
   readonly lumaSteps: readonly PlaneStep[];
   readonly chromaSteps: readonly PlaneStep[];
-  readonly quarterTurns: View["quarterTurns"];
-  readonly target: Target;
+  readonly quarterTurns: Turns;
+  readonly target: ImageLayout;
   /** The source rows beyond a strip's own that its filters read, on each side. */
   readonly overlap: number;
 }

@@ -2,9 +2,9 @@
 // sharpening. Each step says which rows it needs, and makes one band from another.
 
 import { clamp, type Rect, roundUp, type Size } from "../../hal/geometry.ts";
-import type { Quality } from "../isp_settings.ts";
 import { type Distortion, distortionFactor } from "../lens_model.ts";
 import { type Axis, firstTapOf, tapsOf, weightsOffsetOf } from "../scale_filter.ts";
+import type { Quality } from "./develop_terms.ts";
 import { type Band, fiveAbout, rowOf, type Span, threeAbout, type Workspace } from "./workspace.ts";
 
 /** Both rectangles are in this plane's pixels, measured from the lens's centre. */

@@ -1,11 +1,8 @@
 // Turns a finished strip and lays it out in the target. Under a quarter turn it becomes columns.
 
 import { type Rect, roundUp, type Size } from "../../hal/geometry.ts";
-import type { HeapImage, View } from "../isp_settings.ts";
+import type { ImageLayout, Turns } from "./develop_terms.ts";
 import { type Band, rowOf, type Span, type Workspace } from "./workspace.ts";
-
-export type Target = Omit<HeapImage, "encoding">;
-type Turns = View["quarterTurns"];
 
 /** The size of the picture before it is turned. */
 export function unturnedSize({ width, height }: Size, turns: Turns): Size {
@@ -44,7 +41,7 @@ function turned(band: Band, turns: Turns, { width, height }: Size, space: Worksp
 
 /** `bands` are luma and, unless the target is luma alone, Cb and Cr. */
 export function storeStrip(
-  target: Target,
+  target: ImageLayout,
   turns: Turns,
   bands: readonly Band[],
   rows: Span,

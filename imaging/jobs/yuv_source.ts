@@ -1,12 +1,12 @@
 // What reprocessing starts from: a finished YUV image, read into planar bands and perhaps denoised.
 
 import { clamp, type Rect, roundUp } from "../../hal/geometry.ts";
-import type { HeapImage } from "../isp_settings.ts";
+import type { ImageLayout } from "./develop_terms.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
 import { type Band, halved, pitchOf, rowOf, type Span, type Workspace } from "./workspace.ts";
 
 export interface YuvSource {
-  readonly image: HeapImage;
+  readonly image: ImageLayout;
   /** For Y, Cb and Cr: the passes, and the address of a level table of the noise. */
   readonly denoise?: readonly { readonly passes: readonly FilterPass[]; readonly sigmas: number }[];
 }
@@ -15,7 +15,7 @@ export interface YuvSource {
 const APRON = 16;
 
 /** The rows of one plane, in the image's coordinates, padded at both ends. */
-function readBand(image: HeapImage, index: number, rows: Span, space: Workspace): Band {
+function readBand(image: ImageLayout, index: number, rows: Span, space: Workspace): Band {
   const shrink = index === 0 ? 1 : 2;
   const [width, height] = [image.width / shrink, image.height / shrink];
   const { address, rowStride, pixelStride } = image.planes[index];
