@@ -35,3 +35,9 @@ export function mirror(index: number, length: number): number {
   const folded = Math.abs(index) % period;
   return folded < length ? folded : period - folded;
 }
+
+/** The variance of a sample x, from 0 to 1, is shot * x + read. */
+export interface NoiseModel {
+  readonly shot: number;
+  readonly read: number;
+}
