@@ -17,7 +17,6 @@ import { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataQueue } from "../hal/metadata_queue.ts";
 import { expectName } from "../hal/names.ts";
-import { MAX_BUFFERS } from "../hal/pipeline.ts";
 import type { HalStreamConfiguration, Stream, StreamConfiguration } from "../hal/streams.ts";
 import { loadSharp } from "../imaging/files/codecs.ts";
 import { BufferLedger } from "./buffer_ledger.ts";
@@ -26,9 +25,9 @@ import { ControlReader } from "./controls.ts";
 import { type DeviceContext, type DeviceEvent, deviceMachine } from "./device_actor.ts";
 import { dumpDevice } from "./device_dump.ts";
 import { DeviceOutlet } from "./device_outlet.ts";
-import { readoutModeOf, RequestIntake, type Surroundings } from "./request_intake.ts";
+import { RequestIntake, type Surroundings } from "./request_intake.ts";
 import type { Rig } from "./rig.ts";
-import { SensorDriver } from "./sensor_driver.ts";
+import { openSensor, type SensorUnit } from "./sensor_unit.ts";
 import {
   asSeenBy,
   bufferFormatOf,
@@ -62,7 +61,7 @@ export class CameraDevice implements AsyncDisposable {
   readonly characteristics: Metadata;
   readonly #rig: Rig;
   readonly #host: DeviceHost;
-  readonly #driver: SensorDriver;
+  readonly #driver: SensorUnit["driver"];
   readonly #reader: ControlReader;
   readonly #ledger: BufferLedger;
   readonly #intake: RequestIntake;
@@ -73,18 +72,27 @@ export class CameraDevice implements AsyncDisposable {
 
   /** @internal */
   constructor(rig: Rig, host: DeviceHost, callback: CameraDeviceCallback) {
-    const { module, pool, traits, api } = this.#rig = rig;
+    const { module, traits, calibration, api } = this.#rig = rig;
     this.id = rig.cameraId;
     this.apiVersion = api.version;
-    this.characteristics = traits.characteristics;
+    this.characteristics = traits.characteristics.pick(module.characteristics.keys());
     this.#host = host;
-    this.#reader = new ControlReader(traits, this.#template("PREVIEW"));
+    this.#reader = new ControlReader(traits, defaultSettings("PREVIEW", traits, calibration));
     this.#ledger = new BufferLedger(api);
     this.#intake = new RequestIntake(rig, this.#reader, this.#ledger);
     this.#outlet = new DeviceOutlet(callback, host.callClient, this.#ledger);
-    this.#driver = new SensorDriver(rig, module.open({ pool, seed: host.seed }));
-    this.#actor = host.spawn(deviceMachine(rig, this.#driver, this.#outlet));
+    const sensor = openSensor(rig, host.seed);
+    this.#driver = sensor.driver;
+    this.#actor = host.spawn(deviceMachine(rig, sensor, this.#outlet));
     this.#ended = waitFor(this.#actor, ({ status }) => status === "done");
+  }
+
+  /**
+   * Closes again, and rejects, if the hardware cannot be had.
+   * @internal
+   */
+  async claim(): Promise<void> {
+    await this.#driver.ready?.catch((error) => this.close().then(() => Promise.reject(error)));
   }
 
   /** Settings for a use case, with every request key in them. */
@@ -107,11 +115,10 @@ export class CameraDevice implements AsyncDisposable {
     this.#requireInSequence("CONFIGURE", "configure streams");
     const streams = checkConfiguration(asSeenBy(api, configuration), traits, this.#ledger.streams);
     const outputs = streams.filter(({ streamType }) => streamType !== "INPUT");
-    const modes = new Set(outputs.map((stream) => readoutModeOf(this.#rig, [stream])));
     this.#send({ type: "CONFIGURE" });
     try {
       const hasJpeg = streams.some(({ format }) => format === "BLOB");
-      const preparing = this.#driver.prepare([...modes], this.#host.surroundings().scene);
+      const preparing = this.#driver.prepare(outputs, this.#host.surroundings().scene);
       await clock.takes(0, Promise.all([preparing, hasJpeg && loadSharp()]));
     } catch (error) {
       this.#send({ type: "CONFIGURE_FAILED" });
@@ -150,9 +157,10 @@ export class CameraDevice implements AsyncDisposable {
           new Set(checked.map((entry) => entry[key])).size
         ),
       );
-      if (distinct < Math.max(checked.length, MAX_BUFFERS)) {
+      const maxBuffers = checked[0]?.stream.maxBuffers ?? this.#rig.traits.pipelineDepth - 1;
+      if (distinct < Math.max(checked.length, maxBuffers)) {
         throw illegalArgument(
-          `stream ${streamId} needs at least ${MAX_BUFFERS}, each with an id of its own`,
+          `stream ${streamId} needs at least ${maxBuffers}, each with an id of its own`,
         );
       }
       for (const entry of checked) this.#ledger.remember(entry);
@@ -217,6 +225,11 @@ export class CameraDevice implements AsyncDisposable {
           ),
         ),
     );
+    if (fault.kind === "stall" && "lookahead" in this.#rig.module) {
+      throw illegalArgument(
+        "Cannot inject a fault: real hardware keeps its own time, and cannot be stalled",
+      );
+    }
     this.#intake.addFault(fault);
   }
 
@@ -242,7 +255,10 @@ export class CameraDevice implements AsyncDisposable {
   #template(name: RequestTemplate): Metadata {
     const { traits, calibration } = this.#rig;
     if (!this.#templates.has(name)) {
-      this.#templates.set(name, defaultSettings(name, traits, calibration));
+      this.#templates.set(
+        name,
+        defaultSettings(name, traits, calibration).pick(traits.requestKeys),
+      );
     }
     return this.#templates.get(name)!;
   }

@@ -15,7 +15,7 @@ import { compileKernels, WorkerPool } from "../imaging/worker_pool.ts";
 import { DEVICE_STATUSES, type DeviceStatus } from "../machines/presence_chart.ts";
 import type { TorchStatus } from "../machines/torch_chart.ts";
 import type { Profile } from "../sensors/profiles.ts";
-import type { CameraModule, ResourceCost } from "../sensors/sensor.ts";
+import { type CameraModule, dateOfFrame, type ResourceCost } from "../sensors/sensor.ts";
 import {
   DEFAULT_SCENE,
   loadSceneChange,
@@ -26,6 +26,7 @@ import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
 import type { CameraDevice } from "./camera_device.ts";
 import { CameraSlot, type SlotHost } from "./camera_slot.ts";
 import { clientCaller } from "./client_calls.ts";
+import { HardwareWatch } from "./hardware_watch.ts";
 import { ActorTree } from "./provider_actor.ts";
 import {
   camerasFor,
@@ -58,10 +59,12 @@ const RESOURCE_BUDGET = 100;
  * ```
  */
 export class CameraProvider implements AsyncDisposable {
-  /** The time that this provider's cameras run on. */
+  /** The time that simulated and replayed cameras run on. Real hardware keeps wall time. */
   readonly clock: Clock;
   readonly #host: SlotHost;
   readonly #slots = new Map<string, CameraSlot>();
+  readonly #owned = new DisposableStack();
+  #hardware: HardwareWatch | undefined;
   #callback: CameraProviderCallback | undefined;
   #scene: Scene = DEFAULT_SCENE;
   #quirks: Quirks = {};
@@ -72,18 +75,25 @@ export class CameraProvider implements AsyncDisposable {
     const callClient = clientCaller(options.onCallbackError);
     const tell = (call: (callback: CameraProviderCallback) => unknown, callback = this.#callback) =>
       callback && callClient(() => call(callback));
-    this.#host = {
+    const timeOn = (clock: Clock) => ({
       clock,
+      actors: this.#owned.use(new ActorTree(clock, options.inspect, options.onCallbackError)),
+    });
+    const ownTime = timeOn(clock);
+    let wallTime = clock.kind === "real" ? ownTime : undefined;
+    this.#host = {
+      timeFor: (module) => "lookahead" in module ? wallTime ??= timeOn(new RealClock()) : ownTime,
       callClient,
       seed: options.seed,
       pool: new WorkerPool(kernels, processHeap(), options.workers),
-      actors: new ActorTree(clock, options.inspect, options.onCallbackError),
       surroundings: () => ({
         scene: { ...this.#scene, isTorchLit: this.#litSlot() !== undefined },
         quirks: this.#quirks,
       }),
-      statusChanged: (id, status) =>
-        tell((callback) => callback.cameraDeviceStatusChange?.(id, status)),
+      statusChanged: (id, status) => {
+        if (status === "NOT_PRESENT") this.#hardware?.forget(id);
+        tell((callback) => callback.cameraDeviceStatusChange?.(id, status));
+      },
       torchChanged: (id, status) =>
         tell((callback) => callback.torchModeStatusChange?.(id, status)),
       useChanged: () => this.#shareFlashUnits(),
@@ -93,12 +103,18 @@ export class CameraProvider implements AsyncDisposable {
   /** Reads any files that the options name, and rejects with `ILLEGAL_ARGUMENT` if one is bad. */
   static async create(options: ProviderOptions = {}): Promise<CameraProvider> {
     const checked = checkOptions(options);
-    const [cameras, kernels] = await Promise.all([camerasFor(options), compileKernels()]);
+    const [cameras, kernels] = await Promise.all([camerasFor(checked), compileKernels()]);
     const provider = new CameraProvider(checked, kernels);
     for (const [id, module] of cameras) provider.#add(id, module);
     if (options.quirks !== undefined) provider.setQuirks(options.quirks);
     if (options.scene !== undefined) await provider.setScene(options.scene);
+    if (checked.hardware) await provider.#watchHardware(checked);
     return provider;
+  }
+
+  /** Looks now for V4L2 cameras that were plugged in or out. It also does so every second. */
+  async rescan(): Promise<void> {
+    await this.#hardware?.scan();
   }
 
   /** Replaces the callback, and tells it at once of all that differs from what a client assumes. */
@@ -125,6 +141,11 @@ export class CameraProvider implements AsyncDisposable {
 
   getCameraCharacteristics(id: string): Metadata {
     return this.#connectedSlot(id).module.characteristics;
+  }
+
+  /** The calendar time of one of a camera's timestamps. Real hardware has a clock of its own, and gets now. */
+  dateOf(id: string, timestampNs: bigint): Date {
+    return dateOfFrame(this.#slotOf(id).module, this.clock, timestampNs);
   }
 
   /** Cameras can be open together if none conflicts and their costs add up to at most 100. */
@@ -185,7 +206,9 @@ export class CameraProvider implements AsyncDisposable {
         `with camera ${ids} open, the resource cost would be ${cost} of ${RESOURCE_BUDGET}`,
       );
     }
-    return slot.open(callback, api);
+    const device = slot.open(callback, api);
+    await device.claim();
+    return device;
   }
 
   /** Lights or puts out a closed camera's flash unit. Only one torch is lit at a time. */
@@ -223,7 +246,7 @@ export class CameraProvider implements AsyncDisposable {
   async setScene(change: SceneOptions): Promise<void> {
     if (![...this.#slots.values()].some(({ module }) => module.isSimulated)) {
       throw illegalArgument(
-        "Cannot set the scene: only a simulated camera has one, not a sensor file",
+        "Cannot set the scene: only a simulated camera has one",
       );
     }
     const loaded = await this.clock.takes(0, loadSceneChange(change));
@@ -239,12 +262,22 @@ export class CameraProvider implements AsyncDisposable {
   /** Closes every open camera. It may be called again. */
   async close(): Promise<void> {
     this.#isClosed = true;
+    await this.#hardware?.[Symbol.asyncDispose]();
     await Promise.all(this.#openSlots().map(({ device }) => device!.close()));
-    this.#host.actors[Symbol.dispose]();
+    this.#owned.dispose();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #watchHardware(options: CheckedOptions): Promise<void> {
+    this.#hardware = new HardwareWatch(options, {
+      plugged: (id, module) =>
+        this.#slots.has(id) ? this.#slots.get(id)!.replug(module) : this.#add(id, module),
+      unplugged: (id) => this.#slots.get(id)!.setStatus("NOT_PRESENT"),
+    });
+    return this.rescan();
   }
 
   #add(id: string, module: CameraModule): void {

@@ -17,9 +17,9 @@ import type { ActorTree } from "./provider_actor.ts";
 
 /** What a slot needs from its provider. */
 export interface SlotHost extends Omit<DeviceHost, "spawn"> {
-  readonly clock: Clock;
   readonly pool: WorkerPool;
-  readonly actors: ActorTree;
+  /** The time that a camera runs on, and the actor system whose delays follow it. */
+  timeFor(module: CameraModule): { readonly clock: Clock; readonly actors: ActorTree };
   statusChanged(id: string, status: DeviceStatus): void;
   torchChanged(id: string, status: TorchStatus): void;
   /** A camera was opened, or has let go of what it used. */
@@ -28,7 +28,7 @@ export interface SlotHost extends Omit<DeviceHost, "spawn"> {
 
 export class CameraSlot {
   readonly id: string;
-  readonly module: CameraModule;
+  module: CameraModule;
   readonly #host: SlotHost;
   readonly #presence: AnyActorRef;
   readonly #torch: AnyActorRef | undefined;
@@ -93,13 +93,20 @@ export class CameraSlot {
     this.#open?.actor.send({ type: "FATAL_ERROR", error });
   }
 
+  /** It is back, perhaps under another path, or as another model in the same port. */
+  replug(module: CameraModule): void {
+    this.module = module;
+    this.#traits = undefined;
+    this.setStatus("PRESENT");
+  }
+
   tellTorch(type: TorchCause["type"]): void {
     this.#torch?.send({ type });
   }
 
   open(callback: CameraDeviceCallback, api: ApiFeatures): CameraDevice {
     const { id: cameraId, module } = this;
-    const { clock, pool } = this.#host;
+    const [{ pool }, { clock }] = [this.#host, this.#host.timeFor(module)];
     const traits = api.hasPartialResults
       ? this.traits
       : traitsOf(module.characteristics.with({ "android.request.partialResultCount": 1 }));
@@ -107,7 +114,7 @@ export class CameraSlot {
       cameraId,
       module,
       traits,
-      calibration: new ColourCalibration(module.characteristics),
+      calibration: new ColourCalibration(traits.characteristics),
       clock,
       pool,
       api,
@@ -134,13 +141,13 @@ export class CameraSlot {
       },
       complete: () => {
         this.#open = undefined;
-        this.#host.actors.stop(this.id, "device");
+        this.#host.timeFor(this.module).actors.stop(this.id, "device");
         this.#host.useChanged();
       },
     });
   }
 
   #spawn(name: "presence" | "torch" | "device", logic: AnyStateMachine): AnyActorRef {
-    return this.#host.actors.spawn(this.id, name, logic);
+    return this.#host.timeFor(this.module).actors.spawn(this.id, name, logic);
   }
 }

@@ -14,7 +14,7 @@ import { highSpeedOverrides, withOverrides } from "./setting_overrides.ts";
 import { checkSettings, CURVE_KEYS } from "./settings_rules.ts";
 
 export interface Controls {
-  /** Has every request key. 3A's decisions still override the manual values in it. */
+  /** Has every control. 3A's decisions still override the manual values in it. */
   readonly settings: Metadata;
   /** With the effect, if there is one. */
   readonly curves: readonly ToneCurve[];
@@ -51,7 +51,7 @@ export class ControlReader {
   /** Throws `ILLEGAL_ARGUMENT` for settings that the camera does not offer. */
   check(requested: Metadata): Metadata {
     const filled = this.#defaults.with(requested.pick(this.#traits.requestKeys));
-    checkSettings(filled, this.#traits);
+    checkSettings(filled.pick(this.#traits.requestKeys), this.#traits);
     return filled.with(withinRanges(filled, this.#traits));
   }
 

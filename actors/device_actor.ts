@@ -11,13 +11,13 @@ import { reprocessMachine } from "./reprocess_actor.ts";
 import { requestQueueMachine } from "./request_queue.ts";
 import { resultOrderMachine } from "./result_order.ts";
 import type { Rig } from "./rig.ts";
-import { sensorMachine } from "./sensor_actor.ts";
-import type { SensorDriver } from "./sensor_driver.ts";
+import type { SensorUnit } from "./sensor_unit.ts";
 import { streamMachine } from "./stream_actor.ts";
 import { StreamFiller } from "./stream_filler.ts";
 import { aeRoutine } from "./three_a/ae.ts";
 import { afRoutine } from "./three_a/af.ts";
 import { awbRoutine } from "./three_a/awb.ts";
+import { delegatedAe, delegatedAf, delegatedAwb } from "./three_a/delegated.ts";
 import { routineMachine } from "./three_a/routine.ts";
 
 /** The chart's events, with what the effects need. */
@@ -48,7 +48,7 @@ const CANCEL_REASONS = { FLUSH: "the device was flushed", CLOSE: "the device was
 
 export function deviceMachine(
   rig: Rig,
-  driver: SensorDriver,
+  { driver, machine }: SensorUnit,
   outlet: DeviceOutlet,
 ): AnyStateMachine {
   const { cameraId } = rig;
@@ -102,10 +102,13 @@ export function deviceMachine(
           "queue",
           requestQueueMachine(rig, (frameNumber) => outlet.requestAdmitted(frameNumber)),
         );
-        spawn(args, "ae", routineMachine(aeRoutine(rig), cameraId));
-        spawn(args, "af", routineMachine(afRoutine(rig), cameraId));
-        spawn(args, "awb", routineMachine(awbRoutine(rig), cameraId));
-        spawn(args, "sensor", sensorMachine(rig, driver));
+        const routines = rig.traits.hasOwnIsp
+          ? [delegatedAe, delegatedAf, delegatedAwb]
+          : [aeRoutine(rig), afRoutine(rig), awbRoutine(rig)];
+        for (const routine of routines) {
+          spawn(args, routine.name, routineMachine(routine as never, cameraId));
+        }
+        spawn(args, "sensor", machine);
         if (reprocesses) spawn(args, "reprocess", reprocessMachine(rig));
         spawn(args, "results", resultOrderMachine(rig, outlet));
       }),

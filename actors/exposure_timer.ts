@@ -2,13 +2,11 @@
 
 import { NS_PER_MS } from "../hal/clock.ts";
 import { messageOf } from "../hal/errors.ts";
-import { faultOf, type PlannedFrame } from "./frames.ts";
+import { type Exposure, faultOf, type PlannedFrame, type Readout } from "./frames.ts";
 import type { Rig } from "./rig.ts";
-import type { Readout, SensorDriver } from "./sensor_driver.ts";
+import type { SensorDriver } from "./sensor_driver.ts";
 
-export interface Exposure {
-  readonly frame: PlannedFrame;
-  readonly timestampNs: number;
+interface TimedExposure extends Exposure {
   /** When it should end by the clock. */
   readonly dueNs: number;
 }
@@ -92,7 +90,7 @@ export class ExposureTimer {
     this.#abandon();
   }
 
-  #place(frame: PlannedFrame): Exposure {
+  #place(frame: PlannedFrame): TimedExposure {
     const [now, durationNs] = [this.#clock.now(), frame.ae.frameDurationNs];
     const nextNs = this.#nextTimestampNs ?? now;
     // Virtual frames follow one another with no gap, however slowly the client sends them.

@@ -1,17 +1,23 @@
 // What the other actors are told at each point of a frame: its start, its readout, its loss.
 
-import { HalError } from "../hal/errors.ts";
+import { HalError, messageOf } from "../hal/errors.ts";
 import { type Rect, rectOf } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { POINT_CLOUD_GRID } from "../imaging/depth_images.ts";
-import type { Exposure } from "./exposure_timer.ts";
-import { faultOf, type Frame, INJECTED, type Output, type PlannedFrame } from "./frames.ts";
-import { framingOf, viewOf, zoomOf } from "./framing.ts";
-import { IspChoices } from "./isp_choices.ts";
+import {
+  type Exposure,
+  faultOf,
+  type Frame,
+  INJECTED,
+  type Output,
+  type PlannedFrame,
+  type Readout,
+} from "./frames.ts";
+import { framingOf, onPicture, viewOf, zoomOf } from "./framing.ts";
+import { IspChoices, NO_ENHANCEMENT } from "./isp_choices.ts";
 import type { Post } from "./mail.ts";
 import { earlyResult, finalResult, reprocessResults } from "./result_metadata.ts";
 import type { Rig } from "./rig.ts";
-import type { Readout } from "./sensor_driver.ts";
 import type { FillSource } from "./stream_filler.ts";
 import { VideoStabiliser } from "./video_stabiliser.ts";
 
@@ -20,6 +26,18 @@ export function injectedFatalError(frame: Frame): HalError | undefined {
     return new HalError("CAMERA_DISCONNECTED", `it was unplugged: ${INJECTED}`);
   }
   return faultOf(frame, "device") && new HalError("INTERNAL_ERROR", INJECTED);
+}
+
+/** After this many frames lost in a row, the sensor is taken to be dead. */
+const MAX_LOSSES = 3;
+
+export function fatalErrorOfLoss(error: unknown, lossesBefore: number): HalError | undefined {
+  if (error instanceof HalError && error.status === "CAMERA_DISCONNECTED") return error;
+  if (lossesBefore + 1 < MAX_LOSSES) return undefined;
+  return new HalError(
+    "INTERNAL_ERROR",
+    `${MAX_LOSSES} frames in a row were lost: ${messageOf(error)}`,
+  );
 }
 
 /** For a frame that has not started. A fatal fault that it carries still strikes. */
@@ -40,16 +58,17 @@ export class FrameDispatch {
   }
 
   started(post: Post, { frame, timestampNs }: Exposure): void {
-    this.#begin(post, frame, BigInt(timestampNs), earlyResult(frame));
+    this.#begin(post, frame, BigInt(timestampNs), earlyResult(this.#rig, frame));
   }
 
   /** `cancelReason` is set if a flush began while the frame was being exposed. */
   readOut(post: Post, exposure: Exposure, readout: Readout, cancelReason?: string): void {
     const { frame, timestampNs } = exposure;
     const { settings } = frame.controls;
-    const { raw, memory, report } = readout;
+    const { picture, memory, report } = readout;
+    const { activeArray } = this.#rig.traits;
     const region = this.#regionOf(exposure, readout);
-    const framing = framingOf(settings, region, this.#rig.traits.activeArray);
+    const framing = framingOf(settings, region, activeArray);
     const shading = this.#choices.shadingOf(settings);
     const final = finalResult(this.#rig, frame, {
       timestamp: BigInt(timestampNs),
@@ -58,9 +77,13 @@ export class FrameDispatch {
       shading,
     });
     const sourceFor = ({ stream }: Output): FillSource => {
+      if ("planes" in picture) {
+        const view = viewOf(onPicture(framing, activeArray, picture), stream);
+        return { kind: "input", memory, view, enhancement: NO_ENHANCEMENT };
+      }
       const isp = this.#choices.forCapture(frame, stream, report.noise);
       if (!stream.offer.isDepth) {
-        return { kind: "raw", memory, raw, view: viewOf(framing, stream), isp };
+        return { kind: "raw", memory, raw: picture, view: viewOf(framing, stream), isp };
       }
       const view = viewOf(
         framing,
@@ -74,7 +97,13 @@ export class FrameDispatch {
         isCorrected: isp.distortion !== undefined,
       };
     };
-    this.#finish(post, frame, [() => earlyResult(frame), final], sourceFor, cancelReason);
+    this.#finish(
+      post,
+      frame,
+      [() => earlyResult(this.#rig, frame), final],
+      sourceFor,
+      cancelReason,
+    );
   }
 
   reprocess(post: Post, frame: Frame): void {

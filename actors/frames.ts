@@ -3,11 +3,11 @@
 import type { Fault } from "../hal/faults.ts";
 import type { Fence } from "../hal/fence.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
-import type { TagValue } from "../hal/metadata/tag_types.ts";
+import type { MetadataEntries, TagValue } from "../hal/metadata/tag_types.ts";
 import type { ExposureSplit } from "../imaging/algorithms/exposure_program.ts";
 import type { MainsHz, TimedZones } from "../imaging/algorithms/flicker.ts";
 import type { Chroma, WhiteBalance } from "../imaging/colour/calibration.ts";
-import type { ReadoutMode, SensorReport } from "../sensors/sensor.ts";
+import type { LiveFrame, ReadoutMode, SensorReport } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
 import type { Controls } from "./controls.ts";
 import type { ConfiguredStream } from "./stream_rules.ts";
@@ -90,6 +90,18 @@ export interface Decisions {
 
 /** A frame that 3A has decided on. */
 export type PlannedFrame = Frame & Decisions;
+
+/** A frame that the sensor has begun. */
+export interface Exposure {
+  readonly frame: PlannedFrame;
+  readonly timestampNs: number;
+}
+
+/** A frame off the sensor. Whoever reads it holds `memory`, and the last to let go frees it. */
+export interface Readout extends Pick<LiveFrame, "picture" | "memory" | "report"> {
+  /** More for the result. */
+  readonly summary: MetadataEntries;
+}
 
 /** One frame's RAW in summary, with what the sensor was doing when it took it. */
 export interface Statistics extends SensorReport, TimedZones {

@@ -1,7 +1,7 @@
 // From a request's zoom, crop and rotation to the part of the sensor that each stream shows.
 
 import type { CameraTraits } from "../hal/camera_traits.ts";
-import { fitCropRegion, type Rect, rectOf, type Size, streamCrop } from "../hal/geometry.ts";
+import { clamp, fitCropRegion, type Rect, rectOf, type Size, streamCrop } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { ROTATIONS, type Stream } from "../hal/streams.ts";
 import type { View } from "../imaging/isp_settings.ts";
@@ -48,6 +48,27 @@ export function framingOf(settings: Metadata, region: Rect, array: Size): Framin
     crop: unzoomed(region, array, zoomOf(settings)),
     clockwiseTurns: CLOCKWISE_TURNS[settings.get("android.scaler.rotateAndCrop")!] ?? 0,
   };
+}
+
+/** A webcam's picture is taken to be the middle of its array. A crop is moved inside that, or cut to it. */
+export function onPicture({ crop, clockwiseTurns }: Framing, array: Size, picture: Size): Framing {
+  const field = streamCrop({ x: 0, y: 0, ...array }, picture);
+  const scale = picture.width / field.width;
+  const [width, height] = [
+    Math.min(crop.width * scale, picture.width),
+    Math.min(crop.height * scale, picture.height),
+  ];
+  const x = clamp(
+    (crop.x + crop.width / 2 - field.x) * scale - width / 2,
+    0,
+    picture.width - width,
+  );
+  const y = clamp(
+    (crop.y + crop.height / 2 - field.y) * scale - height / 2,
+    0,
+    picture.height - height,
+  );
+  return { crop: { x, y, width, height }, clockwiseTurns };
 }
 
 export function viewOf({ crop, clockwiseTurns }: Framing, stream: Required<Stream>): View {

@@ -15,6 +15,14 @@ import type { Rig } from "./rig.ts";
 const MAX_RECORDING_AREA = 1920 * 1088;
 const NO_NOISE: NoiseModel = { shot: 0, read: 0 };
 
+export const NO_ENHANCEMENT: Enhancement = {
+  noiseReduction: "OFF",
+  edge: "OFF",
+  noise: NO_NOISE,
+  gains: [1, 1, 1, 1],
+  boost: 1,
+};
+
 export class IspChoices {
   readonly #rig: Rig;
   readonly #noShading: ShadingMap;

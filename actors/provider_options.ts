@@ -3,11 +3,13 @@
 import { illegalArgument, quote } from "../hal/errors.ts";
 import type { Quirks } from "../hal/faults.ts";
 import { expectName } from "../hal/names.ts";
-import { dngCamera } from "../sensors/dng_sensor.ts";
+import { cameraAt } from "../sensors/named_sensor.ts";
 import { builtInProfiles, type Profile } from "../sensors/profiles.ts";
 import type { CameraModule } from "../sensors/sensor.ts";
 import type { SceneOptions } from "../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
+import type { V4l2Options } from "../sensors/v4l2/discovery.ts";
+import { WIRE_FORMATS } from "../sensors/v4l2/wire_formats.ts";
 import { type CallbackErrorHandler, logCallbackError } from "./client_calls.ts";
 import type { Inspector } from "./provider_actor.ts";
 
@@ -23,8 +25,16 @@ export interface ProviderOptions {
   readonly scene?: SceneOptions;
   /** Unusual but legal behaviour, to test a client against. */
   readonly quirks?: Quirks;
-  /** A DNG file's path. It becomes camera `0`, in place of the simulated cameras. */
+  /** The path of a V4L2 node, a sensor library, a DNG or a folder of DNGs. It becomes the one camera, `0`. */
   readonly sensor?: string;
+  /** Whether to list V4L2 cameras, and watch for them. Default: yes, unless there is `sensor` or `profiles`. */
+  readonly hardware?: boolean;
+  /** The one fourcc that V4L2 cameras may send, such as `MJPG`. Default: the best for the streams. */
+  readonly wireFormat?: string;
+  /** How long a driver or a sensor library may take over one call. Default 5000. */
+  readonly sensorTimeoutMs?: number;
+  /** @internal */
+  readonly standIn?: V4l2Options["standIn"];
   /** Simulated cameras to offer in place of the built-in ones. */
   readonly profiles?: readonly Profile[];
   /** An XState inspection observer. It sees every actor, message and transition. */
@@ -40,6 +50,9 @@ const NAMES = [
   "scene",
   "quirks",
   "sensor",
+  "hardware",
+  "wireFormat",
+  "sensorTimeoutMs",
   "profiles",
   "inspect",
   "onCallbackError",
@@ -53,10 +66,17 @@ function wholeNumber(name: string, value: number, min: number, max: number): num
 
 export type CheckedOptions =
   & ProviderOptions
-  & Required<Pick<ProviderOptions, "clock" | "seed" | "workers" | "onCallbackError">>;
+  & Required<
+    Pick<
+      ProviderOptions,
+      "clock" | "seed" | "workers" | "hardware" | "sensorTimeoutMs" | "onCallbackError"
+    >
+  >;
 
 export function checkOptions(options: ProviderOptions): CheckedOptions {
-  for (const name of Object.keys(options)) expectName("option", name, NAMES);
+  for (const name of Object.keys(options).filter((name) => name !== "standIn")) {
+    expectName("option", name, NAMES);
+  }
   const { clock = "virtual", seed = 1, workers = Math.min(navigator.hardwareConcurrency, 8) } =
     options;
   return {
@@ -64,13 +84,24 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
     clock: expectName("clock", clock, ["virtual", "real"]),
     seed: wholeNumber("seed", seed, 0, 2 ** 32 - 1),
     workers: wholeNumber("workers", workers, 1, MAX_WORKERS),
+    hardware: options.hardware ?? (options.sensor ?? options.profiles) === undefined,
+    wireFormat: options.wireFormat === undefined
+      ? undefined
+      : expectName("wire format", options.wireFormat, Object.keys(WIRE_FORMATS)),
+    sensorTimeoutMs: wholeNumber(
+      "sensorTimeoutMs",
+      options.sensorTimeoutMs ?? 5000,
+      100,
+      3_600_000,
+    ),
     onCallbackError: options.onCallbackError ?? logCallbackError,
   };
 }
 
 export async function camerasFor(
-  { sensor, profiles }: ProviderOptions,
+  options: CheckedOptions,
 ): Promise<[string, CameraModule][]> {
-  if (sensor !== undefined) return [["0", await dngCamera(sensor)]];
+  const { sensor, profiles } = options;
+  if (sensor !== undefined) return [["0", await cameraAt(sensor, options)]];
   return (profiles ?? builtInProfiles()).map((profile) => [profile.id, simulatedCamera(profile)]);
 }

@@ -3,13 +3,12 @@
 import type { Rect } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
-import { CALIBRATION_KEYS, PIPELINE_DEPTH } from "../hal/pipeline.ts";
+import { CALIBRATION_KEYS } from "../hal/pipeline.ts";
 import { neutralOf } from "../imaging/colour/calibration.ts";
 import { coloursOfSites } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
-import type { PlannedFrame } from "./frames.ts";
+import type { PlannedFrame, Readout } from "./frames.ts";
 import type { Rig } from "./rig.ts";
-import type { Readout } from "./sensor_driver.ts";
 
 const EARLY_KEYS: readonly TagName[] = [
   "android.control.aeState",
@@ -30,12 +29,12 @@ const WITHOUT_EARLY: MetadataEntries = Object.fromEntries(
 );
 
 /** Where 3A stands for this frame. It is known before the exposure starts. */
-export function earlyResult({ controls, ae, af, awb }: PlannedFrame): Metadata {
+export function earlyResult({ traits }: Rig, { controls, ae, af, awb }: PlannedFrame): Metadata {
   return controls.settings.pick(EARLY_KEYS).with({
     "android.control.aeState": ae.state,
     "android.control.afState": af.state,
     "android.control.awbState": awb.state,
-  });
+  }).pick(traits.resultKeys);
 }
 
 export function finalResult(
@@ -52,7 +51,6 @@ export function finalResult(
   const isManualMatrix = settings.get("android.colorCorrection.mode") === "TRANSFORM_MATRIX";
   return settings.with(traits.characteristics.pick(CALIBRATION_KEYS)).with({
     ...WITHOUT_EARLY,
-    ...summary,
     ...isManualMatrix ? {} : {
       "android.colorCorrection.gains": awb.gains,
       "android.colorCorrection.transform": awb.matrix,
@@ -69,7 +67,7 @@ export function finalResult(
     "android.lens.state": report.isLensMoving || af.state.endsWith("SCAN")
       ? "MOVING"
       : "STATIONARY",
-    "android.request.pipelineDepth": PIPELINE_DEPTH,
+    "android.request.pipelineDepth": traits.pipelineDepth,
     "android.scaler.cropRegion": [
       Math.round(region.x),
       Math.round(region.y),
@@ -93,7 +91,8 @@ export function finalResult(
       "camhal.stats.sceneLux": ae.sceneLux,
       "camhal.stats.colorTemperature": Math.round(1e6 / calibration.locate(...awb.grey).mired),
     },
-  });
+    ...summary,
+  }).pick(traits.resultKeys);
 }
 
 /** A reprocess request's settings are already a result, and only need splitting. */

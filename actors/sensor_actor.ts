@@ -3,10 +3,15 @@
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
 import { NS_PER_MS } from "../hal/clock.ts";
-import { HalError } from "../hal/errors.ts";
-import { type Exposure, ExposureTimer, type ReadoutEvent } from "./exposure_timer.ts";
-import { failRequest, FrameDispatch, injectedFatalError } from "./frame_dispatch.ts";
-import { feedsThreeA, type PlannedFrame, type Statistics } from "./frames.ts";
+import type { HalError } from "../hal/errors.ts";
+import { ExposureTimer, type ReadoutEvent } from "./exposure_timer.ts";
+import {
+  failRequest,
+  fatalErrorOfLoss,
+  FrameDispatch,
+  injectedFatalError,
+} from "./frame_dispatch.ts";
+import { type Exposure, feedsThreeA, type PlannedFrame, type Statistics } from "./frames.ts";
 import { postFrom, type SensorMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 import type { SensorDriver } from "./sensor_driver.ts";
@@ -16,8 +21,6 @@ const STATISTICS_LAG = 2;
 const STATISTICS_NS = 1 * NS_PER_MS;
 /** A flush gives the exposure under way this long to end. */
 const FLUSH_GRACE_MS = 40;
-/** After this many frames lost in a row, the sensor is taken to be dead. */
-const MAX_LOSSES = 3;
 
 interface Context {
   /** Decided on, and waiting for the sensor. */
@@ -42,11 +45,9 @@ function noting({ unreported }: Context, frameNumber: number, statistics: Statis
 }
 
 function fatalErrorOf({ lossesInARow }: Context, event: Event): HalError | undefined {
-  if (event.type !== "READOUT_FAILED") return undefined;
-  const { error, reason } = event;
-  if (error instanceof HalError && error.status === "CAMERA_DISCONNECTED") return error;
-  if (lossesInARow + 1 < MAX_LOSSES) return undefined;
-  return new HalError("INTERNAL_ERROR", `${MAX_LOSSES} frames in a row were lost: ${reason}`);
+  return event.type === "READOUT_FAILED"
+    ? fatalErrorOfLoss(event.error ?? event.reason, lossesInARow)
+    : undefined;
 }
 
 export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
@@ -86,10 +87,12 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
         enqueue(() => {
           using _memory = readout.memory;
           if (!feedsThreeA(exposure!.frame)) return;
-          clock.takes(STATISTICS_NS, driver.measure(exposure!, readout)).then((statistics) => {
-            if (self.getSnapshot().status !== "active") return;
-            self.send({ type: "MEASURED", frameNumber, statistics: statistics ?? null });
-          });
+          clock.takes(STATISTICS_NS, driver.statistics.measure(exposure!, readout)).then(
+            (statistics) => {
+              if (self.getSnapshot().status !== "active") return;
+              self.send({ type: "MEASURED", frameNumber, statistics: statistics ?? null });
+            },
+          );
         });
       }),
       "give up exposure": enqueueActions((args) => {

@@ -1,30 +1,14 @@
-// The sensor actor's hands: it allocates RAW, runs the sensor and the statistics job, and knows when
-// all of that has stopped.
+// The sensor actor's hands: it allocates RAW, runs the sensor, and knows when that has stopped.
 
 import { imageLayout } from "../hal/formats.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
-import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
-import type { RawImage } from "../imaging/raw_image.ts";
-import {
-  greenSplitOf,
-  measureHistogram,
-  measureZones,
-  sharpnessMapOf,
-} from "../imaging/statistics.ts";
-import type { ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensors/sensor.ts";
+import type { Sensor, SensorControls } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
-import type { Exposure } from "./exposure_timer.ts";
-import type { PlannedFrame, Statistics } from "./frames.ts";
+import { FrameStatistics } from "./frame_statistics.ts";
+import type { Exposure, Readout } from "./frames.ts";
+import { readoutModeOf } from "./request_intake.ts";
 import type { Rig } from "./rig.ts";
-
-/** A frame's RAW. Whoever reads it holds `memory`, and the last to let go frees it. */
-export interface Readout {
-  readonly raw: RawImage;
-  readonly memory: GraphicBuffer;
-  readonly report: SensorReport;
-  /** The statistics that go to the client. */
-  readonly summary: MetadataEntries;
-}
+import type { ConfiguredStream } from "./stream_rules.ts";
 
 function sensorControlsOf({ frame, timestampNs }: Exposure): SensorControls {
   const { frameNumber, mode, outputs, controls: { settings }, ae, af } = frame;
@@ -50,18 +34,20 @@ function sensorControlsOf({ frame, timestampNs }: Exposure): SensorControls {
 }
 
 export class SensorDriver implements AsyncDisposable {
+  readonly statistics: FrameStatistics;
   readonly #rig: Rig;
   readonly #sensor: Sensor;
   #sensorIdle: Promise<unknown> = Promise.resolve();
-  #statisticsIdle: Promise<unknown> = Promise.resolve();
 
   constructor(rig: Rig, sensor: Sensor) {
     this.#rig = rig;
     this.#sensor = sensor;
+    this.statistics = new FrameStatistics(rig);
   }
 
-  prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void> {
-    return this.#inTurn(() => this.#sensor.prepare(modes, scene));
+  prepare(outputs: readonly ConfiguredStream[], scene: Scene): Promise<void> {
+    const modes = new Set(outputs.map((stream) => readoutModeOf(this.#rig, [stream])));
+    return this.#inTurn(() => this.#sensor.prepare([...modes], scene));
   }
 
   capture(exposure: Exposure): Promise<Readout> {
@@ -78,7 +64,11 @@ export class SensorDriver implements AsyncDisposable {
       const raw = { address, rowStride, width, height, bayerOrder, blackLevels, whiteLevel };
       try {
         const report = await this.#sensor.capture(sensorControlsOf(exposure), raw, frame.scene);
-        return { raw, memory, report, summary: await this.#summarise(frame, raw, report) };
+        const summary = await this.statistics.summarise(frame.controls.settings, {
+          picture: raw,
+          report,
+        });
+        return { picture: raw, memory, report, summary };
       } catch (error) {
         memory[Symbol.dispose]();
         throw error;
@@ -86,51 +76,10 @@ export class SensorDriver implements AsyncDisposable {
     });
   }
 
-  /** Gives nothing if the job fails: 3A can do without one frame. */
-  measure(
-    { frame, timestampNs }: Exposure,
-    { raw, memory, report }: Readout,
-  ): Promise<Statistics | undefined> {
-    const { frameNumber, mode: { binning, skewNs }, awb: { gains }, controls: { settings } } =
-      frame;
-    const [widest] = this.#rig.traits.characteristics.require(
-      "android.lens.info.availableApertures",
-    );
-    const lostStops = 2 * Math.log2(settings.require("android.lens.aperture") / widest) +
-      settings.require("android.lens.filterDensity");
-    const facts = { ...report, frameNumber, binning, gains, lostStops, timestampNs, skewNs };
-    const measuring = measureZones(this.#rig.pool, raw, this.#rig.module.shading, report.noise)
-      .then((zones) => ({ ...facts, zones }), () => undefined)
-      .finally(memory.hold());
-    this.#statisticsIdle = measuring;
-    return measuring;
-  }
-
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#sensorIdle;
-    await this.#statisticsIdle;
+    await this.statistics[Symbol.asyncDispose]();
     this.#sensor[Symbol.dispose]();
-  }
-
-  async #summarise(
-    { controls: { settings } }: PlannedFrame,
-    raw: RawImage,
-    { noise }: SensorReport,
-  ): Promise<MetadataEntries> {
-    const { pool, module } = this.#rig;
-    return {
-      "android.sensor.greenSplit": greenSplitOf(pool.heap, raw),
-      ...settings.get("android.statistics.histogramMode") &&
-        { "android.statistics.histogram": await measureHistogram(pool, raw) },
-      ...settings.get("android.statistics.hotPixelMapMode") &&
-        { "android.statistics.hotPixelMap": module.hotPixels },
-      ...settings.get("android.statistics.sharpnessMapMode") &&
-        {
-          "android.statistics.sharpnessMap": sharpnessMapOf(
-            await measureZones(pool, raw, module.shading, noise),
-          ),
-        },
-    };
   }
 
   /** A cancelled exposure may still be rendering when the next call comes. */

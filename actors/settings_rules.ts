@@ -84,6 +84,15 @@ export function checkSettings(
     );
   }
 
+  const controlIds = rowsOf(characteristics.get("camhal.v4l2.availableControls") ?? [], 5).map((
+    [id],
+  ) => id);
+  rule(
+    "camhal.v4l2.controls",
+    rowsOf(settings.get("camhal.v4l2.controls") ?? [], 2).every(([id]) => controlIds.includes(id)),
+    "pairs of an id from camhal.v4l2.availableControls and a value",
+  );
+
   const [latitude, longitude, altitude] = settings.get("android.jpeg.gpsCoordinates") ?? [0, 0, 0];
   rule(
     "android.jpeg.gpsCoordinates",

@@ -8,12 +8,13 @@ import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Block } from "../hal/heap.ts";
 import { writeJpegBlob } from "../hal/jpeg_blob.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import { encodingOf, JFIF } from "../imaging/colour/yuv_encoding.ts";
+import { JFIF } from "../imaging/colour/yuv_encoding.ts";
 import { jpegParts } from "../imaging/files/jpeg.ts";
+import { heapImageOf } from "../imaging/heap_image.ts";
 import { Isp } from "../imaging/isp.ts";
 import type { Enhancement, HeapImage, IspSettings, View } from "../imaging/isp_settings.ts";
 import type { RawImage } from "../imaging/raw_image.ts";
-import type { DepthField } from "../sensors/sensor.ts";
+import { dateOfFrame, type DepthField } from "../sensors/sensor.ts";
 import { writeDepth } from "./depth_output.ts";
 import type { Output } from "./frames.ts";
 import { inRawPixels } from "./framing.ts";
@@ -132,13 +133,18 @@ export class StreamFiller implements AsyncDisposable {
         ? pool.run("copy", { from: source.raw, to })
         : pool.run("pack", { from: source.raw, to, bits: bits as 10 | 12 }));
     } else {
-      await this.#process(source, imageIn(buffer, target));
+      await this.#process(source, heapImageOf(buffer, target));
     }
   }
 
   async #process(source: FillSource, target: HeapImage): Promise<void> {
     if (source.kind === "input") {
-      await this.#isp.reprocess(imageIn(source.memory), source.view, source.enhancement, target);
+      await this.#isp.reprocess(
+        heapImageOf(source.memory),
+        source.view,
+        source.enhancement,
+        target,
+      );
     } else if (source.kind === "raw") {
       const view = inRawPixels(source.view, this.#rig.traits.activeArray, source.raw);
       await this.#isp.develop(source.raw, view, source.isp, target);
@@ -156,18 +162,7 @@ export class StreamFiller implements AsyncDisposable {
       cameraName: module.name,
       characteristics: module.characteristics,
       result,
-      date: clock.dateOf(result.require("android.sensor.timestamp")),
+      date: dateOfFrame(module, clock, result.require("android.sensor.timestamp")),
     });
   }
-}
-
-function imageIn(buffer: GraphicBuffer, block = buffer.block): HeapImage {
-  const { format, width, height, layout, dataSpace } = buffer;
-  return {
-    kind: format === "RGBA_8888" ? "rgba" : format === "Y8" ? "luma" : "yuv",
-    width,
-    height,
-    planes: layout.planes.map((plane) => ({ ...plane, address: block.address + plane.offset })),
-    encoding: encodingOf(dataSpace),
-  };
 }

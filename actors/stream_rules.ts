@@ -15,7 +15,6 @@ import {
 import { areaOf, sameSize, type Size, sizeText } from "../hal/geometry.ts";
 import { jpegBufferBytes } from "../hal/jpeg_blob.ts";
 import { expectName } from "../hal/names.ts";
-import { MAX_BUFFERS } from "../hal/pipeline.ts";
 import {
   BufferUsage,
   DATA_SPACES,
@@ -61,14 +60,14 @@ function refuseUnless(holds: boolean, message: string): void {
   if (!holds) throw illegalArgument(message);
 }
 
-function dataSpacesOf(format: PixelFormat): readonly DataSpace[] {
+function dataSpacesOf(format: PixelFormat, isJfifOnly: boolean): readonly DataSpace[] {
   if (classOf(format) === "raw") return ["UNKNOWN", "ARBITRARY"];
   if (format === "BLOB") return ["UNKNOWN", "V0_JFIF", "DEPTH"];
   return format === "Y16"
     ? ["DEPTH"]
     : format === "RGBA_8888"
     ? ["UNKNOWN", "V0_SRGB"]
-    : YUV_SPACES;
+    : YUV_SPACES.slice(0, isJfifOnly ? 2 : undefined);
 }
 
 /** A stream that is turned on its side may have a listed size either way round. */
@@ -111,7 +110,7 @@ export function checkStream(requested: Stream, traits: CameraTraits): Configured
   const spaces = Object.keys(DATA_SPACES) as DataSpace[];
   const dataSpace = expectName("data space", requested.dataSpace ?? "UNKNOWN", spaces);
   const isInput = streamType !== "OUTPUT";
-  const offeredSpaces = isInput ? YUV_SPACES.slice(0, 2) : dataSpacesOf(format);
+  const offeredSpaces = dataSpacesOf(format, isInput || traits.hasOwnIsp);
   const isPicture = classOf(format) !== "raw" && (format !== "BLOB" || dataSpace !== "DEPTH");
   refuseUnless(!isInput || traits.inputs.length > 0, "this camera takes no input streams");
   refuseUnless(
@@ -136,7 +135,8 @@ export function checkStream(requested: Stream, traits: CameraTraits): Configured
   const stream = { id, format, width, height, streamType, rotation, dataSpace, usage };
   const asInput = isInput ? offerFor(stream, traits.inputs, "input") : undefined;
   const offer = streamType === "INPUT" ? asInput! : offerFor(stream, traits.outputs, "output");
-  return { ...stream, offer, maxBuffers: MAX_BUFFERS, highSpeed: [] };
+  // Enough buffers to keep the sensor busy. Each one more would add a frame of latency.
+  return { ...stream, offer, maxBuffers: traits.pipelineDepth - 1, highSpeed: [] };
 }
 
 /** The groups whose limits a stream counts against. */
@@ -192,7 +192,7 @@ function atHighSpeed(
   return {
     ...stream,
     highSpeed,
-    maxBuffers: MAX_BUFFERS * Math.max(...highSpeed.map(({ maxBatch }) => maxBatch)),
+    maxBuffers: stream.maxBuffers * Math.max(...highSpeed.map(({ maxBatch }) => maxBatch)),
   };
 }
 

@@ -51,6 +51,7 @@ const FOR_ALL: MetadataEntries = {
   "android.tonemap.presetCurve": "SRGB",
 };
 
+/** It has every control, also those that the camera does not offer. */
 export function defaultSettings(
   template: RequestTemplate,
   traits: CameraTraits,
@@ -70,7 +71,7 @@ export function defaultSettings(
   const enhancement = template === "ZERO_SHUTTER_LAG" ? [template, quality] : [quality];
   const preferences: Partial<Record<TagName, string[]>> = {
     "android.colorCorrection.aberrationMode": [quality],
-    "android.control.aeAntibandingMode": ["AUTO"],
+    "android.control.aeAntibandingMode": ["AUTO", "50HZ"],
     "android.distortionCorrection.mode": [quality],
     "android.edge.mode": enhancement,
     "android.hotPixel.mode": [quality],
@@ -83,12 +84,14 @@ export function defaultSettings(
     "android.colorCorrection.gains": balance.gains,
     "android.colorCorrection.mode": isManual ? "TRANSFORM_MATRIX" : quality,
     "android.colorCorrection.transform": balance.matrix,
-    "android.control.aeMode": isManual ? "OFF" : "ON",
+    "android.control.aeMode": isManual && offers(traits, "android.control.aeMode", "OFF")
+      ? "OFF"
+      : "ON",
     "android.control.aeTargetFpsRange": fpsRange(characteristics, isVideo),
     "android.control.afMode": afMode ?? "OFF",
-    "android.control.awbMode": isManual ? "OFF" : "AUTO",
+    "android.control.awbMode": isManual && !traits.hasOwnIsp ? "OFF" : "AUTO",
     "android.control.captureIntent": template,
-    "android.control.mode": isManual ? "OFF" : "AUTO",
+    "android.control.mode": isManual && !traits.hasOwnIsp ? "OFF" : "AUTO",
     "android.demosaic.mode": isStill || template === "ZERO_SHUTTER_LAG" ? "HIGH_QUALITY" : "FAST",
     "android.jpeg.thumbnailSize": [thumbnailWidth, thumbnailHeight],
     "android.lens.aperture": characteristics.require("android.lens.info.availableApertures")[0],
@@ -102,7 +105,7 @@ export function defaultSettings(
     "android.shading.mode": quality,
     "android.statistics.lensShadingMapMode": isStill ? "ON" : "OFF",
     "android.tonemap.mode": quality,
-  }).pick(traits.requestKeys);
+  });
 }
 
 /** The range that tops out nearest to 30: fixed for video, and otherwise as wide as there is. */

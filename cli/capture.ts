@@ -41,19 +41,23 @@ const statesOf = ({ result }: StillFrame) =>
 
 function rowOf(frame: StillFrame, canFocus: boolean): string[] {
   const { result } = frame;
-  const seconds = Number(result.require("android.sensor.exposureTime")) / 1e9;
+  const seconds = Number(result.get("android.sensor.exposureTime")) / 1e9;
   const boost = (result.get("android.control.postRawSensitivityBoost") ?? 100) / 100;
-  const dioptres = result.require("android.lens.focusDistance");
+  const dioptres = result.get("android.lens.focusDistance") ?? 0;
   const [ae, af, awb] = statesOf(frame);
   return [
     String(frame.frameNumber),
     ae,
-    seconds < 0.3 ? `1/${Math.round(1 / seconds)} s` : `${seconds.toFixed(1)} s`,
-    `${result.require("android.sensor.sensitivity")}${boost === 1 ? "" : ` x${boost}`}`,
+    Number.isNaN(seconds)
+      ? "-"
+      : seconds < 0.3
+      ? `1/${Math.round(1 / seconds)} s`
+      : `${seconds.toFixed(1)} s`,
+    `${result.get("android.sensor.sensitivity") ?? "-"}${boost === 1 ? "" : ` x${boost}`}`,
     af,
     !canFocus ? "fixed" : dioptres < 0.01 ? "infinity" : `${(1 / dioptres).toFixed(2)} m`,
     awb,
-    `${Math.round(frame.kelvin / 10) * 10} K`,
+    frame.kelvin === undefined ? "-" : `${Math.round(frame.kelvin / 10) * 10} K`,
     result.get("android.flash.state") === "FIRED" ? "flash" : "",
   ];
 }
@@ -120,6 +124,8 @@ export function addCaptureCommand(program: Command): void {
           Math.ceil(still.bytes.length / 1024)
         } KiB`,
       );
+      const wireFormat = still.result.get("camhal.v4l2.wireFormat");
+      if (wireFormat) console.log(`The camera sent ${wireFormat}`);
       for (const note of notes(settings, still.result)) console.error(note);
     });
 }

@@ -42,4 +42,5 @@ async function main(args: string[]): Promise<number> {
   }
 }
 
-if (import.meta.main) Deno.exitCode = await main(Deno.args);
+// Deno would wait for ever for a thread that is stuck in a sensor library.
+if (import.meta.main) Deno.exit(await main(Deno.args));

@@ -13,6 +13,8 @@ export interface CommonFlags {
   readonly shake?: number;
   readonly pan?: number;
   readonly sensor?: string;
+  readonly wireFormat?: string;
+  readonly sensorTimeout?: number;
   readonly seed?: number;
   readonly clock?: "virtual" | "real";
   readonly workers?: number;
@@ -64,7 +66,19 @@ export function withCommonOptions(command: Command): Command {
     .option("--flicker <hertz>", "the mains that the light pulses with: 50 or 60", parseNumber)
     .option("--shake <degrees>", "how much the camera trembles; a hand is 0.3", parseNumber)
     .option("--pan <degrees>", "how far it turns to the right each second", parseNumber)
-    .option("--sensor <file.dng>", "a DNG to use as the sensor, in place of the simulated cameras")
+    .option(
+      "--sensor <path>",
+      "a V4L2 node, a sensor library, a DNG or a folder of them, as camera 0",
+    )
+    .option(
+      "--wire-format <fourcc>",
+      "what a V4L2 camera is to send, such as MJPG (default: the best)",
+    )
+    .option(
+      "--sensor-timeout <ms>",
+      "how long a driver or library may take (default: 5000)",
+      parseNumber,
+    )
     .option("--seed <number>", "picks the sensor noise (default: 1)", parseNumber)
     .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))
     .option("--workers <count>", "threads for pixel work (default: one a core)", parseNumber)
@@ -91,6 +105,8 @@ export function providerOptionsOf(flags: CommonFlags): ProviderOptions {
   ) => value !== undefined);
   return {
     sensor,
+    wireFormat: flags.wireFormat,
+    sensorTimeoutMs: flags.sensorTimeout,
     seed,
     clock,
     workers,

@@ -14,7 +14,7 @@ export function shotOf(provider: CameraProvider, cameraId: string, result: Metad
     cameraName: provider.getCameraName(cameraId),
     characteristics: provider.getCameraCharacteristics(cameraId),
     result,
-    date: provider.clock.dateOf(result.require("android.sensor.timestamp")),
+    date: provider.dateOf(cameraId, result.require("android.sensor.timestamp")),
   };
 }
 

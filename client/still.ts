@@ -1,7 +1,7 @@
 // A photo as a camera app takes it: preview until 3A settles, lock focus and run precapture, then shoot.
 
 import type { CameraProvider } from "../actors/camera_provider.ts";
-import { outputSizes } from "../hal/camera_traits.ts";
+import { outputSizes, traitsOf } from "../hal/camera_traits.ts";
 import { HalError, illegalArgument } from "../hal/errors.ts";
 import type { PixelFormat } from "../hal/formats.ts";
 import { areaOf, type Size } from "../hal/geometry.ts";
@@ -36,8 +36,8 @@ export interface StillOptions {
 export interface StillFrame {
   readonly frameNumber: number;
   readonly result: Metadata;
-  /** The colour temperature that white balance corrected for. */
-  readonly kelvin: number;
+  /** The colour temperature that white balance corrected for. A webcam does not say. */
+  readonly kelvin?: number;
 }
 
 /** A photo, and how 3A got there. */
@@ -71,6 +71,7 @@ function unsettled(result: Metadata, isFocusTriggered: boolean): string[] {
     ae.mode !== "OFF" && !["CONVERGED", "FLASH_REQUIRED"].includes(ae.state) && `AE is ${ae.state}`,
     isFocusing && `AF is ${af.state}`,
     awb.mode === "AUTO" && awb.state !== "CONVERGED" && `AWB is ${awb.state}`,
+    result.get("android.sync.frameNumber") === "CONVERGING" && "the settings have not landed",
   ].filter((problem) => problem !== false);
 }
 
@@ -138,10 +139,14 @@ export async function takeStill(
     { id: STILL, format, width, height },
   ]);
 
-  const calibration = new ColourCalibration(characteristics);
+  const calibration = new ColourCalibration(traitsOf(characteristics).characteristics);
   const frameOf = (frameNumber: number, result: Metadata): StillFrame => {
-    const grey = chromaOf(result.require("android.sensor.neutralColorPoint").map(ratioOf));
-    return { frameNumber, result, kelvin: 1e6 / calibration.locate(...grey).mired };
+    const neutral = result.get("android.sensor.neutralColorPoint")?.map(ratioOf);
+    return {
+      frameNumber,
+      result,
+      kelvin: neutral && 1e6 / calibration.locate(...chromaOf(neutral)).mired,
+    };
   };
   const previews: StillFrame[] = [];
   const seen = (frameNumber: number, result: Metadata) =>

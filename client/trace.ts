@@ -13,7 +13,7 @@ export type { OpenOptions };
 export type { TraceEvent, TraceSink } from "./trace_events.ts";
 
 /** The calls that a client makes on a device. */
-export type Device = Pick<CameraDevice, keyof CameraDevice>;
+export type Device = Omit<CameraDevice, "claim">;
 
 /** Anything that opens devices: a `CameraProvider`, or a HAL of your own. */
 export interface DeviceOpener {

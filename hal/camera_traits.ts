@@ -1,5 +1,6 @@
 // The characteristics, unpacked once into the units that the pipeline works in.
 
+import { ASSUMED_CHARACTERISTICS } from "./assumed_characteristics.ts";
 import { formatOfCode, type PixelFormat } from "./formats.ts";
 import { rectOf, type Size } from "./geometry.ts";
 import type { Metadata } from "./metadata/metadata.ts";
@@ -27,7 +28,11 @@ export interface HighSpeedOffer extends Size {
 }
 
 export interface CameraTraits {
+  /** The camera's own, over what is assumed of the rest. */
   readonly characteristics: Metadata;
+  /** It gives finished pictures, from an ISP and 3A of its own. */
+  readonly hasOwnIsp: boolean;
+  readonly pipelineDepth: number;
   readonly activeArray: Size;
   readonly bayerOrder: BayerOrder;
   /** For the four sites of a Bayer quad, in reading order. */
@@ -53,7 +58,8 @@ export interface CameraTraits {
   readonly resultKeys: readonly TagName[];
 }
 
-const VENDOR_RESULT_KEYS = [
+const V4L2_KEYS = ["camhal.v4l2.controls", "camhal.v4l2.wireFormat"] as const;
+const STATS_KEYS = [
   "camhal.stats.mode",
   "camhal.stats.sceneLux",
   "camhal.stats.colorTemperature",
@@ -65,13 +71,21 @@ function keysListedIn(list: "Request" | "Result", characteristics: Metadata): Ta
   );
 }
 
-export function traitsOf(characteristics: Metadata): CameraTraits {
+export function traitsOf(own: Metadata): CameraTraits {
+  const characteristics = ASSUMED_CHARACTERISTICS.with(own);
+  const hasOwnIsp = !own.has("android.sensor.info.colorFilterArrangement");
+  const vendorKeys: TagName[] = [
+    ...hasOwnIsp ? [] : STATS_KEYS,
+    ...own.has("camhal.v4l2.device") ? V4L2_KEYS : [],
+  ];
   const { width, height } = rectOf(characteristics.require("android.sensor.info.activeArraySize"));
   const [minExposure, maxExposure] = characteristics.require(
     "android.sensor.info.exposureTimeRange",
   );
   return {
     characteristics,
+    hasOwnIsp,
+    pipelineDepth: characteristics.require("android.request.pipelineMaxDepth"),
     activeArray: { width, height },
     bayerOrder: characteristics.require("android.sensor.info.colorFilterArrangement") as BayerOrder,
     blackLevels: characteristics.require("android.sensor.blackLevelPattern"),
@@ -96,8 +110,11 @@ export function traitsOf(characteristics: Metadata): CameraTraits {
       5,
     )
       .map(([width, height, min, max, maxBatch]) => ({ width, height, fps: [min, max], maxBatch })),
-    requestKeys: [...keysListedIn("Request", characteristics), "camhal.stats.mode"],
-    resultKeys: [...keysListedIn("Result", characteristics), ...VENDOR_RESULT_KEYS],
+    requestKeys: [
+      ...keysListedIn("Request", characteristics),
+      ...vendorKeys.filter((key) => findTag(key)!.kinds.includes("controls")),
+    ],
+    resultKeys: [...keysListedIn("Result", characteristics), ...vendorKeys],
   };
 }
 

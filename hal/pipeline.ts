@@ -5,8 +5,6 @@ import type { TagName } from "./metadata/tag_types.ts";
 
 /** A frame waits, is decided on, is exposed, and is processed. */
 export const PIPELINE_DEPTH = 4;
-/** Enough to keep the sensor busy. Each one more would add a frame of latency. */
-export const MAX_BUFFERS = 3;
 /** How long the camera waits for an acquire fence. */
 export const FENCE_TIMEOUT_MS = 1000;
 /** 3A's state at the shutter, and the rest after readout. */

@@ -55,4 +55,7 @@ export interface Kernels {
   vignetteRow(light: number, width: number, offsetY: number, kEven: number, kOdd: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
   measureZone(sums: number, raw: number, rowStride: number, groups: number, rows: number, rowStep: number, gap: number, greenIsFirst: number, clipLevel: number): void;
+  mixQuadRow(to: number, count: number, a: number, b: number, c: number, step: number, right: number, down: number, aWeight: number, bWeight: number, cWeight: number, bias: number): void;
+  mixRow(to: number, count: number, a: number, aStep: number, b: number, c: number, step: number, shift: number, aWeight: number, bWeight: number, cWeight: number, bias: number): void;
+  unpackBayerRow(to: number, from: number, count: number, bits: number, white: number): void;
 }

@@ -31,6 +31,7 @@ const when = <const Item>(holds: unknown, ...items: Item[]) => holds ? items : [
 
 export function describeCamera(spec: CameraSpec): Metadata {
   const described = [
+    framingEntries,
     sensorEntries,
     colourEntries,
     lensEntries,
@@ -40,13 +41,39 @@ export function describeCamera(spec: CameraSpec): Metadata {
     capabilityEntries,
   ]
     .reduce((all, entriesOf) => all.with(entriesOf(spec)), new Metadata(PIPELINE));
-  const idsOf = (names: readonly string[]) => names.map((name) => requireTag(name).id);
-  const withKeys = described.with({
-    "android.request.availableRequestKeys": idsOf(requestKeys(described)),
+  return withKeyLists(described);
+}
+
+/** Fills in the three lists of keys. The camera has none of `unknown`, and only reports `fixed`. */
+export function withKeyLists(
+  described: Metadata,
+  unknown: readonly TagName[] = [],
+  fixed: readonly TagName[] = [],
+): Metadata {
+  const idsOf = (names: readonly TagName[]) =>
+    names.filter((name) => !unknown.includes(name)).map((name) => requireTag(name).id);
+  const withKeys = described.pick(described.keys().filter((key) => !unknown.includes(key))).with({
+    "android.request.availableRequestKeys": idsOf(
+      requestKeys(described).filter((key) => !fixed.includes(key)),
+    ),
     "android.request.availableResultKeys": idsOf(resultKeys(described)),
     "android.request.availableCharacteristicsKeys": [],
   });
   return withKeys.with({ "android.request.availableCharacteristicsKeys": idsOf(withKeys.keys()) });
+}
+
+/** What holds for any camera whose pictures camhal crops and scales. */
+export function framingEntries(): MetadataEntries {
+  return {
+    "android.control.zoomRatioRange": [1, MAX_ZOOM],
+    "android.scaler.availableMaxDigitalZoom": MAX_ZOOM,
+    "android.scaler.availableRotateAndCropModes": allOf("android.scaler.rotateAndCrop"),
+    "android.scaler.croppingType": "FREEFORM",
+    "android.sensor.info.timestampSource": "UNKNOWN",
+    "android.sensor.orientation": 0,
+    "android.statistics.info.availableFaceDetectModes": ["OFF"],
+    "android.statistics.info.maxFaceCount": 0,
+  };
 }
 
 const PIPELINE: MetadataEntries = {
@@ -56,22 +83,14 @@ const PIPELINE: MetadataEntries = {
   "android.control.availableEffects": allOf("android.control.effectMode"),
   "android.control.awbAvailableModes": allOf("android.control.awbMode"),
   "android.control.awbLockAvailable": true,
-  "android.control.zoomRatioRange": [1, MAX_ZOOM],
   "android.lens.info.shadingMapSize": [17, 13],
   "android.request.partialResultCount": PARTIAL_RESULT_COUNT,
   "android.request.pipelineMaxDepth": PIPELINE_DEPTH,
-  "android.scaler.availableMaxDigitalZoom": MAX_ZOOM,
-  "android.scaler.availableRotateAndCropModes": allOf("android.scaler.rotateAndCrop"),
-  "android.scaler.croppingType": "FREEFORM",
   "android.sensor.info.lensShadingApplied": false,
-  "android.sensor.info.timestampSource": "UNKNOWN",
-  "android.sensor.orientation": 0,
   "android.shading.availableModes": QUALITIES,
-  "android.statistics.info.availableFaceDetectModes": ["OFF"],
   "android.statistics.info.availableHotPixelMapModes": [false, true],
   "android.statistics.info.availableLensShadingMapModes": ["OFF", "ON"],
   "android.statistics.info.histogramBucketCount": HISTOGRAM_BUCKETS,
-  "android.statistics.info.maxFaceCount": 0,
   "android.statistics.info.maxSharpnessMapValue": MAX_SHARPNESS,
   "android.statistics.info.sharpnessMapSize": [ZONE_COLUMNS, ZONE_ROWS],
   "android.sync.maxLatency": "PER_FRAME_CONTROL",

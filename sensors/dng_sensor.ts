@@ -15,7 +15,7 @@ import type { WorkerPool } from "../imaging/worker_pool.ts";
 import { type CameraSpec, COMMON_SIZES } from "./camera_spec.ts";
 import { describeCamera } from "./characteristics.ts";
 import { readoutModes } from "./readout_modes.ts";
-import type { CameraModule, Sensor } from "./sensor.ts";
+import type { RenderedCamera, Sensor } from "./sensor.ts";
 
 const MAX_FILE_BYTES = 2 ** 30;
 const AS_SHOT_MIRED_SPREAD = 25;
@@ -92,7 +92,7 @@ function replay(image: DngImage, pool: WorkerPool): Sensor {
   };
 }
 
-export async function dngCamera(path: string): Promise<CameraModule> {
+export async function dngCamera(path: string): Promise<RenderedCamera> {
   const bytes = await readUserFile("sensor", path, MAX_FILE_BYTES);
   const image = inContext(`Cannot read sensor ${path}`, () => readDng(bytes));
   const characteristics = describeCamera(specOf(image));

@@ -1,8 +1,12 @@
 // What the pipeline needs from any source of RAW frames.
 
+import type { Clock } from "../hal/clock.ts";
 import type { Size } from "../hal/geometry.ts";
+import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
 import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
+import type { HeapImage } from "../imaging/isp_settings.ts";
 import type { TestPattern } from "../imaging/jobs/test_pattern.ts";
 import type { Aberration } from "../imaging/lens_model.ts";
 import type { NoiseModel, RawImage } from "../imaging/raw_image.ts";
@@ -61,6 +65,38 @@ export interface Sensor extends Disposable {
   capture(controls: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport>;
 }
 
+/** What one frame asks of a real sensor. */
+export interface LiveOrder
+  extends Pick<SensorControls, "exposureNs" | "sensitivity" | "frameDurationNs" | "focusDioptres"> {
+  readonly settings: Metadata;
+  /** Of all the streams that are configured. */
+  readonly sizes: readonly Size[];
+  /** For a camera with 3A of its own: the routines to leave on. */
+  readonly running: Readonly<Record<"ae" | "af" | "awb", boolean>>;
+}
+
+export interface LiveFrame {
+  /** The caller disposes of it. */
+  readonly memory: GraphicBuffer;
+  /** Bayer, or JFIF from a camera with its own ISP. */
+  readonly picture: RawImage | HeapImage;
+  readonly timestampNs: number;
+  readonly report: SensorReport;
+  /** Whether its controls have had time to land. */
+  readonly isSettled: boolean;
+  /** More for the result. */
+  readonly reported: MetadataEntries;
+}
+
+export interface LiveSensor extends AsyncDisposable {
+  /** Rejects if the hardware is busy or gone. */
+  readonly ready: Promise<unknown>;
+  /** Gives a frame that began after this call. Calls overlap, and are served in order. */
+  capture(order: LiveOrder): Promise<LiveFrame>;
+  /** Rejects every capture that is waiting. */
+  cancel(): void;
+}
+
 /** What opening a camera takes from the others. */
 export interface ResourceCost {
   /** From 0 to 100, which is all that there is. */
@@ -70,7 +106,7 @@ export interface ResourceCost {
 }
 
 /** A camera before it is opened: its description, its calibration, and the way to start it. */
-export interface CameraModule {
+interface DescribedCamera {
   readonly name: string;
   readonly isSimulated: boolean;
   readonly characteristics: Metadata;
@@ -83,7 +119,24 @@ export interface CameraModule {
   readonly aberration?: Aberration;
   /** Where white balance starts, and what it leans to when the picture says little. */
   readonly likelyLight?: LikelyLight;
+}
+
+/** One whose frames are made when they are asked for: simulated, or replayed. */
+export interface RenderedCamera extends DescribedCamera {
   open(context: { readonly pool: WorkerPool; readonly seed: number }): Sensor;
+}
+
+/** Real hardware, which streams by itself in wall time. */
+export interface LiveCamera extends DescribedCamera {
+  /** How many frames must be on order at once for slow controls to cost none. */
+  readonly lookahead: number;
+  open(context: { readonly pool: WorkerPool }): LiveSensor;
+}
+
+export type CameraModule = RenderedCamera | LiveCamera;
+
+export function dateOfFrame(module: CameraModule, clock: Clock, timestampNs: bigint): Date {
+  return "lookahead" in module ? new Date() : clock.dateOf(timestampNs);
 }
 
 export const FLASH_KELVIN = 5500;

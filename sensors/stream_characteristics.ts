@@ -42,24 +42,19 @@ export function highSpeedOf({ highSpeed, array }: CameraSpec): CameraSpec["highS
   return highSpeed && covers(array, highSpeed) ? highSpeed : undefined;
 }
 
-export function streamEntries(spec: CameraSpec): MetadataEntries {
-  const { array, sizes, frameRates, whiteLevel } = spec;
-  const offered = [array, ...sizes.filter((size) => covers(array, size) && !sameSize(array, size))];
-  const packed = (["RAW10", "RAW12"] as const)
-    .filter((format) => array.width % 4 === 0 && whiteLevel < (format === "RAW10" ? 1024 : 4096));
-  const outputs = [
-    ...offersOf(PROCESSED, offered),
-    ...offersOf(["RAW16", ...packed, "RAW_OPAQUE"], [array]),
-  ];
-  const inputs = offersOf(spec.reprocesses ? REPROCESSED : [], offered);
-  const frameNs = (size: Size) =>
-    Math.floor(NS_PER_SECOND / frameRates.at(covers(binnedSize(array, 2), size) ? -1 : 0)!);
-  const highSpeed = highSpeedOf(spec);
+/** Every processed format at each of `sizes`, of which the first is the largest. */
+export function pictureStreamEntries(
+  sizes: readonly Size[],
+  frameNs: (size: Size) => number,
+  raws: readonly Offer[] = [],
+  inputs: readonly Offer[] = [],
+): MetadataEntries {
+  const outputs = [...offersOf(PROCESSED, sizes), ...raws];
   return {
-    "android.jpeg.availableThumbnailSizes": thumbnailSizes(offered),
-    "android.jpeg.maxSize": areaOf(array) * JPEG_MAX_BYTES_PER_PIXEL + MIN_JPEG_BUFFER_BYTES,
-    "android.request.maxNumInputStreams": Number(spec.reprocesses),
-    "android.request.maxNumOutputStreams": [1, 3, 1],
+    "android.jpeg.availableThumbnailSizes": thumbnailSizes(sizes),
+    "android.jpeg.maxSize": areaOf(sizes[0]) * JPEG_MAX_BYTES_PER_PIXEL + MIN_JPEG_BUFFER_BYTES,
+    "android.request.maxNumInputStreams": Math.min(1, inputs.length),
+    "android.request.maxNumOutputStreams": [Math.min(1, raws.length), 3, 1],
     "android.scaler.availableStreamConfigurations": [
       ...table(outputs, () => "OUTPUT" as const),
       ...table(inputs, () => "INPUT" as const),
@@ -69,6 +64,21 @@ export function streamEntries(spec: CameraSpec): MetadataEntries {
       outputs,
       (output) => output.format === "BLOB" ? areaOf(output) * JPEG_STALL_NS_PER_PIXEL : 0,
     ),
+  };
+}
+
+export function streamEntries(spec: CameraSpec): MetadataEntries {
+  const { array, sizes, frameRates, whiteLevel } = spec;
+  const offered = [array, ...sizes.filter((size) => covers(array, size) && !sameSize(array, size))];
+  const packed = (["RAW10", "RAW12"] as const)
+    .filter((format) => array.width % 4 === 0 && whiteLevel < (format === "RAW10" ? 1024 : 4096));
+  const raws = offersOf(["RAW16", ...packed, "RAW_OPAQUE"], [array]);
+  const inputs = offersOf(spec.reprocesses ? REPROCESSED : [], offered);
+  const frameNs = (size: Size) =>
+    Math.floor(NS_PER_SECOND / frameRates.at(covers(binnedSize(array, 2), size) ? -1 : 0)!);
+  const highSpeed = highSpeedOf(spec);
+  return {
+    ...pictureStreamEntries(offered, frameNs, raws, inputs),
     "android.sensor.opaqueRawSize": [
       array.width,
       array.height,

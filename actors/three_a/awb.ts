@@ -1,6 +1,6 @@
 // Auto white balance: eases towards the estimated light, and gives the gains and matrix for it.
 
-import type { TagValue } from "../../hal/metadata/tag_types.ts";
+import { AWB_PRESET_KELVIN } from "../../hal/awb_presets.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
 import {
   estimateIlluminant,
@@ -22,15 +22,6 @@ interface Memory {
 
 type Now = Situation<"awb", Memory>;
 
-const PRESET_KELVIN: Partial<Record<TagValue<"android.control.awbMode">, number>> = {
-  INCANDESCENT: 2700,
-  WARM_FLUORESCENT: 3000,
-  FLUORESCENT: 5000,
-  DAYLIGHT: 5500,
-  CLOUDY_DAYLIGHT: 6500,
-  SHADE: 7500,
-  TWILIGHT: 15_000,
-};
 const LIKELY_KELVIN = 5500;
 const LIKELY_MIRED_SPREAD = 110;
 /** In log chroma, where 0.03 is about a degree. */
@@ -68,7 +59,7 @@ export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory,
 
     run(now) {
       const { state, statistics, controls } = now;
-      const preset = PRESET_KELVIN[modeOf(now)];
+      const preset = AWB_PRESET_KELVIN[modeOf(now) as keyof typeof AWB_PRESET_KELVIN];
       if (preset !== undefined) return { memory: { grey: calibration.greyUnder(preset) } };
       // A flash pulse is gone by the time it is measured; `decide` allows for it instead.
       const isPulse = statistics?.flashPower !== 0 &&

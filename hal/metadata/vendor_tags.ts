@@ -23,4 +23,34 @@ export const VENDOR_TAG_TABLE = {
   },
   "camhal.stats.sceneLux": { id: 0x8ca1_0001, type: "float", kinds: ["dynamic"] },
   "camhal.stats.colorTemperature": { id: 0x8ca1_0002, type: "int32", kinds: ["dynamic"] },
+  "camhal.v4l2.device": {
+    id: 0x8ca2_0000,
+    type: "byte",
+    kinds: ["static"],
+    form: "string",
+  },
+  "camhal.v4l2.availableControls": {
+    id: 0x8ca2_0001,
+    type: "int32",
+    kinds: ["static"],
+    shape: [5, "n"],
+  },
+  "camhal.v4l2.controlNames": {
+    id: 0x8ca2_0002,
+    type: "byte",
+    kinds: ["static"],
+    form: "string",
+  },
+  "camhal.v4l2.controls": {
+    id: 0x8ca2_0003,
+    type: "int32",
+    kinds: ["controls", "dynamic"],
+    shape: [2, "n"],
+  },
+  "camhal.v4l2.wireFormat": {
+    id: 0x8ca2_0004,
+    type: "byte",
+    kinds: ["dynamic"],
+    form: "string",
+  },
 } as const;

@@ -45,3 +45,17 @@ export async function encodePng(image: RgbImage, clockwiseDegrees = 0): Promise<
   return await (await sharpOf(image)).rotate(clockwiseDegrees).png({ compressionLevel: 3 })
     .toBuffer();
 }
+
+/** A webcam's frame as packed RGB. They often lack Huffman tables, or have stray bytes, and still decode. */
+export async function decodeJpeg(bytes: Uint8Array, { width, height }: Size): Promise<Uint8Array> {
+  const source = (await loadSharp())(bytes, {
+    failOn: "none",
+    ignoreIcc: true,
+    limitInputPixels: width * height,
+  });
+  const { data, info } = await source.toColourspace("srgb").raw().toBuffer({
+    resolveWithObject: true,
+  });
+  if (info.width === width && info.height === height && info.channels === 3) return data;
+  throw new Error(`a ${width}x${height} frame came as a ${info.width}x${info.height} picture`);
+}

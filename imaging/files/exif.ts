@@ -26,15 +26,16 @@ const exifDate = (date: Date) =>
 export function shotFields(shot: Shot, extra: Directory): Directory {
   const { result, characteristics, date } = shot;
   const isAuto = result.get("android.control.mode") !== "OFF";
-  const dioptres = result.require("android.lens.focusDistance");
+  const dioptres = result.get("android.lens.focusDistance") ?? 0;
+  const exposureNs = result.get("android.sensor.exposureTime");
   const canFocus = characteristics.get("android.lens.info.minimumFocusDistance");
   const subSeconds = date.toISOString().slice(20, 23);
   const exif: Directory = {
     ExifVersion: "0231",
-    ExposureTime: Number(result.require("android.sensor.exposureTime")) / NS_PER_SECOND,
+    ExposureTime: exposureNs === undefined ? undefined : Number(exposureNs) / NS_PER_SECOND,
     FNumber: result.get("android.lens.aperture"),
     FocalLength: result.get("android.lens.focalLength"),
-    ISO: Math.min(0xffff, result.require("android.sensor.sensitivity")),
+    ISO: isoOf(result),
     DateTimeOriginal: exifDate(date),
     DateTimeDigitized: exifDate(date),
     OffsetTimeOriginal: "+00:00",
@@ -60,6 +61,11 @@ export function shotFields(shot: Shot, extra: Directory): Directory {
     ExifIFD: { directory: exif },
     GPSIFD: gps && { directory: gps },
   };
+}
+
+function isoOf(result: Metadata, boost = 1): number | undefined {
+  const sensitivity = result.get("android.sensor.sensitivity");
+  return sensitivity && Math.min(0xffff, Math.round(sensitivity * boost));
 }
 
 function flashBits(result: Metadata): number {
@@ -99,7 +105,7 @@ function gpsFields(result: Metadata): Directory | undefined {
 export function exifSegment(shot: Shot, size: Size, thumbnail?: Uint8Array): Uint8Array {
   const boost = (shot.result.get("android.control.postRawSensitivityBoost") ?? 100) / 100;
   const main = shotFields(shot, {
-    ISO: Math.min(0xffff, Math.round(shot.result.require("android.sensor.sensitivity") * boost)),
+    ISO: isoOf(shot.result, boost),
     ComponentsConfiguration: [1, 2, 3, 0],
     FlashpixVersion: "0100",
     ColorSpace: 1,

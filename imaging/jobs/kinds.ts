@@ -9,6 +9,8 @@ import { ISP_JOB_KINDS } from "./isp_kinds.ts";
 import { measure } from "./measure.ts";
 import { sweep } from "./sweep.ts";
 import { testPattern } from "./test_pattern.ts";
+import { toJfif } from "./to_jfif.ts";
+import { unpackBayer } from "./unpack_bayer.ts";
 
 export const JOB_KINDS = {
   ...ISP_JOB_KINDS,
@@ -20,6 +22,8 @@ export const JOB_KINDS = {
   measure,
   sweep,
   testPattern,
+  toJfif,
+  unpackBayer,
 };
 
 export type JobName = keyof typeof JOB_KINDS;

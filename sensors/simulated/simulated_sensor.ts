@@ -9,7 +9,13 @@ import type { Mosaic, RawImage } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
 import type { Profile } from "../profiles.ts";
 import { binnedSites, readoutModes } from "../readout_modes.ts";
-import type { CameraModule, ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
+import type {
+  ReadoutMode,
+  RenderedCamera,
+  Sensor,
+  SensorControls,
+  SensorReport,
+} from "../sensor.ts";
 import { CameraMotion, type Shift } from "./camera_motion.ts";
 import { DepthSensor } from "./depth_sensor.ts";
 import { ImagePlane } from "./image_plane.ts";
@@ -25,7 +31,7 @@ const ROUNDING_VARIANCE = 1 / 12;
 const HOT_PIXEL_LEVEL = 0.8;
 const PATH_POINTS = 65;
 
-export function simulatedCamera(profile: Profile): CameraModule {
+export function simulatedCamera(profile: Profile): RenderedCamera {
   const { name, characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
   if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
     throw illegalArgument(

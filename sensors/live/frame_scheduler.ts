@@ -1,0 +1,141 @@
+// Matches requests to the frames of a sensor that never waits. Each control is written as many frames
+// early as it takes to land, and a frame goes to a request only if it really had that request's values.
+// The plan is made afresh for every frame, so a dropped frame or a late write costs time and nothing else.
+
+import { NS_PER_MS } from "../../hal/clock.ts";
+import { HalError } from "../../hal/errors.ts";
+import type { DeliveredFrame, FrameOrder, FrameSource, WireFrame } from "./frame_source.ts";
+
+/** Short, so that a flush or a close is not kept waiting. */
+const SLICE_MS = 40;
+const PATIENCE_MS = 1000;
+/** A webcam may take seconds over its first frame. */
+const START_PATIENCE_MS = 4000;
+
+interface Write {
+  readonly fromSequence: number;
+  readonly wanted: number;
+  readonly taken: number;
+}
+
+interface Waiting extends FrameOrder {
+  readonly target: () => Uint8Array;
+  readonly outcome: PromiseWithResolvers<DeliveredFrame>;
+  /** Any frame before this had begun when the request was made. */
+  firstSequence?: number;
+  waitedMs: number;
+}
+
+export class FrameScheduler {
+  readonly #source: FrameSource;
+  /** For each control, oldest first. */
+  readonly #writes = new Map<number, Write[]>();
+  #waiting: Waiting[] = [];
+  #lastSequence = -1;
+
+  /** `source` has just been started. */
+  constructor(source: FrameSource) {
+    this.#source = source;
+  }
+
+  get isIdle(): boolean {
+    return this.#waiting.length === 0;
+  }
+
+  add(order: FrameOrder, target: () => Uint8Array): Promise<DeliveredFrame> {
+    const outcome = Promise.withResolvers<DeliveredFrame>();
+    this.#waiting.push({ ...order, target, outcome, waitedMs: 0 });
+    return outcome.promise;
+  }
+
+  failAll(error: unknown): void {
+    for (const { outcome } of this.#waiting.splice(0)) outcome.reject(error);
+  }
+
+  /** Writes what is due, and waits a moment for one frame. */
+  step(): void {
+    const [oldest] = this.#waiting;
+    const startMs = performance.now();
+    try {
+      this.#writeAhead();
+      const frame = this.#source.wait(oldest.target(), SLICE_MS);
+      if (frame) this.#lastSequence = frame.sequence;
+      if (frame && this.#suits(oldest, frame)) return this.#deliver(oldest, frame);
+      // Waiting for a control to land is progress, and does not use up patience.
+      if (!frame || frame.isDamaged) oldest.waitedMs += Math.max(1, performance.now() - startMs);
+      const limitMs = (this.#lastSequence < 0 ? START_PATIENCE_MS : PATIENCE_MS) +
+        4 * oldest.frameDurationNs / NS_PER_MS;
+      if (oldest.waitedMs < limitMs) return;
+      this.#waiting.shift();
+      oldest.outcome.reject(
+        new HalError(
+          "INTERNAL_ERROR",
+          `the sensor gave no good frame for ${Math.round(limitMs)} ms`,
+        ),
+      );
+    } catch (error) {
+      this.failAll(error);
+    }
+  }
+
+  #writeAt(id: number, sequence: number): Write | undefined {
+    return this.#writes.get(id)?.findLast(({ fromSequence }) => fromSequence <= sequence);
+  }
+
+  #writeAhead(): void {
+    const next = this.#source.nextSequence();
+    const claimed = new Set<number>();
+    for (const request of this.#waiting) request.firstSequence ??= next + 1;
+    let sequence = this.#lastSequence;
+    for (const request of this.#waiting) {
+      const canHave = (frame: number) =>
+        request.controls.every(({ id, value, delay }) =>
+          frame >= next + delay || this.#writeAt(id, frame)?.wanted === value
+        );
+      sequence = Math.max(sequence + 1, request.firstSequence!);
+      while (!canHave(sequence)) sequence++;
+      for (const { id, value, delay } of request.controls) {
+        if (claimed.has(id) || sequence < next + delay) continue;
+        claimed.add(id);
+        this.#write(id, value, delay);
+      }
+      // With no delay a control lands at once, so the requests behind must wait their turn.
+      if (sequence >= next && request.controls.every(({ delay }) => delay === 0)) return;
+    }
+  }
+
+  #write(id: number, wanted: number, delay: number): void {
+    const writes = this.#writes.get(id) ?? [];
+    if (writes.at(-1)?.wanted === wanted) return;
+    const taken = this.#source.write(id, wanted);
+    const current = writes.findLastIndex(({ fromSequence }) => fromSequence <= this.#lastSequence);
+    this.#writes.set(id, [...writes.slice(Math.max(0, current)), {
+      fromSequence: this.#source.nextSequence() + delay,
+      wanted,
+      taken,
+    }]);
+  }
+
+  #suits({ controls, firstSequence }: Waiting, { sequence, isDamaged }: WireFrame): boolean {
+    return !isDamaged && sequence >= firstSequence! &&
+      controls.every(({ id, value }) => this.#writeAt(id, sequence)?.wanted === value);
+  }
+
+  #deliver({ controls, reads, outcome }: Waiting, frame: WireFrame): void {
+    const writes = controls.map(({ id }) => this.#writeAt(id, frame.sequence)!);
+    const values = new Map(controls.map(({ id }, at) => [id, writes[at].taken]));
+    for (const id of reads.filter((id) => !values.has(id))) {
+      const value = this.#source.read(id);
+      if (value !== undefined) values.set(id, value);
+    }
+    // A control that is left to the camera may move, so what was written to it no longer holds.
+    for (const [id, history] of this.#writes) {
+      const isLeft = controls.every((control) => control.id !== id);
+      if (isLeft && history.at(-1)!.fromSequence <= frame.sequence) this.#writes.delete(id);
+    }
+    this.#waiting.shift();
+    const steadyFrames = frame.sequence -
+      Math.max(0, ...writes.map(({ fromSequence }) => fromSequence));
+    outcome.resolve({ ...frame, values, steadyFrames });
+  }
+}

@@ -1,0 +1,178 @@
+// Describes a real Bayer sensor, whose frames go through camhal's own 3A and ISP.
+
+import { type BayerOrder, type Range, rowsOf, traitsOf } from "../../hal/camera_traits.ts";
+import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { areaOf, type Size } from "../../hal/geometry.ts";
+import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
+import { PIPELINE_DEPTH } from "../../hal/pipeline.ts";
+import type { Matrix } from "../../imaging/colour/matrix.ts";
+import { flatShading } from "../../imaging/shading.ts";
+import { type CameraSpec, COMMON_SIZES } from "../camera_spec.ts";
+import { describeCamera, withKeyLists } from "../characteristics.ts";
+import { BACK_CAMERA } from "../profiles.ts";
+import { covers, readoutModes } from "../readout_modes.ts";
+import type { LiveCamera } from "../sensor.ts";
+
+export interface TimedSize extends Size {
+  /** The shortest. */
+  readonly frameDurationNs: number;
+}
+
+export interface RawSensorFacts {
+  readonly name: string;
+  /** The full size first. */
+  readonly modes: readonly TimedSize[];
+  readonly bayerOrder: BayerOrder;
+  readonly blackLevel: number;
+  readonly whiteLevel: number;
+  /** Each is absent if the sensor does not say. */
+  readonly exposureRangeNs?: Range;
+  readonly sensitivityRange?: Range;
+  readonly xyzToSensor?: Matrix;
+  readonly focalLengthMm?: number;
+  readonly aperture?: number;
+  readonly pixelPitchUm?: number;
+  readonly maxDioptres: number;
+  readonly canSetFrameDuration: boolean;
+  /** The most frames that a control takes to land. */
+  readonly maxDelay: number;
+  /** Whether the delays, the gain's scale and the focus's are the sensor's own word. */
+  readonly isCalibrated: boolean;
+}
+
+/** What 3A works with in place of an exposure that the sensor does not give. */
+export const NOMINAL = { exposureNs: NS_PER_SECOND / 100, sensitivity: 100 } as const;
+
+/** The smallest mode that no stream has to be enlarged from. */
+export function smallestCovering<Mode extends Size>(
+  modes: readonly Mode[],
+  sizes: readonly Size[],
+): Mode {
+  return modes.filter((mode) => sizes.every((size) => covers(mode, size))).sort((a, b) =>
+    areaOf(a) - areaOf(b)
+  )[0] ?? modes[0];
+}
+
+function specOf(facts: RawSensorFacts): CameraSpec {
+  const { modes: [full, ...smaller], blackLevel, focalLengthMm = 4, xyzToSensor } = facts;
+  const { exposureRangeNs = [NOMINAL.exposureNs, NOMINAL.exposureNs] } = facts;
+  const rates = facts.modes.map(({ frameDurationNs }) =>
+    Math.max(1, Math.round(NS_PER_SECOND / frameDurationNs))
+  );
+  const sizes = new Map(
+    [...smaller, ...COMMON_SIZES].map((
+      { width, height },
+    ) => [`${width}x${height}`, { width, height }]),
+  );
+  return {
+    facing: "EXTERNAL",
+    array: { width: full.width, height: full.height },
+    bayerOrder: facts.bayerOrder,
+    blackLevels: [blackLevel, blackLevel, blackLevel, blackLevel],
+    whiteLevel: facts.whiteLevel,
+    exposureRangeNs,
+    sensitivityRange: facts.sensitivityRange ?? [NOMINAL.sensitivity, NOMINAL.sensitivity],
+    boostRange: [100, exposureRangeNs[0] < exposureRangeNs[1] ? 400 : 3200],
+    frameRates: [rates[0], Math.max(...rates)],
+    sizes: [...sizes.values()].sort((a, b) => areaOf(b) - areaOf(a)),
+    lens: {
+      focalLengthMm,
+      apertures: [facts.aperture ?? 2],
+      filterDensities: [0],
+      distortion: 0,
+      hasStabiliser: false,
+      pixelPitchUm: facts.pixelPitchUm ??
+        focalLengthMm * 1000 / Math.hypot(full.width, full.height),
+      maxDioptres: facts.maxDioptres,
+    },
+    hasFlash: false,
+    isSimulated: false,
+    hasNoiseModel: false,
+    reprocesses: false,
+    measuresDepth: false,
+    // Silicon behind dyes varies less between makers than it differs from sRGB.
+    colour: xyzToSensor ? [{ illuminant: "D65", matrix: xyzToSensor }] : BACK_CAMERA.colour,
+  };
+}
+
+/** The keys that the sensor gives no ground for. */
+function unknownKeys(facts: RawSensorFacts): TagName[] {
+  const unless = (known: unknown, ...keys: TagName[]) => known ? [] : keys;
+  return [
+    "android.blackLevel.lock",
+    "android.lens.focusRange",
+    "android.sensor.rollingShutterSkew",
+    "android.statistics.sceneFlicker",
+    ...unless(
+      facts.exposureRangeNs,
+      "android.sensor.exposureTime",
+      "android.sensor.info.exposureTimeRange",
+    ),
+    ...unless(
+      facts.sensitivityRange,
+      "android.sensor.sensitivity",
+      "android.sensor.info.sensitivityRange",
+      "android.sensor.maxAnalogSensitivity",
+    ),
+    ...unless(facts.aperture, "android.lens.aperture", "android.lens.info.availableApertures"),
+    ...unless(
+      facts.focalLengthMm,
+      "android.lens.focalLength",
+      "android.lens.info.availableFocalLengths",
+    ),
+    ...unless(facts.pixelPitchUm, "android.sensor.info.physicalSize"),
+    ...unless(
+      facts.aperture && facts.focalLengthMm && facts.pixelPitchUm,
+      "android.lens.info.hyperfocalDistance",
+    ),
+  ];
+}
+
+export function rawCamera(
+  facts: RawSensorFacts,
+  open: LiveCamera["open"],
+  more: MetadataEntries = {},
+): LiveCamera {
+  const described = describeCamera(specOf(facts));
+  const { isCalibrated, exposureRangeNs: [shortest, longest] = [0, 0] } = facts;
+  const isManual = isCalibrated && facts.canSetFrameDuration && shortest < longest;
+  const lookahead = Math.max(1, facts.maxDelay) + 2;
+  const durations = rowsOf(
+    described.require("android.scaler.availableMinFrameDurations").map(Number),
+    4,
+  )
+    .flatMap((
+      [code, width, height],
+    ) => [code, width, height, smallestCovering(facts.modes, [{ width, height }]).frameDurationNs]);
+  const characteristics = withKeyLists(
+    described.with({
+      "android.control.aeAvailableAntibandingModes": shortest < longest
+        ? ["OFF", "50HZ", "60HZ"]
+        : ["OFF"],
+      "android.info.supportedHardwareLevel": "LIMITED",
+      "android.lens.info.focusDistanceCalibration": isCalibrated ? "APPROXIMATE" : "UNCALIBRATED",
+      "android.request.availableCapabilities": [
+        "BACKWARD_COMPATIBLE",
+        "MANUAL_POST_PROCESSING",
+        "RAW",
+        ...isManual ? ["MANUAL_SENSOR", "READ_SENSOR_SETTINGS"] as const : [],
+      ],
+      "android.request.pipelineMaxDepth": PIPELINE_DEPTH - 1 + lookahead,
+      "android.scaler.availableMinFrameDurations": durations,
+      "android.sync.maxLatency": isCalibrated ? "PER_FRAME_CONTROL" : "UNKNOWN",
+    }),
+    unknownKeys(facts),
+    facts.canSetFrameDuration ? [] : ["android.sensor.frameDuration"],
+  ).with(more);
+  return {
+    name: facts.name,
+    isSimulated: false,
+    lookahead,
+    resourceCost: { resourceCost: 0, conflictingDevices: [] },
+    characteristics,
+    modes: [{ ...readoutModes(traitsOf(described))[0], skewNs: 0 }],
+    shading: flatShading(...described.require("android.lens.info.shadingMapSize")),
+    hotPixels: [],
+    open,
+  };
+}

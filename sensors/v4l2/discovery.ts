@@ -1,0 +1,80 @@
+// Finds the V4L2 cameras, and gives each an id that stays the same when the numbers under /dev move.
+
+import { join } from "node:path";
+import { mayUseFfi, requireFfi } from "../../ffi/permission.ts";
+import { illegalArgument } from "../../hal/errors.ts";
+import { DeviceThread } from "../live/device_thread.ts";
+import type { LiveCamera } from "../sensor.ts";
+import { bayerCamera } from "./bayer_camera.ts";
+import { webcam } from "./webcam.ts";
+import { WIRE_FORMATS } from "./wire_formats.ts";
+
+export interface V4l2Options {
+  /** The one fourcc to use. */
+  readonly wireFormat?: string;
+  readonly sensorTimeoutMs: number;
+  /** For tests: a folder in place of /dev, and the URL of a module in place of the kernel. */
+  readonly standIn?: { readonly folder: string; readonly systemCalls: string };
+}
+
+export interface FoundCamera {
+  readonly bus: string;
+  readonly module: LiveCamera;
+}
+
+export const NODE_NAME = /^video\d+$/;
+
+export async function v4l2Camera(
+  path: string,
+  { wireFormat, sensorTimeoutMs, standIn }: V4l2Options,
+): Promise<FoundCamera> {
+  requireFfi(path);
+  using thread = new DeviceThread(path, sensorTimeoutMs);
+  const address = { path, systemCalls: standIn?.systemCalls };
+  const description = await thread.call("describeNode", address);
+  const modes = description.modes.filter(({ fourcc }) => (wireFormat ?? fourcc) === fourcc);
+  if (modes.length === 0) {
+    const readable = description.fourccs.filter((fourcc) => fourcc in WIRE_FORMATS);
+    throw illegalArgument(
+      readable.length > 0
+        ? `${path} has no wire format ${wireFormat} that camhal reads; use ${readable.join(", ")}`
+        : `${path} has no format that camhal reads, only ${
+          description.fourccs.join(", ") || "none"
+        }`,
+    );
+  }
+  // A camera's own ISP is tuned for it, so its pictures are preferred to its Bayer.
+  const finished = modes.filter(({ fourcc }) => WIRE_FORMATS[fourcc].kind !== "bayer");
+  const module = finished.length > 0
+    ? webcam(address, description, finished, sensorTimeoutMs)
+    : bayerCamera(address, description, modes, sensorTimeoutMs);
+  return { bus: description.bus, module };
+}
+
+/** By path, in order, each with a mark that changes if it is plugged in again or its owner changes. */
+export function videoNodes({ standIn }: V4l2Options): Map<string, string> {
+  const folder = standIn?.folder ?? "/dev";
+  const mayLook = Deno.build.os === "linux" && mayUseFfi() &&
+    Deno.permissions.querySync({ name: "read", path: folder }).state === "granted";
+  try {
+    const names = mayLook
+      ? [...Deno.readDirSync(folder)].map(({ name }) => name).filter((name) => NODE_NAME.test(name))
+      : [];
+    return new Map(
+      names.sort((a, b) => a.length - b.length || a.localeCompare(b)).map((name) => {
+        const { ino, mode, gid } = Deno.statSync(join(folder, name));
+        return [join(folder, name), `${ino} ${mode} ${gid}`];
+      }),
+    );
+  } catch {
+    return new Map();
+  }
+}
+
+/** The port that it is plugged into, and a number for any further camera there. */
+export function idFor(bus: string, taken: readonly string[]): string {
+  const stem = bus.replace(/[^\w.:-]+/g, "-") || "v4l2";
+  let id = stem;
+  for (let count = 2; taken.includes(id); count++) id = `${stem}-${count}`;
+  return id;
+}

@@ -1,0 +1,37 @@
+// Picks what a camera sends by size and frame rate together: at HD over USB 2, only MJPEG is fast.
+
+import { areaOf, type Size } from "../../hal/geometry.ts";
+import { covers } from "../readout_modes.ts";
+import type { WireMode } from "./node_description.ts";
+import { rankOf, WIRE_FORMATS } from "./wire_formats.ts";
+
+/** Shapes nearer than this are the same, as 1600x896 is 16:9. */
+const SAME_SHAPE = 0.02;
+
+export function shapeGap(a: Size, b: Size): number {
+  const gap = Math.abs(Math.log(a.width / a.height * b.height / b.width));
+  return gap < SAME_SHAPE ? 0 : gap;
+}
+
+/** The first that is least by the first of its costs on which they differ. */
+export function cheapest<Item>(items: readonly Item[], costsOf: (item: Item) => number[]): Item {
+  return items.map((item) => ({ item, costs: costsOf(item) }))
+    .sort((a, b) => a.costs.map((cost, at) => cost - b.costs[at]).find(Boolean) ?? 0)[0].item;
+}
+
+export function chooseWireMode(
+  modes: readonly WireMode[],
+  sizes: readonly Size[],
+  fps: number,
+): WireMode {
+  const largest = cheapest(sizes, (size) => [-areaOf(size)]);
+  return cheapest(modes, (mode) => [
+    sizes.filter((size) => !covers(mode, size)).length,
+    Number(WIRE_FORMATS[mode.fourcc].kind === "grey"),
+    Math.max(0, fps - Math.ceil(mode.fps)),
+    Math.abs(Math.round(mode.fps) - fps),
+    shapeGap(mode, largest),
+    areaOf(mode),
+    rankOf(mode.fourcc),
+  ]);
+}
