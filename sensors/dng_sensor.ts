@@ -1,28 +1,31 @@
-// A DNG file as a sensor. Its light was recorded long ago, so exposure and ISO are fixed and every
-// frame is the file's RAW untouched; AE has only the ISP's gain to work with.
+// A DNG file, or a folder of them, as a camera. The light was recorded long ago, so no request
+// changes exposure or ISO; AE has only the ISP's gain to work with.
 
 import { traitsOf } from "../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../hal/clock.ts";
 import { inContext } from "../hal/errors.ts";
-import { readUserFile } from "../hal/files.ts";
 import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
 import { chromaOf } from "../imaging/colour/calibration.ts";
 import { XYZ_TO_SRGB } from "../imaging/colour/spaces.ts";
-import { type DngImage, readDng } from "../imaging/files/dng_reader.ts";
 import { coloursOfSites } from "../imaging/raw_image.ts";
 import { flatShading } from "../imaging/shading.ts";
-import type { WorkerPool } from "../imaging/worker_pool.ts";
 import { type CameraSpec, COMMON_SIZES } from "./camera_spec.ts";
 import { describeCamera } from "./characteristics.ts";
+import { replay } from "./dng/replay.ts";
+import { openSequence, type Sequence, type Shot } from "./dng/sequence.ts";
 import { readoutModes } from "./readout_modes.ts";
-import type { CameraModule, Sensor } from "./sensor.ts";
+import type { CameraModule } from "./sensor.ts";
 
-const MAX_FILE_BYTES = 2 ** 30;
 const AS_SHOT_MIRED_SPREAD = 25;
 
-function specOf(image: DngImage): CameraSpec {
-  const exposureNs = Math.round((image.exposureSeconds ?? 0.01) * NS_PER_SECOND);
-  const sensitivity = Math.ceil(image.sensitivity ?? 100);
+/** AE sets its gain for the advertised exposure, so a bracket is centred on its middle shot. */
+function middleShot(shots: readonly Shot[]): Shot {
+  const gainOf = ({ exposureNs, sensitivity }: Shot) => exposureNs * sensitivity;
+  return shots.toSorted((a, b) => gainOf(a) - gainOf(b))[shots.length >> 1];
+}
+
+/** Exposure is advertised as fixed, even where files differ: no request can change it. */
+function specOf({ header: image, shots }: Sequence): CameraSpec {
+  const { exposureNs, sensitivity } = middleShot(shots);
   const focalLengthMm = image.focalLengthMm ?? 4;
   return {
     facing: "EXTERNAL",
@@ -47,7 +50,7 @@ function specOf(image: DngImage): CameraSpec {
     },
     hasFlash: false,
     isSimulated: false,
-    hasNoiseModel: image.noise !== undefined,
+    hasNoiseModel: shots.every(({ noise }) => noise !== undefined),
     reprocesses: false,
     measuresDepth: false,
     colour: image.colour.length > 0 ? image.colour : [{ illuminant: "D65", matrix: XYZ_TO_SRGB }],
@@ -55,13 +58,15 @@ function specOf(image: DngImage): CameraSpec {
 }
 
 /** The camera that took the file saw more of the light than the file shows, so its word counts. */
-function likelyLightOf(image: DngImage): LikelyLight | undefined {
+function likelyLightOf(sequence: Sequence): LikelyLight | undefined {
+  const { neutral: asShot, colour } = sequence.header;
   // With no colour matrix nothing says which colours could be a light, and the average must do.
-  const neutral = image.neutral ?? (image.colour.length === 0 ? averageColour(image) : undefined);
+  const neutral = asShot ?? (colour.length === 0 ? averageColour(sequence) : undefined);
   return neutral && { grey: chromaOf(neutral), miredSpread: AS_SHOT_MIRED_SPREAD };
 }
 
-function averageColour({ samples, width, bayerOrder, blackLevels }: DngImage): number[] {
+function averageColour({ header, firstSamples: samples }: Sequence): number[] {
+  const { width, bayerOrder, blackLevels } = header;
   const colours = coloursOfSites(bayerOrder);
   const sums = [1, 2, 1];
   for (let at = 0; at < samples.length; at++) {
@@ -71,40 +76,26 @@ function averageColour({ samples, width, bayerOrder, blackLevels }: DngImage): n
   return [sums[0], sums[1] / 2, sums[2]];
 }
 
-function replay(image: DngImage, pool: WorkerPool): Sensor {
-  const block = pool.heap.store(image.samples);
-  const { width, height } = image;
-  const from = { address: block.address, width, height, rowStride: width * 2 };
-  return {
-    prepare: () => Promise.resolve(),
-    async capture({ exposureNs, sensitivity }, raw) {
-      await pool.run("copy", { from, to: raw });
-      return {
-        exposureNs,
-        sensitivity,
-        focusDioptres: 0,
-        isLensMoving: false,
-        flashPower: 0,
-        noise: image.noise,
-      };
-    },
-    [Symbol.dispose]: () => block[Symbol.dispose](),
-  };
-}
-
+/** `path` is a DNG file, or a folder of them. */
 export async function dngCamera(path: string): Promise<CameraModule> {
-  const bytes = await readUserFile("sensor", path, MAX_FILE_BYTES);
-  const image = inContext(`Cannot read sensor ${path}`, () => readDng(bytes));
-  const characteristics = describeCamera(specOf(image));
+  const sequence = await openSequence(path);
+  const described = inContext(`Cannot read sensor ${path}`, () => describeCamera(specOf(sequence)));
+  const {
+    model = "DNG file",
+    shading = flatShading(...described.require("android.lens.info.shadingMapSize")),
+  } = sequence.header;
+  const characteristics = described.with({
+    "android.lens.info.shadingMapSize": [shading.columns, shading.rows],
+  });
   return {
-    name: image.model ?? "DNG file",
+    name: model,
     isSimulated: false,
     resourceCost: { resourceCost: 0, conflictingDevices: [] },
     characteristics,
     modes: readoutModes(traitsOf(characteristics)).slice(0, 1),
-    shading: flatShading(...characteristics.require("android.lens.info.shadingMapSize")),
+    shading,
     hotPixels: [],
-    likelyLight: likelyLightOf(image),
-    open: ({ pool }) => replay(image, pool),
+    likelyLight: likelyLightOf(sequence),
+    open: ({ pool }) => replay(sequence, pool),
   };
 }

@@ -1,70 +1,57 @@
-// Unpacks the samples of a DNG's RAW directory, from strips or tiles.
+// Decodes a DNG's strips or tiles into one array of stored codes.
 
 import { illegalArgument } from "../../hal/errors.ts";
-import { type Size, sizeText } from "../../hal/geometry.ts";
-import type { TiffDirectory } from "./tiff_reader.ts";
+import { areaOf, intersect, type Rect, sizeText } from "../../hal/geometry.ts";
+import type { Storage, Tile } from "./dng_storage.ts";
+import { decodeLosslessJpeg } from "./lossless_jpeg.ts";
 
-const MAX_PIXELS = 210e6;
-const COMPRESSION_NAMES: Record<number, string> = {
-  7: "lossless JPEG",
-  8: "Deflate",
-  34892: "lossy JPEG",
-  52546: "JPEG XL",
-};
+/** Gives a tile's samples, in rows of its full width. The next call may overwrite them. */
+type TileDecoder = (tile: Tile) => Uint16Array;
 
-export interface Samples extends Size {
-  readonly values: Uint16Array;
-  readonly bits: number;
-}
-
-function positiveInteger(name: string, value: number | undefined): number {
-  if (value !== undefined && Number.isInteger(value) && value > 0) return value;
-  throw illegalArgument(`its ${name} is ${value ?? "missing"}`);
-}
-
-export function readSamples(directory: TiffDirectory): Samples {
-  const width = positiveInteger("width", directory.number("ImageWidth"));
-  const height = positiveInteger("height", directory.number("ImageLength"));
-  const bits = positiveInteger("BitsPerSample", directory.number("BitsPerSample"));
-  const compression = directory.number("Compression") ?? 1;
-  if (width * height > MAX_PIXELS) {
-    const size = sizeText({ width, height });
-    throw illegalArgument(`${size} is over the limit of ${MAX_PIXELS / 1e6} megapixels`);
-  }
-  if (bits < 8 || bits > 16 || (directory.number("SampleFormat") ?? 1) !== 1) {
-    throw illegalArgument(`its samples are not whole numbers of 8 to 16 bits (they have ${bits})`);
-  }
-  if (compression !== 1) {
-    const name = COMPRESSION_NAMES[compression] ?? `method ${compression}`;
-    throw illegalArgument(`it is compressed with ${name}, and only uncompressed files are read`);
-  }
-  // Before anything is allocated: the file must be large enough to hold what it claims.
-  directory.file.bytesAt(0, Math.floor(width * height * bits / 8));
-
-  // A strip is a tile as wide as the image.
-  const tileWidth = positiveInteger("TileWidth", directory.number("TileWidth") ?? width);
-  const tileHeight = positiveInteger(
-    "RowsPerStrip",
-    directory.number("TileLength") ?? directory.number("RowsPerStrip") ?? height,
-  );
-  const offsets = directory.numbers("TileOffsets") ?? directory.numbers("StripOffsets") ?? [];
-  const across = Math.ceil(width / tileWidth);
-  const tiles = across * Math.ceil(height / tileHeight);
-  if (offsets.length < tiles) {
-    throw illegalArgument(`it has ${offsets.length} of ${tiles} strips or tiles`);
-  }
-
-  const values = new Uint16Array(width * height);
-  const rowBytes = Math.ceil(tileWidth * bits / 8);
-  for (let tile = 0; tile < tiles; tile++) {
-    const [left, top] = [tile % across * tileWidth, Math.floor(tile / across) * tileHeight];
-    for (let y = top; y < Math.min(height, top + tileHeight); y++) {
-      const row = values.subarray(y * width + left, y * width + Math.min(width, left + tileWidth));
-      const packed = directory.file.bytesAt(offsets[tile] + (y - top) * rowBytes, rowBytes);
-      unpackRow(row, packed, bits, directory.file.isLittleEndian);
+/** The codes inside `area`, row after row. */
+export function readSamples(storage: Storage, area: Rect): Uint16Array {
+  const samples = new Uint16Array(areaOf(area));
+  const decode = storage.isCompressed ? jpegDecoder(storage) : packedDecoder(storage);
+  for (const tile of storage.tiles) {
+    const part = intersect(tile, area);
+    if (part === undefined) continue;
+    const codes = decode(tile);
+    for (let y = part.y; y < part.y + part.height; y++) {
+      const from = (y - tile.y) * storage.tileSize.width + part.x - tile.x;
+      const to = (y - area.y) * area.width + part.x - area.x;
+      samples.set(codes.subarray(from, from + part.width), to);
     }
   }
-  return { values, width, height, bits };
+  return samples;
+}
+
+/**
+ * Encoders reshape a tile so that prediction runs between sites of one colour: half as wide with two
+ * components, say, or twice as wide and half as high. DNG fixes only the samples' order and number.
+ */
+function jpegDecoder({ tileSize, tiles }: Storage): TileDecoder {
+  const mostBits = tiles.reduce((most, { bytes }) => Math.max(most, bytes.length * 8), 0);
+  const codes = new Uint16Array(Math.min(areaOf(tileSize), mostBits));
+  return ({ bytes, height }) => {
+    const count = decodeLosslessJpeg(bytes, codes);
+    // Rows below the image may be left out.
+    if (count === areaOf(tileSize) || count === tileSize.width * height) return codes;
+    throw illegalArgument(
+      `its lossless JPEG has ${count} samples for a tile of ${sizeText(tileSize)}`,
+    );
+  };
+}
+
+function packedDecoder({ tileSize: { width }, tiles, bits, isLittleEndian }: Storage): TileDecoder {
+  const codes = new Uint16Array(width * tiles[0].height);
+  const rowBytes = Math.ceil(width * bits / 8);
+  return ({ bytes, height }) => {
+    for (let y = 0; y < height; y++) {
+      const row = codes.subarray(y * width, (y + 1) * width);
+      unpackRow(row, bytes.subarray(y * rowBytes), bits, isLittleEndian);
+    }
+    return codes;
+  };
 }
 
 /** Only 16-bit samples follow the file's byte order. Others are packed high bit first. */

@@ -5,11 +5,11 @@ import type { Size } from "../../hal/geometry.ts";
 import { CHANNEL_OF_SITE } from "../raw_image.ts";
 import type { ShadingMap } from "../shading.ts";
 
-const GAIN_MAP_ID = 9;
+export const GAIN_MAP_ID = 9;
 const SINCE_DNG_VERSION = 0x01030000;
 const IS_OPTIONAL = 1;
-const HEADER_BYTES = 16;
-const PARAMETER_BYTES = 76;
+export const HEADER_BYTES = 16;
+export const PARAMETER_BYTES = 76;
 
 export function gainMapOpcodes(map: ShadingMap, size: Size, order: BayerOrder): Uint8Array {
   const points = map.columns * map.rows;

@@ -90,6 +90,8 @@ export const FIELDS = {
   LinearizationTable: [50712, "short"],
   BlackLevelRepeatDim: [50713, "short"],
   BlackLevel: [50714, "rational"],
+  BlackLevelDeltaH: [50715, "srational"],
+  BlackLevelDeltaV: [50716, "srational"],
   WhiteLevel: [50717, "long"],
   DefaultCropOrigin: [50719, "long"],
   DefaultCropSize: [50720, "long"],
@@ -103,10 +105,15 @@ export const FIELDS = {
   CalibrationIlluminant1: [50778, "short"],
   CalibrationIlluminant2: [50779, "short"],
   ActiveArea: [50829, "long"],
+  CameraCalibrationSignature: [50931, "ascii"],
+  ProfileCalibrationSignature: [50932, "ascii"],
   ForwardMatrix1: [50964, "srational"],
   ForwardMatrix2: [50965, "srational"],
+  SubTileBlockSize: [50974, "short"],
+  RowInterleaveFactor: [50975, "short"],
   OpcodeList2: [51009, "undefined"],
   NoiseProfile: [51041, "double"],
+  ColumnInterleaveFactor: [52547, "short"],
 } as const satisfies Record<string, readonly [number, FieldType]>;
 
 export type FieldName = keyof typeof FIELDS;

@@ -5,6 +5,7 @@ import { FIELD_TYPES, type FieldName, FIELDS, type FieldType } from "./tiff.ts";
 
 const ENTRY_BYTES = 12;
 const MAX_DIRECTORIES = 64;
+const MAX_ENTRIES = 4096;
 /** Enough for a linearization table, or an offset for each row of the largest image. */
 const MAX_VALUES = 1 << 17;
 
@@ -32,20 +33,21 @@ export class TiffFile {
 
   /** The first directory, and all that are chained to it or nested in it. */
   directories(): TiffDirectory[] {
-    // A set visits each offset once, however the file loops.
-    const offsets = new Set([this.view.getUint32(4, this.isLittleEndian)]);
-    const found: TiffDirectory[] = [];
-    for (const offset of offsets) {
-      const directory = new TiffDirectory(this, offset);
-      found.push(directory);
-      for (const next of [...directory.numbers("SubIFDs") ?? [], directory.nextOffset]) {
-        if (next !== 0) offsets.add(next);
-      }
-      if (offsets.size > MAX_DIRECTORIES) {
+    const found = new Map<number, TiffDirectory>();
+    const visit = (offset: number, trail: readonly number[]) => {
+      if (trail.includes(offset)) throw illegalArgument("its directories form a loop");
+      if (found.has(offset)) return;
+      if (found.size === MAX_DIRECTORIES) {
         throw illegalArgument(`it has over ${MAX_DIRECTORIES} directories`);
       }
-    }
-    return found;
+      const directory = new TiffDirectory(this, offset);
+      found.set(offset, directory);
+      for (const next of new Set([...directory.numbers("SubIFDs") ?? [], directory.nextOffset])) {
+        if (next !== 0) visit(next, [...trail, offset]);
+      }
+    };
+    visit(this.view.getUint32(4, this.isLittleEndian), []);
+    return [...found.values()];
   }
 }
 
@@ -57,8 +59,12 @@ export class TiffDirectory {
   constructor(file: TiffFile, offset: number) {
     const { view, isLittleEndian } = this.file = file;
     file.bytesAt(offset, 2);
-    const end = offset + 2 + view.getUint16(offset, isLittleEndian) * ENTRY_BYTES;
+    const entries = view.getUint16(offset, isLittleEndian);
+    const end = offset + 2 + entries * ENTRY_BYTES;
     file.bytesAt(end, 4);
+    if (entries > MAX_ENTRIES) {
+      throw illegalArgument(`it has a directory of over ${MAX_ENTRIES} tags`);
+    }
     for (let at = offset + 2; at < end; at += ENTRY_BYTES) {
       this.#entryOffsets.set(view.getUint16(at, isLittleEndian), at);
     }
@@ -69,13 +75,20 @@ export class TiffDirectory {
     const field = this.#locate(name);
     if (field === undefined) return undefined;
     const { type, count, offset } = field;
-    if (count > MAX_VALUES) throw illegalArgument(`its ${name} has too many values`);
+    if (count > MAX_VALUES) throw illegalArgument(`its ${name} has over ${MAX_VALUES} values`);
     const step = FIELD_TYPES[type].bytes;
     return Array.from({ length: count }, (_, index) => this.#read(type, offset + index * step));
   }
 
   number(name: FieldName): number | undefined {
     return this.numbers(name)?.[0];
+  }
+
+  /** A size or a count. A field that is absent, with no `fallback`, is refused. */
+  positiveInteger(name: FieldName, fallback?: number): number {
+    const value = this.number(name) ?? fallback;
+    if (value !== undefined && Number.isInteger(value) && value > 0) return value;
+    throw illegalArgument(`its ${name} is ${value ?? "missing"}`);
   }
 
   bytes(name: FieldName): Uint8Array | undefined {

@@ -1,0 +1,33 @@
+// The files that a sensor's path stands for, in the order that they play.
+
+import { join } from "node:path";
+import { illegalArgument } from "../../hal/errors.ts";
+import { fileErrorCause } from "../../hal/files.ts";
+
+/** Hidden files include the `._` twins that macOS leaves on memory cards. */
+const DNG_NAME = /^[^.].*\.dng$/is;
+const MAX_NAME_LENGTH = 255;
+
+const compare = (a: string, b: string) => Number(a > b) - Number(a < b);
+
+/** Numbers sort by value and case is ignored, the same way in every locale. */
+function inNaturalOrder(names: readonly string[]): string[] {
+  const keyOf = (name: string) =>
+    name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(MAX_NAME_LENGTH, "0"));
+  return names.map((name) => ({ name, key: keyOf(name) }))
+    .sort((a, b) => compare(a.key, b.key) || compare(a.name, b.name))
+    .map(({ name }) => name);
+}
+
+export async function listDngFiles(path: string): Promise<string[]> {
+  try {
+    if (!(await Deno.stat(path)).isDirectory) return [path];
+    const names = (await Array.fromAsync(Deno.readDir(path)))
+      .filter(({ name, isFile, isSymlink }) => (isFile || isSymlink) && DNG_NAME.test(name))
+      .map(({ name }) => name);
+    if (names.length === 0) throw new Error("the folder holds no .dng file");
+    return inNaturalOrder(names).map((name) => join(path, name));
+  } catch (error) {
+    throw illegalArgument(`Cannot read sensor ${path}: ${fileErrorCause(error)}`, error);
+  }
+}

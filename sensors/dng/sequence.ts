@@ -1,0 +1,76 @@
+// DNG files that one sensor could have taken. All are checked at the start, one at a time, and only
+// the first one's samples are kept, so a long sequence takes little more memory than a short one.
+
+import { basename } from "node:path";
+import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { illegalArgument, inContext } from "../../hal/errors.ts";
+import { readUserFile } from "../../hal/files.ts";
+import { sizeText } from "../../hal/geometry.ts";
+import { type DngFile, type DngHeader, readDng } from "../../imaging/files/dng_reader.ts";
+import type { SensorReport } from "../sensor.ts";
+import { listDngFiles } from "./file_list.ts";
+
+export type Shot = Pick<SensorReport, "exposureNs" | "sensitivity" | "noise">;
+
+export interface Sequence {
+  /** The first file's, which describes the camera. */
+  readonly header: DngHeader;
+  readonly firstSamples: Uint16Array;
+  /** One for each file. */
+  readonly shots: readonly Shot[];
+  /** Black levels drift from shot to shot, so each file's are moved to the header's. */
+  samplesOf(index: number): Promise<Uint16Array>;
+}
+
+const MAX_FILE_BYTES = 2 ** 30;
+
+/** What a camera's characteristics fix for every frame. */
+const LAYOUT: Record<string, (header: DngHeader) => string | number> = {
+  "size": sizeText,
+  "Bayer order": ({ bayerOrder }) => bayerOrder,
+  "white level": ({ whiteLevel }) => whiteLevel,
+};
+
+function shotOf({ exposureSeconds = 0.01, sensitivity = 100, noise }: DngHeader): Shot {
+  const exposureNs = Math.round(exposureSeconds * NS_PER_SECOND);
+  return { exposureNs, sensitivity: Math.ceil(sensitivity), noise };
+}
+
+async function withFile<T>(path: string, use: (file: DngFile) => T): Promise<T> {
+  const bytes = await readUserFile("sensor", path, MAX_FILE_BYTES);
+  return inContext(`Cannot read sensor ${path}`, () => use(readDng(bytes)));
+}
+
+export async function openSequence(path: string): Promise<Sequence> {
+  const paths = await listDngFiles(path);
+  const [header, firstSamples] = await withFile(
+    paths[0],
+    (file) => [file.header, file.decode()] as const,
+  );
+
+  // A file is checked again when it plays, since it may have been replaced by then.
+  const withMatchingFile = <T>(index: number, use: (file: DngFile) => T) =>
+    withFile(paths[index], (file) => {
+      for (const [what, valueOf] of Object.entries(LAYOUT)) {
+        const [own, wanted] = [valueOf(file.header), valueOf(header)];
+        if (own === wanted) continue;
+        throw illegalArgument(`its ${what} is ${own}, but ${basename(paths[0])} has ${wanted}`);
+      }
+      return use(file);
+    });
+
+  const shots = [shotOf(header)];
+  for (let index = 1; index < paths.length; index++) {
+    shots.push(await withMatchingFile(index, (file) => shotOf(file.header)));
+  }
+  const allKnowNoise = shots.every(({ noise }) => noise !== undefined);
+  return {
+    header,
+    firstSamples,
+    shots: allKnowNoise ? shots : shots.map((shot) => ({ ...shot, noise: undefined })),
+    samplesOf: (index) =>
+      index === 0
+        ? Promise.resolve(firstSamples)
+        : withMatchingFile(index, (file) => file.decode(header.blackLevels)),
+  };
+}
