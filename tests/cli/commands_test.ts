@@ -87,7 +87,7 @@ Deno.test("bad input gets one message that names the cause, exit 2, and no outpu
     [capture("--scene", "gone.png"), /Cannot read scene gone\.png: no such file/],
     [capture("--scene", "text.png"), /text\.png: it is not a JPEG, PNG/],
     [capture("--scene", "cut.png"), /cut\.png: it is damaged/],
-    [capture("--sensor", "."), /it is a folder/],
+    [capture("--sensor", "."), /holds no .dng file/],
     [capture("--sensor", "text.png"), /it is not a DNG/],
     [["run", "gone.json", "--out", "out"], /Cannot read script gone\.json: no such file/],
   ];

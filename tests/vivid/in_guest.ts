@@ -40,25 +40,31 @@ function control({ characteristics }, name, value) {
 
 const isMapped = (library) => Deno.readTextFileSync("/proc/self/maps").includes(library);
 
-Deno.test("vivid's two cameras are listed beside the simulated ones, and its other nodes are not", async () => {
-  await using provider = await CameraProvider.create({ sensorTimeoutMs: BASE.sensorTimeoutMs });
-  assert.deepEqual(provider.getCameraIdList(), ["0", "1", SINGLE, MULTI]);
-  assert.equal(provider.getCameraName(SINGLE), "vivid");
+const listed = await CameraProvider.create({ sensorTimeoutMs: BASE.sensorTimeoutMs });
+const ids = listed.getCameraIdList();
+const [name, ...paths] = [
+  listed.getCameraName(SINGLE),
+  ...[SINGLE, MULTI].map((id) => listed.getCameraCharacteristics(id).get("camhal.v4l2.device")),
+];
+await listed.close();
+
+Deno.test("vivid's two cameras are listed beside the simulated ones, and its other nodes are not", () => {
+  assert.deepEqual([name, ...ids], ["vivid", "0", "1", SINGLE, MULTI]);
   assert.ok(
     [...Deno.readDirSync("/dev")].filter(({ name }) => name.startsWith("video")).length > 4,
   );
 });
 
-/** Listing every node again would take most of the time. */
-const nodes = {};
+/** By its path, which is quicker than listing every node, and with the text over its bars turned off. */
 async function open({ camera = SINGLE, ...options } = {}) {
-  if (nodes[camera] === undefined) {
-    await using provider = await CameraProvider.create({ sensorTimeoutMs: BASE.sensorTimeoutMs });
-    for (const id of [SINGLE, MULTI]) {
-      nodes[id] = provider.getCameraCharacteristics(id).get("camhal.v4l2.device");
-    }
-  }
-  return await openCheckedCamera({ ...BASE, camera: "0", sensor: nodes[camera], ...options });
+  const opened = await openCheckedCamera({
+    ...BASE,
+    camera: "0",
+    sensor: paths[Number(camera === MULTI)],
+    ...options,
+  });
+  await opened.preview(1, control(opened, "OSD Text Mode", 2));
+  return opened;
 }
 
 for (
