@@ -39,7 +39,6 @@ onEachCamera("black_white", {}, async (station, figures) => {
 
 onEachCamera("burst_sameness_manual", {}, async (station, figures) => {
   const burst = times(50, manual((await findTarget(station)).lowIso));
-  await station.configure({ ...VGA, width: 320, height: 240 });
   const means = [
     ...await station.burst(burst, patchMeans),
     ...await station.burst(burst, patchMeans),
@@ -125,6 +124,7 @@ onEachCamera("param_flash_mode", {
   needs: (characteristics) => characteristics.get("flash.info.available"),
 }, async (station, figures) => {
   const half = longer((await findTarget(station)).lowIso, 0.5);
+  await station.configure(VGA);
   const lumaUnder = (mode) =>
     station.shoot(manual(half, { ...LINEAR, "flash.mode": mode }), async (frame) => {
       assert.equal(frame.result.get("flash.mode"), mode);

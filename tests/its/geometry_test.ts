@@ -53,6 +53,7 @@ onEachCamera("crop_regions", {
   const { lowIso } = await findTarget(station);
   const regions = [[0, 0], [0.5, 0], [0, 0.5], [0.5, 0.5], [0.25, 0.25]]
     .map((corner) => [...corner, 0.5, 0.5]);
+  await station.configure(VGA);
   const parts = await station.shoot(manual(lowIso), async (frame) => {
     const picture = await frame.picture();
     return regions.map((region) => thumbnailOf(picture, region));
@@ -71,6 +72,7 @@ onEachCamera("crop_regions", {
 onEachCamera("flip_mirror", { scene: TILES }, async (station, figures) => {
   const converged = await station.converge();
   const focus = { "lens.focusDistance": converged.require("lens.focusDistance") };
+  await station.configure(VGA);
   const seen = await station.shoot(manual(exposureOf(converged), focus), async (frame) => {
     const picture = await frame.picture();
     return samplesOf(picture, picture.luma, central(0.5));
@@ -115,21 +117,16 @@ function holdCircle(figures, circle, truth, where) {
 }
 
 onEachCamera("aspect_ratio_and_crop", { scene: ONE_CIRCLE }, async (station, figures) => {
-  const converged = await station.converge();
-  const request = {
-    ...AUTO,
-    "control.afMode": "OFF",
-    "lens.focusDistance": converged.require("lens.focusDistance"),
-  };
+  await station.converge();
   const raw = station.largest("RAW16");
   await station.configure(raw);
-  const truth = await station.shoot(request, circleIn);
+  const truth = await station.shoot(AUTO, circleIn);
   // RAW makes the sensor read its full array, and a small partner lets it bin.
   for (const format of [YUV, JPEG]) {
     for (const partner of [VGA, raw]) {
       for (const stream of station.streamsOf(format)) {
         await station.configure(stream, partner);
-        const circle = await station.shoot(request, circleIn);
+        const circle = await station.shoot(AUTO, circleIn);
         holdCircle(figures, circle, truth, JSON.stringify([stream, partner]));
       }
     }
@@ -146,6 +143,7 @@ onEachCamera("zoom", {
   const [low, high] = station.characteristic("control.zoomRatioRange");
   const ratios = range(10).map((step) => low + step * (high - low) / 9);
   await station.converge();
+  await station.configure(VGA);
   const [first, ...others] = await station.burst(
     ratios.map((ratio) => ({ ...AUTO, "control.zoomRatio": ratio })),
     circleIn,

@@ -16,9 +16,16 @@ import { exposureOf, extremesOf, manual, times } from "./support/requests.ts";
 import { JPEG, YUV } from "./support/station.ts";
 import { onEachCamera } from "./support/suite.ts";
 
+const NO_SLOW_FILTERS = {
+  "noiseReduction.mode": "OFF",
+  "colorCorrection.aberrationMode": "OFF",
+  "hotPixel.mode": "OFF",
+  "edge.mode": "OFF",
+};
+
 onEachCamera("jitter", {}, async (station, figures) => {
   await station.configure(station.streamsOf(YUV).at(-1));
-  const results = await station.burst(times(50, manual(extremesOf(station)[0])));
+  const results = await station.burst(times(50, manual(extremesOf(station)[0], NO_SLOW_FILTERS)));
   const gapsMs = rises(results.map((result) => result.get("sensor.timestamp")))
     .map((gap) => Number(gap) / 1e6);
   figures.hold("mean gap, ms", mean(gapsMs), ">", 30);

@@ -12,13 +12,13 @@ const FORMATS = { P: PRIVATE, Y: YUV, J: JPEG, R: "RAW16" };
 const LEVELS = ["LEGACY", "LIMITED", "FULL", "3"];
 const REPROCESSING = { P: "PRIVATE_REPROCESSING", Y: "YUV_REPROCESSING" };
 /** A blank, turned or wrongly cropped picture scores near 0. RAW is linear, which costs it a little. */
-const MIN_CORRELATION = 0.8;
+const MIN_CORRELATION = 0.9;
 
 const SCREEN = IS_FULL_SIZE ? { width: 1920, height: 1080 } : { width: 768, height: 432 };
 /** Just large enough for the four sizes to differ. */
 const profiles = profilesOf({
   array: { width: 832, height: 624 },
-  sizes: [[832, 468], [768, 432], [640, 480], [176, 144]]
+  sizes: [[832, 468], [768, 432], [640, 480], [320, 240]]
     .map(([width, height]) => ({ width, height })),
 });
 

@@ -65,7 +65,7 @@ export function extremesOf(station) {
 
 /**
  * The exposure that gives patch luma 0.5 under a linear curve and 3A's white balance, at the lowest,
- * middle and highest ISO. Leaves one VGA stream configured.
+ * middle and highest ISO. The preview's stream stays configured.
  */
 export async function findTarget(station) {
   const converged = await station.converge();

@@ -15,6 +15,7 @@ export const YUV = "YCBCR_420_888";
 export const PRIVATE = "IMPLEMENTATION_DEFINED";
 export const JPEG = "BLOB";
 export const VGA = { format: YUV, width: 640, height: 480 };
+const QVGA = { format: YUV, width: 320, height: 240 };
 
 const MAX_FRAMES_TO_CONVERGE = 90;
 
@@ -76,7 +77,7 @@ export class Station {
    * result. `outputs` picks configured outputs by their place.
    */
   async burst(requests, measure = ({ result }) => result, outputs = [...this.#outputs.keys()]) {
-    const template = this.#session.device.constructDefaultRequestSettings("STILL_CAPTURE");
+    const template = this.#template("STILL_CAPTURE");
     const measured = [];
     for (const [index, request] of requests.entries()) {
       const settings = template.with(Metadata.fromJSON(request));
@@ -100,22 +101,22 @@ export class Station {
     return await this.#measure(capture, outputs, measure, 0);
   }
 
-  /** Runs a preview until exposure, white balance and focus have settled, and gives its last result. */
+  /** Runs a 320x240 preview until 3A has settled, and gives its last result. The stream stays. */
   async converge() {
-    await this.configure(VGA);
-    const settings = this.#session.device.constructDefaultRequestSettings("PREVIEW");
-    const focused = settings.get("control.afMode") === "OFF" ? "INACTIVE" : "FOCUSED_LOCKED";
-    const canFocus = focused !== "INACTIVE";
+    await this.configure(QVGA);
+    const settings = this.#template("PREVIEW");
+    const canFocus = settings.get("control.afMode") !== "OFF";
     let trigger = "IDLE";
     for (let count = 0; count < MAX_FRAMES_TO_CONVERGE; count++) {
-      const focus = canFocus ? { "control.afMode": "AUTO", "control.afTrigger": trigger } : {};
-      using frame = await this.#session.capture(settings.with(Metadata.fromJSON(focus)));
+      using frame = await this.#session.capture(
+        settings.with({ "android.control.afTrigger": trigger }),
+      );
       const [ae, awb, af] = ["ae", "awb", "af"].map((name) =>
         frame.result.get(`control.${name}State`)
       );
       const isExposed = ae === "CONVERGED" && awb === "CONVERGED";
       // A plain card has nothing to focus on, so a scan that fails has ended too.
-      if (isExposed && [focused, "NOT_FOCUSED_LOCKED"].includes(af)) return frame.result;
+      if (isExposed && (!canFocus || af.endsWith("LOCKED"))) return frame.result;
       trigger = isExposed && af === "INACTIVE" ? "START" : "IDLE";
     }
     assert.fail(`3A did not converge in ${MAX_FRAMES_TO_CONVERGE} frames`);
@@ -123,6 +124,13 @@ export class Station {
 
   [Symbol.asyncDispose]() {
     return this.#owned.disposeAsync();
+  }
+
+  /** A lens that can focus does so on a trigger, and then stays where it is. */
+  #template(name) {
+    const settings = this.#session.device.constructDefaultRequestSettings(name);
+    const isFixed = settings.get("control.afMode") === "OFF";
+    return isFixed ? settings : settings.with({ "android.control.afMode": "AUTO" });
   }
 
   #idsOf(outputs) {
