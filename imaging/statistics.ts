@@ -3,18 +3,12 @@
 import type { Heap } from "../hal/heap.ts";
 import { HISTOGRAM_BUCKETS } from "./jobs/histogram.ts";
 import { FLOATS_PER_ZONE, ZONE_COLUMNS, ZONE_ROWS } from "./jobs/measure.ts";
-import { CHANNEL_OF_SITE, type RawImage } from "./raw_image.ts";
+import { CHANNEL_OF_SITE, type NoiseModel, type RawImage } from "./raw_image.ts";
 import { shadingAt, type ShadingMap } from "./shading.ts";
 import type { WorkerPool } from "./worker_pool.ts";
 
 export { HISTOGRAM_BUCKETS, ZONE_COLUMNS, ZONE_ROWS };
 export const ZONE_COUNT = ZONE_COLUMNS * ZONE_ROWS;
-
-/** The variance of a sample x, from 0 to 1, is shot * x + read. */
-export interface NoiseModel {
-  readonly shot: number;
-  readonly read: number;
-}
 
 /** One value for each zone, row by row. Levels run from 0 at black to 1 at white, before shading. */
 export interface Zones {

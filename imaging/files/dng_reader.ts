@@ -7,7 +7,7 @@ import { requireTag } from "../../hal/metadata/tags.ts";
 import type { Illuminant } from "../colour/calibration.ts";
 import { diagonal, IDENTITY, invert, type Matrix, multiply, transform } from "../colour/matrix.ts";
 import { D50 } from "../colour/spaces.ts";
-import type { NoiseModel } from "../statistics.ts";
+import type { NoiseModel } from "../raw_image.ts";
 import { readSamples } from "./dng_samples.ts";
 import { type FieldName, PHOTOMETRIC_CFA } from "./tiff.ts";
 import { type TiffDirectory, TiffFile } from "./tiff_reader.ts";

@@ -1,11 +1,10 @@
 // RAW rows made ready to demosaic: defects repaired, levels corrected, red and blue in register with
 // green. A row is its green sites and then, a plane on, its red or blue ones.
 
-import { mirror, type RawImage } from "../raw_image.ts";
-import type { Quality } from "../isp_settings.ts";
 import type { Aberration } from "../lens_model.ts";
+import { mirror, type NoiseModel, type RawImage } from "../raw_image.ts";
 import { shadingSiteLength } from "../shading.ts";
-import type { NoiseModel } from "../statistics.ts";
+import type { Quality } from "../isp_settings.ts";
 import { pitchOf, type Rows, type Workspace } from "./workspace.ts";
 
 /**
