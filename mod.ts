@@ -22,6 +22,7 @@ export type { TorchStatus } from "./machines/torch_chart.ts";
 export type { ResourceCost } from "./sensors/sensor.ts";
 export type { CameraDevice } from "./actors/camera_device.ts";
 export type { Inspector } from "./actors/provider_actor.ts";
+export { STATECHARTS } from "./machines/statecharts.ts";
 export type { Profile } from "./sensors/profiles.ts";
 export type { Motion, SceneOptions } from "./sensors/simulated/scene.ts";
 
@@ -51,6 +52,7 @@ export {
 } from "./client/checker/rules.ts";
 export { checkTrace, TraceChecker } from "./client/checker/trace_checker.ts";
 export { checkTraceFile } from "./client/checker/trace_file.ts";
+export { compactInspection } from "./client/compact_inspection.ts";
 export { packedSamples, toRgb } from "./client/pixels.ts";
 export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
 export { type Still, type StillFrame, type StillOptions, takeStill } from "./client/still.ts";

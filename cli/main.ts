@@ -6,6 +6,7 @@ import { HalError } from "../mod.ts";
 import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
+import { addInspectCommand } from "./inspect.ts";
 import { addMetadataCommand } from "./metadata.ts";
 import { addRunCommand } from "./run.ts";
 
@@ -16,6 +17,7 @@ const COMMANDS = [
   addRunCommand,
   addCheckCommand,
   addMetadataCommand,
+  addInspectCommand,
 ];
 const [EXIT_FAILED, EXIT_BAD_INPUT] = [1, 2];
 

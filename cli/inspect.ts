@@ -1,0 +1,58 @@
+// camhal inspect: a web page on a live camera or a saved trace, until Ctrl-C.
+
+import { type Command, InvalidArgumentError, Option } from "../deps/commander.ts";
+import { badInput, type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
+
+const HOSTED_INSPECTOR = "https://stately.ai/inspect";
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number from 0 to 65535.");
+}
+
+function parseWebAddress(text: string): URL {
+  const url = URL.parse(text);
+  if (url?.protocol === "http:" || url?.protocol === "https:") return url;
+  throw new InvalidArgumentError("It must be an http or https address.");
+}
+
+/** Resolves at the first Ctrl-C. A second is left to kill the process. */
+function interruption(): Promise<void> {
+  const names: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
+  return new Promise((resolve) => {
+    const interrupt = () => {
+      for (const name of names) Deno.removeSignalListener(name, interrupt);
+      resolve();
+    };
+    for (const name of names) Deno.addSignalListener(name, interrupt);
+  });
+}
+
+export function addInspectCommand(program: Command): void {
+  const command = program.command("inspect").description("watch a camera or a trace in a browser");
+  withCommonOptions(command)
+    .argument("[trace]", "a saved trace to show in place of a camera")
+    .option("--port <number>", "the loopback port to serve on (default: any free)", parsePort)
+    .addOption(
+      new Option("--stately [url]", "also serve a page that feeds Stately's inspector")
+        .preset(HOSTED_INSPECTOR).argParser(parseWebAddress),
+    )
+    .action(
+      async (trace: string | undefined, flags: CommonFlags & { port?: number; stately?: URL }) => {
+        const { camera, port, stately } = flags;
+        if (trace !== undefined && stately) {
+          throw badInput("--stately needs a live camera: a trace has no actors");
+        }
+        // Loaded here, so that the other commands do not pay for it.
+        const { startInspector } = await import("../inspector/server.ts");
+        const options = { ...providerOptionsOf(flags), camera, trace, port, stately };
+        await using inspector = await startInspector(options);
+        const interrupted = interruption();
+        console.log(inspector.url);
+        if (stately) console.log(`${inspector.url}stately`);
+        await interrupted;
+      },
+    );
+  const clock = command.options.find(({ long }) => long === "--clock")!;
+  clock.description = "(default: real)";
+}

@@ -1,0 +1,1 @@
+export { createInspector } from "npm:@statelyai/inspect@0.7.2";

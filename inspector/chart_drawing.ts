@@ -1,0 +1,30 @@
+// A statechart with its geometry. tools/chart_layout.ts makes these when the page is built.
+
+import type { ChartName } from "./protocol.ts";
+
+export interface DrawnState {
+  readonly path: string;
+  readonly name: string;
+  readonly box: readonly [x: number, y: number, width: number, height: number];
+  readonly isGroup: boolean;
+  readonly isInitial: boolean;
+}
+
+export interface DrawnArrow {
+  readonly from: string;
+  readonly to: string;
+  readonly label: string;
+  /** SVG path data. */
+  readonly route: string;
+}
+
+export interface Drawing {
+  /** The mode that it shows, or empty if it is the whole chart. */
+  readonly branch: string;
+  readonly width: number;
+  readonly height: number;
+  readonly states: readonly DrawnState[];
+  readonly arrows: readonly DrawnArrow[];
+}
+
+export type Drawings = Record<ChartName, readonly Drawing[]>;

@@ -1,0 +1,80 @@
+// Answers the page's requests.
+
+import { HalError } from "../mod.ts";
+import { ASSETS } from "./assets.ts";
+import { parseCommand } from "./commands.ts";
+import type { LiveCamera } from "./live_camera.ts";
+import { MAX_PICTURE_BYTES, type Update } from "./protocol.ts";
+import type { Recording } from "./recording.ts";
+import { expectOwnPage, guardHeaders, readBody, Refusal } from "./request_guard.ts";
+import type { StatelyFeed } from "./stately_feed.ts";
+
+export interface Subject {
+  readonly title: string;
+  readonly recording: Recording;
+  readonly live?: LiveCamera;
+  readonly stately?: { readonly feed: StatelyFeed; readonly url: URL };
+}
+
+type Reply = readonly [body: string | Uint8Array, contentType: string];
+
+const MAX_COMMAND_BYTES = 4096;
+
+const json = (value: unknown): Reply => [JSON.stringify(value), "application/json"];
+
+/** Waits if the page is up to date. */
+async function updateFor(query: URLSearchParams, subject: Subject): Promise<Update> {
+  const { title, recording, live } = subject;
+  const known = query.get("recording") === recording.id ? Number(query.get("after")) : 0;
+  if (known >= recording.revision) await recording.changed;
+  const { id: recordingId, revision, firstIndex } = recording;
+  const frames = recording.summariesAfter(known);
+  return { recordingId, revision, title, firstIndex, frames, live: live?.status };
+}
+
+async function get({ pathname, searchParams }: URL, subject: Subject): Promise<Reply> {
+  const { recording, stately } = subject;
+  if (pathname.startsWith("/stately") && !stately) {
+    throw new Refusal(404, "Start camhal inspect with --stately for this page");
+  }
+  const asset = ASSETS.get(pathname);
+  if (asset) return [await (await fetch(asset[0])).bytes(), asset[1]];
+  if (pathname === "/update") return json(await updateFor(searchParams, subject));
+  if (pathname === "/stately/url") return json(stately!.url);
+  const [, index, wantsPicture] = pathname.match(/^\/frames\/(\d+)(\.jpg)?$/) ?? [];
+  const frame = recording.at(Number(index));
+  if (frame && !wantsPicture) return json(frame.detail);
+  if (frame?.picture) return [frame.picture, "image/jpeg"];
+  throw new Refusal(404, `There is nothing at ${pathname}`);
+}
+
+async function post(request: Request, { pathname }: URL, { live }: Subject): Promise<Reply> {
+  if (!live) throw new Refusal(409, "A saved trace has no camera to control");
+  if (pathname === "/still") return [await live.takeStill(), "image/jpeg"];
+  if (pathname === "/picture") await live.showPicture(await readBody(request, MAX_PICTURE_BYTES));
+  else if (pathname === "/command") {
+    const body = await readBody(request, MAX_COMMAND_BYTES);
+    await live.obey(parseCommand(new TextDecoder().decode(body)));
+  } else throw new Refusal(404, `There is nothing at ${pathname}`);
+  return json({});
+}
+
+function httpStatusOf(error: unknown): number {
+  if (error instanceof Refusal) return error.httpStatus;
+  return error instanceof HalError && error.status === "ILLEGAL_ARGUMENT" ? 400 : 500;
+}
+
+export async function answer(request: Request, subject: Subject): Promise<Response> {
+  try {
+    expectOwnPage(request);
+    const [url, { stately }] = [new URL(request.url), subject];
+    if (stately && url.pathname === "/stately/feed") return stately.feed.accept(request);
+    const [body, type] =
+      await (request.method === "POST" ? post(request, url, subject) : get(url, subject));
+    const headers = guardHeaders(url.pathname === "/stately" ? stately?.url.origin : undefined);
+    return new Response(body as BodyInit, { headers: { ...headers, "content-type": type } });
+  } catch (error) {
+    const message = error instanceof Error ? error.message : String(error);
+    return new Response(message, { status: httpStatusOf(error), headers: guardHeaders() });
+  }
+}

@@ -1,0 +1,142 @@
+import assert from "node:assert/strict";
+import { chromium } from "playwright-core";
+import sharp from "../../deps/sharp.ts";
+import { runScript } from "../../mod.ts";
+import { SMALL } from "../support/cameras.ts";
+import { exists, readTrace, scratchFolder, testWith } from "../support/environment.ts";
+import { openInspector } from "./inspectors.ts";
+
+const NEEDS = { programs: ["chromium"] };
+
+async function openPage(url) {
+  const executablePath = Deno.env.get("PATH").split(":").map((folder) => `${folder}/chromium`)
+    .find(exists);
+  const browser = await chromium.launch({ executablePath });
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  const [errors, hosts] = [[], new Set()];
+  page.on("pageerror", (error) => errors.push(error));
+  page.on("request", (request) => hosts.add(new URL(request.url()).host));
+  await page.goto(url);
+  return {
+    page,
+    errors,
+    hosts,
+    press: (name) => page.getByRole("button", { name, exact: true }).click(),
+    lit: (chart, state) =>
+      page.locator(`[data-chart="${chart}"] .active[data-state="${state}"]`).waitFor(),
+    [Symbol.asyncDispose]: () => browser.close(),
+  };
+}
+
+const centrePixel = () =>
+  String(document.querySelector("canvas").getContext("2d").getImageData(318, 240, 4, 1).data);
+
+testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults", async () => {
+  await using inspector = await openInspector();
+  await using tab = await openPage(inspector.url);
+  const { page, press, lit } = tab;
+
+  await page.locator(".histogram path").first().waitFor();
+  const first = await page.evaluate(centrePixel);
+  await page.waitForFunction(`(${centrePixel})() !== "${first}"`);
+
+  await page.locator("canvas").click();
+  await lit("af", "FOCUSED_LOCKED");
+  assert.equal(
+    await page.locator('[data-chart="af"] .lit title').textContent(),
+    "SCAN_DONE [focus is good]",
+  );
+
+  // A search lasts a few frames, which a busy browser may not draw, so this scrubs back to it.
+  const track = page.getByRole("slider", { name: "Frame" });
+  await lit("ae", "CONVERGED");
+  const dimmedAt = Number(await track.getAttribute("aria-valuemax"));
+  await page.getByLabel("Light").fill("90");
+  const search = await inspector.untilFrame(({ index, charts }) =>
+    index > dimmedAt && charts.ae?.state === "on.SEARCHING"
+  );
+  await page.waitForFunction(
+    (index) => document.querySelector(".track").ariaValueMax > index,
+    search.index,
+  );
+  await press("Pause");
+  await page.getByLabel("Status").getByText("paused").waitFor();
+  const isAtSearch = async () => await track.getAttribute("aria-valuenow") <= search.index;
+  while (!await isAtSearch()) await track.press("ArrowLeft");
+  await lit("ae", "SEARCHING");
+  await page.locator(".messages h2").getByText(`frame ${search.frameNumber} `).waitFor();
+  assert.equal(await page.locator(".sequence").getByText("DECISION").count(), 3);
+
+  await press("buffer");
+  await page.locator(".timeline").getByRole("button", { name: "ERROR_BUFFER" }).click();
+  await page.locator(".incident.error").getByText("ERROR_BUFFER").waitFor();
+  assert.match(await page.locator(".mark.error").getAttribute("d"), /^M[\d.]+ 0V1$/);
+
+  await press("disconnect");
+  await page.locator(".timeline").getByRole("button", { name: "ERROR_DEVICE" }).waitFor();
+  await lit("af", "PASSIVE_FOCUSED");
+  await press("Take a still");
+  await page.waitForFunction(() => document.querySelector(".shooting img")?.naturalWidth === 640);
+
+  const background = { r: 200, g: 0, b: 0 };
+  const red = await sharp({ create: { width: 64, height: 48, channels: 3, background } }).png()
+    .toBuffer();
+  await page.evaluate((bytes) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([new Uint8Array(bytes)], "red.png"));
+    document.querySelector("main").dispatchEvent(new DragEvent("drop", { dataTransfer }));
+  }, [...red]);
+  await page.locator(".file.chosen").waitFor();
+  await page.waitForFunction(`((r, g) => r > 2 * g)(...(${centrePixel})().split(","))`);
+
+  await page.setViewportSize({ width: 390, height: 844 });
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  assert.deepEqual(tab.errors, []);
+  assert.deepEqual([...tab.hosts].filter(Boolean), [new URL(inspector.url).host]);
+});
+
+testWith(NEEDS, "a saved trace can be scrubbed, and markup in it stays text", async () => {
+  using folder = scratchFolder();
+  const script = folder.write("script.json", {
+    streams: [{ id: 0, format: "YCBCR_420_888", width: 320, height: 240 }],
+    steps: [{ capture: { count: 20 } }, { fault: { kind: "result" } }, { capture: { count: 2 } }],
+  });
+  const { tracePath } = await runScript(script, { ...SMALL, out: folder.path("out") });
+  const markup = "<img src=x id=injected>";
+  const lines = readTrace(tracePath).map((event) =>
+    JSON.stringify({
+      ...event,
+      reason: markup,
+      result: event.result && { ...event.result, [markup]: markup },
+    })
+  );
+  await using inspector = await openInspector({ trace: folder.write("t.jsonl", lines.join("\n")) });
+  await using tab = await openPage(inspector.url);
+  const { page } = tab;
+
+  await tab.lit("ae", "CONVERGED");
+  await page.getByRole("button", { name: "ERROR_RESULT 20" }).click();
+  await page.locator(".incident.error").getByText(markup).waitFor();
+  await page.getByRole("cell", { name: markup }).first().waitFor();
+  assert.equal(await page.locator("#injected, .controls").count(), 0);
+  await page.getByRole("slider", { name: "Frame" }).press("Home");
+  await page.locator(".messages h2").getByText("frame 0 ").waitFor();
+  assert.deepEqual(tab.errors, []);
+});
+
+testWith(NEEDS, "the Stately page passes the feed to the inspector that it embeds", async () => {
+  const page = `<body><script>
+    onmessage = ({ data }) => data.type === "@xstate.actor" && document.body.append(data.name + " ");
+    parent.postMessage({ type: "@statelyai.connected" }, "*");
+  </script>`;
+  await using standIn = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => new Response(page, { headers: { "content-type": "text/html" } }),
+  );
+  const stately = new URL(`http://127.0.0.1:${standIn.addr.port}/`);
+  await using inspector = await openInspector({ ...SMALL, stately });
+  await inspector.send({ type: "pause" });
+  await using tab = await openPage(`${inspector.url}stately`);
+  await tab.page.frameLocator("iframe").getByText(/provider .* af /).waitFor();
+  assert.deepEqual(tab.errors, []);
+});

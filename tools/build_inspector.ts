@@ -1,0 +1,50 @@
+// Bundles inspector/page/ into inspector/assets/, with the statecharts laid out.
+// With --check it writes nothing, and fails if a bundle differs from what the source gives.
+
+import * as esbuild from "esbuild";
+import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+import { drawCharts } from "./chart_layout.ts";
+
+const INSPECTOR = fileURLToPath(new URL("../inspector/", import.meta.url));
+const PREACT = Deno.readTextFileSync(new URL("../deps/preact.ts", import.meta.url))
+  .match(/npm:preact@[\d.]+/)![0];
+
+/** esbuild knows nothing of `npm:` specifiers or Deno's cache, so Deno finds the files. */
+const preactFromDeno: esbuild.Plugin = {
+  name: "preact",
+  setup(build) {
+    build.onResolve({ filter: /^(npm:)?preact/ }, async ({ path }) => {
+      const specifier = path.replace(/^preact/, PREACT);
+      await import(specifier);
+      return { path: fileURLToPath(import.meta.resolve(specifier)) };
+    });
+  },
+};
+
+const { outputFiles } = await esbuild.build({
+  absWorkingDir: INSPECTOR,
+  entryPoints: { page: "page/main.tsx", stately: "page/stately_bridge.ts" },
+  outdir: "assets",
+  bundle: true,
+  minify: true,
+  format: "esm",
+  target: "es2022",
+  write: false,
+  define: { DRAWINGS: JSON.stringify(await drawCharts()) },
+  banner: {
+    js: "// Built from inspector/page/ by: deno task inspector. page.js includes Preact (MIT).",
+  },
+  plugins: [preactFromDeno],
+});
+await esbuild.stop();
+
+for (const { path, text } of outputFiles) {
+  if (!Deno.args.includes("--check")) {
+    Deno.writeTextFileSync(path, text);
+  } else if (await Deno.readTextFile(path).catch(() => "") !== text) {
+    const name = `inspector/assets/${basename(path)}`;
+    console.error(`${name} does not match its source; run: deno task inspector`);
+    Deno.exitCode = 1;
+  }
+}
