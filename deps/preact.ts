@@ -1,2 +1,2 @@
-export { type ComponentChildren, h, render } from "npm:preact@11.3.0";
+export { type ComponentChildren, render } from "npm:preact@11.3.0";
 export { useEffect, useMemo, useRef, useState } from "npm:preact@11.3.0/hooks";

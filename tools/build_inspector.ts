@@ -26,6 +26,8 @@ const { outputFiles } = await esbuild.build({
   absWorkingDir: INSPECTOR,
   entryPoints: { page: "page/main.tsx", stately: "page/stately_bridge.ts" },
   outdir: "assets",
+  jsx: "automatic",
+  jsxImportSource: "preact",
   bundle: true,
   minify: true,
   format: "esm",

@@ -1,6 +1,5 @@
 // The camera's controls, the scene and the faults.
 
-import { h } from "../../deps/preact.ts";
 import type { Command } from "../commands.ts";
 import type { Control, LiveStatus, Scale, SceneState } from "../protocol.ts";
 import { Slider } from "./slider.tsx";

@@ -1,6 +1,6 @@
 // Fetches the chosen frame's messages and metadata, and shows them.
 
-import { h, useEffect, useMemo, useState } from "../../deps/preact.ts";
+import { useEffect, useMemo, useState } from "../../deps/preact.ts";
 import type { FrameDetail, FrameSummary } from "../protocol.ts";
 import { Messages } from "./messages.tsx";
 import { MetadataTable } from "./metadata_table.tsx";

@@ -1,6 +1,6 @@
 // The timeline's rows. Each is drawn in a box that is one unit wide for a frame, and one high.
 
-import { type ComponentChildren, h } from "../../deps/preact.ts";
+import type { ComponentChildren } from "../../deps/preact.ts";
 import { type FrameSummary, type Readings, ROUTINES } from "../protocol.ts";
 import { figure, stateName, toneOf } from "./wording.ts";
 

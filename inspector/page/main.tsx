@@ -2,7 +2,7 @@
 
 /// <reference lib="dom" />
 /// <reference lib="dom.iterable" />
-import { h, render, useEffect, useState } from "../../deps/preact.ts";
+import { render, useEffect, useState } from "../../deps/preact.ts";
 import type { Command } from "../commands.ts";
 import { type ChartName, MAX_PICTURE_BYTES, ROUTINES } from "../protocol.ts";
 import { ControlPanel } from "./control_panel.tsx";

@@ -1,6 +1,6 @@
 // One frame's messages, as a sequence diagram of the actors.
 
-import { h, useState } from "../../deps/preact.ts";
+import { useState } from "../../deps/preact.ts";
 import type { FrameDetail, Incident } from "../protocol.ts";
 
 /** The order that a frame goes through them. The streams come in the gap. */

@@ -1,6 +1,6 @@
 // One frame's request beside its result.
 
-import { h, useState } from "../../deps/preact.ts";
+import { useState } from "../../deps/preact.ts";
 import type { FrameDetail } from "../protocol.ts";
 
 const MAX_TEXT = 120;

@@ -1,6 +1,6 @@
 // The picture, with tap to focus, its histogram and the shutter button.
 
-import { h, useEffect, useRef, useState } from "../../deps/preact.ts";
+import { useEffect, useRef, useState } from "../../deps/preact.ts";
 import type { FrameSummary, LiveStatus } from "../protocol.ts";
 import { histogramOf } from "./histogram.ts";
 import { ask, type Send, useNewest } from "./server_link.ts";

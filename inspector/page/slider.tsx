@@ -1,6 +1,6 @@
 // A labelled slider for a quantity, on a linear or logarithmic scale.
 
-import { h, useState } from "../../deps/preact.ts";
+import { useState } from "../../deps/preact.ts";
 import type { Scale } from "../protocol.ts";
 import { useNewest } from "./server_link.ts";
 import { figure } from "./wording.ts";

@@ -1,6 +1,6 @@
 // One chart, with the active state and the last transition lit. A 3A chart shows its current mode.
 
-import { h, useMemo } from "../../deps/preact.ts";
+import { useMemo } from "../../deps/preact.ts";
 import type { Drawing, Drawings } from "../chart_drawing.ts";
 import type { ChartName, ChartPosition } from "../protocol.ts";
 import { stateName, toneOf } from "./wording.ts";

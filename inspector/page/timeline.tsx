@@ -1,6 +1,6 @@
 // Every kept frame from left to right, to scrub through, and a list of what went wrong.
 
-import { h, useMemo } from "../../deps/preact.ts";
+import { useMemo } from "../../deps/preact.ts";
 import type { FrameSummary } from "../protocol.ts";
 import { LANES } from "./lanes.tsx";
 
