@@ -1,14 +1,12 @@
 // Auto-exposure: follows the metered light, and meters the flash with a preflash during precapture.
 
-import { NS_PER_MS, NS_PER_SECOND } from "../../hal/clock.ts";
 import { clamp } from "../../hal/geometry.ts";
 import {
-  type ExposureLimits,
+  type ExposureSplit,
   splitExposure,
   stopsOf,
   stopsRange,
 } from "../../imaging/algorithms/exposure_program.ts";
-import { detectFlicker, flickerPeriodNs, type MainsHz } from "../../imaging/algorithms/flicker.ts";
 import {
   type LightReading,
   luxOfStops,
@@ -19,7 +17,13 @@ import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
 import { TORCH_POWER } from "../../sensors/sensor.ts";
 import type { Statistics } from "../frames.ts";
 import type { Rig } from "../rig.ts";
-import { sceneTuningOf } from "../setting_overrides.ts";
+import { type FlickerWatch, probeLimits, watchFlicker, withAntibanding } from "./antibanding.ts";
+import {
+  exposureLimitsOf,
+  extraStopsOf,
+  frameDurationOf,
+  manualExposureOf,
+} from "./exposure_request.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
 interface Reading extends LightReading {
@@ -40,11 +44,7 @@ interface Memory {
   readonly flashLux?: number;
   /** Frames that the preflash has been lit for. */
   readonly preflashFrames: number;
-  readonly flicker?: MainsHz;
-  /** The statistics before the newest, to compare bands with. */
-  readonly earlier?: Statistics;
-  /** Frames that were decided on before there were any statistics. */
-  readonly blindFrames: number;
+  readonly flicker: FlickerWatch;
 }
 
 type Now = Situation<"ae", Memory>;
@@ -63,9 +63,6 @@ const VIDEO_SPEED = 0.4;
 const EVIDENCE_STOPS = 1;
 /** Pupils take about this long to close. */
 const RED_EYE_FRAMES = 12;
-const MOTION_TRACKING_NS = 20 * NS_PER_MS;
-/** Bands that stand still are lost in the scene. The first frames get times that band it oppositely. */
-const PROBE_NS = [NS_PER_SECOND / 240, NS_PER_SECOND / 80];
 
 const modeOf = (now: Now) => now.settings.require("android.control.aeMode");
 const intentOf = (now: Now) => now.settings.require("android.control.captureIntent");
@@ -79,38 +76,6 @@ const flashModeOf = (now: Now) =>
 
 function speedOf(now: Now): number {
   return hasExternalFlash(now) ? 1 : intentOf(now).startsWith("VIDEO") ? VIDEO_SPEED : SPEED;
-}
-
-function mainsToAvoid({ settings, memory }: Now): MainsHz | undefined {
-  const mode = settings.require("android.control.aeAntibandingMode");
-  return mode === "AUTO" ? memory.flicker : mode === "OFF" ? undefined : mode === "50HZ" ? 50 : 60;
-}
-
-function withProbe(
-  { settings, memory, statistics, state }: Now,
-  limits: ExposureLimits,
-): ExposureLimits {
-  const isProbe = statistics === undefined && state !== "LOCKED" &&
-    settings.get("android.control.aeAntibandingMode") === "AUTO";
-  const probeNs = isProbe && PROBE_NS[memory.blindFrames - 1];
-  return probeNs
-    ? {
-      ...limits,
-      exposureNs: [limits.exposureNs[0], clamp(Math.round(probeNs), ...limits.exposureNs)],
-    }
-    : limits;
-}
-
-/** A lock holds the exposure time, and so what is known of flicker too. */
-function watchFlicker(
-  { memory: { earlier, flicker }, state }: Now,
-  statistics: Statistics,
-): Partial<Memory> {
-  if (statistics === earlier) return {};
-  return {
-    earlier: statistics,
-    flicker: state === "LOCKED" ? flicker : detectFlicker(statistics, earlier, flicker),
-  };
 }
 
 function read(now: Now, statistics: Statistics, earlier?: Reading): Reading {
@@ -131,26 +96,10 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
     flashModeOf(now) === "SINGLE" || modeOf(now) === "ON_ALWAYS_FLASH" ||
     (hasAutoFlash(now) && needsFlash(now));
 
-  function limitsOf(now: Now): ExposureLimits {
-    const [shortest, sensorLongest] = traits.exposureRangeNs;
-    const longest = intentOf(now) === "MOTION_TRACKING"
-      ? clamp(MOTION_TRACKING_NS, shortest, sensorLongest)
-      : sensorLongest;
-    const mains = mainsToAvoid(now);
-    const [minFps] = now.settings.require("android.control.aeTargetFpsRange");
-    return {
-      exposureNs: [shortest, clamp(Math.floor(NS_PER_SECOND / minFps), shortest, longest)],
-      sensitivity: traits.sensitivityRange,
-      boost: traits.boostRange,
-      preferredNs: sceneTuningOf(now.settings).preferredNs,
-      flickerPeriodNs: mains && flickerPeriodNs(mains),
-    };
-  }
+  const limitsOf = ({ settings, memory }: Now) =>
+    withAntibanding(settings, memory.flicker, exposureLimitsOf(settings, traits));
 
-  /** What the sensor needs on top of the metered exposure. */
-  const compensationOf = (now: Now) =>
-    now.settings.require("android.control.aeExposureCompensation") * traits.evPerCompensationStep +
-    (sceneTuningOf(now.settings).bias ?? 0) + filterOf(now);
+  const compensationOf = ({ settings }: Now) => extraStopsOf(settings, traits);
 
   /** The exposure that a reading asks for as far as the camera can go, and whether it can be trusted. */
   function goalOf(now: Now, reading: Reading): { stops: number; isFinal: boolean } {
@@ -216,6 +165,14 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
     return { memory: isGood(now) ? { stops } : { stops, flashLux: undefined }, causes };
   }
 
+  function splitOf(now: Now, stops: number): ExposureSplit {
+    const limits = limitsOf(now);
+    const planned = splitExposure(stops, limits);
+    const probe = now.state !== "LOCKED" &&
+      probeLimits(now.settings, now.memory.flicker, limits, planned.exposureNs);
+    return probe ? splitExposure(stops, probe) : planned;
+  }
+
   function flashPowerOf(now: Now): number {
     const isPreflash = now.state === "PRECAPTURE" && now.memory.preflashStops !== undefined;
     if (isPreflash || flashModeOf(now) === "TORCH") return TORCH_POWER;
@@ -230,7 +187,7 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
       stops: stopsOfLux(STARTING_LUX, aperture),
       precaptureFrame: 0,
       preflashFrames: 0,
-      blindFrames: 0,
+      flicker: { frames: 0 },
     },
 
     obey(now) {
@@ -254,14 +211,15 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
 
     run(now) {
       const { statistics, settings } = now;
-      if (statistics === undefined) return { memory: { blindFrames: now.memory.blindFrames + 1 } };
+      const flicker = watchFlicker(now.memory.flicker, statistics, now.state === "LOCKED");
+      if (statistics === undefined) return { memory: { flicker } };
       const isAmbient = statistics.flashPower === (flashModeOf(now) === "TORCH" ? TORCH_POWER : 0);
       const ambient = isAmbient ? read(now, statistics, now.memory.ambient) : now.memory.ambient;
       const isCancelled = settings.get("android.control.aePrecaptureTrigger") === "CANCEL";
       // With only flash-lit frames to go by, they stand in for the ambient light.
       const memory = {
         ...now.memory,
-        ...watchFlicker(now, statistics),
+        flicker,
         ambient: ambient ?? read(now, statistics),
         preflashFrames: now.memory.preflashFrames + Number(now.memory.preflashStops !== undefined),
       };
@@ -281,28 +239,17 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
         flashPower,
         flashShare: flashLux / (flashLux + ambientLux(now)),
         sceneLux: ambientLux(now),
-        flicker: memory.flicker,
+        flicker: memory.flicker.seen,
       };
-      if (modeOf(now) === "OFF") {
-        const exposureNs = Number(settings.require("android.sensor.exposureTime"));
-        const durationNs = Number(settings.require("android.sensor.frameDuration"));
-        return {
-          ...flash,
-          exposureNs,
-          sensitivity: settings.require("android.sensor.sensitivity"),
-          boost: settings.require("android.control.postRawSensitivityBoost"),
-          frameDurationNs: Math.max(durationNs, exposureNs, minDurationNs),
-        };
-      }
+      if (modeOf(now) === "OFF") return { ...flash, ...manualExposureOf(settings, minDurationNs) };
       const stops = flashLux === 0 || state === "LOCKED"
         ? memory.stops
         : flashPower < 1
         ? memory.preflashStops!
         : stopsOfLux(ambientLux(now) + flashLux, aperture);
-      const split = splitExposure(stops + compensationOf(now), withProbe(now, limitsOf(now)));
-      const [, maxFps] = settings.require("android.control.aeTargetFpsRange");
-      const shortestNs = Math.max(Math.floor(NS_PER_SECOND / maxFps), minDurationNs);
-      return { ...flash, ...split, frameDurationNs: Math.max(shortestNs, split.exposureNs) };
+      const split = splitOf(now, stops + compensationOf(now));
+      const frameDurationNs = frameDurationOf(settings, Math.max(minDurationNs, split.exposureNs));
+      return { ...flash, ...split, frameDurationNs };
     },
   };
 }

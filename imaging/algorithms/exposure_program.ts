@@ -9,8 +9,8 @@ export interface ExposureLimits {
   readonly sensitivity: Range;
   /** In hundredths, as android.control.postRawSensitivityBoost. */
   readonly boost: Range;
-  /** The longest time to use while there is clean gain to spare. Default: what a hand can hold. */
-  readonly preferredNs?: number;
+  /** The longest time to use while there is clean gain to spare. */
+  readonly preferredNs: number;
   /** Where the light pulses, times are whole multiples of this if they can be. */
   readonly flickerPeriodNs?: number;
 }
@@ -21,8 +21,6 @@ export interface ExposureSplit {
   readonly boost: number;
 }
 
-/** Short enough to hold by hand. */
-const STEADY_NS = 1e9 / 60;
 /** Clean enough to prefer to a longer exposure. */
 const CLEAN_SENSITIVITY = 400;
 
@@ -51,7 +49,7 @@ export function splitExposure(stops: number, limits: ExposureLimits): ExposureSp
 
 function splitFreely(stops: number, limits: ExposureLimits): ExposureSplit {
   const total = 2 ** stops * 100 / limits.boost[0];
-  const steadyNs = clamp(limits.preferredNs ?? STEADY_NS, ...limits.exposureNs);
+  const steadyNs = clamp(limits.preferredNs, ...limits.exposureNs);
   const forSteadyShutter = Math.min(total / steadyNs, CLEAN_SENSITIVITY);
   const forLongestShutter = total / limits.exposureNs[1];
   // Gain comes in whole steps, so it is rounded up and the time makes up the difference.

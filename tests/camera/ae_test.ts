@@ -30,7 +30,7 @@ Deno.test("AE brings a grey card to mid grey from moonlit room to full sun, rais
       last.get("control.postRawSensitivityBoost") > 100,
     ]);
   }
-  assert.deepEqual(splits.slice(1), [[5, 50, false], [17, "between", false], [38, 400, false], [
+  assert.deepEqual(splits.slice(1), [[5, 50, false], [16, "between", false], [38, 400, false], [
     67,
     "between",
     false,

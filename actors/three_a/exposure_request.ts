@@ -1,0 +1,50 @@
+// What a request asks of exposure, whatever the light: its limits, its compensation, its manual values.
+
+import type { CameraTraits } from "../../hal/camera_traits.ts";
+import { NS_PER_MS, NS_PER_SECOND } from "../../hal/clock.ts";
+import { clamp } from "../../hal/geometry.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { ExposureLimits, ExposureSplit } from "../../imaging/algorithms/exposure_program.ts";
+import { sceneTuningOf } from "../setting_overrides.ts";
+
+/** Short enough to hold by hand. */
+const STEADY_NS = NS_PER_SECOND / 60;
+const MOTION_TRACKING_NS = 20 * NS_PER_MS;
+
+export function exposureLimitsOf(settings: Metadata, traits: CameraTraits): ExposureLimits {
+  const [minFps] = settings.require("android.control.aeTargetFpsRange");
+  const isTracking = settings.get("android.control.captureIntent") === "MOTION_TRACKING";
+  const longest = Math.min(NS_PER_SECOND / minFps, isTracking ? MOTION_TRACKING_NS : Infinity);
+  return {
+    exposureNs: [traits.exposureRangeNs[0], clamp(Math.floor(longest), ...traits.exposureRangeNs)],
+    sensitivity: traits.sensitivityRange,
+    boost: traits.boostRange,
+    preferredNs: sceneTuningOf(settings).preferredNs ?? STEADY_NS,
+  };
+}
+
+/** What the sensor needs on top of the metered exposure. */
+export function extraStopsOf(settings: Metadata, { evPerCompensationStep }: CameraTraits): number {
+  return settings.require("android.control.aeExposureCompensation") * evPerCompensationStep +
+    (sceneTuningOf(settings).bias ?? 0) + settings.require("android.lens.filterDensity");
+}
+
+/** As short as the frame rate range allows, and at least `neededNs`. */
+export function frameDurationOf(settings: Metadata, neededNs: number): number {
+  const [, maxFps] = settings.require("android.control.aeTargetFpsRange");
+  return Math.max(Math.floor(NS_PER_SECOND / maxFps), neededNs);
+}
+
+export function manualExposureOf(
+  settings: Metadata,
+  minDurationNs: number,
+): ExposureSplit & { frameDurationNs: number } {
+  const exposureNs = Number(settings.require("android.sensor.exposureTime"));
+  const durationNs = Number(settings.require("android.sensor.frameDuration"));
+  return {
+    exposureNs,
+    sensitivity: settings.require("android.sensor.sensitivity"),
+    boost: settings.require("android.control.postRawSensitivityBoost"),
+    frameDurationNs: Math.max(durationNs, exposureNs, minDurationNs),
+  };
+}

@@ -1,0 +1,96 @@
+// Measures the bands that a pulsing light leaves. A rolling shutter exposes each row at its own time, so
+// the ratio of two frames is one sine wave down every column, whatever the scene.
+
+import { ZONE_COLUMNS, ZONE_COUNT, ZONE_ROWS, type Zones } from "../statistics.ts";
+
+/** The log of a level or of a ratio, for the well-measured zones of one row. */
+export interface BandRow {
+  readonly row: number;
+  readonly values: readonly number[];
+  /** Movement changes some zones of a row, and bands change them all. */
+  readonly median: number;
+}
+
+export interface Bands {
+  /** As a share of the light. */
+  readonly amplitude: number;
+  /** The standard error of `amplitude`. */
+  readonly uncertainty: number;
+  /** The share of the variance between rows that the wave explains. */
+  readonly fit: number;
+  /** How far a typical zone is from the wave. */
+  readonly scatter: number;
+}
+
+const DARK_LEVEL = 0.003;
+const CLIPPED_ZONE = 0.01;
+const MIN_ZONES_IN_ROW = 4;
+const MIN_ROWS = 18;
+
+const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
+const dot = (a: number[], b: number[]) => a.reduce((sum, value, at) => sum + value * b[at], 0);
+const medianOf = (values: readonly number[]) =>
+  Float32Array.from(values).sort()[values.length >> 1];
+const isMeasured = ({ green, clipped }: Zones, zone: number) =>
+  green[zone] > DARK_LEVEL && clipped[zone] < CLIPPED_ZONE;
+
+function centred(values: readonly number[]): number[] {
+  const mean = sumOf(values) / values.length;
+  return values.map((value) => value - mean);
+}
+
+/** `zones` over `reference`, or alone. Nothing if too much of either is clipped or black. */
+export function bandRows(zones: Zones, reference?: Zones): BandRow[] | undefined {
+  const rows = [];
+  for (let row = 0; row < ZONE_ROWS; row++) {
+    const values = [];
+    for (let zone = row * ZONE_COLUMNS; zone < (row + 1) * ZONE_COLUMNS; zone++) {
+      if (!isMeasured(zones, zone) || !isMeasured(reference ?? zones, zone)) continue;
+      values.push(Math.log(zones.green[zone] / (reference?.green[zone] ?? 1)));
+    }
+    if (values.length >= MIN_ZONES_IN_ROW) rows.push({ row, values, median: medianOf(values) });
+  }
+  return rows.length >= MIN_ROWS ? rows : undefined;
+}
+
+/** The least-squares sine with that many cycles down the frame. */
+export function fitBands(rows: readonly BandRow[], cycles: number): Bands {
+  const angles = rows.map(({ row }) => 2 * Math.PI * cycles * row / ZONE_ROWS);
+  const [cos, sin] = [Math.cos, Math.sin].map((wave) => centred(angles.map(wave)));
+  const profile = centred(rows.map(({ median }) => median));
+  const [cc, ss, cs] = [dot(cos, cos), dot(sin, sin), dot(cos, sin)];
+  const [pc, ps] = [dot(profile, cos), dot(profile, sin)];
+  const [a, b] = [pc * ss - ps * cs, ps * cc - pc * cs].map((term) => term / (cc * ss - cs * cs));
+  const misses = profile.map((value, at) => value - a * cos[at] - b * sin[at]);
+  const unexplained = dot(misses, misses);
+  return {
+    amplitude: Math.hypot(a, b),
+    uncertainty: Math.sqrt(2 * unexplained) / rows.length,
+    fit: 1 - unexplained / (dot(profile, profile) || 1),
+    scatter: medianOf(
+      rows.flatMap(({ values, median }, at) =>
+        values.map((value) => Math.abs(value - median + misses[at]))
+      ),
+    ),
+  };
+}
+
+/**
+ * From -1, if `zones` is `before` with bands taken away, to 1 if they were added. Scenes are mostly
+ * smooth, so bands make the steps from row to row larger.
+ */
+export function roughening(zones: Zones, before: Zones): number {
+  let [growth, change] = [0, 0];
+  for (let below = ZONE_COLUMNS; below < ZONE_COUNT; below++) {
+    const above = below - ZONE_COLUMNS;
+    const [now, then] = [zones, before].map((frame) =>
+      isMeasured(frame, above) && isMeasured(frame, below)
+        ? Math.log(frame.green[below] / frame.green[above])
+        : NaN
+    );
+    if (Number.isNaN(now + then)) continue;
+    growth += Math.abs(now) - Math.abs(then);
+    change += Math.abs(now - then);
+  }
+  return growth / (change || 1);
+}
