@@ -1,5 +1,6 @@
-// Autofocus: sweeps when triggered, and in the continuous modes whenever the picture's sharpness changes.
+// Autofocus: sweeps when triggered, and in the continuous modes whenever the scene changes.
 
+import { stopsOf } from "../../imaging/algorithms/exposure_program.ts";
 import {
   advanceSweep,
   type FocusSample,
@@ -7,12 +8,20 @@ import {
   startSweep,
   type Sweep,
 } from "../../imaging/algorithms/focus_search.ts";
+import {
+  extendWatch,
+  hasSceneChanged,
+  type SceneWatch,
+  startWatch,
+  type View,
+} from "../../imaging/algorithms/scene_change.ts";
 import { type AfCause, afChart } from "../../machines/af_chart.ts";
 import type { Rig } from "../rig.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
+/** The frames since the lens came to rest, and how they were measured. */
 interface Baseline {
-  readonly sharpness: number;
+  readonly scene: SceneWatch;
   readonly binning: number;
   readonly dioptres: number;
   readonly weights: Float32Array;
@@ -21,10 +30,7 @@ interface Baseline {
 interface Memory {
   readonly dioptres: number;
   readonly sweep?: Sweep;
-  /** How sharp the picture was when the last scan ended, and how that was measured. */
-  readonly resting?: Baseline;
-  /** Frames in a row that have differed from `resting`. */
-  readonly changedFrames: number;
+  readonly baseline?: Baseline;
   /** The last frame on which the picture was found to have changed. */
   readonly changeFrame?: number;
 }
@@ -33,8 +39,8 @@ type Now = Situation<"af", Memory>;
 
 /** Coarse steps across the lens's travel. Video takes smaller ones, which are easier to watch. */
 const STEPS = { still: 8, video: 16 };
-const RESCAN_RATIO = 1.2;
-const RESCAN_FRAMES = 2;
+/** AE takes about this long to follow a change, and what it does meanwhile is not another one. */
+const QUIET_FRAMES = 8;
 
 const modeOf = (now: Now) => now.settings.require("android.control.afMode");
 const isContinuous = (now: Now) => modeOf(now).startsWith("CONTINUOUS");
@@ -47,14 +53,20 @@ function sampleOf({ statistics, controls }: Now): FocusSample | undefined {
   };
 }
 
-function baselineOf(now: Now): Baseline {
-  const { sharpness, dioptres } = sampleOf(now)!;
+function viewOf({ statistics, controls: { weights } }: Now): View {
+  const { zones, exposureNs, sensitivity, lostStops, flashPower } = statistics!;
+  const { sharpness, level } = measureSharpness(zones, weights.af);
   return {
     sharpness,
-    dioptres,
-    binning: now.statistics!.binning,
-    weights: now.controls.weights.af,
+    lightStops: Math.log2(level) - stopsOf(exposureNs, sensitivity) + lostStops,
+    isFlashLit: flashPower > 0,
+    layout: zones.green.map((green, zone) => green * weights.af[zone] / level),
   };
+}
+
+function baselineOf(now: Now): Baseline {
+  const { binning, focusDioptres: dioptres } = now.statistics!;
+  return { scene: startWatch(viewOf(now)), dioptres, binning, weights: now.controls.weights.af };
 }
 
 export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
@@ -75,34 +87,30 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
     const sweep = advanceSweep(now.memory.sweep!, now.frameNumber, sample);
     if (sweep.phase !== "done") return { memory: { sweep, dioptres: sweep.dioptres } };
     return {
-      memory: { sweep: undefined, resting: baselineOf(now), changedFrames: 0 },
+      memory: { sweep: undefined, baseline: baselineOf(now) },
       causes: [{ type: "SCAN_DONE", isFocused: sweep.hasPeak }],
     };
   }
 
   /** Notices a change in the picture, and scans again if AF is free to. */
   function watch(now: Now): Step<Memory, AfCause> {
-    if (now.statistics === undefined) return {};
-    const [{ resting }, present] = [now.memory, baselineOf(now)];
+    const { statistics, frameNumber, memory: { baseline, changeFrame = -Infinity } } = now;
+    if (statistics === undefined) return {};
     const isFree = now.state.startsWith("PASSIVE");
-    const hasRegionMoved = present.weights !== resting?.weights;
+    if (now.controls.weights.af !== baseline?.weights) return react(now, isFree);
     // Another readout mode or lens position differs in sharpness too, and sets a new baseline.
-    const isComparable = present.binning === resting?.binning &&
-      present.dioptres === resting.dioptres;
-    if (hasRegionMoved ? !isFree : !isComparable) {
-      return { memory: { resting: present, changedFrames: 0 } };
-    }
-    const sharpnesses = [present.sharpness, resting!.sharpness];
-    const hasChanged = hasRegionMoved ||
-      Math.max(...sharpnesses) > RESCAN_RATIO * Math.min(...sharpnesses);
-    const changedFrames = hasChanged ? now.memory.changedFrames + 1 : 0;
-    if (changedFrames < RESCAN_FRAMES) return { memory: { changedFrames } };
-    const memory = {
-      resting: present,
-      changedFrames: 0,
-      changeFrame: hasRegionMoved ? undefined : now.frameNumber,
-    };
-    return isFree
+    const isComparable = statistics.binning === baseline.binning &&
+      statistics.focusDioptres === baseline.dioptres && frameNumber > changeFrame + QUIET_FRAMES;
+    if (!isComparable) return react(now, false);
+    const scene = extendWatch(baseline.scene, viewOf(now));
+    if (!hasSceneChanged(scene)) return { memory: { baseline: { ...baseline, scene } } };
+    const step = react(now, isFree);
+    return { ...step, memory: { ...step.memory, changeFrame: frameNumber } };
+  }
+
+  function react(now: Now, scans: boolean): Step<Memory, AfCause> {
+    const memory = { baseline: baselineOf(now) };
+    return scans
       ? { memory: { ...memory, ...newSweep(now) }, causes: [{ type: "SCAN_START" }] }
       : { memory };
   }
@@ -110,7 +118,7 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
   return {
     name: "af",
     chart: afChart,
-    initial: { dioptres: restingDioptres, changedFrames: 0 },
+    initial: { dioptres: restingDioptres },
 
     obey(now) {
       if (modeOf(now) === "OFF") {

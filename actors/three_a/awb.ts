@@ -18,6 +18,10 @@ interface Memory {
   readonly grey: Chroma;
   readonly estimate?: IlluminantEstimate;
   readonly framesSearching: number;
+  /** The picture's mean colour when the last search ended. */
+  readonly settledAverage?: Chroma;
+  /** Frames in a row, since then, whose estimate has been far from `grey`. */
+  readonly framesApart: number;
 }
 
 type Now = Situation<"awb", Memory>;
@@ -39,12 +43,13 @@ const SETTLED_DISTANCE = 0.01;
 const SPEED = 0.7;
 /** A black or ambiguous picture never gives a steady estimate, so a search has an end. */
 const MAX_SEARCH_FRAMES = 15;
+/** With few greys the estimate jumps as the view shifts. If the picture's colour holds, it must persist. */
+const PERSISTENT_FRAMES = 30;
 
 const modeOf = (now: Now) => now.settings.require("android.control.awbMode");
 
-function distanceToEstimate({ grey, estimate }: Memory): number {
-  return estimate ? Math.hypot(estimate.grey[0] - grey[0], estimate.grey[1] - grey[1]) : Infinity;
-}
+const distanceBetween = (a?: Chroma, b?: Chroma) =>
+  a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : Infinity;
 
 export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory, AwbCause> {
   const likely = module.likelyLight ??
@@ -54,12 +59,12 @@ export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory,
   return {
     name: "awb",
     chart: awbChart,
-    initial: { grey: likely.grey, framesSearching: 0 },
+    initial: { grey: likely.grey, framesSearching: 0, framesApart: 0 },
 
     obey(now) {
       const isLockOn = now.settings.require("android.control.awbLock");
       if (modeOf(now) !== "AUTO" || isLockOn === (now.state === "LOCKED")) return {};
-      const isGood = distanceToEstimate(now.memory) < SEARCH_DISTANCE;
+      const isGood = distanceBetween(now.memory.grey, now.memory.estimate?.grey) < SEARCH_DISTANCE;
       return {
         memory: { framesSearching: 0 },
         causes: [isLockOn ? { type: "LOCK" } : { type: "UNLOCK", isGood }],
@@ -76,10 +81,15 @@ export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory,
       if (modeOf(now) === "OFF" || statistics === undefined) return {};
       const estimate = isPulse && now.memory.estimate ||
         estimateIlluminant(statistics.zones, controls.weights.awb, calibration, likely);
-      const distance = distanceToEstimate({ ...now.memory, estimate });
-      const staysConverged = state === "CONVERGED" &&
-        (distance < SEARCH_DISTANCE || !estimate.isReliable);
-      if (state === "LOCKED" || staysConverged) return { memory: { estimate } };
+      const distance = distanceBetween(now.memory.grey, estimate.grey);
+      const isApart = estimate.isReliable && distance >= SEARCH_DISTANCE;
+      const framesApart = isApart ? now.memory.framesApart + 1 : 0;
+      const hasColourMoved =
+        distanceBetween(estimate.average, now.memory.settledAverage) > SEARCH_DISTANCE / 2;
+      const isOutdated = isApart && (hasColourMoved || framesApart >= PERSISTENT_FRAMES);
+      if (state === "LOCKED" || (state === "CONVERGED" && !isOutdated)) {
+        return { memory: { estimate, framesApart } };
+      }
 
       const framesSearching = state === "SEARCHING" ? now.memory.framesSearching + 1 : 0;
       const isDone = estimate.isReliable && distance < SETTLED_DISTANCE ||
@@ -87,7 +97,11 @@ export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory,
       const grey = blend(now.memory.grey, estimate.grey, isDone ? 1 : SPEED) as unknown as Chroma;
       const causes: AwbCause[] = state === "SEARCHING" ? [] : [{ type: "SCAN_START" }];
       if (isDone) causes.push({ type: "SCAN_DONE" });
-      return { memory: { grey, estimate, framesSearching }, causes };
+      const settledAverage = estimate.average;
+      return {
+        memory: { grey, estimate, framesSearching, settledAverage, framesApart: 0 },
+        causes,
+      };
     },
 
     decide(now) {

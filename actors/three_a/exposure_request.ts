@@ -9,17 +9,22 @@ import { sceneTuningOf } from "../setting_overrides.ts";
 
 /** Short enough to hold by hand. */
 const STEADY_NS = NS_PER_SECOND / 60;
+/** Clean enough to prefer to a longer exposure. */
+const CLEAN_SENSITIVITY = 400;
 const MOTION_TRACKING_NS = 20 * NS_PER_MS;
 
 export function exposureLimitsOf(settings: Metadata, traits: CameraTraits): ExposureLimits {
   const [minFps] = settings.require("android.control.aeTargetFpsRange");
   const isTracking = settings.get("android.control.captureIntent") === "MOTION_TRACKING";
   const longest = Math.min(NS_PER_SECOND / minFps, isTracking ? MOTION_TRACKING_NS : Infinity);
+  const { preferredNs } = sceneTuningOf(settings);
   return {
     exposureNs: [traits.exposureRangeNs[0], clamp(Math.floor(longest), ...traits.exposureRangeNs)],
     sensitivity: traits.sensitivityRange,
     boost: traits.boostRange,
-    preferredNs: sceneTuningOf(settings).preferredNs ?? STEADY_NS,
+    preferredNs: preferredNs ?? STEADY_NS,
+    // A scene mode that asks for a time would rather have noise than blur.
+    cleanSensitivity: preferredNs ? traits.sensitivityRange[1] : CLEAN_SENSITIVITY,
   };
 }
 

@@ -11,6 +11,8 @@ export interface ExposureLimits {
   readonly boost: Range;
   /** The longest time to use while there is clean gain to spare. */
   readonly preferredNs: number;
+  /** The most gain to prefer to a time longer than that. */
+  readonly cleanSensitivity: number;
   /** Where the light pulses, times are whole multiples of this if they can be. */
   readonly flickerPeriodNs?: number;
 }
@@ -20,9 +22,6 @@ export interface ExposureSplit {
   readonly sensitivity: number;
   readonly boost: number;
 }
-
-/** Clean enough to prefer to a longer exposure. */
-const CLEAN_SENSITIVITY = 400;
 
 export function stopsOf(exposureNs: number, sensitivity: number, boost = 100): number {
   return Math.log2(exposureNs * sensitivity * boost / 100);
@@ -50,7 +49,7 @@ export function splitExposure(stops: number, limits: ExposureLimits): ExposureSp
 function splitFreely(stops: number, limits: ExposureLimits): ExposureSplit {
   const total = 2 ** stops * 100 / limits.boost[0];
   const steadyNs = clamp(limits.preferredNs, ...limits.exposureNs);
-  const forSteadyShutter = Math.min(total / steadyNs, CLEAN_SENSITIVITY);
+  const forSteadyShutter = Math.min(total / steadyNs, limits.cleanSensitivity);
   const forLongestShutter = total / limits.exposureNs[1];
   // Gain comes in whole steps, so it is rounded up and the time makes up the difference.
   const sensitivity = clamp(

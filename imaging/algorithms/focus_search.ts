@@ -1,5 +1,6 @@
 // Contrast autofocus. The lens moves on every frame although each answer comes two frames late: coarse
-// steps until the peak is enclosed, three fine ones about it, and a fitted curve for the rest.
+// steps until the peak is enclosed, three fine ones about it, and a fitted curve for the rest. If two
+// frames at one position disagree, the camera is shaking, and the fine steps are widened and averaged.
 
 import { clamp } from "../../hal/geometry.ts";
 import type { Zones } from "../statistics.ts";
@@ -15,7 +16,7 @@ export interface FocusSample {
 }
 
 export interface Sweep {
-  readonly phase: "coarse" | "fine" | "settling" | "done";
+  readonly phase: "coarse" | "fine" | "averaging" | "settling" | "done";
   /** Where the lens should be for this frame. */
   readonly dioptres: number;
   readonly hasPeak: boolean;
@@ -24,6 +25,10 @@ export interface Sweep {
   readonly step: number;
   /** The span that coarse steps have covered. */
   readonly covered: readonly [far: number, near: number];
+  /** Whether sharpness fell further than shake could have made it. */
+  readonly isPeakClear: boolean;
+  /** What the fine steps are about, and those that are still to come. */
+  readonly centre: number;
   readonly finePlan: readonly number[];
   /** Of this phase. */
   readonly samples: readonly FocusSample[];
@@ -34,9 +39,15 @@ export interface Sweep {
 
 /** Contrast must stand this far above the noise's own. */
 const MIN_SIGNAL_TO_NOISE = 0.2;
-/** A peak is enclosed once sharpness falls to this share of it. */
+/** There is a peak if sharpness falls to this share of it. */
 const PEAK_DROP = 0.85;
+/** Shake can give a smaller drop than this, so the coarse steps go on until they see one. */
+const CLEAR_DROP = 0.55;
 const FINE_STEP_DIOPTRES = 0.6;
+/** In units of a fine step. The first is taken twice, to see whether frames agree. */
+const FINE_PLAN = [-1, -1, 0, 1];
+const AVERAGING_PLAN = [2, 0, -2, 0, 2, -2, 2, 0, -2];
+const AGREEING_RATIO = 1.03;
 /** Clipping and noise differ too much to compare frames whose levels are this far apart. */
 const MAX_LEVEL_RATIO = 2;
 
@@ -60,6 +71,8 @@ export function startSweep(
     phase: "coarse",
     hasPeak: false,
     covered: [lens.dioptres, lens.dioptres],
+    isPeakClear: false,
+    centre: lens.dioptres,
     finePlan: [],
     samples: [],
     phaseFrame: frameNumber,
@@ -86,6 +99,10 @@ export function advanceSweep(before: Sweep, frameNumber: number, sample?: FocusS
     case "coarse":
       return stepCoarse(sweep, frameNumber, isAnswered);
     case "fine":
+      return isShaken(sweep.samples)
+        ? startAveraging(sweep, frameNumber)
+        : stepFine(sweep, frameNumber, isAnswered);
+    case "averaging":
       return stepFine(sweep, frameNumber, isAnswered);
     default:
       return last?.dioptres === sweep.dioptres ? { ...sweep, phase: "done" } : sweep;
@@ -107,9 +124,9 @@ function sharpestOf(samples: readonly FocusSample[]): FocusSample | undefined {
 function stepCoarse(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep {
   const { samples, covered: [far, near], maxDioptres } = sweep;
   const best = sharpestOf(samples);
-  const fallsTowards = (step: number) =>
+  const fallsTowards = (step: number, drop = CLEAR_DROP) =>
     samples.some(({ dioptres, sharpness }) =>
-      (dioptres - best!.dioptres) * step > 0 && sharpness < best!.sharpness * PEAK_DROP
+      (dioptres - best!.dioptres) * step > 0 && sharpness < best!.sharpness * drop
     );
   for (const step of [sweep.step, -sweep.step]) {
     const edge = step > 0 ? near : far;
@@ -121,18 +138,45 @@ function stepCoarse(sweep: Sweep, frameNumber: number, isAnswered: boolean): Swe
   const isClosed = (step: number) =>
     fallsTowards(step) || samples.some(({ dioptres }) => dioptres === (step > 0 ? maxDioptres : 0));
   if (!isAnswered && !(isClosed(1) && isClosed(-1))) return sweep;
-  // With nothing to focus on, the far end is the least wrong place to rest.
-  if (!fallsTowards(1) && !fallsTowards(-1)) return enter("settling", sweep, frameNumber, 0);
-  const reach = Math.min(FINE_STEP_DIOPTRES, maxDioptres / 2);
-  const centre = clamp(peakOf(samples), reach, maxDioptres - reach);
+  if (!fallsTowards(1, PEAK_DROP) && !fallsTowards(-1, PEAK_DROP)) {
+    return giveUp(sweep, frameNumber);
+  }
+  const isPeakClear = fallsTowards(1) || fallsTowards(-1);
+  const found = { ...sweep, hasPeak: true, isPeakClear, centre: peakOf(samples) };
+  return followPlan("fine", found, frameNumber, FINE_PLAN);
+}
+
+/** With nothing to focus on, the far end is the least wrong place to rest. */
+function giveUp(sweep: Sweep, frameNumber: number): Sweep {
+  return enter("settling", { ...sweep, hasPeak: false }, frameNumber, 0);
+}
+
+function followPlan(
+  phase: Sweep["phase"],
+  sweep: Sweep,
+  frameNumber: number,
+  plan: readonly number[],
+): Sweep {
+  const widest = Math.max(...plan);
+  const reach = Math.min(widest * FINE_STEP_DIOPTRES, sweep.maxDioptres / 2);
+  const centre = clamp(sweep.centre, reach, sweep.maxDioptres - reach);
   const towards = Math.sign(centre - sweep.dioptres) || 1;
-  const finePlan = [centre, centre + towards * reach];
-  return enter(
-    "fine",
-    { ...sweep, hasPeak: true, finePlan },
-    frameNumber,
-    centre - towards * reach,
+  const [first, ...finePlan] = plan.map((steps) =>
+    clamp(centre + towards * reach * steps / widest, 0, sweep.maxDioptres)
   );
+  return enter(phase, { ...sweep, finePlan }, frameNumber, first);
+}
+
+function isShaken([first, second]: readonly FocusSample[]): boolean {
+  if (second === undefined || first.dioptres !== second.dioptres) return false;
+  const pair = [first.sharpness, second.sharpness];
+  return Math.max(...pair) > AGREEING_RATIO * Math.min(...pair);
+}
+
+function startAveraging(sweep: Sweep, frameNumber: number): Sweep {
+  return sweep.isPeakClear
+    ? followPlan("averaging", sweep, frameNumber, AVERAGING_PLAN)
+    : giveUp(sweep, frameNumber);
 }
 
 function stepFine(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep {
@@ -144,9 +188,13 @@ function stepFine(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep
 
 /** Contrast falls as one over the blur's width, so its inverse squared is near to a parabola. */
 function peakOf(samples: readonly FocusSample[]): number {
-  const best = sharpestOf(samples)!;
-  const byPosition = [...new Map(samples.map((sample) => [sample.dioptres, sample])).values()]
+  const byPosition = [...Map.groupBy(samples, ({ dioptres }) => dioptres).values()]
+    .map((group) => ({
+      ...group[0],
+      sharpness: group.reduce((sum, { sharpness }) => sum + sharpness, 0) / group.length,
+    }))
     .sort((a, b) => a.dioptres - b.dioptres);
+  const best = sharpestOf(byPosition)!;
   const at = byPosition.findIndex(({ dioptres }) => dioptres === best.dioptres);
   const three = byPosition.slice(clamp(at - 1, 0, Math.max(0, byPosition.length - 3))).slice(0, 3);
   if (three.length < 3 || three.some(({ sharpness }) => sharpness === 0)) return best.dioptres;

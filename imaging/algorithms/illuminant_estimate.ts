@@ -3,13 +3,15 @@
 // they are few or disagree, the estimate leans to what the light is likely to be.
 
 import { clamp } from "../../hal/geometry.ts";
-import { type Chroma, type ColourCalibration, MAX_MIRED } from "../colour/calibration.ts";
+import { type Chroma, chromaOf, type ColourCalibration, MAX_MIRED } from "../colour/calibration.ts";
 import { blend } from "../colour/matrix.ts";
 import { ZONE_COUNT, type Zones } from "../statistics.ts";
-import { brightLevel } from "./zone_weights.ts";
+import { brightLevel, weightedMean } from "./zone_weights.ts";
 
 export interface IlluminantEstimate {
   readonly grey: Chroma;
+  /** The mean colour of the picture. A change of light moves it, and a shaking hand does not. */
+  readonly average: Chroma;
   /** False while the frame is mostly clipped or black. */
   readonly isReliable: boolean;
 }
@@ -63,12 +65,14 @@ export function estimateIlluminant(
     }
   }
   const isReliable = usable > 0.5;
-  if (votes.length === 0) return { grey: likely.grey, isReliable };
+  const levelOf = (channel: Float32Array) => Math.max(weightedMean(channel, weights), DARK_LEVEL);
+  const average = chromaOf([zones.red, zones.green, zones.blue].map(levelOf));
+  if (votes.length === 0) return { grey: likely.grey, average, isReliable };
   const start = busiestLight(votes, calibration.locate(...likely.grey).mired, likely.miredSpread);
   const { grey, support } = climbToAgreement(votes, start);
   const agreement = Math.min(1, support / total / FULL_TRUST_SHARE);
   const trust = agreement ** 2 * (3 - 2 * agreement);
-  return { grey: blend(likely.grey, grey, trust) as unknown as Chroma, isReliable };
+  return { grey: blend(likely.grey, grey, trust) as unknown as Chroma, average, isReliable };
 }
 
 /** The mean colour of the votes for the temperature that has most, allowing for its likelihood. */

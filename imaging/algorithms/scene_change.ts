@@ -1,0 +1,70 @@
+// Notices that what AF rests on has changed. A shaking hand blurs each frame differently, so one frame's
+// sharpness says little: a change counts once it holds steady, or once it shows in a long average.
+
+import { ZONE_COUNT } from "../statistics.ts";
+
+/** One frame, as AF's regions see it. */
+export interface View {
+  readonly sharpness: number;
+  /** The log2 of the level for one unit of exposure. */
+  readonly lightStops: number;
+  readonly isFlashLit: boolean;
+  /** Each zone's share of the regions' light. */
+  readonly layout: Float32Array;
+}
+
+export interface SceneWatch {
+  /** The frames that the watch began with. */
+  readonly resting: readonly View[];
+  readonly recent: readonly View[];
+}
+
+const STEADY_FRAMES = 3;
+const STEADY_RATIO = 1.03;
+const CHANGED_RATIO = 1.2;
+/** About one sway of a hand. */
+const AVERAGED_FRAMES = 20;
+const CHANGED_AVERAGE_RATIO = 1.6;
+const CHANGED_LIGHT_STOPS = 1.5;
+/** This share of the light has moved to other zones. */
+const CHANGED_LAYOUT = 0.15;
+
+const sharpnessesOf = (views: readonly View[]) => views.map(({ sharpness }) => sharpness);
+const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
+const isWithin = (ratio: number, values: readonly number[]) =>
+  Math.max(...values) <= ratio * Math.min(...values);
+
+export const startWatch = (view: View): SceneWatch => ({ resting: [view], recent: [] });
+
+export function extendWatch({ resting, recent }: SceneWatch, view: View): SceneWatch {
+  // A frame joins `resting` only after it has been judged, or a change would hide itself.
+  const judged = resting.length < AVERAGED_FRAMES && recent.at(-STEADY_FRAMES);
+  return {
+    resting: judged ? [...resting, judged] : resting,
+    recent: [...recent, view].slice(-AVERAGED_FRAMES),
+  };
+}
+
+function movedShare(a: View, b: View): number {
+  let moved = 0;
+  for (let zone = 0; zone < ZONE_COUNT; zone++) moved += Math.abs(a.layout[zone] - b.layout[zone]);
+  return moved / 2;
+}
+
+function differs(view: View, resting: readonly View[]): boolean {
+  const isRelit = (other: View) =>
+    view.isFlashLit === other.isFlashLit &&
+    Math.abs(view.lightStops - other.lightStops) > CHANGED_LIGHT_STOPS;
+  return resting.every(isRelit) ||
+    resting.every((other) => movedShare(view, other) > CHANGED_LAYOUT) ||
+    resting.every(({ sharpness }) => view.sharpness > sharpness * CHANGED_RATIO) ||
+    resting.every(({ sharpness }) => view.sharpness * CHANGED_RATIO < sharpness);
+}
+
+export function hasSceneChanged({ resting, recent }: SceneWatch): boolean {
+  if (recent.length < STEADY_FRAMES) return false;
+  const isSteady = isWithin(STEADY_RATIO, sharpnessesOf(recent.slice(-STEADY_FRAMES)));
+  if (isSteady && differs(recent.at(-1)!, resting)) return true;
+  const totals = [resting, recent].map((views) => sumOf(sharpnessesOf(views)));
+  return resting.length === AVERAGED_FRAMES && !isWithin(CHANGED_AVERAGE_RATIO, totals);
+}
