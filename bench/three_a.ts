@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { printMachine, report } from "./report.ts";
 import { COLOUR_LIMITS, DAYLIGHT, measureColour, measureWhiteBalance } from "./three_a/colour.ts";
 import { EXPOSURE_LIMITS, measureSteps } from "./three_a/exposure.ts";
-import { FOCUS_LIMITS, measureLocks } from "./three_a/focus.ts";
+import { FOCUS_LIMITS, measureLocks, measureShake } from "./three_a/focus.ts";
 import { meanOf } from "./three_a/viewfinder.ts";
 
 const CAMERAS = ["0", "1"];
@@ -53,6 +53,21 @@ async function reportFocus(source: string): Promise<void> {
   report(`AF worst error, ${of}`, worst(locks, "error"), "dioptre", { max: FOCUS_LIMITS.error });
 }
 
+async function reportShake(): Promise<void> {
+  const runs = [];
+  for (const source of SOURCES.filter((source) => source !== "grey")) {
+    runs.push(
+      ...await overLights(async (
+        lux,
+        seed,
+      ) => [await measureShake({ seed, scene: { source, lux } })]),
+    );
+  }
+  report(`AF under shake, most scans, of ${runs.length}`, worst(runs, "scans"), "in 5 s");
+  report("AF under shake, mean error", meanOf(runs.map(({ error }) => error)), "dioptre");
+  report("AF under shake, worst error", worst(runs, "error"), "dioptre");
+}
+
 async function reportColour(camera: string): Promise<void> {
   const errors = await overLights((lux, seed) =>
     measureWhiteBalance({ camera, seed, scene: { lux } })
@@ -69,4 +84,5 @@ async function reportColour(camera: string): Promise<void> {
 printMachine();
 for (const camera of CAMERAS) await reportColour(camera);
 for (const source of SOURCES) await reportFocus(source);
+await reportShake();
 for (const camera of CAMERAS) await reportExposure(camera);

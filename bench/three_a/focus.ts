@@ -38,3 +38,17 @@ export async function measureLocks(
   }
   return locks;
 }
+
+/** Continuous AF on a subject at 0.4 m, for five seconds of a hand's shake. */
+export async function measureShake(setup: Setup): Promise<{ scans: number; error: number }> {
+  const scene = { ...setup.scene, distance: 0.4, motion: true };
+  await using camera = await openViewfinder({ ...setup, scene });
+  const results = await camera.stream(150);
+  const isScanning = results.map((result) =>
+    result.get("android.control.afState") === "PASSIVE_SCAN"
+  );
+  return {
+    scans: isScanning.filter((scans, at) => scans && !isScanning[at - 1]).length,
+    error: Math.abs(results.at(-1)!.require("android.lens.focusDistance") - 1 / scene.distance),
+  };
+}

@@ -26,6 +26,8 @@ const DARK_LEVEL = 0.003;
 const CLIPPED_ZONE = 0.01;
 const MIN_ZONES_IN_ROW = 4;
 const MIN_ROWS = 18;
+/** Smaller steps in level than this are noise. */
+const SMALLEST_STEP = 0.003;
 
 const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 const dot = (a: number[], b: number[]) => a.reduce((sum, value, at) => sum + value * b[at], 0);
@@ -76,21 +78,19 @@ export function fitBands(rows: readonly BandRow[], cycles: number): Bands {
 }
 
 /**
- * From -1, if `zones` is `before` with bands taken away, to 1 if they were added. Scenes are mostly
- * smooth, so bands make the steps from row to row larger.
+ * Above 0 if `zones` is `before` with bands added, and below if they were taken away. Most of a scene is
+ * smooth, and bands spoil its smallest steps from row to row the most, so steps count by their log.
  */
 export function roughening(zones: Zones, before: Zones): number {
-  let [growth, change] = [0, 0];
+  let growth = 0;
   for (let below = ZONE_COLUMNS; below < ZONE_COUNT; below++) {
     const above = below - ZONE_COLUMNS;
     const [now, then] = [zones, before].map((frame) =>
       isMeasured(frame, above) && isMeasured(frame, below)
-        ? Math.log(frame.green[below] / frame.green[above])
+        ? Math.abs(Math.log(frame.green[below] / frame.green[above])) + SMALLEST_STEP
         : NaN
     );
-    if (Number.isNaN(now + then)) continue;
-    growth += Math.abs(now) - Math.abs(then);
-    change += Math.abs(now - then);
+    growth += Math.log(now / then) || 0;
   }
-  return growth / (change || 1);
+  return growth / ZONE_COUNT;
 }

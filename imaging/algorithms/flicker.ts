@@ -24,8 +24,6 @@ const MIN_AMPLITUDE_OVER_SCATTER = 3;
 const MIN_CYCLES = 1.2;
 /** A lamp that swings by less than this share of its light counts as steady. */
 const MIN_DEPTH = 0.1;
-/** A scene's own gradients can make new bands seem to smooth it by this much. */
-const CHANCE_SMOOTHING = -0.15;
 
 export const flickerPeriodNs = (mains: MainsHz): number => NS_PER_SECOND / (2 * mains);
 
@@ -70,7 +68,7 @@ export function detectFlicker(
     // Bands that should have stood still change only when the pulsing starts or stops.
     const isSwitched = found.amplitude > visibility(frame, before, found.mains);
     const hasStopped = isSwitched &&
-      (known === found.mains || roughening(zones, before.zones) < CHANCE_SMOOTHING);
+      (known === found.mains || roughening(zones, before.zones) < 0);
     return hasStopped ? undefined : found.mains;
   }
   if (known === undefined) return undefined;

@@ -21,6 +21,8 @@ export interface SceneWatch {
 
 const STEADY_FRAMES = 3;
 const STEADY_RATIO = 1.03;
+/** No hand holds this still for so long. */
+const AT_REST_FRAMES = 10;
 const CHANGED_RATIO = 1.2;
 /** About one sway of a hand. */
 const AVERAGED_FRAMES = 20;
@@ -52,19 +54,21 @@ function movedShare(a: View, b: View): number {
 }
 
 function differs(view: View, resting: readonly View[]): boolean {
-  const isRelit = (other: View) =>
-    view.isFlashLit === other.isFlashLit &&
-    Math.abs(view.lightStops - other.lightStops) > CHANGED_LIGHT_STOPS;
-  return resting.every(isRelit) ||
+  const [first] = resting;
+  const isRelit = view.isFlashLit === first.isFlashLit &&
+    Math.abs(view.lightStops - first.lightStops) > CHANGED_LIGHT_STOPS;
+  return isRelit ||
     resting.every((other) => movedShare(view, other) > CHANGED_LAYOUT) ||
     resting.every(({ sharpness }) => view.sharpness > sharpness * CHANGED_RATIO) ||
     resting.every(({ sharpness }) => view.sharpness * CHANGED_RATIO < sharpness);
 }
 
 export function hasSceneChanged({ resting, recent }: SceneWatch): boolean {
-  if (recent.length < STEADY_FRAMES) return false;
-  const isSteady = isWithin(STEADY_RATIO, sharpnessesOf(recent.slice(-STEADY_FRAMES)));
-  if (isSteady && differs(recent.at(-1)!, resting)) return true;
+  const isSteadyFor = (frames: number) =>
+    recent.length >= frames && isWithin(STEADY_RATIO, sharpnessesOf(recent.slice(-frames)));
+  if (isSteadyFor(STEADY_FRAMES) && differs(recent.at(-1)!, resting)) return true;
+  // Focus that was found on the move can be bettered once the movement ends.
+  if (isSteadyFor(AT_REST_FRAMES) && !isWithin(CHANGED_RATIO, sharpnessesOf(resting))) return true;
   const totals = [resting, recent].map((views) => sumOf(sharpnessesOf(views)));
   return resting.length === AVERAGED_FRAMES && !isWithin(CHANGED_AVERAGE_RATIO, totals);
 }
