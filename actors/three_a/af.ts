@@ -11,6 +11,7 @@ import {
 import {
   extendWatch,
   hasSceneChanged,
+  isAtRest,
   type SceneWatch,
   startWatch,
   type View,
@@ -31,6 +32,8 @@ interface Memory {
   readonly dioptres: number;
   readonly sweep?: Sweep;
   readonly baseline?: Baseline;
+  /** Whether the last scan was shaken, and so is worth doing again when the camera is at rest. */
+  readonly isRough?: boolean;
   /** The last frame on which the picture was found to have changed. */
   readonly changeFrame?: number;
 }
@@ -87,7 +90,7 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
     const sweep = advanceSweep(now.memory.sweep!, now.frameNumber, sample);
     if (sweep.phase !== "done") return { memory: { sweep, dioptres: sweep.dioptres } };
     return {
-      memory: { sweep: undefined, baseline: baselineOf(now) },
+      memory: { sweep: undefined, baseline: baselineOf(now), isRough: sweep.wasShaken },
       causes: [{ type: "SCAN_DONE", isFocused: sweep.hasPeak }],
     };
   }
@@ -103,9 +106,12 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
       statistics.focusDioptres === baseline.dioptres && frameNumber > changeFrame + QUIET_FRAMES;
     if (!isComparable) return react(now, false);
     const scene = extendWatch(baseline.scene, viewOf(now));
-    if (!hasSceneChanged(scene)) return { memory: { baseline: { ...baseline, scene } } };
-    const step = react(now, isFree);
-    return { ...step, memory: { ...step.memory, changeFrame: frameNumber } };
+    if (hasSceneChanged(scene)) {
+      const step = react(now, isFree);
+      return { ...step, memory: { ...step.memory, changeFrame: frameNumber } };
+    }
+    if (isFree && now.memory.isRough && isAtRest(scene)) return react(now, true);
+    return { memory: { baseline: { ...baseline, scene } } };
   }
 
   function react(now: Now, scans: boolean): Step<Memory, AfCause> {

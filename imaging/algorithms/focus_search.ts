@@ -27,6 +27,8 @@ export interface Sweep {
   readonly covered: readonly [far: number, near: number];
   /** Whether sharpness fell further than shake could have made it. */
   readonly isPeakClear: boolean;
+  /** Whether two frames at one position disagreed, which makes the result a rough one. */
+  readonly wasShaken: boolean;
   /** What the fine steps are about, and those that are still to come. */
   readonly centre: number;
   readonly finePlan: readonly number[];
@@ -72,6 +74,7 @@ export function startSweep(
     hasPeak: false,
     covered: [lens.dioptres, lens.dioptres],
     isPeakClear: false,
+    wasShaken: false,
     centre: lens.dioptres,
     finePlan: [],
     samples: [],
@@ -100,7 +103,7 @@ export function advanceSweep(before: Sweep, frameNumber: number, sample?: FocusS
       return stepCoarse(sweep, frameNumber, isAnswered);
     case "fine":
       return isShaken(sweep.samples)
-        ? startAveraging(sweep, frameNumber)
+        ? startAveraging({ ...sweep, wasShaken: true }, frameNumber)
         : stepFine(sweep, frameNumber, isAnswered);
     case "averaging":
       return stepFine(sweep, frameNumber, isAnswered);

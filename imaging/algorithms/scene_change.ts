@@ -63,12 +63,17 @@ function differs(view: View, resting: readonly View[]): boolean {
     resting.every(({ sharpness }) => view.sharpness * CHANGED_RATIO < sharpness);
 }
 
-export function hasSceneChanged({ resting, recent }: SceneWatch): boolean {
-  const isSteadyFor = (frames: number) =>
-    recent.length >= frames && isWithin(STEADY_RATIO, sharpnessesOf(recent.slice(-frames)));
-  if (isSteadyFor(STEADY_FRAMES) && differs(recent.at(-1)!, resting)) return true;
-  // Focus that was found on the move can be bettered once the movement ends.
-  if (isSteadyFor(AT_REST_FRAMES) && !isWithin(CHANGED_RATIO, sharpnessesOf(resting))) return true;
+function isSteadyFor(frames: number, { recent }: SceneWatch): boolean {
+  return recent.length >= frames && isWithin(STEADY_RATIO, sharpnessesOf(recent.slice(-frames)));
+}
+
+export const isAtRest = (watch: SceneWatch): boolean => isSteadyFor(AT_REST_FRAMES, watch);
+
+export function hasSceneChanged(watch: SceneWatch): boolean {
+  const { resting, recent } = watch;
+  if (isSteadyFor(STEADY_FRAMES, watch) && differs(recent.at(-1)!, resting)) return true;
+  // A gradual change looks like shake until it ends.
+  if (isAtRest(watch) && !isWithin(CHANGED_RATIO, sharpnessesOf(resting))) return true;
   const totals = [resting, recent].map((views) => sumOf(sharpnessesOf(views)));
   return resting.length === AVERAGED_FRAMES && !isWithin(CHANGED_AVERAGE_RATIO, totals);
 }
