@@ -11,6 +11,7 @@ import {
 import {
   extendWatch,
   hasSceneChanged,
+  hasViewMoved,
   isAtRest,
   type SceneWatch,
   startWatch,
@@ -32,7 +33,9 @@ interface Memory {
   readonly dioptres: number;
   readonly sweep?: Sweep;
   readonly baseline?: Baseline;
-  /** Whether the last scan was shaken, and so is worth doing again when the camera is at rest. */
+  /** What the sweep set out to focus on. */
+  readonly sweptView?: View;
+  /** Whether the last scan was made on the move, and so is worth doing again at rest. */
   readonly isRough?: boolean;
   /** The last frame on which the picture was found to have changed. */
   readonly changeFrame?: number;
@@ -82,15 +85,18 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
     const isMacro = modeOf(now) === "MACRO";
     const dioptres = isMacro ? maxDioptres : now.memory.dioptres;
     const step = dioptres > maxDioptres / 2 ? -size : size;
-    return { dioptres, sweep: startSweep(now.frameNumber, { dioptres, maxDioptres, step }) };
+    const sweep = startSweep(now.frameNumber, { dioptres, maxDioptres, step });
+    return { dioptres, sweep, sweptView: now.statistics && viewOf(now) };
   }
 
   function scan(now: Now): Step<Memory, AfCause> {
     const sample = sampleOf(now);
     const sweep = advanceSweep(now.memory.sweep!, now.frameNumber, sample);
     if (sweep.phase !== "done") return { memory: { sweep, dioptres: sweep.dioptres } };
+    const { sweptView } = now.memory;
+    const isRough = sweep.wasShaken || (sweptView && hasViewMoved(sweptView, viewOf(now)));
     return {
-      memory: { sweep: undefined, baseline: baselineOf(now), isRough: sweep.wasShaken },
+      memory: { sweep: undefined, baseline: baselineOf(now), isRough },
       causes: [{ type: "SCAN_DONE", isFocused: sweep.hasPeak }],
     };
   }

@@ -3,7 +3,7 @@
 // frames at one position disagree, the camera is shaking, and the fine steps are widened and averaged.
 
 import { clamp } from "../../hal/geometry.ts";
-import type { Zones } from "../statistics.ts";
+import { ZONE_COLUMNS, ZONE_COUNT, type Zones } from "../statistics.ts";
 import { weightedMean } from "./zone_weights.ts";
 
 export interface FocusSample {
@@ -41,6 +41,8 @@ export interface Sweep {
 
 /** Contrast must stand this far above the noise's own. */
 const MIN_SIGNAL_TO_NOISE = 0.2;
+/** A row darker than this share of the mean counts as if it were not, or its noise would dominate. */
+const DARKEST_ROW = 0.3;
 /** There is a peak if sharpness falls to this share of it. */
 const PEAK_DROP = 0.85;
 /** Shake can give a smaller drop than this, so the coarse steps go on until they see one. */
@@ -60,7 +62,27 @@ export function measureSharpness(
   const level = Math.max(weightedMean(zones.green, weights), 1e-4);
   const noise = weightedMean(zones.noise, weights);
   const signal = weightedMean(zones.contrast, weights) - noise;
-  return { level, sharpness: signal > MIN_SIGNAL_TO_NOISE * noise ? signal / level ** 2 : 0 };
+  const hasDetail = signal > MIN_SIGNAL_TO_NOISE * noise;
+  return { level, sharpness: hasDetail ? contrastByRow(zones, weights, level) : 0 };
+}
+
+/** Each row's contrast is taken over its own level, so that the bands of flicker cancel out. */
+function contrastByRow(
+  { green, contrast, noise }: Zones,
+  weights: Float32Array,
+  level: number,
+): number {
+  let total = 0;
+  for (let first = 0; first < ZONE_COUNT; first += ZONE_COLUMNS) {
+    let [weight, light, signal] = [0, 0, 0];
+    for (let zone = first; zone < first + ZONE_COLUMNS; zone++) {
+      weight += weights[zone];
+      light += weights[zone] * green[zone];
+      signal += weights[zone] * (contrast[zone] - noise[zone]);
+    }
+    if (weight > 0) total += signal / Math.max(light / weight, DARKEST_ROW * level) ** 2;
+  }
+  return Math.max(0, total);
 }
 
 /** Starts with the lens where it is. */

@@ -47,10 +47,10 @@ export function extendWatch({ resting, recent }: SceneWatch, view: View): SceneW
   };
 }
 
-function movedShare(a: View, b: View): number {
+export function hasViewMoved(a: View, b: View): boolean {
   let moved = 0;
   for (let zone = 0; zone < ZONE_COUNT; zone++) moved += Math.abs(a.layout[zone] - b.layout[zone]);
-  return moved / 2;
+  return moved / 2 > CHANGED_LAYOUT;
 }
 
 function differs(view: View, resting: readonly View[]): boolean {
@@ -58,7 +58,7 @@ function differs(view: View, resting: readonly View[]): boolean {
   const isRelit = view.isFlashLit === first.isFlashLit &&
     Math.abs(view.lightStops - first.lightStops) > CHANGED_LIGHT_STOPS;
   return isRelit ||
-    resting.every((other) => movedShare(view, other) > CHANGED_LAYOUT) ||
+    resting.every((other) => hasViewMoved(view, other)) ||
     resting.every(({ sharpness }) => view.sharpness > sharpness * CHANGED_RATIO) ||
     resting.every(({ sharpness }) => view.sharpness * CHANGED_RATIO < sharpness);
 }

@@ -52,11 +52,14 @@ Deno.test("under a shaking hand 3A settles and stays, and AF still follows the s
   }
 });
 
-Deno.test("when a pan ends, AF comes to rest in focus", async () => {
-  await using camera = await openQuick({ distance: 0.4, motion: { pan: 20 } }, LONG_LENS);
-  await camera.preview(37);
-  await camera.provider.setScene({ motion: false });
-  const last = (await camera.preview(45)).at(-1);
-  assert.equal(last.get(AF), "PASSIVE_FOCUSED");
-  assertNear(last.get(LENS), 2.5, 0.15);
+Deno.test("wherever in a scan a pan ends, AF comes to rest in focus", async () => {
+  await using camera = await openQuick({ distance: 0.4 }, LONG_LENS);
+  for (const frames of [37, 10, 17, 24]) {
+    await camera.provider.setScene({ motion: { pan: 20 } });
+    await camera.preview(frames);
+    await camera.provider.setScene({ motion: false });
+    const last = (await camera.preview(55)).at(-1);
+    assert.equal(last.get(AF), "PASSIVE_FOCUSED");
+    assertNear(last.get(LENS), 2.5, 0.15, `focus after ${frames} frames of pan`);
+  }
 });
