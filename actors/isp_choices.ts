@@ -6,7 +6,7 @@ import type { Metadata } from "../hal/metadata/metadata.ts";
 import { matrixWithEffect } from "../imaging/colour/effects.ts";
 import type { Enhancement, IspSettings, Quality } from "../imaging/isp_settings.ts";
 import { flatShading, type ShadingMap } from "../imaging/shading.ts";
-import type { NoiseModel } from "../imaging/statistics.ts";
+import type { NoiseModel } from "../imaging/raw_image.ts";
 import { binnedSites } from "../sensors/readout_modes.ts";
 import type { ReadoutMode } from "../sensors/sensor.ts";
 import type { PlannedFrame } from "./frames.ts";

@@ -6,7 +6,7 @@ import type { ToneCurve } from "./colour/tone_curve.ts";
 import type { YuvEncoding } from "./colour/yuv_encoding.ts";
 import type { Aberration, Distortion } from "./lens_model.ts";
 import type { ShadingMap } from "./shading.ts";
-import type { NoiseModel } from "./statistics.ts";
+import type { NoiseModel } from "./raw_image.ts";
 
 export type Quality = "FAST" | "HIGH_QUALITY";
 
@@ -34,12 +34,14 @@ export interface IspSettings extends WhiteBalance, Enhancement {
   readonly distortion?: Distortion & { readonly quality: Quality };
 }
 
+export type Turns = 0 | 1 | 2 | 3;
+
 /** What a stream shows of its source. */
 export interface View {
   /** In the source's pixels, after any distortion correction. It may be fractional. */
   readonly crop: Rect;
   /** Counterclockwise. For 1 and 3 the crop has the shape of the target on its side. */
-  readonly quarterTurns: 0 | 1 | 2 | 3;
+  readonly quarterTurns: Turns;
 }
 
 /** Where one plane lies in the heap. Strides are in bytes. */
@@ -50,10 +52,13 @@ export interface HeapPlane {
 }
 
 /** An image of even size in the heap. */
-export interface HeapImage extends Size {
+export interface HeapLayout extends Size {
   /** `yuv` has three planes, 4:2:0, planar or interleaved; the others have one. */
   readonly kind: "yuv" | "luma" | "rgb" | "rgba";
   readonly planes: readonly HeapPlane[];
+}
+
+export interface HeapImage extends HeapLayout {
   /** Always JFIF for `rgb` and `rgba`. */
   readonly encoding: YuvEncoding;
 }

@@ -5,9 +5,8 @@ import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
 import type { TestPattern } from "../imaging/jobs/test_pattern.ts";
 import type { Aberration } from "../imaging/lens_model.ts";
-import type { RawImage } from "../imaging/raw_image.ts";
+import type { NoiseModel, RawImage } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
-import type { NoiseModel } from "../imaging/statistics.ts";
 import type { WorkerPool } from "../imaging/worker_pool.ts";
 import type { Scene } from "./simulated/scene.ts";
 

@@ -3,9 +3,9 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import { shadingAt, type ShadingMap } from "../shading.ts";
-import type { NoiseModel } from "../statistics.ts";
 import { type BayerStage, type Columns, mapPlace, planeOf } from "./bayer_rows.ts";
-import type { RgbWriter } from "./demosaic_rows.ts";
+import { DEMOSAIC_WHITE, type RgbWriter } from "./demosaic_rows.ts";
+import type { NoiseModel } from "../raw_image.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
 import { type Rows, threeAbout, type Workspace } from "./workspace.ts";
 
@@ -13,9 +13,10 @@ export interface DenoiseRecipe {
   readonly luma: readonly FilterPass[];
   /** The `limit` of each pass of `guideRow`. The passes' taps are 1, 2, 4, ... blocks apart. */
   readonly guideLimits: readonly number[];
-  /** Colour within this many sigmas of the guide's moves to it, by this share of the way. */
+  /** Colour within this many sigmas of the guide's moves to it. */
   readonly colourStrength: number;
-  readonly colourAmount: number;
+  /** How many times that move is halved. */
+  readonly colourEasing: number;
 }
 
 export interface DenoiseStage extends DenoiseRecipe {
@@ -27,7 +28,6 @@ export interface DenoiseStage extends DenoiseRecipe {
 }
 
 const BLOCK_PX = 4;
-const DEMOSAIC_WHITE = 16380;
 const SUMMARY_PLANES = 5;
 
 /** In pixels, to each side. */
@@ -113,11 +113,18 @@ export function denoisedRows(
     stage.luma,
     space,
   );
-  const amount = Math.round(stage.colourAmount * 32767);
   return (rgb, y) => {
     const luma = lumas(y), colours = guide(y >> 1), row = split(y);
     for (let at = 0; at <= plane; at += plane) {
-      space.kernels.mergeRow(rgb + at, row + at, luma + at, colours, plane, amount, quads);
+      space.kernels.mergeRow(
+        rgb + at,
+        row + at,
+        luma + at,
+        colours,
+        plane,
+        stage.colourEasing,
+        quads,
+      );
     }
   };
 }

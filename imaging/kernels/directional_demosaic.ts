@@ -100,10 +100,9 @@ function slopeAround(
   return i16x8.avgr_u(near, i16x8.avgr_u(far, sumOfFive(row + site, row + left)));
 }
 
-/** Twice the mean of five differences in a line, weighted 1, 2, 2, 2, 1. @inline */
-function smoothed(centre: usize, nearPair: v128, farPair: v128): v128 {
-  const sameKind = i16x8.add(v128.load(centre), i16x8.shr_s(farPair, 1));
-  return i16x8.add(i16x8.shr_s(sameKind, 1), i16x8.shr_s(nearPair, 1));
+/** Twice the mean of three differences in a line, weighted 1, 2, 1. @inline */
+function smoothed(centre: usize, pair: v128): v128 {
+  return i16x8.add(v128.load(centre), i16x8.shr_s(pair, 1));
 }
 
 /** Each direction weighs as the inverse square of its slope. @inline */
@@ -118,14 +117,12 @@ function weighable(slope: v128): v128 {
   return i16x8.add(i16x8.shr_u(slope, 1), i16x8.splat(1));
 }
 
-/** Four times green minus colour at the colour sites, from five rows of differences and of slopes. */
+/** Four times green minus colour at the colour sites, from rows of differences and of slopes. */
 export function decideRow(
   out: usize,
-  above2: usize,
   above: usize,
   row: usize,
   below: usize,
-  below2: usize,
   slopes0: usize,
   slopes1: usize,
   slopes2: usize,
@@ -137,12 +134,8 @@ export function decideRow(
 ): void {
   for (let at: usize = 0; at < quads << 1; at += 16) {
     const site = row + at + plane, atGreen = at + 2 * plane, atColour = at + 3 * plane;
-    const across = smoothed(site, pairAt(row + at + greenLeft), sumOf(site - 2, site + 2));
-    const down = smoothed(
-      row + atColour,
-      sumOf(above + atGreen, below + atGreen),
-      sumOf(above2 + atColour, below2 + atColour),
-    );
+    const across = smoothed(site, pairAt(row + at + greenLeft));
+    const down = smoothed(row + atColour, sumOf(above + atGreen, below + atGreen));
     const slopeAcross = weighable(
       slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, at, plane, greenLeft),
     );
@@ -157,7 +150,12 @@ export function decideRow(
   }
 }
 
-/** False colour comes as lone peaks, so each difference is held within its colour's nearest four. */
+/** Shared bits, and half of the others: it cannot overflow. @inline */
+function meanOf(a: v128, b: v128): v128 {
+  return i16x8.add(v128.and(a, b), i16x8.shr_s(v128.xor(a, b), 1));
+}
+
+/** False colour comes as lone peaks, so whatever stands out from its colour's nearest four is halved. */
 export function despeckleRow(
   out: usize,
   above2: usize,
@@ -170,13 +168,9 @@ export function despeckleRow(
     const up = v128.load(above2 + at), down = v128.load(below2 + at);
     const lowest = i16x8.min_s(i16x8.min_s(left, right), i16x8.min_s(up, down));
     const highest = i16x8.max_s(i16x8.max_s(left, right), i16x8.max_s(up, down));
-    v128.store(out + at, clampLanes(v128.load(row + at), lowest, highest));
+    const centre = v128.load(row + at);
+    v128.store(out + at, meanOf(centre, clampLanes(centre, lowest, highest)));
   }
-}
-
-/** @inline */
-function meanOf(a: v128, b: v128): v128 {
-  return i16x8.add(i16x8.shr_s(a, 1), i16x8.shr_s(b, 1));
 }
 
 /** @inline */
@@ -184,33 +178,62 @@ function meanBeside(left: usize): v128 {
   return meanOf(v128.load(left), v128.load(left, 2));
 }
 
-/** The outputs of demosaicRow, from a row of `sites` and three rows of decided differences. */
+/** @inline */
+function shareOf(detail: v128, shortfall: v128, whole: v128): v128 {
+  return f32x4.div(f32x4.mul(detail, shortfall), whole);
+}
+
+/**
+ * A colour from its neighbours' mean and green's detail. A colour much darker than green takes only its
+ * own share of that detail; a shortfall within `tolerance` is noise, and does not count. @inline
+ */
+function colourFrom(green: v128, mean: v128, difference: v128, tolerance: v128): v128 {
+  const greenThere = i16x8.add_sat_s(mean, difference), detail = i16x8.sub_sat_s(green, greenThere);
+  const shortfall = i16x8.sub(i16x8.max_s(difference, tolerance), tolerance);
+  const whole = i16x8.max_s(i16x8.max_s(greenThere, shortfall), i16x8.splat(1));
+  const excess = narrowFloats(
+    shareOf(lowFloats(detail), lowFloats(shortfall), lowFloats(whole)),
+    shareOf(highFloats(detail), highFloats(shortfall), highFloats(whole)),
+  );
+  return i16x8.add_sat_s(mean, i16x8.sub(detail, excess));
+}
+
+/** The outputs of demosaicRow, from three rows of sites and three of decided differences. */
 export function composeRow(
   own: usize,
   green: usize,
   other: usize,
+  sitesAbove: usize,
   sites: usize,
+  sitesBelow: usize,
   above: usize,
   row: usize,
   below: usize,
+  tolerance: i16,
   plane: usize,
   greenLeft: i32,
   quads: u32,
 ): void {
-  const greenColumns: usize = greenLeft === 0 ? 0 : plane;
+  const greenColumns: usize = greenLeft === 0 ? 0 : plane, noise = i16x8.splat(tolerance);
   for (let at: usize = 0; at < quads << 1; at += 16) {
-    const atColour = at + plane - greenColumns, atGreen = at + greenColumns;
-    const colour = i16x8.shl(v128.load(sites + at + plane), 2);
+    const site = at + plane, atColour = site - greenColumns, atGreen = at + greenColumns;
+    const colour = i16x8.shl(v128.load(sites + site), 2);
     const estimate = i16x8.add_sat_s(colour, v128.load(row + at));
-    const corners = meanOf(meanBeside(above + at + greenLeft), meanBeside(below + at + greenLeft));
+    const corners = i16x8.add(
+      pairAt(sitesAbove + site + greenLeft),
+      pairAt(sitesBelow + site + greenLeft),
+    );
+    const slanted = meanOf(meanBeside(above + at + greenLeft), meanBeside(below + at + greenLeft));
     v128.store(own + atColour, colour);
     v128.store(green + atColour, estimate);
-    v128.store(other + atColour, i16x8.sub_sat_s(estimate, corners));
+    v128.store(other + atColour, colourFrom(estimate, corners, slanted, noise));
 
-    const sample = i16x8.shl(v128.load(sites + at), 2);
+    const sample = i16x8.shl(v128.load(sites + at), 2), left = at - 2 - greenLeft;
+    const beside = i16x8.shl(pairAt(sites + plane + left), 1);
+    const stacked = i16x8.shl(sumOf(sitesAbove + site, sitesBelow + site), 1);
     const upright = meanOf(v128.load(above + at), v128.load(below + at));
-    v128.store(own + atGreen, i16x8.sub_sat_s(sample, meanBeside(row + at - 2 - greenLeft)));
+    v128.store(own + atGreen, colourFrom(sample, beside, meanBeside(row + left), noise));
     v128.store(green + atGreen, sample);
-    v128.store(other + atGreen, i16x8.sub_sat_s(sample, upright));
+    v128.store(other + atGreen, colourFrom(sample, stacked, upright, noise));
   }
 }

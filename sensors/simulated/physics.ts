@@ -10,9 +10,8 @@ import { adaptation, D65, SRGB_TO_XYZ, whiteOf } from "../../imaging/colour/spac
 import type { ExposeJob } from "../../imaging/jobs/expose.ts";
 import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
 import type { Aberration } from "../../imaging/lens_model.ts";
-import { coloursOfSites } from "../../imaging/raw_image.ts";
+import { coloursOfSites, type NoiseModel } from "../../imaging/raw_image.ts";
 import type { ShadingMap } from "../../imaging/shading.ts";
-import type { NoiseModel } from "../../imaging/statistics.ts";
 import { FLASH_KELVIN, type ReadoutMode, type SensorControls, TORCH_POWER } from "../sensor.ts";
 import { fixedRandom } from "./chart/outlines.ts";
 import type { Scene } from "./scene.ts";
