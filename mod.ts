@@ -3,13 +3,22 @@
  * the settings that were really used.
  *
  * ```ts
- * await using provider = await CameraProvider.create();
- * const photo = await takeStill(provider, { camera: "1" });
+ * await using camera = await Camera.open({ camera: "1" });
+ * const photo = await camera.takePhoto();
  * console.assert(photo.width === 2000);
  * ```
  *
  * @module
  */
+
+export { Camera } from "./client/camera/camera.ts";
+export type { CameraControls, ControlRanges } from "./client/camera/camera_controls.ts";
+export { type Exposed, type FileFormat, fileFormatOf, type Frame } from "./client/camera/frame.ts";
+export type { FrameOptions, FrameStream } from "./client/camera/frame_stream.ts";
+export type { BurstOptions, CameraOptions, PhotoOptions } from "./client/camera/options.ts";
+export type { Photo, PreviewResult } from "./client/camera/photo.ts";
+export type { Recording, RecordOptions } from "./client/camera/recording.ts";
+export type { WaitOptions } from "./client/camera/settling.ts";
 
 export {
   CameraProvider,
@@ -51,9 +60,8 @@ export {
 } from "./client/checker/rules.ts";
 export { checkTrace, TraceChecker } from "./client/checker/trace_checker.ts";
 export { checkTraceFile } from "./client/checker/trace_file.ts";
-export { packedSamples, toRgb } from "./client/pixels.ts";
+export { packedSamples, type Pixels, toRgb } from "./client/pixels.ts";
 export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
-export { type Still, type StillFrame, type StillOptions, takeStill } from "./client/still.ts";
 export {
   type Device,
   type DeviceOpener,

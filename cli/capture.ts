@@ -1,25 +1,23 @@
 // camhal capture: one still, and an account of how 3A got there.
 
-import { extname } from "node:path";
 import type { Command } from "../deps/commander.ts";
 import {
-  CameraProvider,
+  Camera,
   checkWritable,
+  fileFormatOf,
   type Metadata,
+  type Photo,
+  type PreviewResult,
   type Size,
-  type Still,
-  type StillFrame,
-  type StillOptions,
-  takeStill,
-  writeWholeFile,
 } from "../mod.ts";
+import { untilInterrupted } from "./long_work.ts";
 import {
-  badInput,
   type CommonFlags,
   parseSettings,
   parseSize,
   providerOptionsOf,
   withCommonOptions,
+  withSetOption,
 } from "./options.ts";
 import { formatTable } from "./table.ts";
 
@@ -29,18 +27,18 @@ interface Flags extends CommonFlags {
   readonly set?: string[];
 }
 
-const FORMAT_OF_EXTENSION: Record<string, StillOptions["format"]> = {
-  ".jpg": "jpeg",
-  ".jpeg": "jpeg",
-  ".png": "png",
-  ".dng": "dng",
-};
+const EXAMPLES = `
+Examples:
+  camhal capture -o photo.jpg --scene picture.png
+  camhal capture -o night.jpg --lux 5 --kelvin 2850 --set control.aeMode=ON_AUTO_FLASH
+  camhal capture -o webcam.png --sensor /dev/video0 --size 1280x720`;
 
-const statesOf = ({ result }: StillFrame) =>
+const statesOf = ({ metadata: result }: PreviewResult) =>
   (["ae", "af", "awb"] as const).map((name) => result.require(`android.control.${name}State`));
 
-function rowOf(frame: StillFrame, canFocus: boolean): string[] {
-  const { result } = frame;
+function rowOf(frame: PreviewResult, canFocus: boolean): string[] {
+  const result = frame.metadata;
+  const kelvin = result.get("camhal.stats.colorTemperature");
   const seconds = Number(result.get("android.sensor.exposureTime")) / 1e9;
   const boost = (result.get("android.control.postRawSensitivityBoost") ?? 100) / 100;
   const dioptres = result.get("android.lens.focusDistance") ?? 0;
@@ -57,13 +55,13 @@ function rowOf(frame: StillFrame, canFocus: boolean): string[] {
     af,
     !canFocus ? "fixed" : dioptres < 0.01 ? "infinity" : `${(1 / dioptres).toFixed(2)} m`,
     awb,
-    frame.kelvin === undefined ? "-" : `${Math.round(frame.kelvin / 10) * 10} K`,
+    kelvin === undefined ? "-" : `${Math.round(kelvin / 10) * 10} K`,
     result.get("android.flash.state") === "FIRED" ? "flash" : "",
   ];
 }
 
 /** One row for each frame on which a state changed, and one for the still. */
-function account(still: Still, canFocus: boolean): string {
+function account(still: Photo, canFocus: boolean): string {
   const changes = still.previews.filter((frame, index, all) =>
     index === 0 || String(statesOf(frame)) !== String(statesOf(all[index - 1]))
   );
@@ -96,36 +94,40 @@ function notes(asked: Metadata, result: Metadata): string[] {
 }
 
 export function addCaptureCommand(program: Command): void {
-  withCommonOptions(program.command("capture").description("run 3A, then take one still"))
+  withSetOption(
+    withCommonOptions(program.command("capture").description("run 3A, then take one still")),
+  )
     .requiredOption("-o, --output <file>", "where to write it: .jpg, .png or .dng")
     .option("--size <WxH>", "its size (default: the largest)", parseSize)
-    .option(
-      "--set <key=value>",
-      "a setting, such as control.aeExposureCompensation=6; may be repeated",
-      (pair: string, earlier: string[] = []) => [...earlier, pair],
-    )
+    .addHelpText("after", EXAMPLES)
     .action(async ({ output, size, set = [], ...flags }: Flags) => {
-      const format = FORMAT_OF_EXTENSION[extname(output).toLowerCase()];
-      if (format === undefined) {
-        throw badInput(`Cannot write ${output}: its name must end in .jpg, .png or .dng`);
-      }
-      const settings = parseSettings(set);
+      const [format, settings] = [fileFormatOf(output), parseSettings(set)];
       checkWritable(output);
-      await using provider = await CameraProvider.create(providerOptionsOf(flags));
-      const { camera = "0" } = flags;
-      const still = await takeStill(provider, { camera, format, size, settings });
-      await writeWholeFile(output, still.bytes);
-      const nearest = provider.getCameraCharacteristics(camera).get(
-        "android.lens.info.minimumFocusDistance",
-      );
-      console.log(account(still, Boolean(nearest)));
+      using stack = new DisposableStack();
+      const signal = untilInterrupted(stack);
+      await using camera = await Camera.open({
+        ...providerOptionsOf(flags),
+        camera: flags.camera,
+        signal,
+      });
+      if (camera.characteristics.has("android.sensor.info.colorFilterArrangement")) {
+        camera.set({ metadata: { "camhal.stats.mode": "ON" } });
+      }
+      const photo = await camera.takePhoto({
+        format,
+        size,
+        controls: { metadata: settings },
+        signal,
+      });
+      await photo.save(output);
+      console.log(account(photo, camera.ranges.focusMetres !== undefined));
       console.log(
-        `\nWrote ${output}: ${still.width}x${still.height}, ${
-          Math.ceil(still.bytes.length / 1024)
+        `\nWrote ${output}: ${photo.width}x${photo.height}, ${
+          Math.ceil(photo.bytes.length / 1024)
         } KiB`,
       );
-      const wireFormat = still.result.get("camhal.v4l2.wireFormat");
+      const wireFormat = photo.metadata.get("camhal.v4l2.wireFormat");
       if (wireFormat) console.log(`The camera sent ${wireFormat}`);
-      for (const note of notes(settings, still.result)) console.error(note);
+      for (const note of notes(settings, photo.metadata)) console.error(note);
     });
 }

@@ -7,16 +7,26 @@ import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
 import { addMetadataCommand } from "./metadata.ts";
+import { addRecordCommand } from "./record.ts";
 import { addRunCommand } from "./run.ts";
 
 const COMMANDS = [
   addListCommand,
   addInfoCommand,
   addCaptureCommand,
+  addRecordCommand,
   addRunCommand,
   addCheckCommand,
   addMetadataCommand,
 ];
+const EXAMPLES = `
+Examples:
+  camhal list
+  camhal capture -o photo.jpg
+  camhal record -o clip.y4m
+  camhal inspect
+
+Run camhal COMMAND --help for a command's options.`;
 const [EXIT_FAILED, EXIT_BAD_INPUT] = [1, 2];
 
 function report(message: string): void {
@@ -27,6 +37,7 @@ async function main(args: string[]): Promise<number> {
   const program = new Command("camhal")
     .description("Android's Camera HAL3, with a physically simulated sensor.")
     .version(manifest.version)
+    .addHelpText("after", EXAMPLES)
     .exitOverride()
     .configureOutput({ outputError: report });
   for (const add of COMMANDS) add(program);

@@ -24,7 +24,7 @@ export function badInput(message: string): HalError {
   return new HalError("ILLEGAL_ARGUMENT", message);
 }
 
-function parseNumber(text: string): number {
+export function parseNumber(text: string): number {
   const number = /^inf(inity)?$/i.test(text) ? Infinity : text.trim() === "" ? NaN : Number(text);
   if (Number.isNaN(number)) throw new InvalidArgumentError("It must be a number.");
   return number;
@@ -83,6 +83,14 @@ export function withCommonOptions(command: Command): Command {
     .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))
     .option("--workers <count>", "threads for pixel work (default: one a core)", parseNumber)
     .optionsGroup("Options:");
+}
+
+export function withSetOption(command: Command): Command {
+  return command.option(
+    "--set <key=value>",
+    "a setting, such as control.aeExposureCompensation=6; may be repeated",
+    (pair: string, earlier: string[] = []) => [...earlier, pair],
+  );
 }
 
 export function providerOptionsOf(flags: CommonFlags): ProviderOptions {

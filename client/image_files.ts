@@ -7,7 +7,7 @@ import type { Metadata } from "../hal/metadata/metadata.ts";
 import { encodePng } from "../imaging/files/codecs.ts";
 import { writeDng } from "../imaging/files/dng_writer.ts";
 import type { Shot } from "../imaging/files/exif.ts";
-import { packedSamples, toRgb } from "./pixels.ts";
+import { packedSamples, type Pixels, toRgb } from "./pixels.ts";
 
 export function shotOf(provider: CameraProvider, cameraId: string, result: Metadata): Shot {
   return {
@@ -22,12 +22,12 @@ export function jpegFile(buffer: GraphicBuffer): Uint8Array {
   return readJpegBlob(buffer.bytes).slice();
 }
 
-export function dngFile(buffer: GraphicBuffer, shot: Shot): Uint8Array {
+export function dngFile(buffer: Pixels, shot: Shot): Uint8Array {
   return writeDng(packedSamples(buffer), buffer, shot);
 }
 
 /** PNG has no orientation field that viewers honour, so the pixels are turned instead. */
-export function pngFile(buffer: GraphicBuffer, shot: Shot): Promise<Uint8Array> {
+export function pngFile(buffer: Pixels, shot: Shot): Promise<Uint8Array> {
   const image = { rgb: toRgb(buffer), width: buffer.width, height: buffer.height };
   return encodePng(image, shot.result.get("android.jpeg.orientation"));
 }

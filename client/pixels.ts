@@ -5,6 +5,9 @@ import { bitsPerPixel } from "../hal/formats.ts";
 import type { GraphicBuffer, Plane } from "../hal/graphic_buffer.ts";
 import { encodingOf } from "../imaging/colour/yuv_encoding.ts";
 
+/** What it takes to read an image. A `GraphicBuffer` is one. */
+export type Pixels = Pick<GraphicBuffer, "format" | "width" | "height" | "dataSpace" | "planes">;
+
 function copyPlane(plane: Plane, sampleBytes: number, out: Uint8Array): void {
   const { bytes, width, height, rowStride, pixelStride } = plane;
   const rowBytes = width * sampleBytes;
@@ -30,7 +33,7 @@ function unpackRaw({ bytes, width, height, rowStride }: Plane, bits: number): Ui
 }
 
 /** A copy of the samples with no padding: I420 for YUV, and little-endian words for any RAW and depth. */
-export function packedSamples(buffer: GraphicBuffer): Uint8Array {
+export function packedSamples(buffer: Pixels): Uint8Array {
   const { planes } = buffer;
   if (planes.length === 0) {
     throw illegalArgument("A BLOB has no samples; use readJpegBlob or readPointCloud");
@@ -65,7 +68,7 @@ function widenChroma(plane: Plane, y: number, out: Float32Array): void {
 }
 
 /** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. */
-export function toRgb(buffer: GraphicBuffer): Uint8Array {
+export function toRgb(buffer: Pixels): Uint8Array {
   const { width, height, planes: [luma, cbPlane, crPlane] } = buffer;
   if (buffer.format === "RGBA_8888") return packedSamples(buffer).filter((_, at) => at % 4 < 3);
   if (crPlane === undefined && buffer.format !== "Y8") {

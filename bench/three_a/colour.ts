@@ -5,7 +5,7 @@ import sharp from "../../deps/sharp.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
 import { ColourCalibration, neutralOf } from "../../imaging/colour/calibration.ts";
 import { srgbToLinear } from "../../imaging/colour/spaces.ts";
-import { CameraProvider, takeStill } from "../../mod.ts";
+import { Camera } from "../../mod.ts";
 import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
 import { meanOf, openViewfinder, type Setup } from "./viewfinder.ts";
 
@@ -61,8 +61,8 @@ async function patchesOf(jpeg: Uint8Array): Promise<number[][]> {
 export async function measureColour(
   { camera, ...options }: Setup,
 ): Promise<{ asShot: number; normalised: number; stops: number }> {
-  await using provider = await CameraProvider.create(options);
-  const shot = await patchesOf((await takeStill(provider, { camera })).bytes);
+  await using opened = await Camera.open({ ...options, camera });
+  const shot = await patchesOf((await opened.takePhoto()).bytes);
   const truth = PATCHES.map(({ colour }) =>
     [16, 8, 0].map((shift) => srgbToLinear((colour >> shift & 255) / 255))
   );

@@ -18,6 +18,8 @@ export interface RunOptions extends ProviderOptions {
   readonly camera?: string;
   /** Ends the run early. It then rejects with the signal's reason, and leaves its trace. */
   readonly signal?: AbortSignal;
+  /** Called with the count of requests after each is made. */
+  readonly onProgress?: (frames: number) => void;
 }
 
 /** What a run did. */
@@ -61,16 +63,17 @@ function providerOptions(
  * written. A run that fails rejects too, and leaves its trace.
  */
 export async function runScript(path: string, options: RunOptions): Promise<RunSummary> {
-  const { out, camera, signal, ...overrides } = options;
+  const { out, camera, signal, onProgress, ...overrides } = options;
   const loaded = await loadScript(path);
   const setup = providerOptions(loaded, overrides);
   using output = new RunOutput(out);
-  let errors = 0;
+  let [errors, requests] = [0, 0];
   await using provider = await CameraProvider.create(setup);
   await using session = await CaptureSession.open(provider, camera ?? loaded.script.camera ?? "0", {
     trace(event) {
       if (event.event === "error") errors++;
       output.record(event);
+      if (event.event === "request") onProgress?.(++requests);
     },
   });
   const steps = await planSteps(loaded, session.device, setup.sensor === undefined);

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { CameraProvider, packedSamples, readJpegBlob, takeStill } from "../../mod.ts";
+import { CameraProvider, packedSamples, readJpegBlob } from "../../mod.ts";
 import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
-import { jpeg, MID_GREY, openCamera, raw, SMALL, yuv } from "../support/cameras.ts";
+import { jpeg, MID_GREY, openCamera, raw, SMALL, takeStill, yuv } from "../support/cameras.ts";
 import { runProgram, scratchFolder, testWith } from "../support/environment.ts";
 import { colourOf, decode, imageOf, insidePatch } from "../support/images.ts";
 import { assertAllNear, assertNear } from "../support/numbers.ts";
@@ -122,5 +122,5 @@ Deno.test("a PNG is turned upright, and a lock is applied only after 3A has sett
   });
   const { width, height } = await decode(bytes);
   assert.deepEqual([width, height, result.get("control.aeState")], [480, 640, "LOCKED"]);
-  assert.equal(previews.at(-1).result.get("control.aeState"), "CONVERGED");
+  assert.equal(previews.at(-1).metadata.get("control.aeState"), "CONVERGED");
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { dngFile, shotOf } from "../../client/image_files.ts";
 import { Heap } from "../../hal/heap.ts";
-import { CameraProvider, packedSamples, takeStill } from "../../mod.ts";
+import { CameraProvider, packedSamples } from "../../mod.ts";
 import { dngCamera } from "../../sensors/dng_sensor.ts";
 import {
   MID_GREY,
@@ -9,6 +9,7 @@ import {
   openCheckedCamera,
   raw,
   SMALL,
+  takeStill,
   valuesOf,
   yuv,
 } from "../support/cameras.ts";

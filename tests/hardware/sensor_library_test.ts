@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { processHeap } from "../../hal/heap.ts";
-import { CameraProvider, takeStill } from "../../mod.ts";
+import { CameraProvider } from "../../mod.ts";
 import { exampleLibrary, NEEDS_CC } from "../support/c_programs.ts";
-import { openCheckedCamera, raw, yuv } from "../support/cameras.ts";
+import { openCheckedCamera, raw, takeStill, yuv } from "../support/cameras.ts";
 import { assertColourBars } from "../support/colour_bars.ts";
 import { camhal, ROOT, runProgram, scratchFolder, testWith } from "../support/environment.ts";
 import { decode, rawSite } from "../support/images.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import sharp from "../../deps/sharp.ts";
-import { CameraProvider, findTag, outputSizes, takeStill } from "../../mod.ts";
-import { changesOf, valuesOf, yuv } from "../support/cameras.ts";
+import { CameraProvider, findTag, outputSizes } from "../../mod.ts";
+import { changesOf, takeStill, valuesOf, yuv } from "../support/cameras.ts";
 import { runProgram, sharedPath, testWith } from "../support/environment.ts";
 import { decode } from "../support/images.ts";
 import { difference, pictureOf } from "../support/measures.ts";
@@ -101,7 +101,7 @@ testWith(
       camera: ID,
       size: { width: 640, height: 480 },
     });
-    const results = previews.map(({ result }) => result);
+    const results = previews.map(({ metadata }) => metadata);
     assert.deepEqual(changesOf(results, "android.control.aeState"), [
       "SEARCHING",
       "CONVERGED",

@@ -1,7 +1,7 @@
 // Cameras for tests. The small one has the back camera's optics at a fraction of its pixels.
 
 import assert from "node:assert/strict";
-import { CameraProvider, CaptureSession, Metadata, TraceChecker } from "../../mod.ts";
+import { Camera, CameraProvider, CaptureSession, Metadata, TraceChecker } from "../../mod.ts";
 import { describeCamera } from "../../sensors/characteristics.ts";
 import { BACK_CAMERA } from "../../sensors/profiles.ts";
 
@@ -159,4 +159,11 @@ export async function openCheckedCamera(options) {
       assert.deepEqual(violations, []);
     },
   };
+}
+
+/** One photo from a camera that is opened for it. */
+export async function takeStill(provider, { camera: id, settings, ...options } = {}) {
+  await using camera = await Camera.open({ provider, camera: id });
+  const photo = await camera.takePhoto({ ...options, controls: { metadata: settings } });
+  return { ...photo, result: photo.metadata };
 }

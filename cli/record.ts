@@ -1,0 +1,74 @@
+// camhal record: video, to a file or a pipe.
+
+import type { Command } from "../deps/commander.ts";
+import { Camera, type Size } from "../mod.ts";
+import { Progress, untilInterrupted } from "./long_work.ts";
+import {
+  badInput,
+  type CommonFlags,
+  parseNumber,
+  parseSettings,
+  parseSize,
+  providerOptionsOf,
+  withCommonOptions,
+  withSetOption,
+} from "./options.ts";
+
+interface Flags extends CommonFlags {
+  readonly output: string;
+  readonly size?: Size;
+  readonly fps?: number;
+  readonly seconds: number;
+  readonly set?: string[];
+}
+
+const EXAMPLES = `
+Examples:
+  camhal record -o clip.y4m --seconds 2 --shake 0.3
+  camhal record -o - --size 1920x1080 --fps 60 | ffmpeg -i - clip.mp4`;
+
+export function addRecordCommand(program: Command): void {
+  withSetOption(withCommonOptions(program.command("record").description("record YUV4MPEG2 video")))
+    .requiredOption("-o, --output <file>", "a .y4m file, or - for standard output")
+    .option("--size <WxH>", "its size (default: the nearest to 1280x720)", parseSize)
+    .option("--fps <number>", "frames a second (default: 30, or the nearest)", parseNumber)
+    .option("--seconds <number>", "its length; inf records until Ctrl-C", parseNumber, 5)
+    .addHelpText("after", EXAMPLES)
+    .action(async ({ output, size, fps, seconds, set = [], ...flags }: Flags) => {
+      const isPiped = output === "-";
+      if (!isPiped && !/\.y4m$/i.test(output)) {
+        throw badInput(
+          `Cannot write ${output}: its name must end in .y4m; for other formats pipe -o - to ffmpeg`,
+        );
+      }
+      if (isPiped && Deno.stdout.isTerminal()) {
+        throw badInput("Cannot write video to a terminal; pipe it to ffmpeg or ffplay");
+      }
+      using stack = new DisposableStack();
+      const [signal, progress] = [untilInterrupted(stack), stack.use(new Progress())];
+      const controls = { fps, metadata: parseSettings(set) };
+      await using camera = await Camera.open({
+        ...providerOptionsOf(flags),
+        camera: flags.camera,
+        size,
+        controls,
+        signal,
+      });
+      const recorded = await camera.record(isPiped ? Deno.stdout.writable : output, {
+        seconds,
+        signal,
+        onProgress: ({ frames, fps }) => progress.show(`${(frames / fps).toFixed(1)} s`),
+      }).catch((error) => {
+        // A reader that has had enough is not a failure.
+        if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+      });
+      progress.clear();
+      if (recorded === undefined) return;
+      const repeats = recorded.repeated > 0
+        ? `, of which ${recorded.repeated} repeat others in place of dropped ones`
+        : "";
+      console[isPiped ? "error" : "log"](
+        `Wrote ${recorded.frames} frames at ${recorded.fps} a second${repeats}`,
+      );
+    });
+}

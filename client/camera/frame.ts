@@ -1,0 +1,164 @@
+// One picture with its own metadata, and the ways to get it out.
+
+import { extname } from "node:path";
+import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { illegalArgument } from "../../hal/errors.ts";
+import { classOf, type PixelFormat } from "../../hal/formats.ts";
+import type { GraphicBuffer, Plane } from "../../hal/graphic_buffer.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { Shot } from "../../imaging/files/exif.ts";
+import { jpegParts } from "../../imaging/files/jpeg.ts";
+import { dngFile, pngFile } from "../image_files.ts";
+import { packedSamples, type Pixels, toRgb } from "../pixels.ts";
+import { writeWholeFile } from "../whole_file.ts";
+
+/** The kinds of file that a picture can be. */
+export type FileFormat = "jpeg" | "png" | "dng";
+
+const FORMAT_OF_EXTENSION: Record<string, FileFormat> = {
+  ".jpg": "jpeg",
+  ".jpeg": "jpeg",
+  ".png": "png",
+  ".dng": "dng",
+};
+
+/** The kind of file that a path's extension names. */
+export function fileFormatOf(path: string): FileFormat {
+  const format = FORMAT_OF_EXTENSION[extname(path).toLowerCase()];
+  if (format) return format;
+  throw illegalArgument(`Cannot write ${path}: its name must end in .jpg, .png or .dng`);
+}
+
+/** The same pixels, in memory that is garbage collected. */
+export function copyOf({ format, width, height, dataSpace, bytes, planes }: GraphicBuffer): Pixels {
+  const copy = new Uint8Array(bytes);
+  return {
+    format,
+    width,
+    height,
+    dataSpace,
+    planes: planes.map((plane) => ({ ...plane, bytes: copy.subarray(plane.offset) })),
+  };
+}
+
+/** What one picture was really taken with. A value that the camera does not report is absent. */
+export class Exposed {
+  readonly frameNumber: number;
+  readonly width: number;
+  readonly height: number;
+  /** Android's whole result. */
+  readonly metadata: Metadata;
+  /** When its first row began to be exposed. */
+  readonly timestampNs: bigint;
+  readonly exposureSeconds?: number;
+  readonly iso?: number;
+  readonly focusMetres?: number;
+
+  /** @internal */
+  constructor(
+    frameNumber: number,
+    { width, height }: { width: number; height: number },
+    metadata: Metadata,
+  ) {
+    const [exposureNs, dioptres] = [
+      metadata.get("android.sensor.exposureTime"),
+      metadata.get("android.lens.focusDistance"),
+    ];
+    this.frameNumber = frameNumber;
+    this.width = width;
+    this.height = height;
+    this.metadata = metadata;
+    this.timestampNs = metadata.require("android.sensor.timestamp");
+    this.exposureSeconds = exposureNs === undefined
+      ? undefined
+      : Number(exposureNs) / NS_PER_SECOND;
+    this.iso = metadata.get("android.sensor.sensitivity");
+    this.focusMetres = dioptres === undefined ? undefined : 1 / dioptres;
+  }
+}
+
+/** A picture's pixels. It owns them, unless it came with `zeroCopy`. */
+export class Frame extends Exposed {
+  readonly format: PixelFormat;
+  readonly #shot: Shot;
+  #pixels: Pixels | undefined;
+
+  /** @internal */
+  constructor(frameNumber: number, pixels: Pixels, shot: Shot) {
+    super(frameNumber, pixels, shot.result);
+    this.format = pixels.format;
+    this.#pixels = pixels;
+    this.#shot = shot;
+  }
+
+  /** Y, Cb and Cr, or the one plane of RAW. Rows are padded, so use the strides. */
+  get planes(): readonly Plane[] {
+    return this.#readable().planes;
+  }
+
+  /** The samples with no padding: I420, or little-endian words of RAW. */
+  toPacked(): Uint8Array {
+    return packedSamples(this.#readable());
+  }
+
+  /** As a canvas's `ImageData` takes it. */
+  toRgba(): Uint8ClampedArray {
+    const rgb = toRgb(this.#developed());
+    const rgba = new Uint8ClampedArray(this.width * this.height * 4).fill(255);
+    for (let from = 0, to = 0; from < rgb.length; from += 3, to += 4) {
+      rgba[to] = rgb[from];
+      rgba[to + 1] = rgb[from + 1];
+      rgba[to + 2] = rgb[from + 2];
+    }
+    return rgba;
+  }
+
+  /** With EXIF. */
+  async toJpeg(): Promise<Uint8Array> {
+    const parts = await jpegParts({
+      rgb: toRgb(this.#developed()),
+      width: this.width,
+      height: this.height,
+    }, this.#shot);
+    return new Uint8Array(await new Blob(parts as BlobPart[]).arrayBuffer());
+  }
+
+  async toPng(): Promise<Uint8Array> {
+    return await pngFile(this.#developed(), this.#shot);
+  }
+
+  toDng(): Uint8Array {
+    if (classOf(this.format) === "raw") return dngFile(this.#readable(), this.#shot);
+    throw illegalArgument(
+      `Cannot make a DNG of frame ${this.frameNumber}: ask for it with format "raw"`,
+    );
+  }
+
+  /** The extension picks the kind of file. */
+  async save(path: string): Promise<void> {
+    const format = fileFormatOf(path);
+    await writeWholeFile(
+      path,
+      await (format === "dng" ? this.toDng() : format === "png" ? this.toPng() : this.toJpeg()),
+    );
+  }
+
+  /** @internal */
+  release(): void {
+    this.#pixels = undefined;
+  }
+
+  #readable(): Pixels {
+    if (this.#pixels) return this.#pixels;
+    throw illegalArgument(
+      `Cannot read frame ${this.frameNumber}: with zeroCopy its pixels last only until the next frame is asked for`,
+    );
+  }
+
+  #developed(): Pixels {
+    if (classOf(this.format) !== "raw") return this.#readable();
+    throw illegalArgument(
+      `Frame ${this.frameNumber} is RAW: make a DNG of it, or ask for format "yuv"`,
+    );
+  }
+}

@@ -1,0 +1,45 @@
+// What a `Camera` is opened with, and what its calls take.
+
+import type { CameraProvider } from "../../actors/camera_provider.ts";
+import type { ProviderOptions } from "../../actors/provider_options.ts";
+import type { Size } from "../../hal/geometry.ts";
+import type { TraceSink } from "../trace.ts";
+import type { CameraControls } from "./camera_controls.ts";
+import type { FileFormat } from "./frame.ts";
+import type { WaitOptions } from "./settling.ts";
+
+/** Which camera to open, and how. The rest sets up its provider. */
+export interface CameraOptions extends ProviderOptions {
+  /** Default `0`. */
+  readonly camera?: string;
+  /** One to share with other cameras, in place of one of its own. It is left open. */
+  readonly provider?: CameraProvider;
+  /** Of `frames` and `record`. Default: the nearest to 1280x720. */
+  readonly size?: Size;
+  /** Of `frames`. Default `yuv`. */
+  readonly format?: "yuv" | "raw";
+  readonly controls?: CameraControls;
+  /** While frames are streaming, a JPEG photo is the last of them at full size, and waits for nothing. */
+  readonly zeroShutterLag?: boolean;
+  /** Takes every call and callback of the HAL underneath. */
+  readonly trace?: TraceSink;
+  readonly signal?: AbortSignal;
+}
+
+/** What photo to take. */
+export interface PhotoOptions extends WaitOptions {
+  /** Default `jpeg`. */
+  readonly format?: FileFormat;
+  /** Default: the largest. */
+  readonly size?: Size;
+  /** For this photo alone. */
+  readonly controls?: CameraControls;
+}
+
+/** What a burst's frames are. */
+export interface BurstOptions extends WaitOptions {
+  /** Default `yuv`. */
+  readonly format?: "yuv" | "raw";
+  /** Default: the largest. */
+  readonly size?: Size;
+}

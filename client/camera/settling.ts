@@ -1,0 +1,68 @@
+// Previews until 3A is ready, and says which routine was not if it never is.
+
+import { HalError } from "../../hal/errors.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { NO_TRIGGERS } from "../user_settings.ts";
+import type { PreviewResult } from "./photo.ts";
+import type { Viewfinder } from "./viewfinder.ts";
+
+/** What every wait takes. */
+export interface WaitOptions {
+  /** The call rejects with its reason. */
+  readonly signal?: AbortSignal;
+  /** How many frames 3A may take over each stage. Default 150. */
+  readonly maxFrames?: number;
+}
+
+/** The routines that are still working, with their states. */
+export function unsettled(result: Metadata, isFocusTriggered = false): string[] {
+  const [ae, af, awb] = (["ae", "af", "awb"] as const).map((name) => ({
+    mode: result.require(`android.control.${name}Mode`),
+    state: result.require(`android.control.${name}State`),
+  }));
+  const isFocusing = isFocusTriggered
+    ? af.mode !== "OFF" && af.mode !== "EDOF" && !af.state.endsWith("LOCKED")
+    : af.mode.startsWith("CONTINUOUS") && !/FOCUSED/.test(af.state);
+  return [
+    ae.mode !== "OFF" && !["CONVERGED", "FLASH_REQUIRED", "LOCKED"].includes(ae.state) &&
+    `AE is ${ae.state}`,
+    isFocusing && `AF is ${af.state}`,
+    awb.mode === "AUTO" && !["CONVERGED", "LOCKED"].includes(awb.state) && `AWB is ${awb.state}`,
+    result.get("android.sync.frameNumber") === "CONVERGING" && "the settings have not landed",
+  ].filter((problem) => problem !== false);
+}
+
+/** Sends `first`, then the same with no trigger. Results go on into `seen` for as long as they come. */
+export async function settle(
+  viewfinder: Viewfinder,
+  first: Metadata,
+  { signal, maxFrames = 150 }: WaitOptions,
+  seen: PreviewResult[] = [],
+): Promise<Metadata> {
+  const [later, isFocusTriggered] = [
+    first.with(NO_TRIGGERS),
+    first.get("android.control.afTrigger") === "START",
+  ];
+  let waitingFor = ["no frame has come"];
+  let [settled, next]: [Metadata?, Metadata?] = [undefined, first];
+  for (let sent = 0; settled === undefined; sent++) {
+    signal?.throwIfAborted();
+    if (sent >= maxFrames) {
+      throw new HalError(
+        "INTERNAL_ERROR",
+        `3A did not settle in ${sent} frames: ${waitingFor.join(", ")}`,
+      );
+    }
+    const settings = next ?? later;
+    next = undefined;
+    const { frameNumber, result } = await viewfinder.send(settings);
+    result.then((metadata) => {
+      // A trigger is lost with its request, so it is sent again.
+      if (metadata === null) return void (next ??= settings === first ? first : undefined);
+      seen.push({ frameNumber, metadata });
+      waitingFor = unsettled(metadata, isFocusTriggered);
+      if (waitingFor.length === 0 && next === undefined) settled ??= metadata;
+    });
+  }
+  return settled;
+}
