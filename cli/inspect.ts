@@ -1,9 +1,17 @@
 // camhal inspect: a web page on a live camera or a saved trace, until Ctrl-C.
 
+import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "../deps/commander.ts";
+import { untilInterrupted } from "./long_work.ts";
 import { badInput, type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
 
 const HOSTED_INSPECTOR = "https://stately.ai/inspect";
+
+const EXAMPLES = `
+Examples:
+  camhal inspect
+  camhal inspect --sensor /dev/video0 --port 8080
+  camhal inspect results/trace.jsonl`;
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
@@ -16,18 +24,6 @@ function parseWebAddress(text: string): URL {
   throw new InvalidArgumentError("It must be an http or https address.");
 }
 
-/** Resolves at the first Ctrl-C. A second is left to kill the process. */
-function interruption(): Promise<void> {
-  const names: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
-  return new Promise((resolve) => {
-    const interrupt = () => {
-      for (const name of names) Deno.removeSignalListener(name, interrupt);
-      resolve();
-    };
-    for (const name of names) Deno.addSignalListener(name, interrupt);
-  });
-}
-
 export function addInspectCommand(program: Command): void {
   const command = program.command("inspect").description("watch a camera or a trace in a browser");
   withCommonOptions(command)
@@ -37,6 +33,7 @@ export function addInspectCommand(program: Command): void {
       new Option("--stately [url]", "also serve a page that feeds Stately's inspector")
         .preset(HOSTED_INSPECTOR).argParser(parseWebAddress),
     )
+    .addHelpText("after", EXAMPLES)
     .action(
       async (trace: string | undefined, flags: CommonFlags & { port?: number; stately?: URL }) => {
         const { camera, port, stately } = flags;
@@ -47,7 +44,8 @@ export function addInspectCommand(program: Command): void {
         const { startInspector } = await import("../inspector/server.ts");
         const options = { ...providerOptionsOf(flags), camera, trace, port, stately };
         await using inspector = await startInspector(options);
-        const interrupted = interruption();
+        using stack = new DisposableStack();
+        const interrupted = once(untilInterrupted(stack), "abort");
         console.log(inspector.url);
         if (stately) console.log(`${inspector.url}stately`);
         await interrupted;

@@ -28,17 +28,25 @@ async function openPage(url) {
   };
 }
 
-const centrePixel = () =>
-  String(document.querySelector("canvas").getContext("2d").getImageData(318, 240, 4, 1).data);
+/** Reads the middle of the preview at each animation frame, until `holds` of it. */
+async function untilPixels(page, holds) {
+  for (;;) {
+    const pixels = await page.locator("canvas").evaluate(async (canvas) => {
+      await new Promise(requestAnimationFrame);
+      return [...canvas.getContext("2d").getImageData(312, 240, 16, 1).data];
+    });
+    if (holds(pixels)) return pixels;
+  }
+}
 
 testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults", async () => {
   await using inspector = await openInspector();
   await using tab = await openPage(inspector.url);
   const { page, press, lit } = tab;
 
-  await page.locator(".histogram path").first().waitFor();
-  const first = await page.evaluate(centrePixel);
-  await page.waitForFunction(`(${centrePixel})() !== "${first}"`);
+  const first = await untilPixels(page, ([, , , alpha]) => alpha > 0);
+  await untilPixels(page, (pixels) => String(pixels) !== String(first));
+  assert.equal(await page.locator(".histogram path").count(), 3);
 
   await page.locator("canvas").click();
   await lit("af", "FOCUSED_LOCKED");
@@ -55,14 +63,10 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   const search = await inspector.untilFrame(({ index, charts }) =>
     index > dimmedAt && charts.ae?.state === "on.SEARCHING"
   );
-  await page.waitForFunction(
-    (index) => document.querySelector(".track").ariaValueMax > index,
-    search.index,
-  );
   await press("Pause");
   await page.getByLabel("Status").getByText("paused").waitFor();
-  const isAtSearch = async () => await track.getAttribute("aria-valuenow") <= search.index;
-  while (!await isAtSearch()) await track.press("ArrowLeft");
+  const stepsBack = async () => await track.getAttribute("aria-valuenow") - search.index;
+  while (await stepsBack() > 0) await track.press("ArrowLeft");
   await lit("ae", "SEARCHING");
   await page.locator(".messages h2").getByText(`frame ${search.frameNumber} `).waitFor();
   assert.equal(await page.locator(".sequence").getByText("DECISION").count(), 3);
@@ -76,7 +80,8 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   await page.locator(".timeline").getByRole("button", { name: "ERROR_DEVICE" }).waitFor();
   await lit("af", "PASSIVE_FOCUSED");
   await press("Take a still");
-  await page.waitForFunction(() => document.querySelector(".shooting img")?.naturalWidth === 640);
+  const still = page.getByAltText("The last still");
+  assert.equal(await still.evaluate((image) => image.decode().then(() => image.naturalWidth)), 640);
 
   const background = { r: 200, g: 0, b: 0 };
   const red = await sharp({ create: { width: 64, height: 48, channels: 3, background } }).png()
@@ -87,7 +92,7 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
     document.querySelector("main").dispatchEvent(new DragEvent("drop", { dataTransfer }));
   }, [...red]);
   await page.locator(".file.chosen").waitFor();
-  await page.waitForFunction(`((r, g) => r > 2 * g)(...(${centrePixel})().split(","))`);
+  await untilPixels(page, ([red, green]) => red > 2 * green);
 
   await page.setViewportSize({ width: 390, height: 844 });
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);

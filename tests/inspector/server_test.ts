@@ -48,7 +48,7 @@ Deno.test("the simulated camera takes every control that the page offers", async
 
 Deno.test("a DNG camera has no scene and no focus", async () => {
   using folder = scratchFolder();
-  const sensor = folder.write("raw.dng", buildDng({ width: 640, height: 480 }));
+  const sensor = folder.write("raw.dng", buildDng({ width: 640, height: 480 }).bytes);
   await using inspector = await openInspector({ sensor });
   const { labels, scene, canFocus } = await tryEveryControl(inspector);
   assert.deepEqual([scene, canFocus, labels.includes("Focus")], [undefined, false, false]);
@@ -60,10 +60,14 @@ testWith(
   "a webcam beside the simulated cameras has its own few controls, and comes back after a disconnect",
   async () => {
     using folder = standInFolder();
-    folder.plug(
-      "video0",
-      c922(folder.write("grey.yuyv", new Uint8Array(640 * 480 * 2).fill(128)))[0],
-    );
+    const [video] = c922(folder.write("grey.yuyv", new Uint8Array(640 * 480 * 2).fill(128)));
+    // The stand-in has frames for two sizes. The third is too slow to be chosen.
+    const kept = { YUYV: ["640x480", "2304x1536"], MJPG: ["1280x720"] };
+    const formats = video.formats.map(({ fourcc, sizes }) => ({
+      fourcc,
+      sizes: sizes.filter(({ width, height }) => kept[fourcc].includes(`${width}x${height}`)),
+    }));
+    folder.plug("video0", { ...video, formats });
     await using inspector = await openInspector({
       standIn: folder.standIn,
       camera: "usb-5101000.usb-1",
