@@ -24,9 +24,11 @@ Deno.test("pictures with EXIF rotation, alpha, grey, 16 bits or CMYK look as the
   const alpha = await sharp(
     await quadrants([255, 255, 255, 0].map((level) => [level, level, level])),
   ).extractChannel(0).png().toBuffer();
+  // Inks cannot make every colour, so this twin has been through them too.
+  const printed = await sharp(plain).toColourspace("cmyk").tiff({ compression: "none" }).toBuffer();
   const blackCorner = await quadrants([...COLOURS.slice(0, 3), [0, 0, 0]]);
   for (
-    const [name, twin, variant, tolerance = 2] of [
+    const [name, twin, variant] of [
       [
         "rotated",
         plain,
@@ -37,16 +39,15 @@ Deno.test("pictures with EXIF rotation, alpha, grey, 16 bits or CMYK look as the
       ["16 bits", plain, sharp(plain).toColourspace("rgb16").png()],
       [
         "CMYK",
-        plain,
+        await sharp(printed).toColourspace("srgb").png().toBuffer(),
         sharp(plain).toColourspace("cmyk").jpeg({ quality: 98 }),
-        5,
       ],
     ]
   ) {
     assertNear(
       difference(await seen(await variant.toBuffer()), await seen(twin)),
       0,
-      tolerance,
+      2,
       name,
     );
   }
