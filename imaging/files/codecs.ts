@@ -9,6 +9,22 @@ export interface RgbImage extends Size {
   readonly rgb: Uint8Array;
 }
 
+const SHARP_VARIABLES = ["npm_package_config_libvips", "MALLOC_ARENA_MAX"];
+/** sharp reads it to tell glibc from musl. */
+const LDD = "/usr/bin/ldd";
+
+/** sharp hides one refusal, and meets others with fallbacks that ask for yet more. */
+function missingFlags(): string[] {
+  const lacks = (permission: Deno.PermissionDescriptor) =>
+    Deno.permissions.querySync(permission).state !== "granted";
+  return [
+    lacks({ name: "ffi" }) && "--allow-ffi",
+    SHARP_VARIABLES.some((variable) => lacks({ name: "env", variable })) &&
+    `--allow-env=${SHARP_VARIABLES}`,
+    Deno.build.os === "linux" && lacks({ name: "read", path: LDD }) && `--allow-read=${LDD}`,
+  ].filter((flag) => flag !== false);
+}
+
 let loading: Promise<typeof Sharp> | undefined;
 
 export function loadSharp(): Promise<typeof Sharp> {
@@ -17,7 +33,8 @@ export function loadSharp(): Promise<typeof Sharp> {
     sharp.cache(false);
     return sharp;
   }, (cause) => {
-    const reason = messageOf(cause).split("\n")[0];
+    const flags = missingFlags().join(" ");
+    const reason = flags ? `run Deno with ${flags}` : messageOf(cause).split("\n")[0];
     throw new HalError("INTERNAL_ERROR", `Cannot load sharp for JPEG and PNG: ${reason}`, {
       cause,
     });

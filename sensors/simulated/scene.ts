@@ -96,7 +96,8 @@ export async function loadSceneChange(options: SceneOptions): Promise<Partial<Sc
     : { ...plain, motion: inContext("Cannot set the scene", () => motionOf(motion)) };
   if (source === undefined) return change;
   if (isBuiltInScene(source)) return { ...change, subject: source as "chart" };
-  const looksLikeName = !/[./\\]/.test(source) && !await Deno.stat(source).catch(() => false);
+  const looksLikeName = !/[./\\]/.test(source) &&
+    !await Deno.stat(source).catch((error) => error instanceof Deno.errors.NotCapable);
   if (looksLikeName) {
     throw illegalArgument(`unknown scene ${quote(source)}; use chart, grey or a picture's path`);
   }

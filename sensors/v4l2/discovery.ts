@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { mayUseFfi, requireFfi } from "../../ffi/permission.ts";
-import { illegalArgument } from "../../hal/errors.ts";
+import { HalError, illegalArgument } from "../../hal/errors.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { LiveCamera } from "../sensor.ts";
 import { bayerCamera } from "./bayer_camera.ts";
@@ -49,6 +49,21 @@ export async function v4l2Camera(
     ? webcam(address, description, finished, sensorTimeoutMs)
     : bayerCamera(address, description, modes, sensorTimeoutMs);
   return { bus: description.bus, module };
+}
+
+/** Deno lets no narrower permission list /dev. */
+export function requireLeaveToList({ standIn }: V4l2Options): void {
+  if (Deno.build.os !== "linux") return;
+  try {
+    Deno.readDirSync(standIn?.folder ?? "/dev")[Symbol.iterator]().next();
+  } catch (cause) {
+    if (!(cause instanceof Deno.errors.NotCapable)) return;
+    throw new HalError(
+      "OPERATION_NOT_SUPPORTED",
+      "Cannot list V4L2 cameras: run Deno with --allow-all, or name one as the sensor",
+      { cause },
+    );
+  }
 }
 
 /** By path, in order, each with a mark that changes if it is plugged in again or its owner changes. */
