@@ -23,6 +23,7 @@ import {
   type SceneOptions,
 } from "../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
+import { requireLeaveToList } from "../sensors/v4l2/discovery.ts";
 import type { CameraDevice } from "./camera_device.ts";
 import { CameraSlot, type SlotHost } from "./camera_slot.ts";
 import { clientCaller } from "./client_calls.ts";
@@ -103,6 +104,7 @@ export class CameraProvider implements AsyncDisposable {
   /** Reads any files that the options name, and rejects with `ILLEGAL_ARGUMENT` if one is bad. */
   static async create(options: ProviderOptions = {}): Promise<CameraProvider> {
     const checked = checkOptions(options);
+    if (options.hardware) requireLeaveToList(checked);
     const [cameras, kernels] = await Promise.all([camerasFor(checked), compileKernels()]);
     const provider = new CameraProvider(checked, kernels);
     for (const [id, module] of cameras) provider.#add(id, module);

@@ -8,7 +8,7 @@ import { builtInProfiles, type Profile } from "../sensors/profiles.ts";
 import type { CameraModule } from "../sensors/sensor.ts";
 import type { SceneOptions } from "../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
-import { requireLeaveToList, type V4l2Options } from "../sensors/v4l2/discovery.ts";
+import type { V4l2Options } from "../sensors/v4l2/discovery.ts";
 import { WIRE_FORMATS } from "../sensors/v4l2/wire_formats.ts";
 import { type CallbackErrorHandler, logCallbackError } from "./client_calls.ts";
 import type { Inspector } from "./provider_actor.ts";

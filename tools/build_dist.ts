@@ -6,7 +6,6 @@ import { bundle } from "./packaging/bundle.ts";
 import { outputOf, ROOT, temporaryFolder } from "./packaging/commands.ts";
 
 const DIST = join(ROOT, "dist");
-const SHEBANG = "#!/usr/bin/env -S deno run -A --no-config --node-modules-dir=manual";
 
 /** `deno pack` writes good declarations, but its package has no command and loses the workers. */
 async function writeDeclarations(): Promise<void> {
@@ -22,5 +21,4 @@ async function writeDeclarations(): Promise<void> {
 rmSync(DIST, { recursive: true, force: true });
 await writeDeclarations();
 await bundle(DIST);
-const command = join(DIST, "cli.js");
-Deno.writeTextFileSync(command, `${SHEBANG}\n${Deno.readTextFileSync(command)}`, { mode: 0o755 });
+cpSync(join(ROOT, "tools/packaging/bin.js"), join(DIST, "bin.js"));

@@ -77,7 +77,8 @@ Deno.test("a signal reaches the program, which leaves its trace", async () => {
     for await (const { kind } of watcher) if (kind === "modify") return child.kill("SIGTERM");
   })();
   await Promise.race([writing, child.status]);
-  assert.deepEqual(await child.status, { success: false, code: 1, signal: null });
+  const { code, signal } = await child.status;
+  assert.deepEqual([code, signal], [1, null]);
   assert.deepEqual(machine.list("out"), ["trace.jsonl"]);
 });
 
@@ -100,7 +101,7 @@ Deno.test("with an unwritable HOME it keeps a private copy in the temporary fold
   machine.write("a folder/deno.json", "broken");
   await machine.camhal(...SMALL_CAPTURE, "a.jpg");
   await assertPhoto(machine.path("a folder/a.jpg"));
-  const [copy] = machine.list("tmp");
+  const copy = machine.list("tmp").find((name) => name.startsWith("camhal-"));
   assert.equal(Deno.statSync(machine.path(`tmp/${copy}`)).mode & 0o777, 0o700);
 });
 

@@ -58,6 +58,20 @@ async function projectWith(source, env) {
   return project;
 }
 
+/** A folder of links to every other program, since Deno may share a folder with Node. */
+function pathWithoutDeno() {
+  const links = scratch.path("bin");
+  Deno.mkdirSync(links);
+  const seen = new Set(["deno"]);
+  for (const folder of PATH.split(":").filter(exists)) {
+    for (const { name } of Deno.readDirSync(folder)) {
+      if (!seen.has(name)) Deno.symlinkSync(join(folder, name), join(links, name));
+      seen.add(name);
+    }
+  }
+  return links;
+}
+
 Deno.test("deno publish accepts the package, with its kernels and without build outputs", async () => {
   const { code, stderr } = await runProgram(DENO, ["publish", "--dry-run"], { cwd: repository });
   assert.equal(code, 0, stderr);
@@ -126,12 +140,7 @@ inspectorTest("the installed command serves the inspector's page", async () => {
 });
 
 Deno.test("a git URL gives the import and the command, and builds with only Node", async () => {
-  Deno.mkdirSync(scratch.path("bin"));
-  for (const name of ["node", "npm", "npx", "git", "sh", "dirname", "tar", "gzip"]) {
-    const program = PATH.split(":").map((folder) => join(folder, name)).find(exists);
-    Deno.symlinkSync(program, scratch.path(`bin/${name}`));
-  }
-  using project = await projectWith(`git+file://${repository}`, { PATH: scratch.path("bin") });
+  using project = await projectWith(`git+file://${repository}`, { PATH: pathWithoutDeno() });
   await assertProgramTakesPhoto(project, manifest.name);
   await assertCommandTakesPhoto(project, "node_modules/.bin/camhal");
 });

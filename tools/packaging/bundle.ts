@@ -11,9 +11,6 @@ const ENTRIES = { mod: join(ROOT, "mod.ts"), cli: join(ROOT, "cli/main.ts") };
 const NATIVE_PACKAGE = "sharp";
 const ASSET_URL = /new URL\(\s*"(\.\.?\/[^"]+)",\s*import\.meta\.url,?\s*\)/g;
 const OWN_LOCATION = /import\.meta\.(url|dirname|filename|resolve)/;
-/** For the CommonJS packages that require Node's own modules. */
-const REQUIRE = 'import { createRequire as __createRequire } from "node:module";\n' +
-  "const require = __createRequire(import.meta.url);";
 
 const isWorker = (path: string) => path.endsWith(".ts");
 /** All scripts share one folder, so that a URL means the same in whichever its code lands. */
@@ -35,7 +32,9 @@ function findAssets(found: Set<string>): esbuild.Plugin {
           const packed = isWorker(asset) ? `${scriptNameOf(asset)}.js` : asset;
           return `new URL("./${packed}", import.meta.url)`;
         });
-        return { contents, loader: "ts" };
+        // The installed command is imported by bin.js.
+        const isMain = String(path === ENTRIES.cli);
+        return { contents: contents.replaceAll("import.meta.main", isMain), loader: "ts" };
       }),
   };
 }
@@ -69,7 +68,7 @@ export async function bundle(outdir: string): Promise<void> {
   using packages = temporaryFolder();
   await copyPackagesOf(ENTRIES.cli, packages.path);
   const [assets, inputs] = [new Set<string>(), [] as string[]];
-  async function build(entryPoints: Record<string, string>, banner = ""): Promise<void> {
+  async function build(entryPoints: Record<string, string>): Promise<void> {
     const { metafile } = await esbuild.build({
       entryPoints,
       outdir,
@@ -77,9 +76,11 @@ export async function bundle(outdir: string): Promise<void> {
       bundle: true,
       splitting: true,
       format: "esm",
-      platform: "node",
+      // ES module builds, since `export *` finds no names in a CommonJS one.
+      platform: "neutral",
+      conditions: ["module"],
+      external: ["node:*"],
       mainFields: ["module", "main"],
-      banner: { js: banner },
       // Otherwise comments would hold the build's paths.
       minifyWhitespace: true,
       lineLimit: 200,
@@ -90,7 +91,7 @@ export async function bundle(outdir: string): Promise<void> {
     inputs.push(...Object.keys(metafile.inputs));
   }
   try {
-    await build(ENTRIES, REQUIRE);
+    await build(ENTRIES);
     for (const asset of assets) {
       if (isWorker(asset)) await build({ [scriptNameOf(asset)]: join(ROOT, asset) });
       else cpSync(join(ROOT, asset), join(outdir, asset), { recursive: true });

@@ -36,6 +36,8 @@ run_from() {
 }
 
 camhal_cache=${XDG_CACHE_HOME:-${HOME:+$HOME/.cache}}
+# Deno will not start if it cannot look for an .npmrc there.
+[ -d "$HOME" ] && [ -x "$HOME" ] || HOME=/nonexistent
 for camhal_step in find_ready unpack_into; do
   for camhal_base in "${camhal_cache:+$camhal_cache/camhal}" "${TMPDIR:-/tmp}"; do
     case $camhal_base in /*) ;; *) continue ;; esac
