@@ -72,7 +72,8 @@ Deno.test("a signal reaches the program, which leaves its trace", async () => {
   Deno.mkdirSync(machine.path("out"));
   using watcher = Deno.watchFs(machine.path("out"));
   const args = ["run", script, "--out", machine.path("out")];
-  const child = new Deno.Command(machine.binary, { ...machine.options, args }).spawn();
+  const child = new Deno.Command(machine.binary, { ...machine.options, args, stderr: "null" })
+    .spawn();
   const writing = (async () => {
     for await (const { kind } of watcher) if (kind === "modify") return child.kill("SIGTERM");
   })();

@@ -3,6 +3,7 @@
 
 import * as esbuild from "esbuild";
 import { cpSync, readdirSync } from "node:fs";
+import { builtinModules } from "node:module";
 import { dirname, join, relative } from "node:path";
 import { ROOT, temporaryFolder } from "./commands.ts";
 import { copyPackagesOf } from "./npm_packages.ts";
@@ -11,6 +12,9 @@ const ENTRIES = { mod: join(ROOT, "mod.ts"), cli: join(ROOT, "cli/main.ts") };
 const NATIVE_PACKAGE = "sharp";
 const ASSET_URL = /new URL\(\s*"(\.\.?\/[^"]+)",\s*import\.meta\.url,?\s*\)/g;
 const OWN_LOCATION = /import\.meta\.(url|dirname|filename|resolve)/;
+/** For the CommonJS packages that require Node's own modules. */
+const REQUIRE = 'import { createRequire as __createRequire } from "node:module";\n' +
+  "const require = __createRequire(import.meta.url);";
 
 const isWorker = (path: string) => path.endsWith(".ts");
 /** All scripts share one folder, so that a URL means the same in whichever its code lands. */
@@ -79,7 +83,8 @@ export async function bundle(outdir: string): Promise<void> {
       // ES module builds, since `export *` finds no names in a CommonJS one.
       platform: "neutral",
       conditions: ["module"],
-      external: ["node:*"],
+      external: ["node:*", ...builtinModules],
+      banner: { js: REQUIRE },
       mainFields: ["module", "main"],
       // Otherwise comments would hold the build's paths.
       minifyWhitespace: true,
