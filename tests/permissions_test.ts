@@ -143,12 +143,16 @@ Deno.test("writing needs to read and write the folder, and YAML needs two variab
   assert.deepEqual(folder.list("out"), ["f0_s0.yuv", "trace.jsonl"]);
 });
 
-inspectorTest("the inspector needs the loopback address, and what JPEG needs", async () => {
-  using folder = scratchFolder();
-  const command = [MAIN, "inspect", "--port", "0"];
-  const refused = await deno(folder, [CODE, ...SHARP], command);
-  assert.notEqual(refused.code, 0);
-  assert.match(refused.stderr, /--allow-net/);
-  const flags = [CODE, ...SHARP, "--allow-net=127.0.0.1"];
-  await assertServesPage(Deno.execPath(), { args: argumentsOf(flags, command) });
-});
+inspectorTest(
+  "the inspector needs the loopback address, one variable, and what JPEG needs",
+  async () => {
+    using folder = scratchFolder();
+    const command = [MAIN, "inspect", "--port", "0"];
+    const given = [CODE, ...SHARP, "--allow-env=WS_NO_BUFFER_UTIL"];
+    const refused = await deno(folder, given, command);
+    assert.notEqual(refused.code, 0);
+    assert.match(refused.stderr, /--allow-net/);
+    const flags = [...given, "--allow-net=127.0.0.1"];
+    await assertServesPage(Deno.execPath(), { args: argumentsOf(flags, command) });
+  },
+);

@@ -13,7 +13,7 @@ const SHARP_VARIABLES = ["npm_package_config_libvips", "MALLOC_ARENA_MAX"];
 /** sharp reads it to tell glibc from musl. */
 const LDD = "/usr/bin/ldd";
 
-/** sharp hides one refusal, and meets others with fallbacks that ask for yet more. */
+/** sharp buries one refusal in advice, and meets others with fallbacks that ask for yet more. */
 function missingFlags(): string[] {
   const lacks = (permission: Deno.PermissionDescriptor) =>
     Deno.permissions.querySync(permission).state !== "granted";
