@@ -2,11 +2,11 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { Camera } from "../mod.ts";
 import { CAPTURES, standInFolder } from "./hardware/stand_in_nodes.ts";
 import { exampleLibrary, NEEDS_CC } from "./support/c_programs.ts";
 import { ROOT, runProgram, scratchFolder, testWith } from "./support/environment.ts";
 import { assertServesPage, inspectorTest } from "./packaging/inspector_page.ts";
-import { CameraProvider, takeStill } from "../mod.ts";
 
 const MAIN = join(ROOT, "cli/main.ts");
 const CODE = `--allow-read=${ROOT}`;
@@ -34,35 +34,27 @@ async function assertNeeds(folder, { given = [], flags, command }) {
   return stdout;
 }
 
-/** A program that takes one small frame, or a still in `format`, and prints its size. */
+const GREY = { scene: { source: "grey" } };
+const MODULE = import.meta.resolve("../mod.ts");
+
+/** A program that takes one small frame, or a photo in `format`, and prints its width. */
 function program(folder, options, format) {
   const take = format
-    ? `const { width } = await takeStill(provider, { camera, size, format: "${format}" });`
-    : `await using session = await CaptureSession.open(provider, camera);
-       await session.configure([{ id: 0, format: "YCBCR_420_888", ...size }]);
-       using frame = await session.capture(session.device.constructDefaultRequestSettings("PREVIEW"));
-       const { width } = frame.buffers.get(0);`;
+    ? `console.log((await camera.takePhoto({ size, format: "${format}" })).width);`
+    : "for await (const frame of camera.frames({ count: 1 })) console.log(frame.width);";
   return [folder.write(
     "program.ts",
-    `import { CameraProvider, CaptureSession, takeStill } from "${
-      import.meta.resolve("../mod.ts")
-    }";
-     await using provider = await CameraProvider.create(${
-      JSON.stringify({ workers: 1, ...options })
-    });
-     const camera = provider.getCameraIdList().at(-1);
+    `import { Camera } from "${MODULE}";
      const size = { width: 640, height: 480 };
-     ${take}
-     console.log(width);`,
+     await using camera = await Camera.open({ size, workers: 1, ...${JSON.stringify(options)} });
+     ${take}`,
   )];
 }
 
-async function writeStill(folder, name, options) {
-  await using provider = await CameraProvider.create({ scene: { source: "grey" } });
-  folder.write(name, (await takeStill(provider, { camera: "1", ...options })).bytes);
+async function writePhoto(folder, name, options) {
+  await using camera = await Camera.open({ camera: "1", ...GREY });
+  folder.write(name, (await camera.takePhoto(options)).bytes);
 }
-
-const GREY = { scene: { source: "grey" } };
 
 Deno.test("simulated frames need only to read camhal's own files", async () => {
   using folder = scratchFolder();
@@ -83,7 +75,7 @@ Deno.test("JPEG and PNG need FFI, two variables and ldd, and one message lists a
 
 Deno.test("a scene picture needs to be read, and what JPEG needs", async () => {
   using folder = scratchFolder();
-  await writeStill(folder, "picture", { size: { width: 640, height: 480 } });
+  await writePhoto(folder, "picture", { size: { width: 640, height: 480 } });
   const command = program(folder, { scene: { source: "picture" } });
   const flags = ["--allow-read=picture", ...SHARP];
   assert.equal(await assertNeeds(folder, { given: [CODE], flags, command }), "640\n");
@@ -91,7 +83,7 @@ Deno.test("a scene picture needs to be read, and what JPEG needs", async () => {
 
 Deno.test("DNG replay needs only to read the file", async () => {
   using folder = scratchFolder();
-  await writeStill(folder, "raw.dng", { format: "dng" });
+  await writePhoto(folder, "raw.dng", { format: "dng" });
   const command = program(folder, { sensor: "raw.dng" });
   const flags = ["--allow-read=raw.dng"];
   assert.equal(await assertNeeds(folder, { given: [CODE], flags, command }), "640\n");

@@ -36,10 +36,10 @@ Deno.test.afterAll(() => scratch[Symbol.dispose]());
 async function assertProgramTakesPhoto(project, specifier, flags = ["-A"]) {
   project.write(
     "photo.ts",
-    `import { CameraProvider, type Still, takeStill } from "${specifier}";
-     await using provider = await CameraProvider.create();
-     const still: Still = await takeStill(provider, { camera: "1", size: { width: 640, height: 480 } });
-     Deno.writeFileSync("program.jpg", still.bytes);`,
+    `import { Camera, type Photo } from "${specifier}";
+     await using camera = await Camera.open({ camera: "1" });
+     const photo: Photo = await camera.takePhoto({ size: { width: 640, height: 480 } });
+     Deno.writeFileSync("program.jpg", photo.bytes);`,
   );
   await succeeds(DENO, ["run", "--no-prompt", ...flags, "photo.ts"], { cwd: project.path() });
   await assertPhoto(project.path("program.jpg"));
