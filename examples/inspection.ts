@@ -1,8 +1,10 @@
+// deno run -A examples/inspection.ts
+//
 // Watches a photo being taken through Stately's inspector, and counts each actor's messages.
 // Any of the package's inspectors fits in the same place, such as createWebSocketInspector().
 
 import { createInspector } from "../deps/stately_inspect.ts";
-import { CameraProvider, compactInspection, takeStill } from "../mod.ts";
+import { Camera, compactInspection } from "../mod.ts";
 
 const actors = new Map<string, { actor: string; events: number; snapshots: number }>();
 const stately = createInspector({
@@ -16,11 +18,8 @@ const stately = createInspector({
   },
 });
 
-await using provider = await CameraProvider.create({
-  inspect: compactInspection(stately.inspect),
-  hardware: false,
-});
-await takeStill(provider, { size: { width: 640, height: 480 } });
+await using camera = await Camera.open({ inspect: compactInspection(stately.inspect) });
+await camera.takePhoto({ size: { width: 640, height: 480 } });
 
 // The inspector sends from timers, so the table waits its turn.
 setTimeout(() => console.table([...actors.values()]));

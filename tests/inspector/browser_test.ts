@@ -63,6 +63,10 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   const search = await inspector.untilFrame(({ index, charts }) =>
     index > dimmedAt && charts.ae?.state === "on.SEARCHING"
   );
+  const lightOf = ({ readings }) => readings.exposureMs * readings.iso;
+  await inspector.untilFrame((frame) =>
+    frame.index > search.index && lightOf(frame) > 4 * lightOf(search)
+  );
   await press("Pause");
   await page.getByLabel("Status").getByText("paused").waitFor();
   const stepsBack = async () => await track.getAttribute("aria-valuenow") - search.index;
