@@ -4,7 +4,7 @@ import sharp from "../../deps/sharp.ts";
 import { runScript } from "../../mod.ts";
 import { SMALL } from "../support/cameras.ts";
 import { exists, readTrace, scratchFolder, testWith } from "../support/environment.ts";
-import { openInspector } from "./inspectors.ts";
+import { deadline, openInspector } from "./inspectors.ts";
 
 const NEEDS = { programs: ["chromium"] };
 
@@ -30,7 +30,7 @@ async function openPage(url) {
 
 /** Reads the middle of the preview at each animation frame, until `holds` of it. */
 async function untilPixels(page, holds) {
-  for (;;) {
+  for (const isInTime = deadline(); isInTime();) {
     const pixels = await page.locator("canvas").evaluate(async (canvas) => {
       await new Promise(requestAnimationFrame);
       return [...canvas.getContext("2d").getImageData(312, 240, 16, 1).data];
@@ -59,18 +59,22 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   const track = page.getByRole("slider", { name: "Frame" });
   await lit("ae", "CONVERGED");
   const dimmedAt = Number(await track.getAttribute("aria-valuemax"));
+  const bright = await inspector.untilFrame(({ index, readings }) =>
+    index >= dimmedAt && readings.iso
+  );
   await page.getByLabel("Light").fill("90");
   const search = await inspector.untilFrame(({ index, charts }) =>
     index > dimmedAt && charts.ae?.state === "on.SEARCHING"
   );
   const lightOf = ({ readings }) => readings.exposureMs * readings.iso;
   await inspector.untilFrame((frame) =>
-    frame.index > search.index && lightOf(frame) > 4 * lightOf(search)
+    frame.index > search.index && lightOf(frame) > 4 * lightOf(bright)
   );
   await press("Pause");
   await page.getByLabel("Status").getByText("paused").waitFor();
   const stepsBack = async () => await track.getAttribute("aria-valuenow") - search.index;
-  while (await stepsBack() > 0) await track.press("ArrowLeft");
+  const isInTime = deadline();
+  while (isInTime() && await stepsBack() > 0) await track.press("ArrowLeft");
   await lit("ae", "SEARCHING");
   await page.locator(".messages h2").getByText(`frame ${search.frameNumber} `).waitFor();
   assert.equal(await page.locator(".sequence").getByText("DECISION").count(), 3);

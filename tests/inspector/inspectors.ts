@@ -5,6 +5,17 @@ import { startInspector } from "../../inspector/server.ts";
 import { SMALL } from "../support/cameras.ts";
 import { ROOT } from "../support/environment.ts";
 
+const PATIENCE_MS = 30_000;
+
+/** For a loop that waits on a condition: it throws once the wait has gone on too long. */
+export function deadline() {
+  const end = performance.now() + PATIENCE_MS;
+  return () => {
+    if (performance.now() < end) return true;
+    throw new Error(`The condition did not hold within ${PATIENCE_MS} ms`);
+  };
+}
+
 /** The inspector in this process, with the calls that the page makes. */
 export async function openInspector(options = SMALL) {
   const running = await startInspector({ workers: 1, ...options });
@@ -18,7 +29,7 @@ export async function openInspector(options = SMALL) {
   let update;
   /** Follows the updates until `find` gives something. */
   async function until(find) {
-    for (;;) {
+    for (const isInTime = deadline(); isInTime();) {
       update = await json(`/update?recording=${update?.recordingId}&after=${update?.revision}`);
       const found = await find(update);
       if (found) return found;
