@@ -31,6 +31,8 @@ export type { TorchStatus } from "./machines/torch_chart.ts";
 export type { ResourceCost } from "./sensors/sensor.ts";
 export type { CameraDevice } from "./actors/camera_device.ts";
 export type { Inspector } from "./actors/provider_actor.ts";
+export { readProfiles } from "./sensors/phones/named_profiles.ts";
+export { checkCharacteristics } from "./sensors/phones/profile_check.ts";
 export type { Profile } from "./sensors/profiles.ts";
 export type { Motion, SceneOptions } from "./sensors/simulated/scene.ts";
 

@@ -75,7 +75,11 @@ export class CameraDevice implements AsyncDisposable {
     const { module, traits, calibration, api } = this.#rig = rig;
     this.id = rig.cameraId;
     this.apiVersion = api.version;
-    this.characteristics = traits.characteristics.pick(module.characteristics.keys());
+    this.characteristics = module.characteristics.with({
+      "android.request.partialResultCount": traits.characteristics.get(
+        "android.request.partialResultCount",
+      ),
+    });
     this.#host = host;
     this.#reader = new ControlReader(traits, defaultSettings("PREVIEW", traits, calibration));
     this.#ledger = new BufferLedger(api);

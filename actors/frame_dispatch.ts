@@ -49,11 +49,14 @@ export function failRequest(post: Post, frame: Frame, reason: string): void {
 
 export class FrameDispatch {
   readonly #rig: Rig;
+  readonly #hasPartials: boolean;
   readonly #choices: IspChoices;
   readonly #stabiliser = new VideoStabiliser();
 
   constructor(rig: Rig) {
     this.#rig = rig;
+    this.#hasPartials =
+      rig.traits.characteristics.require("android.request.partialResultCount") > 1;
     this.#choices = new IspChoices(rig);
   }
 
@@ -125,7 +128,7 @@ export class FrameDispatch {
 
   /** Once any metadata has gone out the request cannot fail whole, so each part is failed instead. */
   lost(post: Post, { frameNumber, outputs }: PlannedFrame, reason: string): void {
-    if (!this.#rig.api.hasPartialResults) {
+    if (!this.#hasPartials) {
       return post("results", { type: "REQUEST_FAILED", frameNumber, reason });
     }
     post("results", { type: "METADATA_FAILED", frameNumber, reason });
@@ -150,7 +153,7 @@ export class FrameDispatch {
 
   #begin(post: Post, { frameNumber }: Frame, timestamp: bigint, early: Metadata): void {
     post("results", { type: "SHUTTER", frameNumber, timestamp });
-    if (!this.#rig.api.hasPartialResults || early.size === 0) return;
+    if (!this.#hasPartials || early.size === 0) return;
     post("results", { type: "METADATA", frameNumber, result: early, isFinal: false });
   }
 
@@ -166,7 +169,7 @@ export class FrameDispatch {
     if (faultOf(frame, "result")) {
       post("results", { type: "METADATA_FAILED", frameNumber, reason: INJECTED });
     } else {
-      const result = this.#rig.api.hasPartialResults ? final : wholeResult();
+      const result = this.#hasPartials ? final : wholeResult();
       post("results", { type: "METADATA", frameNumber, result, isFinal: true });
     }
     for (const output of frame.outputs) {

@@ -4,6 +4,7 @@ import { distortionOf } from "../hal/camera_traits.ts";
 import { areaOf, sameSize, type Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { matrixWithEffect } from "../imaging/colour/effects.ts";
+import { IDENTITY } from "../imaging/colour/matrix.ts";
 import type { Enhancement, IspSettings, Quality } from "../imaging/isp_settings.ts";
 import { flatShading, type ShadingMap } from "../imaging/shading.ts";
 import type { NoiseModel } from "../imaging/raw_image.ts";
@@ -49,9 +50,11 @@ export class IspChoices {
     return {
       ...this.#enhancing(settings, stream),
       noise,
-      gains: awb.gains,
+      gains: traits.isMonochrome ? NO_ENHANCEMENT.gains : awb.gains,
       boost: ae.boost / 100,
-      matrix: matrixWithEffect(awb.matrix, settings.require("android.control.effectMode")),
+      matrix: traits.isMonochrome
+        ? matrixWithEffect(IDENTITY, "MONO")
+        : matrixWithEffect(awb.matrix, settings.require("android.control.effectMode")),
       curves,
       shading: this.shadingOf(settings),
       demosaic: settings.get("android.demosaic.mode") ?? "FAST",

@@ -4,6 +4,7 @@ import { illegalArgument, quote } from "../hal/errors.ts";
 import type { Quirks } from "../hal/faults.ts";
 import { expectName } from "../hal/names.ts";
 import { cameraAt } from "../sensors/named_sensor.ts";
+import { simulatedProfiles } from "../sensors/phones/named_profiles.ts";
 import { builtInProfiles, type Profile } from "../sensors/profiles.ts";
 import type { CameraModule } from "../sensors/sensor.ts";
 import type { SceneOptions } from "../sensors/simulated/scene.ts";
@@ -27,7 +28,7 @@ export interface ProviderOptions {
   readonly quirks?: Quirks;
   /** The path of a V4L2 node, a sensor library, a DNG or a folder of DNGs. It becomes the one camera, `0`. */
   readonly sensor?: string;
-  /** Whether to list V4L2 cameras, and watch for them. Default: yes, unless there is `sensor` or `profiles`. */
+  /** Whether to list V4L2 cameras, and watch for them. Default: yes, unless cameras are named in another option. */
   readonly hardware?: boolean;
   /** The one fourcc that V4L2 cameras may send, such as `MJPG`. Default: the best for the streams. */
   readonly wireFormat?: string;
@@ -35,6 +36,10 @@ export interface ProviderOptions {
   readonly sensorTimeoutMs?: number;
   /** @internal */
   readonly standIn?: V4l2Options["standIn"];
+  /** A phone to be: the path of its `dumpsys media.camera`, bug report or JSON; or `monochrome`. */
+  readonly profile?: string;
+  /** Hears once of what `profile` advertises and camhal cannot simulate. Default: it is logged. */
+  readonly onNotice?: (notice: string) => void;
   /** Simulated cameras to offer in place of the built-in ones. */
   readonly profiles?: readonly Profile[];
   /** An XState inspection observer. It sees every actor, message and transition. */
@@ -53,6 +58,8 @@ const NAMES = [
   "hardware",
   "wireFormat",
   "sensorTimeoutMs",
+  "profile",
+  "onNotice",
   "profiles",
   "inspect",
   "onCallbackError",
@@ -84,7 +91,8 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
     clock: expectName("clock", clock, ["virtual", "real"]),
     seed: wholeNumber("seed", seed, 0, 2 ** 32 - 1),
     workers: wholeNumber("workers", workers, 1, MAX_WORKERS),
-    hardware: options.hardware ?? (options.sensor ?? options.profiles) === undefined,
+    hardware: options.hardware ??
+      (options.sensor ?? options.profile ?? options.profiles) === undefined,
     wireFormat: options.wireFormat === undefined
       ? undefined
       : expectName("wire format", options.wireFormat, Object.keys(WIRE_FORMATS)),
@@ -101,7 +109,13 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
 export async function camerasFor(
   options: CheckedOptions,
 ): Promise<[string, CameraModule][]> {
-  const { sensor, profiles } = options;
+  const { sensor, profile, onNotice = (notice) => console.error(`camhal: ${notice}`) } = options;
+  if (sensor !== undefined && profile !== undefined) {
+    throw illegalArgument("sensor and profile each name the cameras; give only one");
+  }
+  const profiles = profile === undefined
+    ? options.profiles
+    : await simulatedProfiles(profile, onNotice);
   if (sensor !== undefined) return [["0", await cameraAt(sensor, options)]];
   return (profiles ?? builtInProfiles()).map((profile) => [profile.id, simulatedCamera(profile)]);
 }

@@ -19,7 +19,7 @@ export function withinRanges(settings: Metadata, traits: CameraTraits): Metadata
       "android.control.aeCompensationRange",
     ),
     "android.control.postRawSensitivityBoost": traits.boostRange,
-    "android.control.zoomRatio": [1, traits.maxZoom],
+    "android.control.zoomRatio": [1, traits.maxZoomRatio],
     "android.jpeg.quality": [1, 100],
     "android.jpeg.thumbnailQuality": [1, 100],
     "android.lens.focusDistance": [0, traits.maxDioptres],

@@ -30,11 +30,14 @@ export function offers({ characteristics }: CameraTraits, key: TagName, value: s
 /** The nearest of the configured high-speed `ranges`. With none, a request for one is refused. */
 export function highSpeedRangeFor(
   settings: Metadata,
-  { highSpeed }: CameraTraits,
+  { highSpeed, characteristics }: CameraTraits,
   ranges: readonly Range[],
 ): Range | undefined {
   const [min, max] = settings.require("android.control.aeTargetFpsRange");
-  if (ranges.length === 0 && highSpeed.some(({ fps }) => fps[0] === min && fps[1] === max)) {
+  const isAsked = (range: readonly number[]) => range[0] === min && range[1] === max;
+  const isUsual = rowsOf(characteristics.require("android.control.aeAvailableTargetFpsRanges"), 2)
+    .some(isAsked);
+  if (ranges.length === 0 && !isUsual && highSpeed.some(({ fps }) => isAsked(fps))) {
     throw illegalArgument(
       `android.control.aeTargetFpsRange [${min}, ${max}] needs CONSTRAINED_HIGH_SPEED_MODE`,
     );

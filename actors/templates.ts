@@ -6,6 +6,7 @@ import { NS_PER_SECOND } from "../hal/clock.ts";
 import { clamp } from "../hal/geometry.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
+import { LISTED_IN } from "../hal/pipeline.ts";
 import type { ColourCalibration } from "../imaging/colour/calibration.ts";
 import { offers } from "./setting_overrides.ts";
 
@@ -80,7 +81,7 @@ export function defaultSettings(
   const offered = Object.entries(preferences).map((
     [key, values],
   ) => [key, values.find((value) => offers(traits, key as TagName, value)) ?? "OFF"]);
-  return new Metadata(FOR_ALL).with(Object.fromEntries(offered)).with({
+  const wanted = new Metadata(FOR_ALL).with(Object.fromEntries(offered)).with({
     "android.colorCorrection.gains": balance.gains,
     "android.colorCorrection.mode": isManual ? "TRANSFORM_MATRIX" : quality,
     "android.colorCorrection.transform": balance.matrix,
@@ -106,6 +107,18 @@ export function defaultSettings(
     "android.statistics.lensShadingMapMode": isStill ? "ON" : "OFF",
     "android.tonemap.mode": quality,
   });
+  // A phone may lack even the usual choices.
+  return wanted.with(Object.fromEntries(
+    Object.entries(LISTED_IN).flatMap(([key, list]) => {
+      const [value, offered] = [
+        wanted.get(key as TagName),
+        characteristics.get(list) as unknown[] | undefined,
+      ];
+      return !offered || offered.includes(value) || value === "DISABLED"
+        ? []
+        : [[key, offered.includes("FAST") ? "FAST" : offered[0]]];
+    }),
+  ));
 }
 
 /** The range that tops out nearest to 30: fixed for video, and otherwise as wide as there is. */

@@ -6,6 +6,7 @@ import { HalError } from "../mod.ts";
 import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
+import { addCheckProfileCommand } from "./check_profile.ts";
 import { addMetadataCommand } from "./metadata.ts";
 import { addRecordCommand } from "./record.ts";
 import { addRunCommand } from "./run.ts";
@@ -17,6 +18,7 @@ const COMMANDS = [
   addRecordCommand,
   addRunCommand,
   addCheckCommand,
+  addCheckProfileCommand,
   addMetadataCommand,
 ];
 const EXAMPLES = `

@@ -15,6 +15,7 @@ export interface CommonFlags {
   readonly sensor?: string;
   readonly wireFormat?: string;
   readonly sensorTimeout?: number;
+  readonly profile?: string;
   readonly seed?: number;
   readonly clock?: "virtual" | "real";
   readonly workers?: number;
@@ -79,6 +80,10 @@ export function withCommonOptions(command: Command): Command {
       "how long a driver or library may take (default: 5000)",
       parseNumber,
     )
+    .option(
+      "--profile <file|name>",
+      "a phone to be: its dumpsys, bug report or JSON; or monochrome",
+    )
     .option("--seed <number>", "picks the sensor noise (default: 1)", parseNumber)
     .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))
     .option("--workers <count>", "threads for pixel work (default: one a core)", parseNumber)
@@ -113,6 +118,7 @@ export function providerOptionsOf(flags: CommonFlags): ProviderOptions {
   ) => value !== undefined);
   return {
     sensor,
+    profile: flags.profile,
     wireFormat: flags.wireFormat,
     sensorTimeoutMs: flags.sensorTimeout,
     seed,

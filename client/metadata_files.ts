@@ -8,7 +8,7 @@ import { formatDump } from "../hal/metadata/dump_writer.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 import { expectName } from "../hal/names.ts";
 import { parseDocument } from "./scripts/document.ts";
-import { decodeText } from "./text_files.ts";
+import { decodeText } from "../hal/text_files.ts";
 
 /** JSON, Android's dump text, and `camera_metadata_t`. */
 export const METADATA_FORMS = ["json", "text", "bin"] as const;

@@ -35,6 +35,8 @@ export interface CameraTraits {
   readonly pipelineDepth: number;
   readonly activeArray: Size;
   readonly bayerOrder: BayerOrder;
+  /** Its four sites are alike, and `bayerOrder` only names them. */
+  readonly isMonochrome: boolean;
   /** For the four sites of a Bayer quad, in reading order. */
   readonly blackLevels: readonly number[];
   readonly whiteLevel: number;
@@ -46,7 +48,9 @@ export interface CameraTraits {
   /** The nearest focus. 0 for a fixed lens. */
   readonly maxDioptres: number;
   readonly hasFlash: boolean;
+  /** By the crop region, and by the zoom ratio. */
   readonly maxZoom: number;
+  readonly maxZoomRatio: number;
   readonly focalLengthPx: number;
   readonly outputs: readonly OutputSize[];
   readonly inputs: readonly OutputSize[];
@@ -74,6 +78,9 @@ function keysListedIn(list: "Request" | "Result", characteristics: Metadata): Ta
 export function traitsOf(own: Metadata): CameraTraits {
   const characteristics = ASSUMED_CHARACTERISTICS.with(own);
   const hasOwnIsp = !own.has("android.sensor.info.colorFilterArrangement");
+  const filters = characteristics.require(
+    "android.sensor.info.colorFilterArrangement",
+  ) as BayerOrder;
   const vendorKeys: TagName[] = [
     ...hasOwnIsp ? [] : STATS_KEYS,
     ...own.has("camhal.v4l2.device") ? V4L2_KEYS : [],
@@ -87,7 +94,8 @@ export function traitsOf(own: Metadata): CameraTraits {
     hasOwnIsp,
     pipelineDepth: characteristics.require("android.request.pipelineMaxDepth"),
     activeArray: { width, height },
-    bayerOrder: characteristics.require("android.sensor.info.colorFilterArrangement") as BayerOrder,
+    bayerOrder: BAYER_ORDERS.includes(filters) ? filters : "RGGB",
+    isMonochrome: !BAYER_ORDERS.includes(filters),
     blackLevels: characteristics.require("android.sensor.blackLevelPattern"),
     whiteLevel: characteristics.require("android.sensor.info.whiteLevel"),
     exposureRangeNs: [Number(minExposure), Number(maxExposure)],
@@ -98,6 +106,7 @@ export function traitsOf(own: Metadata): CameraTraits {
     maxDioptres: characteristics.get("android.lens.info.minimumFocusDistance") ?? 0,
     hasFlash: characteristics.get("android.flash.info.available") ?? false,
     maxZoom: characteristics.require("android.scaler.availableMaxDigitalZoom"),
+    maxZoomRatio: characteristics.get("android.control.zoomRatioRange")?.[1] ?? 1,
     focalLengthPx: characteristics.require("android.lens.info.availableFocalLengths")[0] * width /
       characteristics.require("android.sensor.info.physicalSize")[0],
     outputs: outputSizes(characteristics),

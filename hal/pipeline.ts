@@ -119,6 +119,12 @@ export const REPROCESS_CONTROLS: readonly TagName[] = CONTROLS.filter((key) =>
   /^android\.(jpeg\.|noiseReduction\.|edge\.|reprocess\.)/.test(key)
 );
 
+/** The controls that every camera takes. */
+export const BASIC_CONTROLS: readonly TagName[] = CONTROLS.filter((key) =>
+  /^android\.(jpeg\.|request\.id|scaler\.cropRegion|control\.(mode|(ae|af|awb)Mode|\w+Trigger|aeTargetFpsRange|captureIntent)$)/
+    .test(key)
+);
+
 function isOffered(key: TagName, characteristics: Metadata): boolean {
   const lists = (list: TagName, value: string) =>
     (characteristics.get(list) as string[] | undefined)?.includes(value) ?? false;

@@ -52,7 +52,8 @@ export function withKeyLists(
 ): Metadata {
   const idsOf = (names: readonly TagName[]) =>
     names.filter((name) => !unknown.includes(name)).map((name) => requireTag(name).id);
-  const withKeys = described.pick(described.keys().filter((key) => !unknown.includes(key))).with({
+  const withKeys = described.with({
+    ...Object.fromEntries(unknown.map((key) => [key, undefined])),
     "android.request.availableRequestKeys": idsOf(
       requestKeys(described).filter((key) => !fixed.includes(key)),
     ),

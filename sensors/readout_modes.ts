@@ -41,11 +41,13 @@ export function readoutModes({ activeArray, outputs, highSpeed }: CameraTraits):
     const served = outputs.filter((output) =>
       !output.isDepth && covers(binned, output) === (binning === 2)
     );
-    if (served.length === 0) return [];
+    if (served.length === 0 && binning === 2) return [];
     return binnedMode(
       activeArray,
       binning,
-      Math.min(...served.map((output) => output.minFrameDurationNs)),
+      Math.min(
+        ...(served.length > 0 ? served : outputs).map((output) => output.minFrameDurationNs),
+      ),
     );
   });
   if (highSpeed.length === 0) return modes;

@@ -70,7 +70,7 @@ export function rangesOf(traits: CameraTraits): ControlRanges {
       traits.evPerCompensationStep,
     ),
     focusMetres: traits.maxDioptres > 0 ? [1 / traits.maxDioptres, Infinity] : undefined,
-    zoom: [1, traits.maxZoom],
+    zoom: [1, traits.maxZoomRatio],
     fps: [...new Set(fpsRangesOf(traits).map(([, max]) => max))],
     hasFlash: traits.hasFlash,
   };

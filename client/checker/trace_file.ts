@@ -2,7 +2,7 @@
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { fileErrorCause } from "../../hal/files.ts";
-import { encodingOf } from "../text_files.ts";
+import { encodingOf } from "../../hal/text_files.ts";
 import type { TraceEvent } from "../trace.ts";
 import { isFields } from "./fields.ts";
 import type { Violation } from "./rules.ts";

@@ -4,8 +4,9 @@ import { CameraProvider } from "../../actors/camera_provider.ts";
 import type { ProviderOptions } from "../../actors/provider_options.ts";
 import { HalError, inContext } from "../../hal/errors.ts";
 import { readUserFile } from "../../hal/files.ts";
+import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
 import { CaptureSession } from "../capture_session.ts";
-import { decodeText } from "../text_files.ts";
+import { decodeText } from "../../hal/text_files.ts";
 import { parseDocument } from "./document.ts";
 import { besideScript, type LoadedScript, planSteps, sceneBesideScript } from "./plan.ts";
 import { RunOutput } from "./run_output.ts";
@@ -46,6 +47,8 @@ function providerOptions(
   overrides: ProviderOptions,
 ): ProviderOptions {
   const sensor = overrides.sensor ?? (script.sensor && besideScript(path, script.sensor));
+  const named = script.profile &&
+    (isBuiltInProfile(script.profile) ? script.profile : besideScript(path, script.profile));
   const written = script.scene && sceneBesideScript(path, script.scene);
   const scene = (written ?? overrides.scene) && { ...written, ...overrides.scene };
   return {
@@ -54,6 +57,7 @@ function providerOptions(
     seed: overrides.seed ?? script.seed,
     quirks: { ...script.quirks, ...overrides.quirks },
     sensor,
+    profile: overrides.profile ?? named,
     scene,
   };
 }

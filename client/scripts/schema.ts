@@ -156,6 +156,7 @@ const script = fields({
   seed: v.optional(wholeNumber(0)),
   clock: v.optional(oneOf("clock", ["virtual", "real"])),
   sensor: v.optional(text),
+  profile: v.optional(text),
   scene: v.optional(scene),
   quirks: v.optional(quirks),
   operationMode: v.optional(oneOf("operation mode", OPERATION_MODES)),

@@ -10,7 +10,7 @@ import { linearise, readLevels, type SiteLevels } from "./dng_levels.ts";
 import { readSamples } from "./dng_samples.ts";
 import { readStorage } from "./dng_storage.ts";
 import { readShading } from "./gain_map_reader.ts";
-import { type FieldName, PHOTOMETRIC_CFA } from "./tiff.ts";
+import { type FieldName, PHOTOMETRIC_CFA, PHOTOMETRIC_LINEAR_RAW } from "./tiff.ts";
 import { type TiffDirectory, TiffFile } from "./tiff_reader.ts";
 
 /** The size is the active area's, cut to whole quads. */
@@ -35,7 +35,6 @@ export interface DngFile {
   decode(blackLevels?: SiteLevels): Uint16Array;
 }
 
-const PHOTOMETRIC_LINEAR_RAW = 34892;
 const MIN_SIDE = 16;
 
 /** This and `decode` throw `ILLEGAL_ARGUMENT` with a cause that reads on from the file's name. */

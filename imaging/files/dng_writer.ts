@@ -1,12 +1,12 @@
 // RAW with all that a converter needs to develop it as the ISP would.
 
-import type { BayerOrder } from "../../hal/camera_traits.ts";
+import { BAYER_ORDERS, type BayerOrder } from "../../hal/camera_traits.ts";
 import type { Size } from "../../hal/geometry.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
 import { coloursOfSites } from "../raw_image.ts";
 import { type Shot, shotFields } from "./exif.ts";
 import { gainMapOpcodes } from "./gain_map.ts";
-import { PHOTOMETRIC_CFA } from "./tiff.ts";
+import { PHOTOMETRIC_CFA, PHOTOMETRIC_LINEAR_RAW } from "./tiff.ts";
 import { type Directory, writeTiff } from "./tiff_writer.ts";
 
 function calibrationFields({ characteristics }: Shot): Directory {
@@ -26,7 +26,8 @@ function calibrationFields({ characteristics }: Shot): Directory {
 export function writeDng(samples: Uint8Array, { width, height }: Size, shot: Shot): Uint8Array {
   const { characteristics, result } = shot;
   const order = characteristics.require("android.sensor.info.colorFilterArrangement") as BayerOrder;
-  const colours = coloursOfSites(order);
+  const isMonochrome = !BAYER_ORDERS.includes(order);
+  const colours = isMonochrome ? [0] : coloursOfSites(order);
   const noise = result.get("android.sensor.noiseProfile");
   const gains = result.get("android.statistics.lensShadingMap");
   const [columns, rows] = characteristics.require("android.lens.info.shadingMapSize");
@@ -38,30 +39,29 @@ export function writeDng(samples: Uint8Array, { width, height }: Size, shot: Sho
     ImageLength: height,
     BitsPerSample: 16,
     Compression: 1,
-    PhotometricInterpretation: PHOTOMETRIC_CFA,
+    PhotometricInterpretation: isMonochrome ? PHOTOMETRIC_LINEAR_RAW : PHOTOMETRIC_CFA,
     SamplesPerPixel: 1,
     PlanarConfiguration: 1,
     RowsPerStrip: height,
     StripOffsets: { data: samples },
     StripByteCounts: samples.length,
-    CFARepeatPatternDim: [2, 2],
-    CFAPattern: colours,
-    CFAPlaneColor: [0, 1, 2],
-    CFALayout: 1,
+    ...!isMonochrome &&
+      { CFARepeatPatternDim: [2, 2], CFAPattern: colours, CFAPlaneColor: [0, 1, 2], CFALayout: 1 },
     DNGVersion: [1, 4, 0, 0],
     DNGBackwardVersion: [1, 1, 0, 0],
     UniqueCameraModel: `camhal ${shot.cameraName}`,
     BlackLevelRepeatDim: [2, 2],
     BlackLevel: result.require("android.sensor.dynamicBlackLevel"),
     WhiteLevel: result.require("android.sensor.dynamicWhiteLevel"),
-    AsShotNeutral: result.require("android.sensor.neutralColorPoint"),
+    AsShotNeutral: result.get("android.sensor.neutralColorPoint"),
     BaselineExposure: Math.log2(
       (result.get("android.control.postRawSensitivityBoost") ?? 100) / 100,
     ),
     NoiseProfile: noise &&
-      [0, 1, 2].map((colour) => colours.indexOf(colour) * 2).flatMap((at) =>
+      (isMonochrome ? [0] : [0, 1, 2]).map((colour) => colours.indexOf(colour) * 2).flatMap((at) =>
         noise.slice(at, at + 2)
       ),
-    OpcodeList2: gains && gainMapOpcodes({ columns, rows, gains }, { width, height }, order),
+    OpcodeList2: gains &&
+      gainMapOpcodes({ columns, rows, gains }, { width, height }, isMonochrome ? "RGGB" : order),
   });
 }

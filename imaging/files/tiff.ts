@@ -118,4 +118,5 @@ export const FIELDS = {
 
 export type FieldName = keyof typeof FIELDS;
 
+export const PHOTOMETRIC_LINEAR_RAW = 34892;
 export const PHOTOMETRIC_CFA = 32803;

@@ -49,10 +49,12 @@ export class CameraPhysics {
   readonly #calibration: ColourCalibration;
   readonly #focalLengthMm: number;
   readonly #pitchMm: number;
+  readonly #vignetting: readonly number[];
 
   constructor(traits: CameraTraits) {
     const { characteristics, activeArray } = traits;
     this.#traits = traits;
+
     this.#calibration = new ColourCalibration(characteristics);
     this.#focalLengthMm = characteristics.require("android.lens.info.availableFocalLengths")[0];
     this.#pitchMm = characteristics.require("android.sensor.info.physicalSize")[0] /
@@ -60,7 +62,12 @@ export class CameraPhysics {
     // A flaw that the camera could not correct would only spoil its pictures.
     const corrects = characteristics.get("android.colorCorrection.availableAberrationModes")
       ?.includes("FAST");
-    this.aberration = corrects ? LATERAL_COLOUR : undefined;
+    const evensOut = characteristics.get("android.shading.availableModes")?.includes("FAST") ??
+      true;
+    this.#vignetting = VIGNETTING.map((own) =>
+      !evensOut ? 0 : traits.isMonochrome ? VIGNETTING[1] : own
+    );
+    this.aberration = corrects && !traits.isMonochrome ? LATERAL_COLOUR : undefined;
   }
 
   lighting(scene: Scene, flashPower: number, mode: ReadoutMode): Lighting {
@@ -76,7 +83,8 @@ export class CameraPhysics {
       flashShare,
       filters: coloursOfSites(this.#traits.bayerOrder).map((colour) => ({
         response: response.slice(colour * 3, colour * 3 + 3).map((term) => term / peak),
-        vignetting: (VIGNETTING[colour] + FLASH_VIGNETTING * flashShare) * tangentPerPixel ** 2,
+        vignetting: (this.#vignetting[colour] + FLASH_VIGNETTING * flashShare) *
+          tangentPerPixel ** 2,
         scale: scales[colour],
       })),
     };
@@ -148,13 +156,14 @@ export class CameraPhysics {
       const x = (point % columns / (columns - 1) - 0.5) * (activeArray.width - 1);
       const y = (Math.floor(point / columns) / (rows - 1) - 0.5) * (activeArray.height - 1);
       const tangent = Math.hypot(x, y) / focalLengthPx;
-      return [0, 1, 1, 2].map((colour) => (1 + VIGNETTING[colour] * tangent ** 2) ** 2);
+      return [0, 1, 1, 2].map((colour) => (1 + this.#vignetting[colour] * tangent ** 2) ** 2);
     });
     return { columns, rows, gains: gains.flat() };
   }
 
   /** From a surface's sRGB reflectance to sensor colour under a light, with white's green at 1. */
   #response(kelvin: number): Matrix {
+    if (this.#traits.isMonochrome) return [0, 1, 2].flatMap(() => SRGB_TO_XYZ.slice(3, 6));
     const xyzToSensor = this.#calibration.xyzToSensor(kelvin);
     const response = multiply(xyzToSensor, adaptation(D65, whiteOf(kelvin)), SRGB_TO_XYZ);
     const green = transform(response, [1, 1, 1])[1];

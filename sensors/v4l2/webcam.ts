@@ -7,7 +7,7 @@ import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
-import { PARTIAL_RESULT_COUNT, PIPELINE_DEPTH, REPROCESS_CONTROLS } from "../../hal/pipeline.ts";
+import { BASIC_CONTROLS, PARTIAL_RESULT_COUNT, PIPELINE_DEPTH } from "../../hal/pipeline.ts";
 import { decodeJpeg } from "../../imaging/files/codecs.ts";
 import { heapImageOf } from "../../imaging/heap_image.ts";
 import { RGB_TO_JFIF, type ToJfifJob, yuvToJfif } from "../../imaging/jobs/to_jfif.ts";
@@ -28,23 +28,6 @@ import { WIRE_FORMATS } from "./wire_formats.ts";
 import { planesOf } from "./wire_planes.ts";
 
 const LOOKAHEAD = 3;
-
-const COMMON_CONTROLS: readonly TagName[] = [
-  ...REPROCESS_CONTROLS.filter((key) => key.startsWith("android.jpeg.")),
-  "android.control.aeAntibandingMode",
-  "android.control.aeMode",
-  "android.control.aePrecaptureTrigger",
-  "android.control.aeTargetFpsRange",
-  "android.control.afMode",
-  "android.control.afTrigger",
-  "android.control.awbMode",
-  "android.control.captureIntent",
-  "android.control.mode",
-  "android.control.zoomRatio",
-  "android.request.id",
-  "android.scaler.cropRegion",
-  "android.scaler.rotateAndCrop",
-];
 
 const REPORTS: readonly TagName[] = [
   "android.control.aeState",
@@ -70,7 +53,13 @@ function characteristicsOf(modes: readonly WireMode[], controls: WebcamControls)
     );
   const rates = [...new Set(modes.map(({ fps }) => Math.ceil(fps - 0.1)))].sort((a, b) => a - b);
   const idsOf = (keys: readonly string[]) => keys.toSorted().map((key) => requireTag(key).id);
-  const requestKeys = [...COMMON_CONTROLS, ...controls.requestKeys];
+  const requestKeys = [
+    ...BASIC_CONTROLS,
+    "android.control.aeAntibandingMode" as const,
+    "android.control.zoomRatio" as const,
+    "android.scaler.rotateAndCrop" as const,
+    ...controls.requestKeys,
+  ];
   const described = new Metadata({
     ...framingEntries(),
     ...pictureStreamEntries(sizes, frameNs),

@@ -22,7 +22,7 @@ Deno.test("the checker runs none of the code that it judges", () => {
   assert.deepEqual([...new Set(outside)].sort(), [
     "../../hal/errors.ts",
     "../../hal/files.ts",
-    "../text_files.ts",
+    "../../hal/text_files.ts",
     "../trace.ts in open_checked.ts",
   ]);
 });

@@ -1,6 +1,6 @@
 // Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark.
 
-import { illegalArgument } from "../hal/errors.ts";
+import { illegalArgument } from "./errors.ts";
 
 export function encodingOf([first, second]: Uint8Array): string {
   // Without a mark, UTF-16 shows in the zero byte of an ASCII first character.

@@ -1,0 +1,112 @@
+// A phone's stream tables, less the rows that the simulation cannot give.
+
+import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { rowsOf, traitsOf } from "../../hal/camera_traits.ts";
+import {
+  classOf,
+  formatOfCode,
+  imageLayout,
+  PIXEL_FORMATS,
+  type PixelFormat,
+} from "../../hal/formats.ts";
+import { sameSize, type Size } from "../../hal/geometry.ts";
+import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { PhoneReader } from "./phone_reader.ts";
+
+type Row = [code: number, width: number, height: number, last: string | number];
+
+const USUAL_FRAME_NS = Math.floor(NS_PER_SECOND / 30);
+const MAX_SIDE = 16_384;
+
+/** `ours` is all that the simulation could do with this sensor. `leftOut` is told of what goes. */
+export function fitStreams(
+  phone: PhoneReader,
+  ours: Metadata,
+  leftOut: Set<string>,
+): MetadataEntries {
+  const { activeArray, outputs, reprocessing } = traitsOf(ours);
+  const table = (key: TagName) =>
+    rowsOf(phone.list(key), 4).filter((row) => row.length === 4) as Row[];
+  const sizeOf = ([, width, height]: Row): Size => ({ width, height });
+
+  function fit(family: "android.scaler.available" | "android.depth.availableDepth") {
+    const isDepth = family.includes("depth");
+    const rows = new Map(
+      table(`${family}StreamConfigurations` as TagName).flatMap((row): [string, [Row, Row]][] => {
+        const format = formatOfCode(row[0]);
+        const isOffered = row[3] === "INPUT"
+          ? reprocessing.has(format!)
+          : outputs.some((offer) => offer.format === format && offer.isDepth === isDepth);
+        const isSized = isDepth
+          ? row[1] > 0 && row[2] > 0
+          : [row[1], row[2]].every((side) => side >= 2 && side <= MAX_SIDE && side % 2 === 0);
+        if (!isOffered || !isSized) {
+          leftOut.add(
+            isOffered
+              ? "odd sizes"
+              : `format ${format ?? `0x${row[0].toString(16)}`}${
+                row[3] === "INPUT" ? " as input" : ""
+              }`,
+          );
+        }
+        if (!isOffered || !isSized) return [];
+        const isOtherRaw = classOf(format!) === "raw" && !sameSize(sizeOf(row), activeArray);
+        if (isOtherRaw) leftOut.add("RAW at another size than the active array");
+        const fitted: Row = isOtherRaw
+          ? [row[0], activeArray.width, activeArray.height, row[3]]
+          : row;
+        return [[String(fitted), [fitted, row]]];
+      }),
+    );
+    const durations = (name: string, usual: number) => {
+      const given = new Map(
+        table(`${family}${name}` as TagName).map((
+          row,
+        ) => [String(row.slice(0, 3).map(Number)), Number(row[3])]),
+      );
+      return [...rows.values()].filter(([fitted]) => fitted[3] === "OUTPUT").flatMap((
+        [fitted, row],
+      ) => [...fitted.slice(0, 3), given.get(String(row.slice(0, 3))) || usual]);
+    };
+    const kept = [...rows.values()].map(([fitted]) => fitted);
+    const entries = {
+      [`${family}StreamConfigurations`]: kept.flat(),
+      [`${family}MinFrameDurations`]: durations("MinFrameDurations", USUAL_FRAME_NS),
+      [`${family}StallDurations`]: durations("StallDurations", 0),
+    };
+    return {
+      kept,
+      entries: Object.fromEntries(
+        Object.entries(entries).map(([key, values]) => [key, kept.length > 0 ? values : undefined]),
+      ),
+    };
+  }
+
+  const [colour, depth] = [fit("android.scaler.available"), fit("android.depth.availableDepth")];
+  const has = (format: PixelFormat, direction: string) =>
+    colour.kept.some((row) => row[0] === PIXEL_FORMATS[format] && row[3] === direction);
+  const formatMap = [...reprocessing].filter(([input]) => has(input, "INPUT")).flatMap((
+    [input, made],
+  ) => [PIXEL_FORMATS[input], made.length, ...made.map((format) => PIXEL_FORMATS[format])]);
+  const highSpeed = rowsOf(
+    phone.get("android.control.availableHighSpeedVideoConfigurations") ?? [],
+    5,
+  )
+    .filter(([width, height, min, max, batch]) =>
+      min > 0 && min <= max && batch > 0 &&
+      colour.kept.some((row) => sameSize(sizeOf(row), { width, height }))
+    );
+  return {
+    ...colour.entries,
+    ...depth.entries,
+    "android.control.availableHighSpeedVideoConfigurations": highSpeed.length > 0
+      ? highSpeed.flat()
+      : undefined,
+    "android.request.maxNumInputStreams": Math.min(1, formatMap.length),
+    "android.scaler.availableInputOutputFormatsMap": formatMap.length > 0 ? formatMap : undefined,
+    "android.sensor.opaqueRawSize": has("RAW_OPAQUE", "OUTPUT")
+      ? [activeArray.width, activeArray.height, imageLayout("RAW_OPAQUE", activeArray).byteLength]
+      : undefined,
+  };
+}

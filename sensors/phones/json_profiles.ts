@@ -1,0 +1,58 @@
+// Characteristics as JSON: what `camhal info --json` writes, or the Android emulated camera's files.
+
+import { rowsOf } from "../../hal/camera_traits.ts";
+import { illegalArgument, inContext } from "../../hal/errors.ts";
+import { Metadata } from "../../hal/metadata/metadata.ts";
+import { findTag } from "../../hal/metadata/tags.ts";
+import type { Profile } from "../profiles.ts";
+
+/** The emulator writes every value as text in a flat list, and may be of a newer Android. */
+function fromEmulator(key: string, values: string[], leftOut: Set<string>): unknown {
+  const tag = findTag(key);
+  if (tag === undefined) return void leftOut.add(key);
+  if (tag.type === "rational") {
+    return values.flatMap((value, at) => at % 2 === 0 ? [[value, values[at + 1]]] : []);
+  }
+  if (tag.form === "string") return values.join("");
+  const isNewer = (value: string) =>
+    tag.enum !== undefined && /^[A-Z]/.test(value) && !(value in tag.enum) &&
+    !["TRUE", "FALSE"].includes(value);
+  for (const value of values.filter(isNewer)) leftOut.add(value);
+  if (tag.form !== "configurations") return values.filter((value) => !isNewer(value));
+  const isSound = (row: string[]) => row.slice(0, 3).every((value) => /^\d+$/.test(value));
+  if (!rowsOf(values, 4).every(isSound)) leftOut.add("a malformed stream configuration");
+  return rowsOf(values, 4).filter(isSound).flat();
+}
+
+/** `leftOut` is told of keys and values that are newer than Android 13, and have no id to be kept under. */
+export async function camerasInJson(text: string, leftOut: Set<string>): Promise<Profile[]> {
+  const jsonc = await import("../../deps/jsonc.ts");
+  const errors: { error: number; offset: number; length: number }[] = [];
+  const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
+  for (const { offset } of errors) {
+    throw illegalArgument(
+      errors.at(-1)!.offset >= text.trimEnd().length
+        ? "its JSON is cut short"
+        : `its JSON is wrong at line ${text.slice(0, offset).split("\n").length}`,
+    );
+  }
+  return [jsonc.getNodeValue(tree!)].flat().map((camera, index) =>
+    inContext(`camera ${index}`, () => {
+      const entries = Object.entries(camera ?? {});
+      if (!entries.some(([key]) => key.startsWith("android."))) {
+        throw illegalArgument("it is not an object of android.* characteristics");
+      }
+      const isEmulators = entries.every(([, value]) =>
+        Array.isArray(value) && value.every((item) => typeof item === "string")
+      );
+      const json = isEmulators
+        ? entries.map(([key, values]) => [key, fromEmulator(key, values as string[], leftOut)])
+        : entries;
+      const characteristics = Metadata.fromJSON(
+        Object.fromEntries(json.filter(([, value]) => value !== undefined)),
+        { lenient: true },
+      );
+      return { id: String(index), name: `Camera ${index}`, characteristics };
+    })
+  );
+}
