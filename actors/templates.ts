@@ -72,7 +72,12 @@ export function defaultSettings(
   const enhancement = template === "ZERO_SHUTTER_LAG" ? [template, quality] : [quality];
   const preferences: Partial<Record<TagName, string[]>> = {
     "android.colorCorrection.aberrationMode": [quality],
-    "android.control.aeAntibandingMode": ["AUTO", "50HZ"],
+    "android.control.aeAntibandingMode": [
+      "AUTO",
+      ...characteristics.get("android.control.aeAvailableAntibandingModes")?.filter((mode) =>
+        mode !== "OFF"
+      ) ?? [],
+    ],
     "android.distortionCorrection.mode": [quality],
     "android.edge.mode": enhancement,
     "android.hotPixel.mode": [quality],

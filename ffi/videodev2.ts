@@ -1,4 +1,4 @@
-// What camhal uses of linux/videodev2.h and linux/media.h. A test holds every figure to those headers.
+// What camhal uses of videodev2.h, v4l2-subdev.h and media.h. A test holds every figure to those headers.
 
 import { type Layout, layout } from "./struct.ts";
 
@@ -13,6 +13,7 @@ export const FORMAT_DESCRIPTION = layout("v4l2_fmtdesc", 64, {
   type: [4, "u32"],
   flags: [8, "u32"],
   pixelformat: [44, "u32"],
+  mbus_code: [48, "u32"],
 });
 export const FRAME_SIZE = layout("v4l2_frmsizeenum", 44, {
   index: [0, "u32"],
@@ -101,6 +102,12 @@ export const QUERY_CONTROL = layout("v4l2_query_ext_ctrl", 232, {
 });
 export const QUERY_MENU = layout("v4l2_querymenu", 44, { id: [0, "u32"], index: [4, "u32"] });
 export const CONTROL = layout("v4l2_control", 8, { id: [0, "u32"], value: [4, "i32"] });
+export const SUBDEVICE_FORMAT = layout("v4l2_subdev_format", 88, {
+  which: [0, "u32"],
+  "format.width": [8, "u32"],
+  "format.height": [12, "u32"],
+  "format.code": [16, "u32"],
+});
 export const MEDIA_ENTITY = layout("media_entity_desc", 256, {
   id: [0, "u32"],
   name: [4, 32],
@@ -135,6 +142,7 @@ export const IOCTLS = {
   VIDIOC_ENUM_FRAMESIZES: ioctl(74, FRAME_SIZE),
   VIDIOC_ENUM_FRAMEINTERVALS: ioctl(75, FRAME_INTERVAL),
   VIDIOC_QUERY_EXT_CTRL: ioctl(103, QUERY_CONTROL),
+  VIDIOC_SUBDEV_G_FMT: ioctl(4, SUBDEVICE_FORMAT),
   MEDIA_IOC_ENUM_ENTITIES: ioctl(1, MEDIA_ENTITY, READS | WRITES, "|"),
 } as const;
 
@@ -151,6 +159,7 @@ export const V4L2 = {
   BUF_TYPE_VIDEO_CAPTURE: 1,
   BUF_TYPE_VIDEO_CAPTURE_MPLANE: 9,
   MEMORY_MMAP: 1,
+  SUBDEV_FORMAT_ACTIVE: 1,
   FIELD_NONE: 1,
   FMT_FLAG_EMULATED: 0x2,
   FRMSIZE_TYPE_DISCRETE: 1,

@@ -5,12 +5,13 @@ import { illegalArgument, quote } from "../../hal/errors.ts";
 import { WholeFile } from "../whole_file.ts";
 import type { Frame } from "./frame.ts";
 import type { FrameStream } from "./frame_stream.ts";
+import { abortable } from "./viewfinder.ts";
 
 /** How long to record. */
 export interface RecordOptions {
   /** Of video. Default: until `signal`. */
   readonly seconds?: number;
-  /** Ends the recording in good order: what there is, is kept. */
+  /** Ends the recording in good order: what there is, is kept. If a stream is blocked, the call rejects. */
   readonly signal?: AbortSignal;
   /** Called after each frame. */
   readonly onProgress?: (recorded: Recording) => void;
@@ -20,7 +21,7 @@ export interface RecordOptions {
 export interface Recording {
   readonly frames: number;
   readonly fps: number;
-  /** Frames that were dropped. Each is made up for by writing the next again, so that time is kept. */
+  /** Frames that are copies. One that comes late is written again, so that time is kept. */
   readonly repeated: number;
 }
 
@@ -32,6 +33,9 @@ function rateOf({ metadata }: Frame): number {
   ) / 1000;
 }
 
+/** How long a stopped recording waits for its reader to take the rest of a frame. */
+const GRACE_MS = 500;
+
 async function writeY4m(
   frames: FrameStream,
   write: (bytes: Uint8Array) => Promise<void>,
@@ -39,9 +43,10 @@ async function writeY4m(
 ): Promise<Recording> {
   const recorded = { frames: 0, fps: 0, repeated: 0 };
   const wanted = () => Math.max(1, Math.round(seconds * recorded.fps));
+  let firstNs: bigint | undefined;
   for await (const frame of frames) {
-    if (recorded.frames === 0) {
-      recorded.fps = rateOf(frame);
+    if (firstNs === undefined) {
+      [firstNs, recorded.fps] = [frame.timestampNs, rateOf(frame)];
       await write(
         encode(
           `YUV4MPEG2 W${frame.width} H${frame.height} F${
@@ -50,19 +55,30 @@ async function writeY4m(
         ),
       );
     }
+    const place = Math.round(Number(frame.timestampNs - firstNs) / NS_PER_SECOND * recorded.fps);
     const [samples, copies] = [
       frame.toPacked(),
-      Math.min(1 + frames.dropped - recorded.repeated, wanted() - recorded.frames),
+      Math.max(0, Math.min(place + 1, wanted()) - recorded.frames),
     ];
     for (let copy = 0; copy < copies; copy++) {
       for (const part of [encode("FRAME\n"), samples]) await write(part);
     }
     recorded.frames += copies;
-    recorded.repeated += copies - 1;
+    recorded.repeated += Math.max(0, copies - 1);
     onProgress?.({ ...recorded });
     if (signal?.aborted || recorded.frames >= wanted()) break;
   }
   return recorded;
+}
+
+/** Aborts a while after `signal` does, with its reason. */
+function afterGrace(signal: AbortSignal, stack: DisposableStack): AbortSignal {
+  const late = new AbortController();
+  const wait = () =>
+    stack.adopt(setTimeout(() => late.abort(signal.reason), GRACE_MS), clearTimeout);
+  signal.addEventListener("abort", wait);
+  stack.defer(() => signal.removeEventListener("abort", wait));
+  return late.signal;
 }
 
 /** `start` is called once the destination is known to be writable. */
@@ -75,9 +91,14 @@ export async function recordTo(
     throw illegalArgument(`seconds takes a number above 0, not ${quote(options.seconds)}`);
   }
   if (typeof destination !== "string") {
-    const writer = destination.getWriter();
-    return await start().then((frames) => writeY4m(frames, (bytes) => writer.write(bytes), options))
-      .finally(() => writer.releaseLock());
+    using stack = new DisposableStack();
+    const writer = stack.adopt(destination.getWriter(), (writer) => writer.releaseLock());
+    const tooLate = options.signal && afterGrace(options.signal, stack);
+    return await writeY4m(
+      await start(),
+      (bytes) => abortable(writer.write(bytes), tooLate),
+      options,
+    );
   }
   using file = new WholeFile(destination);
   let wholeFrames = 0;

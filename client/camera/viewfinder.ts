@@ -44,7 +44,7 @@ export interface ViewfinderHost {
   nextSettings(): Metadata;
   streamIds(): readonly number[];
   shotOf(result: Metadata): Shot;
-  /** Hears of every good frame, and with nothing when the last loop has ended. */
+  /** Hears of every good frame that was asked for since `outdate`, and with nothing when none is current. */
   saw(capture?: SharedCapture): void;
 }
 
@@ -67,6 +67,7 @@ export class Viewfinder {
   #turn: Promise<unknown> = Promise.resolve();
   #isRunning = false;
   #isClosed = false;
+  #changes = 0;
 
   constructor(host: ViewfinderHost) {
     this.#host = host;
@@ -87,6 +88,12 @@ export class Viewfinder {
     };
   }
 
+  /** The settings or the scene have changed, so the frames that are on their way are of the past. */
+  outdate(): void {
+    this.#changes++;
+    this.#host.saw();
+  }
+
   /** Starts the repeating request, if anything wants it and it is not running. */
   async wake(): Promise<void> {
     if (this.#isRunning) return;
@@ -102,20 +109,21 @@ export class Viewfinder {
   }
 
   /** Runs `work` with no repeating request in between. What it sends still goes to the loops. */
-  alone<T>(work: () => Promise<T>): Promise<T> {
-    const outcome = this.#turn.then(work);
+  alone<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const outcome = this.#turn.then(() => signal?.throwIfAborted()).then(work);
     this.#turn = outcome.catch(() => {});
     return outcome;
   }
 
   async send(settings: Metadata): Promise<PendingCapture> {
     const [listeners, streamIds] = [[...this.#listeners], this.#host.streamIds()];
+    const changes = this.#changes;
     const pending = await this.#host.session.submit(settings, streamIds);
     for (const listener of listeners) listener.ordered();
     pending.capture.then((capture) => {
       const shared = new SharedCapture(capture);
       const isGood = capture.result !== null && capture.buffers.size === streamIds.length;
-      if (isGood) this.#host.saw(shared);
+      if (isGood && changes === this.#changes) this.#host.saw(shared);
       for (const listener of listeners.filter((listener) => this.#listeners.has(listener))) {
         listener.arrived(isGood ? shared : undefined);
       }

@@ -12,6 +12,9 @@ const PATIENCE_MS = 1000;
 /** A webcam may take seconds over its first frame. */
 const START_PATIENCE_MS = 4000;
 
+/** How many frames a sensor may have to finish, at their old length, before a new one. */
+const IN_THE_WORKS = 4;
+
 interface Write {
   readonly fromSequence: number;
   readonly wanted: number;
@@ -32,6 +35,8 @@ export class FrameScheduler {
   readonly #writes = new Map<number, Write[]>();
   #waiting: Waiting[] = [];
   #lastSequence = -1;
+  /** The durations of the last few frames that were delivered. */
+  #recentNs: number[] = [];
 
   /** `source` has just been started. */
   constructor(source: FrameSource) {
@@ -64,7 +69,7 @@ export class FrameScheduler {
       // Waiting for a control to land is progress, and does not use up patience.
       if (!frame || frame.isDamaged) oldest.waitedMs += Math.max(1, performance.now() - startMs);
       const limitMs = (this.#lastSequence < 0 ? START_PATIENCE_MS : PATIENCE_MS) +
-        4 * oldest.frameDurationNs / NS_PER_MS;
+        IN_THE_WORKS * Math.max(oldest.frameDurationNs, ...this.#recentNs) / NS_PER_MS;
       if (oldest.waitedMs < limitMs) return;
       this.#waiting.shift();
       oldest.outcome.reject(
@@ -121,7 +126,8 @@ export class FrameScheduler {
       controls.every(({ id, value }) => this.#writeAt(id, sequence)?.wanted === value);
   }
 
-  #deliver({ controls, reads, outcome }: Waiting, frame: WireFrame): void {
+  #deliver({ controls, reads, outcome, frameDurationNs }: Waiting, frame: WireFrame): void {
+    this.#recentNs = [...this.#recentNs, frameDurationNs].slice(-IN_THE_WORKS);
     const writes = controls.map(({ id }) => this.#writeAt(id, frame.sequence)!);
     const values = new Map(controls.map(({ id }, at) => [id, writes[at].taken]));
     for (const id of reads.filter((id) => !values.has(id))) {

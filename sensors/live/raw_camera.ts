@@ -99,7 +99,6 @@ function specOf(facts: RawSensorFacts): CameraSpec {
 function unknownKeys(facts: RawSensorFacts): TagName[] {
   const unless = (known: unknown, ...keys: TagName[]) => known ? [] : keys;
   return [
-    "android.blackLevel.lock",
     "android.lens.focusRange",
     "android.sensor.rollingShutterSkew",
     "android.statistics.sceneFlicker",

@@ -4,12 +4,14 @@ import { Struct } from "../../ffi/struct.ts";
 import type { SystemCalls } from "../../ffi/system_calls.ts";
 import {
   CAPABILITY,
+  CONTROL,
   FORMAT,
   FORMAT_DESCRIPTION,
   FRAME_INTERVAL,
   FRAME_SIZE,
   QUERY_CONTROL,
   QUERY_MENU,
+  SUBDEVICE_FORMAT,
   textOfFourcc,
   V4L2,
 } from "../../ffi/videodev2.ts";
@@ -33,7 +35,7 @@ export interface ControlInfo {
   readonly step: number;
   readonly initial: number;
   readonly isSettable: boolean;
-  /** The values of a menu, which may have gaps. */
+  /** The values of a menu, which may have gaps. The one in use comes first. */
   readonly choices?: readonly number[];
 }
 
@@ -147,6 +149,12 @@ export function controlsOf(node: DeviceNode): Map<number, ControlInfo> {
         .filter((index) =>
           node.offer("VIDIOC_QUERYMENU", new Struct(QUERY_MENU, { id, index })) === 0
         );
+    const current = new Struct(CONTROL, { id });
+    if (choices && node.offer("VIDIOC_G_CTRL", current) === 0) {
+      choices.sort((a, b) =>
+        Number(b === current.get("value")) - Number(a === current.get("value"))
+      );
+    }
     const isSettable = PLAIN_TYPES.includes(type) && !(flags & V4L2.CTRL_FLAG_READ_ONLY);
     controls.set(id, {
       name: answer.text("name"),
@@ -160,19 +168,34 @@ export function controlsOf(node: DeviceNode): Map<number, ControlInfo> {
   }
 }
 
+function formatSentBy(calls: SystemCalls, path: string): { code: number; size: Size } | undefined {
+  using sensor = new DeviceNode(calls, path);
+  const format = new Struct(SUBDEVICE_FORMAT, { which: V4L2.SUBDEV_FORMAT_ACTIVE });
+  if (sensor.offer("VIDIOC_SUBDEV_G_FMT", format) !== 0) return undefined;
+  return {
+    code: format.get("format.code"),
+    size: { width: format.get("format.width"), height: format.get("format.height") },
+  };
+}
+
 export function describeNode(calls: SystemCalls, path: string): NodeDescription {
   using node = new DeviceNode(calls, path);
   const { name, bus, type } = identify(node);
-  const codes = node.enumerate("VIDIOC_ENUM_FMT", FORMAT_DESCRIPTION, { type })
+  const subdevices = subdevicesOf(calls, path);
+  // A receiver lists every format that it knows. What comes is what its sensor is set to send.
+  const sent = subdevices[0] && formatSentBy(calls, subdevices[0].path);
+  const codes = node.enumerate("VIDIOC_ENUM_FMT", FORMAT_DESCRIPTION, {
+    type,
+    mbus_code: sent?.code ?? 0,
+  })
     .filter((format) => !(format.get("flags") & V4L2.FMT_FLAG_EMULATED)).map((format) =>
       format.get("pixelformat")
     );
   const modes = codes.filter((code) => textOfFourcc(code) in WIRE_FORMATS).flatMap((code) =>
-    sizesOf(node, type, code).flatMap((size) =>
+    (sent ? [sent.size] : sizesOf(node, type, code)).flatMap((size) =>
       ratesOf(node, code, size).map((fps) => ({ ...size, fourcc: textOfFourcc(code), fps }))
     )
   );
-  const subdevices = subdevicesOf(calls, path);
   const controls = [
     ...controlsOf(node),
     ...subdevices.flatMap(({ path }) => {

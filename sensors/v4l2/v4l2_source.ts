@@ -31,6 +31,20 @@ interface Stream {
   uncounted: number;
 }
 
+/** Each switch of the camera's own 3A, and the value at which the controls under it can be written. */
+const MANUAL_AT = new Map<number, number>([
+  [V4L2.CID_EXPOSURE_AUTO, V4L2.EXPOSURE_MANUAL],
+  [V4L2.CID_AUTOGAIN, 0],
+  [V4L2.CID_AUTO_WHITE_BALANCE, 0],
+  [V4L2.CID_FOCUS_AUTO, 0],
+]);
+
+/** Frames are often padded, so the end marker is looked for backwards. */
+function isWholeJpeg(bytes: Uint8Array): boolean {
+  return bytes[0] === 0xff && bytes[1] === 0xd8 &&
+    bytes.findLastIndex((byte, at) => byte === 0xd9 && bytes[at - 1] === 0xff) > 0;
+}
+
 export class V4l2Source implements FrameSource<WireMode> {
   readonly #nodes: DisposableStack;
   readonly #node: DeviceNode;
@@ -103,7 +117,7 @@ export class V4l2Source implements FrameSource<WireMode> {
       return planes[at].offset + Math.min(bytes.length, room);
     });
     const isWhole = WIRE_FORMATS[stream.mode.fourcc].kind === "jpeg"
-      ? ends[0] > 2 && target[0] === 0xff && target[1] === 0xd8
+      ? isWholeJpeg(target.subarray(0, ends[0]))
       : ends.at(-1)! >= leastBytes(stream.mode, stream.layout);
     return {
       sequence: stream.sequence,
@@ -116,9 +130,15 @@ export class V4l2Source implements FrameSource<WireMode> {
   [Symbol.dispose](): void {
     using _nodes = this.#nodes;
     this.#stop();
-    for (const [id, value] of [...this.#originals].reverse()) {
-      if (value !== undefined) this.write(id, value);
-    }
+    const originals = [...this.#originals].filter(([, value]) => value !== undefined) as [
+      number,
+      number,
+    ][];
+    const [switches, others] = [true, false].map((isSwitch) =>
+      originals.filter(([id]) => MANUAL_AT.has(id) === isSwitch)
+    );
+    for (const [id] of others.length > 0 ? switches : []) this.write(id, MANUAL_AT.get(id)!);
+    for (const [id, value] of [...others, ...switches]) this.write(id, value);
   }
 
   #stop(): void {

@@ -55,8 +55,8 @@ export class WebcamControls {
     );
     const mains = settable(this.#controls, V4L2.CID_POWER_LINE_FREQUENCY)?.choices ?? [0];
     return {
-      "android.control.aeAvailableAntibandingModes": ANTIBANDING_MODES.filter((_, at) =>
-        mains.includes(at)
+      "android.control.aeAvailableAntibandingModes": mains.flatMap((at) =>
+        ANTIBANDING_MODES[at] ?? []
       ),
       "android.control.aeAvailableModes": [...when(this.#exposure, "OFF"), "ON"],
       "android.control.aeLockAvailable": this.#exposure !== undefined,

@@ -109,3 +109,23 @@ Deno.test("record refuses a name or a rate that it cannot give, and help has exa
   assert.deepEqual(folder.list(), []);
   assert.match((await camhal(["record", "--help"])).stdout, /Examples:\n +camhal record/);
 });
+
+Deno.test("slow frames are repeated to keep time, and recordings that overlap leave a plain preview", () =>
+  withCamera({}, async (camera) => {
+    const onProgress = () => camera.set({ exposureSeconds: 0.2 });
+    const [slowed] = await Promise.all([
+      camera.record(new WritableStream(), { seconds: 1, onProgress }),
+      camera.record(new WritableStream(), { seconds: 2 }),
+    ]);
+    assert.ok(slowed.frames === 30 && slowed.repeated > 10);
+    assert.equal((await camera.settle()).get("android.control.captureIntent"), "PREVIEW");
+  }));
+
+Deno.test("a recording whose reader has stopped can still be aborted", () =>
+  withCamera({}, async (camera) => {
+    const controller = new AbortController();
+    const blocked = new WritableStream({
+      write: () => new Promise(() => controller.abort(new Error("enough"))),
+    });
+    await assert.rejects(camera.record(blocked, { signal: controller.signal }), /enough/);
+  }));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Camera } from "../../mod.ts";
 import { smallProfile } from "../support/cameras.ts";
-import { imageOfFrame, levelOf, PREVIEW_SIZE, withCamera } from "../support/easy_camera.ts";
+import { imageOfFrame, levelOf, pause, PREVIEW_SIZE, withCamera } from "../support/easy_camera.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { colourOf, decode } from "../support/images.ts";
 import { difference } from "../support/measures.ts";
@@ -161,7 +161,7 @@ Deno.test("with zero shutter lag a photo is a frame from before the call, but on
   withCamera({ zeroShutterLag: true }, async (camera) => {
     await camera.settle();
     for await (const frame of camera.frames({ mode: "latest" })) {
-      await camera.setScene({ source: "grey" });
+      await camera.provider.setScene({ source: "grey" });
       const photo = await camera.takePhoto();
       assert.ok(
         photo.timestampNs <= frame.timestampNs + 100_000_000n && photo.previews.length === 0,
@@ -176,4 +176,32 @@ Deno.test("with zero shutter lag a photo is a frame from before the call, but on
       0.1,
     ]);
     assertNear(red, blue, 3);
+  }));
+
+Deno.test("zero shutter lag gives no frame that is old, or from before a change", () =>
+  withCamera({ zeroShutterLag: true }, async (camera) => {
+    await camera.settle();
+    const frames = camera.frames()[Symbol.asyncIterator]();
+    await frames.next();
+    camera.set({ zoom: 2 });
+    await frames.next();
+    assert.equal((await camera.takePhoto()).metadata.get("android.control.zoomRatio"), 2);
+    await pause(camera, 2000);
+    assert.ok((await camera.takePhoto()).previews.length > 0);
+    await frames.return();
+  }));
+
+Deno.test("a photo's focus does not outlast it, in a burst or over a tap", () =>
+  withCamera({ scene: { distance: 0.3 } }, async (camera) => {
+    await camera.takePhoto();
+    assert.notEqual(stateOf((await camera.burst([{}, {}]))[1], "af"), "FOCUSED_LOCKED");
+    await camera.focusAt({ x: 160, y: 200 });
+    assert.equal(
+      (await camera.takePhoto({ controls: { focusMetres: Infinity } })).focusMetres,
+      Infinity,
+    );
+    const photo = await camera.takePhoto();
+    assert.ok(stateOf(photo, "af") === "FOCUSED_LOCKED" && photo.focusMetres < 0.5);
+    camera.set({ flash: "on" });
+    await assert.rejects(camera.bracket([0]), /Cannot bracket with the flash on/);
   }));

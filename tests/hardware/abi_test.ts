@@ -16,6 +16,7 @@ const HEADERS = [
   "sys/mman.h",
   "linux/media.h",
   "linux/videodev2.h",
+  "linux/v4l2-subdev.h",
   "../camhal_sensor.h",
 ];
 

@@ -79,3 +79,18 @@ Deno.test("whatever is dropped, damaged or read late, each request gets a later 
     { seed: 1, numRuns: 1000 },
   );
 });
+
+Deno.test("a short frame is waited for as long as the long ones before it take, and no frame for ever", async () => {
+  const sensor = sensorWith([0, 0]);
+  const [scheduler, next] = [new FrameScheduler(sensor), sensor.wait];
+  // A wait that gives nothing counts as a millisecond.
+  const outcomeAfter = (emptyWaits, frameDurationNs) => {
+    sensor.wait = () => emptyWaits-- > 0 ? undefined : next();
+    const frame = scheduler.add({ controls: [], reads: [], frameDurationNs }, () => null);
+    while (!scheduler.isIdle) scheduler.step();
+    return frame;
+  };
+  await outcomeAfter(0, 2e9);
+  assert.ok((await outcomeAfter(3000, 1e7)).sequence > 0);
+  await assert.rejects(outcomeAfter(Infinity, 1e7), /no good frame/);
+});

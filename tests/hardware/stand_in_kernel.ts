@@ -50,7 +50,9 @@ class Node {
   }];
 
   VIDIOC_ENUM_FMT = [abi.FORMAT_DESCRIPTION, (answer) => {
-    const format = this.formats[answer.get("index")];
+    const format = this.formats.filter(({ busCode }) =>
+      [0, busCode].includes(answer.get("mbus_code"))
+    )[answer.get("index")];
     return format ? answer.set("pixelformat", abi.fourccOf(format.fourcc)) : REFUSED;
   }];
 
@@ -92,6 +94,11 @@ class Node {
     });
   }];
 
+  VIDIOC_SUBDEV_G_FMT = [
+    abi.SUBDEVICE_FORMAT,
+    (answer) => this.sends ? fill(answer, this.sends) : REFUSED,
+  ];
+
   VIDIOC_S_PARM = [
     abi.STREAM_PARAMETERS,
     (answer) =>
@@ -121,8 +128,8 @@ class Node {
     if (mishap === "dropped") this.sequence++;
     const index = this.queued.shift();
     const bytes = this.current.frame ? Deno.readFileSync(this.current.frame) : this.litFrame();
-    const length = mishap === "short" ? 1 : bytes.length;
-    this.memory[index].set(mishap ? bytes.map((value) => mishap === "dropped" ? value : 0) : bytes);
+    const length = mishap === "short" ? bytes.length >> 7 : bytes.length;
+    this.memory[index].set(mishap === "error" ? bytes.map(() => 0) : bytes);
     const microseconds = 5e6 + this.sequence * this.frameUs;
     fill(answer, {
       index,

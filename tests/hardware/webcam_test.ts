@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import sharp from "../../deps/sharp.ts";
-import { CameraProvider, findTag, outputSizes } from "../../mod.ts";
+import { Camera, CameraProvider, findTag, outputSizes } from "../../mod.ts";
 import { changesOf, takeStill, valuesOf, yuv } from "../support/cameras.ts";
 import { runProgram, sharedPath, testWith } from "../support/environment.ts";
 import { decode } from "../support/images.ts";
@@ -38,7 +38,7 @@ testWith(
         "sensor.info.exposureTimeRange": [300_000n, 204_700_000n],
         "sensor.info.colorFilterArrangement": undefined,
         "lens.info.availableApertures": undefined,
-        "control.aeAvailableAntibandingModes": ["OFF", "50HZ", "60HZ"],
+        "control.aeAvailableAntibandingModes": ["60HZ", "OFF", "50HZ"],
       })
     ) assert.deepEqual(characteristics.get(`android.${key}`), value, key);
     const rateAt = (width, height) =>
@@ -141,7 +141,7 @@ testWith(
         "control.afMode": "OFF",
         "lens.focusDistance": 4.07,
         "control.awbMode": "INCANDESCENT",
-        "control.aeAntibandingMode": "60HZ",
+        "control.aeAntibandingMode": "50HZ",
         "camhal.v4l2.controls": [BRIGHTNESS, 999],
       });
       const last = results.at(-1);
@@ -165,11 +165,13 @@ testWith(
           "gain 128",
           "focus_absolute 100",
           "white_balance_temperature 2700",
-          "power_line_frequency 2",
+          "power_line_frequency 1",
         ]
       ) {
         assert.ok(folder.logOf("video0").includes(line), line);
       }
+      assert.equal(auto.get("android.control.aeAntibandingMode"), "60HZ");
+      await camera.preview(1);
       const advertised = camera.characteristics.get("android.request.availableResultKeys").map((
         id,
       ) => findTag(id).name);
@@ -292,3 +294,30 @@ testWith(NEEDS, "a busy, forbidden, absent or wrong node says what to do", async
     );
   }
 });
+
+testWith(NEEDS, "an MJPEG frame that is cut short is passed over", async () => {
+  using folder = pluggedIn({ mishaps: { 2: "short", 3: "short", 4: "short" } });
+  await using camera = await folder.open({ streams: [yuv(1280, 720)] });
+  const [first, ...rest] = (await camera.burst(new Array(4).fill({}))).map(pictureOf);
+  assert.ok(rest.every((picture) => difference(picture, first) === 0));
+});
+
+testWith(
+  NEEDS,
+  "a webcam's bracket has only frames whose exposure has had time to land",
+  async () => {
+    using folder = pluggedIn();
+    await using camera = await Camera.open({
+      sensor: folder.path("video0"),
+      standIn: folder.standIn,
+      size: { width: 160, height: 120 },
+    });
+    const frames = await camera.bracket([-1, 1], { size: { width: 160, height: 120 } });
+    assert.deepEqual(frames.map(({ exposureSeconds }) => exposureSeconds), [0.0125, 0.05]);
+    assert.ok(
+      frames.every(({ metadata, frameNumber }) =>
+        metadata.get("android.sync.frameNumber") === BigInt(frameNumber)
+      ),
+    );
+  },
+);

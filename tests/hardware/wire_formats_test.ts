@@ -141,7 +141,9 @@ Deno.test("a range of sizes is offered as its largest and the usual ones on its 
 /** A sensor on a board: a line takes 20 µs, and its controls are on nodes of their own. */
 function plugBoard(folder) {
   const number = (minor) => ({ "dev.major": 1, "dev.minor": minor });
-  folder.plug("video0", node({ fourcc: "pRAA", rowStride: 200 }));
+  const receiver = node({ fourcc: "pRAA", rowStride: 200, busCode: 0x300f });
+  const others = ["YUYV", "pBAA"].map((fourcc) => ({ ...receiver.formats[0], fourcc, busCode: 1 }));
+  folder.plug("video0", { ...receiver, formats: [...others, ...receiver.formats] });
   folder.plug("media0", {
     entities: [
       { name: "receiver", type: 0x1_0001, ...number(3) },
@@ -150,6 +152,7 @@ function plugBoard(folder) {
     ],
   });
   folder.plug("v4l-subdev0", {
+    sends: { "format.code": 0x300f, "format.width": WIDTH, "format.height": HEIGHT },
     controls: [
       { name: "exposure", id: V4L2.CID_EXPOSURE, min: 1, max: 8116, value: 500, delay: 2 },
       { name: "vblank", id: V4L2.CID_VBLANK, min: 1000, max: 8000, value: 8000, delay: 2 },

@@ -10,7 +10,7 @@ import {
 } from "../../mod.ts";
 import { smallProfile } from "../support/cameras.ts";
 import { runProgram, scratchFolder, testWith } from "../support/environment.ts";
-import { assertNear, mean } from "../support/numbers.ts";
+import { assertNear, mean, randomIntegers } from "../support/numbers.ts";
 
 const { characteristics } = smallProfile();
 const BLOCK = formatDump(characteristics);
@@ -71,8 +71,10 @@ Deno.test("a built-in camera's JSON loads as the same camera, with no notice", a
 Deno.test("a file that is no profile, or is cut short, is refused with the cause", async () => {
   using folder = scratchFolder();
   const zip = zipSync({ "bugreport.txt": encode(DUMP) });
-  const lying = Buffer.from(zip);
-  lying.writeUInt32LE(2 ** 30, lying.indexOf("PK\x01\x02") + 24);
+  const lying = Buffer.from(
+    zipSync({ "a.txt": Uint8Array.from(randomIntegers(1, 600_000, 0, 255)) }),
+  );
+  lying.writeUInt32LE(400 * 2 ** 20, lying.lastIndexOf("PK\x01\x02") + 24);
   for (
     const [contents, message] of [
       ["", /no camera's characteristics/],

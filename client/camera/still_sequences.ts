@@ -1,0 +1,154 @@
+// The requests that make a photo or a burst. Each runs with the repeating request held back.
+
+import { HalError } from "../../hal/errors.ts";
+import type { PixelFormat } from "../../hal/formats.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
+import type { Capture, PendingCapture } from "../capture.ts";
+import type { CaptureSession } from "../capture_session.ts";
+import { NO_TRIGGERS } from "../user_settings.ts";
+import type { CameraControls } from "./camera_controls.ts";
+import type { Intent } from "./intent.ts";
+import type { NewestFrame } from "./newest_frame.ts";
+import type { BurstOptions, PhotoOptions } from "./options.ts";
+import type { PreviewResult } from "./photo.ts";
+import { settle, type WaitOptions } from "./settling.ts";
+import type { StreamPlan } from "./stream_plan.ts";
+import { abortable, type Viewfinder } from "./viewfinder.ts";
+
+export interface CameraParts {
+  readonly session: CaptureSession;
+  readonly streams: StreamPlan;
+  readonly viewfinder: Viewfinder;
+  readonly intent: Intent;
+  readonly newest: NewestFrame;
+}
+
+/** Captures that are whole, with their pictures on stream `streamId`. */
+export interface Stills extends Disposable {
+  readonly streamId: number;
+  readonly captures: readonly Capture[];
+}
+
+const FINISHING: MetadataEntries = {
+  "android.noiseReduction.mode": "HIGH_QUALITY",
+  "android.edge.mode": "HIGH_QUALITY",
+};
+/** How many frames a V4L2 camera gets to take on one set of controls. */
+const MAX_FRAMES_TO_LAND = 12;
+
+export async function settleWith(
+  { viewfinder, intent }: CameraParts,
+  settings: Metadata,
+  options: WaitOptions,
+  seen?: PreviewResult[],
+): Promise<Metadata> {
+  const result = await settle(viewfinder, intent.restoringFocus(settings), options, seen);
+  intent.noteExposure(result);
+  return result;
+}
+
+/** `send` puts each request that it makes in `pending`, so that all are freed however it ends. */
+async function takeStills(
+  parts: CameraParts,
+  format: PixelFormat,
+  { size, signal }: BurstOptions | PhotoOptions,
+  send: (streamId: number, pending: PendingCapture[]) => Promise<void>,
+): Promise<Stills> {
+  const { viewfinder, streams } = parts;
+  const pending: PendingCapture[] = [];
+  const sending = viewfinder.alone(async () => {
+    const { id } = await streams.streamFor(format, size);
+    await send(id, pending);
+    return id;
+  }, signal);
+  const free = () => pending.forEach(discard);
+  try {
+    const streamId = await abortable(sending, signal);
+    const captures = await abortable(Promise.all(pending.map(({ capture }) => capture)), signal);
+    await viewfinder.alone(() => streams.dropStillIfCostly()).catch(() => {});
+    const [error] = captures.flatMap(({ errors }) => errors);
+    if (error) {
+      throw new HalError("INTERNAL_ERROR", `Frame ${error.frameNumber} failed: ${error.reason}`);
+    }
+    return { streamId, captures, [Symbol.dispose]: free };
+  } catch (error) {
+    sending.then(free, free);
+    throw error;
+  }
+}
+
+function discard({ capture }: PendingCapture): void {
+  capture.then((done) => done[Symbol.dispose]());
+}
+
+export function takePhoto(
+  parts: CameraParts,
+  format: PixelFormat,
+  options: PhotoOptions,
+  seen: PreviewResult[],
+): Promise<Stills> {
+  const { session, streams, viewfinder, intent, newest } = parts;
+  const { controls } = options;
+  const past = format === "BLOB" && !controls ? newest.take() : undefined;
+  return takeStills(parts, format, options, async (streamId, pending) => {
+    if (past) {
+      const { result, buffers } = past.capture;
+      return void pending.push(
+        await session.submit(result!.with(FINISHING), [streamId], {
+          input: buffers.get(streams.ring!.id),
+        }),
+      );
+    }
+    const [still, preview] = [
+      intent.still(controls).with(NO_TRIGGERS),
+      intent.previewBefore(controls),
+    ];
+    await settleWith(parts, preview, options, seen);
+    const triggered = preview.with({
+      "android.control.aePrecaptureTrigger": "START",
+      "android.control.afTrigger": intent.lendFocus([controls ?? {}], true) ? "IDLE" : "START",
+    });
+    await settle(viewfinder, triggered, options, seen);
+    pending.push(await session.submit(still, [streamId]));
+  }).finally(() => past?.letGo());
+}
+
+export function takeBurst(
+  parts: CameraParts,
+  format: PixelFormat,
+  list: readonly CameraControls[],
+  options: BurstOptions,
+): Promise<Stills> {
+  const { session, intent } = parts;
+  return takeStills(parts, format, options, async (streamId, pending) => {
+    const batch = list.map((own) => intent.still(own)).map((settings) =>
+      intent.restoringFocus(settings)
+    );
+    intent.lendFocus(list, false);
+    if (!session.device.characteristics.has("camhal.v4l2.device")) {
+      return void pending.push(
+        ...await session.submitBatch(
+          batch.map((settings) => ({ settings, streamIds: [streamId] })),
+        ),
+      );
+    }
+    for (const settings of batch) pending.push(await onceLanded(session, settings, streamId));
+  });
+}
+
+/** V4L2 does not say which frame a control lands on, so the request is repeated until it must have. */
+async function onceLanded(
+  session: CaptureSession,
+  settings: Metadata,
+  streamId: number,
+): Promise<PendingCapture> {
+  for (let sent = 1;; sent++) {
+    const pending = await session.submit(sent === 1 ? settings : settings.with(NO_TRIGGERS), [
+      streamId,
+    ]);
+    const isEarly = (await pending.result)?.get("android.sync.frameNumber") === "CONVERGING";
+    if (!isEarly || sent === MAX_FRAMES_TO_LAND) return pending;
+    discard(pending);
+  }
+}
