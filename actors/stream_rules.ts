@@ -205,7 +205,10 @@ export function checkConfiguration(
   const isHighSpeed = inContext("Cannot configure streams", () => {
     const { streams, operationMode = "NORMAL_MODE" } = configuration ?? {};
     refuseUnless(Array.isArray(streams) && streams.length > 0, "at least one stream is needed");
-    refuseUnless(streams.every((stream) => stream instanceof Object), "each stream is an object");
+    refuseUnless(
+      streams.every((stream) => typeof stream === "object" && stream !== null),
+      "each stream is an object",
+    );
     refuseUnless(
       streams.some(({ streamType }) => streamType !== "INPUT"),
       "at least one output stream is needed",

@@ -63,7 +63,7 @@ const scene = fields({
   flicker: v.optional(v.picklist([0, 50, 60], takes("50, 60 or 0"))),
   motion: v.optional(
     v.lazy((input) =>
-      input instanceof Object
+      typeof input === "object"
         ? fields({ shake: v.optional(number), pan: v.optional(number) })
         : v.union(
           [v.boolean(), number],

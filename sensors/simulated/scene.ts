@@ -79,7 +79,7 @@ function checkRange(field: string, value: unknown, [min, max]: readonly [number,
 
 function motionOf(written: NonNullable<SceneOptions["motion"]>): Motion {
   const shake = typeof written === "boolean" ? Number(written) * HAND_SHAKE_DEGREES : written;
-  const given = shake instanceof Object ? shake : { shake };
+  const given = typeof shake === "object" && shake !== null ? shake : { shake };
   for (const [field, value] of Object.entries(given)) {
     checkRange(field, value, MOTION_RANGES[expectName("field", field, ["shake", "pan"])]);
   }

@@ -294,7 +294,7 @@ Deno.test("every format is saved without padding, under its own extension", asyn
   ];
   await run(folder, {
     streams,
-    scene: { motion: true, flicker: 60 },
+    scene: { motion: { shake: 0.2, pan: 1 }, flicker: 60 },
     steps: [{ capture: { save: "all" } }],
   });
   const { "trace.jsonl": _trace, "f0_s3.dng": dng, ...files } = contentsOf(folder, "out");
