@@ -36,7 +36,7 @@ export interface Quirks {
 const MAX_DELAY_MS = 3_600_000;
 
 function checkFields(what: string, value: object, names: readonly string[]): void {
-  if (!(value instanceof Object)) {
+  if (typeof value !== "object" || value === null) {
     throw illegalArgument(`a ${what} is an object, not ${quote(value)}`);
   }
   for (const name of Object.keys(value)) expectName(`${what} field`, name, names);

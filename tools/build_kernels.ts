@@ -7,8 +7,9 @@ import { basename } from "node:path";
 
 const IMAGING = new URL("../imaging/", import.meta.url);
 const SOURCES = new URL("kernels/", IMAGING);
-const FLAGS = "-O3 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory " +
-  "--noExportMemory --initialMemory 1 --maximumMemory 65536";
+// Of relaxed SIMD only q15mulr is used. Processors differ on it only for -1 times -1, which no kernel does.
+const FLAGS = "-O3 --noAssert --runtime stub --enable simd,relaxed-simd,threads --importMemory " +
+  "--sharedMemory --noExportMemory --initialMemory 1 --maximumMemory 65536";
 
 const sources = new Map(
   [...Deno.readDirSync(SOURCES)].map(({ name }) => name).filter((name) => name.endsWith(".ts"))

@@ -17,10 +17,10 @@ function clippedAndDoubled(values: v128): v128 {
 function mixChannels(red: v128, green: v128, blue: v128, terms: usize): v128 {
   const sum = i16x8.add_sat_s(
     i16x8.add_sat_s(
-      i16x8.q15mulr_sat_s(red, v128.load(terms)),
-      i16x8.q15mulr_sat_s(green, v128.load(terms, 16)),
+      i16x8.relaxed_q15mulr_s(red, v128.load(terms)),
+      i16x8.relaxed_q15mulr_s(green, v128.load(terms, 16)),
     ),
-    i16x8.q15mulr_sat_s(blue, v128.load(terms, 32)),
+    i16x8.relaxed_q15mulr_s(blue, v128.load(terms, 32)),
   );
   return i16x8.min_s(i16x8.max_s(sum, i16x8.splat(0)), i16x8.splat(TONE_WHITE));
 }
@@ -108,8 +108,8 @@ function storeChroma(
   oppositeShare: v128,
 ): void {
   const scaled = i16x8.sub(
-    i16x8.q15mulr_sat_s(own, ownShare),
-    i16x8.q15mulr_sat_s(opposite, oppositeShare),
+    i16x8.relaxed_q15mulr_s(own, ownShare),
+    i16x8.relaxed_q15mulr_s(opposite, oppositeShare),
   );
   const values = i16x8.shr_s(i16x8.add(scaled, i16x8.splat(128 * 64 + 32)), 6);
   v128.store64_lane(chroma, i8x16.narrow_i16x8_u(values, values), 0);

@@ -24,7 +24,7 @@ export function splitRow(rgb: usize, channel: usize, count: u32): void {
 
 /** Moves to the guide's colour from within a threshold, and not at all from beyond two. @inline */
 function settle(colour: v128, doubledLuma: v128, shares: usize, limits: usize, easing: i32): v128 {
-  const guide = i16x8.shl(i16x8.q15mulr_sat_s(doubledLuma, v128.load(shares)), 14 - SHARE_BITS);
+  const guide = i16x8.shl(i16x8.relaxed_q15mulr_s(doubledLuma, v128.load(shares)), 14 - SHARE_BITS);
   const error = i16x8.sub_sat_s(guide, colour), limit = v128.load(limits);
   const room = i16x8.sub_sat_u(i16x8.add(limit, limit), i16x8.abs(error));
   const pull = clampLanes(error, i16x8.neg(room), room);

@@ -3,13 +3,13 @@
 
 /** @inline */
 export function linear(from: v128, to: v128, fraction: v128): v128 {
-  return i16x8.add(from, i16x8.q15mulr_sat_s(i16x8.sub(to, from), fraction));
+  return i16x8.add(from, i16x8.relaxed_q15mulr_s(i16x8.sub(to, from), fraction));
 }
 
 /** Catmull and Rom's weight of the sample after the interval. @inline */
 export function weightAfter(fraction: v128): v128 {
-  const square = i16x8.q15mulr_sat_s(fraction, fraction);
-  return i16x8.shr_s(i16x8.sub(i16x8.q15mulr_sat_s(square, fraction), square), 1);
+  const square = i16x8.relaxed_q15mulr_s(fraction, fraction);
+  return i16x8.shr_s(i16x8.sub(i16x8.relaxed_q15mulr_s(square, fraction), square), 1);
 }
 
 /** The same of the sample before it. @inline */
@@ -25,7 +25,10 @@ export function weightOfEnd(fraction: v128, before: v128, after: v128): v128 {
 /** Between `b` and `c`. @inline */
 export function cubic(a: v128, b: v128, c: v128, d: v128, ofA: v128, ofC: v128, ofD: v128): v128 {
   return i16x8.add(
-    i16x8.add(b, i16x8.q15mulr_sat_s(i16x8.sub(c, b), ofC)),
-    i16x8.add(i16x8.q15mulr_sat_s(i16x8.sub(a, b), ofA), i16x8.q15mulr_sat_s(i16x8.sub(d, b), ofD)),
+    i16x8.add(b, i16x8.relaxed_q15mulr_s(i16x8.sub(c, b), ofC)),
+    i16x8.add(
+      i16x8.relaxed_q15mulr_s(i16x8.sub(a, b), ofA),
+      i16x8.relaxed_q15mulr_s(i16x8.sub(d, b), ofD),
+    ),
   );
 }

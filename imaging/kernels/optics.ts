@@ -86,7 +86,10 @@ export function addBlurTaps(
 ): void {
   const weights = i16x8.splat(<i16> weight), kept = i16x8.splat(tap > 0 ? -1 : 0);
   for (let at: usize = 0; at < count << 1; at += 16) {
-    const term = i16x8.q15mulr_sat_s(i16x8.avgr_u(v128.load(a + at), v128.load(b + at)), weights);
+    const term = i16x8.relaxed_q15mulr_s(
+      i16x8.avgr_u(v128.load(a + at), v128.load(b + at)),
+      weights,
+    );
     v128.store(sum + at, i16x8.add_sat_s(v128.and(v128.load(sum + at), kept), term));
   }
 }
@@ -95,7 +98,7 @@ export function addBlurTaps(
 export function blendRow(light: usize, over: usize, mask: usize, count: u32): void {
   for (let at: usize = 0; at < count << 1; at += 16) {
     const under = v128.load(light + at);
-    const change = i16x8.q15mulr_sat_s(
+    const change = i16x8.relaxed_q15mulr_s(
       i16x8.sub(v128.load(over + at), under),
       v128.load(mask + at),
     );

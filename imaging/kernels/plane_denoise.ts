@@ -12,7 +12,7 @@ const MAX_PATCH_LIMIT: i16 = 14000;
 
 /** @inline */
 function scaledSigmas(sigmas: usize, strength: v128, most: v128): v128 {
-  return i16x8.min_s(i16x8.q15mulr_sat_s(i16x8.shl(v128.load(sigmas), 3), strength), most);
+  return i16x8.min_s(i16x8.relaxed_q15mulr_s(i16x8.shl(v128.load(sigmas), 3), strength), most);
 }
 
 /** Sums that wrap are fine: only their difference counts. @inline */
@@ -57,7 +57,7 @@ export function smoothRow(
       pullOfFour(up, down, here + left, here + right, centre, threshold),
       pullOfFour(up + left, up + right, down + left, down + right, centre, threshold),
     );
-    const move = i16x8.q15mulr_sat_s(i16x8.sub(pulls, i16x8.shl(centre, 3)), shares);
+    const move = i16x8.relaxed_q15mulr_s(i16x8.sub(pulls, i16x8.shl(centre, 3)), shares);
     v128.store(out + at, i16x8.add(centre, move));
   }
 }

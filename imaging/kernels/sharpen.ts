@@ -97,7 +97,7 @@ export function sharpenRowFine(
     const centre = v128.load8x8_u(here), threshold = atLevels(thresholds, i16x8.shr_u(blur, 12));
     const detail = i16x8.sub(i16x8.shl(centre, 6), i16x8.shr_u(blur, 2));
     const cored = i16x8.sub(detail, clampLanes(detail, i16x8.neg(threshold), threshold));
-    const sharp = i16x8.add(centre, i16x8.q15mulr_sat_s(cored, gain));
+    const sharp = i16x8.add(centre, i16x8.relaxed_q15mulr_s(cored, gain));
     const limited = limitHalo(
       i8x16.narrow_i16x8_u(sharp, sharp),
       i8x16.min_u(i8x16.min_u(lowestAlong(up), lowestAlong(down)), lowestAlong(here)),

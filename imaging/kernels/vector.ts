@@ -42,7 +42,7 @@ export function sumLanes(values: v128): f32 {
 
 /** Multiplies 16-bit lanes by a constant between -1 and 1. @inline */
 export function scaleLanes(values: v128, factor: f32): v128 {
-  return i16x8.q15mulr_sat_s(values, i16x8.splat(<i16> nearest<f32>(factor * 32768)));
+  return i16x8.relaxed_q15mulr_s(values, i16x8.splat(<i16> nearest<f32>(factor * 32768)));
 }
 
 /** Of signed 16-bit lanes. @inline */

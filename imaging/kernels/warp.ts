@@ -109,7 +109,10 @@ export function warpRowLinear(
     const across = i16x8.add(i16x8.splat(<i16> ((x & 255) << 5)), i16x8.mul(stretch, halfSteps));
     const from = blendDown(upper, lower, down),
       to = blendDown(nextByte(upper), nextByte(lower), down);
-    const sum = i16x8.add(i16x8.shr_u(from, 2), i16x8.q15mulr_sat_s(i16x8.sub(to, from), across));
+    const sum = i16x8.add(
+      i16x8.shr_u(from, 2),
+      i16x8.relaxed_q15mulr_s(i16x8.sub(to, from), across),
+    );
     const pixels = i16x8.shr_s(i16x8.add(sum, half), 5);
     v128.store64_lane(out, i8x16.narrow_i16x8_u(pixels, pixels), 0);
   }
@@ -118,7 +121,7 @@ export function warpRowLinear(
 /** Each pixel's place, past the whole number `base`, times 256. @inline */
 function placesFrom(base: i32, middle: i32, slope: i32): v128 {
   const steps = i16x8(-7168, -5120, -3072, -1024, 1024, 3072, 5120, 7168);
-  const offsets = i16x8.q15mulr_sat_s(i16x8.splat(<i16> slope), steps);
+  const offsets = i16x8.relaxed_q15mulr_s(i16x8.splat(<i16> slope), steps);
   return i16x8.add(i16x8.splat(<i16> (middle - (base << PLACE_BITS))), offsets);
 }
 
