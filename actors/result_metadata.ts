@@ -85,6 +85,8 @@ export function finalResult(
     "android.sensor.sensitivity": report.sensitivity,
     "android.sensor.timestamp": timestamp,
     "android.statistics.lensShadingMap": wantsMap ? shading.gains : undefined,
+    ...settings.get("android.statistics.oisDataMode") === "ON" &&
+      oisSamples(Number(timestamp), ae.frameDurationNs, report),
     "android.statistics.sceneFlicker": ae.flicker ? `${ae.flicker}HZ` : "NONE",
     "android.sync.frameNumber": frame.frameNumber,
     ...settings.get("camhal.stats.mode") === "ON" && {
@@ -93,6 +95,25 @@ export function finalResult(
     },
     ...summary,
   }).pick(traits.resultKeys);
+}
+
+/** Android asks for at least 200 a second. */
+const OIS_PERIOD_NS = 4_000_000;
+
+function oisSamples(
+  startNs: number,
+  durationNs: number,
+  { lensShift = () => [0, 0] }: Readout["report"],
+): MetadataEntries {
+  const times = Array.from(
+    { length: Math.ceil(durationNs / OIS_PERIOD_NS) },
+    (_, at) => startNs + at * OIS_PERIOD_NS,
+  );
+  return {
+    "android.statistics.oisTimestamps": times,
+    "android.statistics.oisXShifts": times.map((time) => lensShift(time)[0]),
+    "android.statistics.oisYShifts": times.map((time) => lensShift(time)[1]),
+  };
 }
 
 /** A reprocess request's settings are already a result, and only need splitting. */

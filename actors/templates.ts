@@ -44,6 +44,7 @@ const FOR_ALL: MetadataEntries = {
   "android.statistics.faceDetectMode": "OFF",
   "android.statistics.histogramMode": false,
   "android.statistics.hotPixelMapMode": false,
+  "android.statistics.oisDataMode": "OFF",
   "android.statistics.sharpnessMapMode": false,
   "android.tonemap.curveBlue": LINEAR_CURVE,
   "android.tonemap.curveGreen": LINEAR_CURVE,

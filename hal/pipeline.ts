@@ -31,6 +31,7 @@ export const LISTED_IN = {
   "android.shading.mode": "android.shading.availableModes",
   "android.statistics.faceDetectMode": "android.statistics.info.availableFaceDetectModes",
   "android.statistics.lensShadingMapMode": "android.statistics.info.availableLensShadingMapModes",
+  "android.statistics.oisDataMode": "android.statistics.info.availableOisDataModes",
   "android.tonemap.mode": "android.tonemap.availableToneMapModes",
 } as const satisfies Partial<Record<TagName, TagName>>;
 
@@ -101,6 +102,9 @@ const REPORTS: readonly TagName[] = [
   "android.statistics.histogram",
   "android.statistics.hotPixelMap",
   "android.statistics.lensShadingMap",
+  "android.statistics.oisTimestamps",
+  "android.statistics.oisXShifts",
+  "android.statistics.oisYShifts",
   "android.statistics.sceneFlicker",
   "android.statistics.sharpnessMap",
   "android.sync.frameNumber",
@@ -135,6 +139,10 @@ function isOffered(key: TagName, characteristics: Metadata): boolean {
       return lists("android.request.availableCapabilities", "YUV_REPROCESSING");
     case "android.sensor.noiseProfile":
       return lists("android.noiseReduction.availableNoiseReductionModes", "FAST");
+    case "android.statistics.oisTimestamps":
+    case "android.statistics.oisXShifts":
+    case "android.statistics.oisYShifts":
+      return lists("android.statistics.info.availableOisDataModes", "ON");
     case "android.sensor.testPatternData":
       return lists("android.sensor.availableTestPatternModes", "SOLID_COLOR");
     default:

@@ -155,6 +155,7 @@ function lensEntries({ lens, facing, array, isSimulated }: CameraSpec): Metadata
     "android.lens.info.focusDistanceCalibration": "CALIBRATED",
     "android.lens.info.hyperfocalDistance": CONFUSION_PIXELS * lens.pixelPitchUm / blurUmPerDioptre,
     "android.lens.info.minimumFocusDistance": lens.maxDioptres,
+    "android.statistics.info.availableOisDataModes": lens.hasStabiliser ? ["OFF", "ON"] : undefined,
     ...isSimulated && {
       "android.lens.distortion": [lens.distortion, 0, 0, 0, 0],
       "android.lens.intrinsicCalibration": [
@@ -251,6 +252,7 @@ function capabilityEntries(spec: CameraSpec): MetadataEntries {
       ...when(spec.reprocesses, "YUV_REPROCESSING"),
       ...when(spec.measuresDepth, "DEPTH_OUTPUT"),
       ...when(highSpeedOf(spec), "CONSTRAINED_HIGH_SPEED_VIDEO"),
+      ...when(spec.isSimulated, "MOTION_TRACKING"),
     ],
   };
 }

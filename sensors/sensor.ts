@@ -55,6 +55,8 @@ export interface SensorReport {
   readonly noise?: NoiseModel;
   /** From the gyroscope: how far, in array pixels, camera motion had moved the image by mid-frame. */
   readonly imageShift?: readonly [x: number, y: number];
+  /** How far, in array pixels, the optical stabiliser had moved the image at a time during the frame. */
+  readonly lensShift?: (timeNs: number) => readonly number[];
   readonly depth?: DepthField;
 }
 

@@ -16,7 +16,7 @@ import { hasUsableColour, specOf } from "./phone_spec.ts";
 
 /** Keys that tell of features which are not simulated. */
 const UNSIMULATED =
-  /logicalMultiCamera|heic\.|MaximumResolution|DynamicDepth|ExtendedSceneMode|DynamicRange|StreamUseCases|Recommended|[mM]ultiResolution|PhysicalCamera|SessionKeys|led\.|OisData|flash\.info\.strength|opticalBlack|binningFactor|automotive|deviceState|BufferManagement|readoutTimestamp/;
+  /logicalMultiCamera|heic\.|MaximumResolution|DynamicDepth|ExtendedSceneMode|DynamicRange|StreamUseCases|Recommended|[mM]ultiResolution|PhysicalCamera|SessionKeys|led\.|flash\.info\.strength|opticalBlack|binningFactor|automotive|deviceState|BufferManagement|readoutTimestamp/;
 const COLOUR_KEYS =
   /sensor\.(colorTransform|calibrationTransform|forwardMatrix|referenceIlluminant)/;
 const MONOCHROME_LACKS = /colorCorrection\.(mode|gains|transform)|neutralColorPoint|greenSplit/;

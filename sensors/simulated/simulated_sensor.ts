@@ -100,6 +100,7 @@ class SimulatedSensor implements Sensor {
     const { mode, sensitivity, flashPower, focusDioptres, timestampNs, testPattern: pattern } =
       controls;
     const path = this.#motion.pathFrom(timestampNs, scene.motion, controls.isStabilised);
+    const unsteadied = this.#motion.pathFrom(timestampNs, scene.motion, false);
     const imageShift = path?.(timestampNs + (mode.skewNs + exposureNs) / 2);
     const codes = raw.whiteLevel - raw.blackLevels[0];
     const { shot, read } = pattern ? { shot: 0, read: 0 } : this.#physics.noise(sensitivity, mode);
@@ -128,6 +129,8 @@ class SimulatedSensor implements Sensor {
       flashPower,
       noise: { shot, read: read + ROUNDING_VARIANCE / codes ** 2 },
       imageShift,
+      lensShift: path &&
+        ((timeNs) => path(timeNs).map((shift, axis) => shift - unsteadied!(timeNs)[axis])),
       depth: controls.needsDepth ? await this.#depth.measure(scene, imageShift) : undefined,
     };
   }

@@ -97,6 +97,7 @@ Deno.test("a result has every advertised result key and no other", async () => {
     "edge.strength": 3,
     "statistics.histogramMode": true,
     "statistics.hotPixelMapMode": true,
+    "statistics.oisDataMode": "ON",
     "statistics.sharpnessMapMode": true,
   }, "STILL_CAPTURE");
   assert.deepEqual(result.keys().sort(), keysIn(camera.characteristics, "Result"));

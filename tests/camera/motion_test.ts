@@ -25,12 +25,16 @@ function lineIn(capture, down) {
   return { centre, spread: moment((x) => (x - centre) ** 2) };
 }
 
-Deno.test("a pan moves, leans and blurs a line as the timestamps, skew and exposure say", async () => {
-  using folder = scratchFolder();
-  const source = folder.write(
+async function lineFile(folder) {
+  return folder.write(
     "line.png",
     await pngOf(640, 480, (x) => Math.abs(x - 400) < 4 ? [255, 255, 255] : [0, 0, 0]),
   );
+}
+
+Deno.test("a pan moves, leans and blurs a line as the timestamps, skew and exposure say", async () => {
+  using folder = scratchFolder();
+  const source = await lineFile(folder);
   await using camera = await openCamera({
     ...SMALL,
     scene: { source, lux: 10_000, motion: { pan: PAN } },
@@ -70,6 +74,34 @@ Deno.test("a pan moves, leans and blurs a line as the timestamps, skew and expos
     2,
     "blur",
   );
+});
+
+Deno.test("the OIS samples are how far the stabiliser moved the line", async () => {
+  using folder = scratchFolder();
+  const source = await lineFile(folder);
+  const [loose, steadied] = await Promise.all(["OFF", "ON"].map(async (mode) => {
+    await using camera = await openCamera({
+      ...SMALL,
+      scene: { source, lux: 10_000, motion: 0.6 },
+    });
+    const own = {
+      ...MID_GREY,
+      ...LINEAR,
+      "sensor.exposureTime": 1e6,
+      "sensor.sensitivity": 50,
+      "lens.opticalStabilizationMode": mode,
+      "statistics.oisDataMode": "ON",
+    };
+    const captures = await camera.burst(new Array(5).fill(own), "MANUAL");
+    // The fifth sample is taken as the middle row is exposed.
+    return captures.map((
+      capture,
+    ) => [lineIn(capture, 0.5).centre, capture.result.get("android.statistics.oisXShifts")[4]]);
+  }));
+  assert.ok(
+    loose.every(([, shift]) => shift === 0) && steadied.some(([, shift]) => Math.abs(shift) > 2),
+  );
+  steadied.forEach(([centre, shift], at) => assertNear(centre - loose[at][0], shift, 0.3));
 });
 
 Deno.test("bad motion and flicker are refused by name", async () => {

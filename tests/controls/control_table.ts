@@ -421,6 +421,10 @@ export const CONTROLS = {
     ...optionalReport("android.statistics.lensShadingMap"),
     values: undefined,
   },
+  "statistics.oisDataMode": {
+    ...manual(),
+    effect: gives(({ result }) => result.has("android.statistics.oisXShifts"), [false, true]),
+  },
   "statistics.sharpnessMapMode": optionalReport("android.statistics.sharpnessMap"),
   ...curve("Red", 0),
   ...curve("Green", 1),
