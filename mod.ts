@@ -32,6 +32,8 @@ export type { ResourceCost } from "./sensors/sensor.ts";
 export type { CameraDevice } from "./actors/camera_device.ts";
 export type { Inspector } from "./actors/provider_actor.ts";
 export { STATECHARTS } from "./machines/statecharts.ts";
+export { readProfiles } from "./sensors/phones/named_profiles.ts";
+export { checkCharacteristics } from "./sensors/phones/profile_check.ts";
 export type { Profile } from "./sensors/profiles.ts";
 export type { Motion, SceneOptions } from "./sensors/simulated/scene.ts";
 

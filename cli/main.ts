@@ -7,6 +7,7 @@ import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
 import { addInspectCommand } from "./inspect.ts";
+import { addCheckProfileCommand } from "./check_profile.ts";
 import { addMetadataCommand } from "./metadata.ts";
 import { addRecordCommand } from "./record.ts";
 import { addRunCommand } from "./run.ts";
@@ -18,6 +19,7 @@ const COMMANDS = [
   addRecordCommand,
   addRunCommand,
   addCheckCommand,
+  addCheckProfileCommand,
   addMetadataCommand,
   addInspectCommand,
 ];

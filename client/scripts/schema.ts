@@ -63,7 +63,7 @@ const scene = fields({
   flicker: v.optional(v.picklist([0, 50, 60], takes("50, 60 or 0"))),
   motion: v.optional(
     v.lazy((input) =>
-      input instanceof Object
+      typeof input === "object"
         ? fields({ shake: v.optional(number), pan: v.optional(number) })
         : v.union(
           [v.boolean(), number],
@@ -156,6 +156,7 @@ const script = fields({
   seed: v.optional(wholeNumber(0)),
   clock: v.optional(oneOf("clock", ["virtual", "real"])),
   sensor: v.optional(text),
+  profile: v.optional(text),
   scene: v.optional(scene),
   quirks: v.optional(quirks),
   operationMode: v.optional(oneOf("operation mode", OPERATION_MODES)),
