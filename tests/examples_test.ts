@@ -10,6 +10,7 @@ const EXAMPLES = {
   },
   "raw_to_dng.ts": { prints: /middle pixel is \d+/, writes: ["raw.dng"] },
   "bare_hal.ts": { prints: /SHUTTER\n.*result 1\n.*result 2\n.*buffer\n.*luma is \d+/ },
+  "inspection.ts": { prints: /"af" +│ +[1-9]\d+ / },
   "camera_test.ts": { prints: /2 passed/, command: "test" },
   "custom_sensor.ts": {
     prints: /0\.01 s at ISO 100\n.*0\.005 s at ISO 800/,
