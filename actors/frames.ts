@@ -43,6 +43,12 @@ export interface Frame {
   readonly scene: Scene;
 }
 
+export function buffersOf(
+  { outputs, input }: { outputs: readonly HeldBuffer[]; input?: HeldBuffer },
+): readonly HeldBuffer[] {
+  return input ? [...outputs, input] : outputs;
+}
+
 export const INJECTED = "a fault was injected";
 
 export function faultOf(frame: Frame, kind: Fault["kind"], streamId?: number): Fault | undefined {

@@ -28,7 +28,7 @@ export type QueueMail =
   | About<"REQUEST", { frame: Frame }>
   | { type: "SENSOR_READY" }
   | About<"DECISION", { decision: Partial<Decisions> }>
-  | About<"BUFFER_RETURNED", { streamId: number }>
+  | About<"BUFFER_RETURNED", { streamId: number; bufferId: number }>
   | Cancel;
 
 export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;

@@ -12,7 +12,7 @@ import type { ReadoutMode } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
 import type { BufferLedger } from "./buffer_ledger.ts";
 import type { ControlReader, Controls } from "./controls.ts";
-import type { Frame, HeldBuffer } from "./frames.ts";
+import { buffersOf, type Frame, type HeldBuffer } from "./frames.ts";
 import type { Rig } from "./rig.ts";
 import type { ConfiguredStream } from "./stream_rules.ts";
 
@@ -32,9 +32,6 @@ interface Checked {
 
 /** These strike the sensor, so a reprocess request leaves them for the next capture. */
 const SENSOR_FAULTS: readonly Fault["kind"][] = ["stall", "device", "disconnect"];
-
-const buffersOf = ({ outputs, input }: Pick<Checked, "outputs" | "input">) =>
-  input ? [...outputs, input] : outputs;
 
 export function readoutModeOf({ module }: Rig, streams: readonly ConfiguredStream[]): ReadoutMode {
   const pictures = streams.map(({ offer }) => offer).filter(({ isDepth }) => !isDepth);

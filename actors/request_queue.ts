@@ -2,7 +2,14 @@
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
 import { failRequest } from "./frame_dispatch.ts";
-import { type Decisions, faultOf, type Frame, INJECTED } from "./frames.ts";
+import {
+  buffersOf,
+  type Decisions,
+  faultOf,
+  type Frame,
+  type HeldBuffer,
+  INJECTED,
+} from "./frames.ts";
 import { postFrom, type QueueMail, type RoutineMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 
@@ -11,7 +18,7 @@ interface Context {
   /** For the oldest waiting frame, or else the last to be exposed. */
   readonly decisions: Partial<Decisions>;
   /** Buffers that are past the queue and not yet back with the client. */
-  readonly held: readonly { frameNumber: number; streamId: number }[];
+  readonly held: readonly Pick<HeldBuffer, "stream" | "bufferId">[];
 }
 
 function requestFor({ frameNumber, controls, minDurationNs }: Frame, flashShare = 0): RoutineMail {
@@ -20,8 +27,10 @@ function requestFor({ frameNumber, controls, minDurationNs }: Frame, flashShare 
 
 /** A client that sends more than maxBuffers is held back here, rather than refused. */
 function oldestIfItFits({ waiting: [oldest], held }: Context): Frame | undefined {
-  const fits = oldest?.outputs.every(({ stream }) =>
-    held.filter(({ streamId }) => streamId === stream.id).length < stream.maxBuffers
+  const wanted = oldest ? buffersOf(oldest) : [];
+  const fits = wanted.every(({ stream }) =>
+    [...held, ...wanted].filter((buffer) => buffer.stream.id === stream.id).length <=
+      stream.maxBuffers
   );
   return fits ? oldest : undefined;
 }
@@ -53,7 +62,7 @@ export function requestQueueMachine(
         const { waiting: [frame, ...waiting], decisions, held } = args.context;
         const { frameNumber } = frame;
         const post = postFrom(args, cameraId);
-        const buffers = frame.outputs.map(({ stream }) => ({ frameNumber, streamId: stream.id }));
+        const buffers = buffersOf(frame).map(({ stream, bufferId }) => ({ stream, bufferId }));
         args.enqueue.assign({ waiting, held: [...held, ...buffers] });
         if (frame.input) post("reprocess", { type: "REPROCESS", frameNumber, frame });
         else {post("sensor", {
@@ -85,8 +94,8 @@ export function requestQueueMachine(
       BUFFER_RETURNED: {
         actions: assign({
           held: ({ context, event }) =>
-            context.held.filter(({ frameNumber, streamId }) =>
-              frameNumber !== event.frameNumber || streamId !== event.streamId
+            context.held.filter(({ stream, bufferId }) =>
+              bufferId !== event.bufferId || stream.id !== event.streamId
             ),
         }),
       },

@@ -161,8 +161,13 @@ export function resultOrderMachine(
           buffers: buffers.filter((owed) => !returned.includes(owed)),
         });
         args.enqueue(() => announce(mail, returned));
-        for (const { frameNumber, streamId } of returned.filter(({ isInput }) => !isInput)) {
-          postFrom(args, cameraId)("queue", { type: "BUFFER_RETURNED", frameNumber, streamId });
+        for (const { frameNumber, streamId, bufferId } of returned) {
+          postFrom(args, cameraId)("queue", {
+            type: "BUFFER_RETURNED",
+            frameNumber,
+            streamId,
+            bufferId,
+          });
         }
       }),
       "report drained": enqueueActions((args) =>

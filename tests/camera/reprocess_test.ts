@@ -108,6 +108,19 @@ Deno.test("an input's fence is waited for, and given back if it never signals or
   assert.match(rig.errors()[0].reason, /input's acquire fence/);
 });
 
+Deno.test("inputs past maxBuffers are held back, whichever streams they go to", async () => {
+  const outputs = [0, 1, 2].map((id) => yuv(640, 480, id));
+  await using rig = await openDevice({ ...SMALL, streams: [...outputs, input(yuv())] });
+  const fence = new Fence();
+  const requests = range(6).map((at) => reprocessRequest(rig, { to: [outputs[at % 3]] }));
+  requests[0].outputBuffers[0].acquireFence = fence;
+  await rig.device.processCaptureRequest(requests);
+  await new Promise((resolve) => rig.provider.clock.schedule(100e6, resolve));
+  assert.equal(rig.events.filter(({ type }) => type === "SHUTTER").length, 3);
+  fence.signal();
+  await rig.untilReturned(6);
+});
+
 Deno.test("a bad reprocess request is refused, and says why", async () => {
   await using rig = await openDevice({ ...SMALL, streams: STREAMS });
   const limited = reprocessRequest(rig);
