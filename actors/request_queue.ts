@@ -55,6 +55,8 @@ export function requestQueueMachine(
         Boolean(oldestIfItFits(context)?.followsInBatch) && haveAllDecided(context),
       "a fault fails the request": ({ context: { waiting: [oldest] } }) =>
         Boolean(oldest && faultOf(oldest, "request")),
+      "it is for the oldest": ({ context, event }) =>
+        event.type === "DECISION" && event.frameNumber === context.waiting[0].frameNumber,
       "all have decided": ({ context }) => haveAllDecided(context),
     },
     actions: {
@@ -79,6 +81,15 @@ export function requestQueueMachine(
         failRequest(postFrom(args, cameraId), oldest, INJECTED);
         if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
       }),
+      "fail all": enqueueActions((args) => {
+        const { context, event, enqueue } = args;
+        if (event.type !== "CANCEL") return;
+        enqueue.assign({ waiting: [] });
+        for (const frame of context.waiting) {
+          failRequest(postFrom(args, cameraId), frame, event.reason);
+          enqueue(() => onAdmit(frame.frameNumber));
+        }
+      }),
     },
   }).createMachine({
     id: "queue",
@@ -99,16 +110,7 @@ export function requestQueueMachine(
             ),
         }),
       },
-      CANCEL: {
-        actions: enqueueActions((args) => {
-          const { context, event: { reason }, enqueue } = args;
-          enqueue.assign({ waiting: [] });
-          for (const frame of context.waiting) {
-            failRequest(postFrom(args, cameraId), frame, reason);
-            enqueue(() => onAdmit(frame.frameNumber));
-          }
-        }),
-      },
+      CANCEL: { actions: "fail all" },
     },
     states: {
       sensorBusy: { always: toReprocessing, on: { SENSOR_READY: "sensorReady" } },
@@ -128,7 +130,10 @@ export function requestQueueMachine(
           post("af", requestFor(args.context.waiting[0]));
         }),
         on: {
+          // The answers that 3A still owes will come, and are of no use.
+          CANCEL: { target: "sensorReady", actions: "fail all" },
           DECISION: {
+            guard: "it is for the oldest",
             actions: enqueueActions((args) => {
               const { context, event: { decision }, enqueue } = args;
               enqueue.assign({ decisions: { ...context.decisions, ...decision } });

@@ -94,6 +94,23 @@ Deno.test("a fatal fault still strikes when its request is flushed, wherever tha
   }
 });
 
+Deno.test("a fatal error while 3A decides on a request gives that request back too", async () => {
+  for (const ahead of [2, 3]) {
+    await using rig = await openDevice();
+    const calls = [];
+    for (let sent = 0; sent < ahead + 2; sent++) {
+      // The queue fails this one, which is fatal, and has turned to the next before it hears so.
+      if (sent === ahead) {
+        for (const kind of ["request", "device"]) rig.device.injectFault({ kind });
+      }
+      calls.push(rig.device.processCaptureRequest(rig.request()));
+    }
+    await Promise.all(calls);
+    await rig.until(() => rig.errors().at(-1)?.errorCode === "ERROR_DEVICE");
+    assert.equal(rig.returned().length, ahead + 2);
+  }
+});
+
 Deno.test("a fault for a stream goes when the stream does", async () => {
   await using camera = await openCamera();
   camera.session.device.injectFault({ kind: "buffer", stream: 0 });
