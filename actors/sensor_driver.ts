@@ -2,6 +2,7 @@
 
 import { imageLayout } from "../hal/formats.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import { warmUp } from "../imaging/warm_up.ts";
 import type { Sensor, SensorControls } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
 import { FrameStatistics } from "./frame_statistics.ts";
@@ -47,7 +48,11 @@ export class SensorDriver implements AsyncDisposable {
 
   prepare(outputs: readonly ConfiguredStream[], scene: Scene): Promise<void> {
     const modes = new Set(outputs.map((stream) => readoutModeOf(this.#rig, [stream])));
-    return this.#inTurn(() => this.#sensor.prepare([...modes], scene));
+    const { clock, pool, module } = this.#rig;
+    return this.#inTurn(async () => {
+      if (clock.kind === "real") await warmUp(pool, module.shading);
+      await this.#sensor.prepare([...modes], scene);
+    });
   }
 
   capture(exposure: Exposure): Promise<Readout> {

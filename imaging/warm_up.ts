@@ -1,0 +1,65 @@
+// The engine optimises code only once it has run, which would make a process's first frames late.
+
+import { imageLayout } from "../hal/formats.ts";
+import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import { discShares } from "./blur_disc.ts";
+import { IDENTITY } from "./colour/matrix.ts";
+import { heapImageOf } from "./heap_image.ts";
+import { Isp } from "./isp.ts";
+import type { IspSettings } from "./isp_settings.ts";
+import type { RawImage } from "./raw_image.ts";
+import type { ShadingMap } from "./shading.ts";
+import { measureZones } from "./statistics.ts";
+import type { WorkerPool } from "./worker_pool.ts";
+
+const RAW_SIZE = { width: 640, height: 480 };
+const PREVIEW_SIZE = { width: 608, height: 456 };
+const ROUNDS = 2;
+
+const warmPools = new WeakSet<WorkerPool>();
+
+function previewSettings(shading: ShadingMap): IspSettings {
+  return {
+    shading,
+    gains: [2, 1, 1, 2],
+    boost: 1,
+    matrix: IDENTITY,
+    curves: new Array(3).fill({ kind: "SRGB" }),
+    noise: { shot: 1e-4, read: 1e-6 },
+    noiseReduction: "FAST",
+    edge: "FAST",
+    demosaic: "FAST",
+    hotPixels: { quality: "FAST", sites: [] },
+  };
+}
+
+/** Sends a small blank frame through the stages of a preview, once for each pool. */
+export async function warmUp(pool: WorkerPool, shading: ShadingMap): Promise<void> {
+  if (warmPools.has(pool)) return;
+  warmPools.add(pool);
+  const rowStride = RAW_SIZE.width * 2;
+  using light = pool.heap.store(new Uint8Array(rowStride * RAW_SIZE.height));
+  using samples = pool.heap.allocate(rowStride * RAW_SIZE.height);
+  const format = "YCBCR_420_888";
+  using preview = new GraphicBuffer(
+    pool.heap,
+    { format, ...PREVIEW_SIZE },
+    imageLayout(format, PREVIEW_SIZE),
+  );
+  using isp = new Isp(pool);
+  const raw: RawImage = {
+    ...RAW_SIZE,
+    address: samples.address,
+    rowStride,
+    bayerOrder: "RGGB",
+    blackLevels: [0, 0, 0, 0],
+    whiteLevel: 1023,
+  };
+  const view = { crop: { x: 0, y: 0, ...RAW_SIZE }, quarterTurns: 0 } as const;
+  const from = { ...raw, address: light.address };
+  for (let round = 0; round < ROUNDS; round++) {
+    await pool.run("defocus", { from, to: raw, shares: discShares(4), gain: 1 });
+    await measureZones(pool, raw, shading);
+    await isp.develop(raw, view, previewSettings(shading), heapImageOf(preview));
+  }
+}
