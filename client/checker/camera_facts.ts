@@ -15,6 +15,8 @@ import type { Report } from "./rules.ts";
 export interface CameraFacts {
   /** API 3.0 or 3.1. */
   readonly isEarlyApi: boolean;
+  /** Before API 3.3 a configuration has no such field, so the camera never sees it. */
+  readonly readsOperationMode: boolean;
   readonly partialCount: number;
   readonly maxBatchSize: number;
   readonly isFixedFocus: boolean;
@@ -40,8 +42,10 @@ export function cameraFactsOf({ apiVersion, characteristics }: Fields): CameraFa
     .filter((_, index) => index % 5 === 4).map((size) => integerOf(size) ?? 0);
   const latency = nameOf(tags.get("sync.maxLatency"), ["PER_FRAME_CONTROL"]);
   const locks = ["control.aeLockAvailable", "control.awbLockAvailable"];
+  const version = numberOf(apiVersion) ?? 3.4;
   return {
-    isEarlyApi: (numberOf(apiVersion) ?? 3.4) < 3.2,
+    isEarlyApi: version < 3.2,
+    readsOperationMode: version >= 3.3,
     partialCount: integerOf(tags.get("request.partialResultCount")) ?? 1,
     maxBatchSize: batchSizes.reduce((a, b) => Math.max(a, b), 0) || DEFAULT_MAX_BATCH_SIZE,
     isFixedFocus: numberOf(tags.get("lens.info.minimumFocusDistance")) === 0,
@@ -50,7 +54,7 @@ export function cameraFactsOf({ apiVersion, characteristics }: Fields): CameraFa
   };
 }
 
-export function configurationOf(event: Fields, report: Report): Configuration {
+export function configurationOf(event: Fields, camera: CameraFacts, report: Report): Configuration {
   const maxBuffers = new Map<number | undefined, number>();
   for (const stream of listOf(event.streams).filter(isFields)) {
     const id = integerOf(stream.id);
@@ -61,5 +65,8 @@ export function configurationOf(event: Fields, report: Report): Configuration {
     }
   }
   const mode = nameOf(event.operationMode, ["NORMAL_MODE", "CONSTRAINED_HIGH_SPEED_MODE"]);
-  return { isHighSpeed: mode === "CONSTRAINED_HIGH_SPEED_MODE", maxBuffers };
+  return {
+    isHighSpeed: camera.readsOperationMode && mode === "CONSTRAINED_HIGH_SPEED_MODE",
+    maxBuffers,
+  };
 }

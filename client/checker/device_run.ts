@@ -73,7 +73,7 @@ export class DeviceRun {
   #configure(event: Fields): void {
     if (this.#endedBy) this.#reportLateCall("a configure");
     this.#expectNoneOf(this.#flight.takeOverdue(), "outstanding-at-configure");
-    this.#configuration = configurationOf(event, this.#report);
+    this.#configuration = configurationOf(event, this.#camera, this.#report);
     this.#requests.configure(this.#configuration);
   }
 

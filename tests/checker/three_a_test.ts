@@ -180,6 +180,17 @@ Deno.test("high speed mode has its own modes, whatever is asked", () => {
   assert.deepEqual(verdictOn(story("ACTIVE_SCAN")), ["af-state 0"]);
 });
 
+Deno.test("a camera from before API 3.3 does not see high speed mode, and keeps the modes asked for", () => {
+  const story = (apiVersion) => {
+    const [opening, ...rest] = highSpeedRun(
+      controlled(AUTO, [[TRIGGER, { afState: "ACTIVE_SCAN" }]]),
+    );
+    return [{ ...opening, apiVersion }, ...rest];
+  };
+  assert.deepEqual(verdictOn(story("3.2")), []);
+  assert.deepEqual(verdictOn(story("3.3")), ["af-state 0"]);
+});
+
 Deno.test("with no mode in the trace, a lock still needs a cause, and so does its end", () => {
   assert.deepEqual(verdictOn(run(controlled({}, [[{}, FOCUSED]]))), ["af-transition 0"]);
   assert.deepEqual(verdictOn(run(controlled({}, [[TRIGGER, FOCUSED], [{}, IDLE]]))), [
