@@ -1,6 +1,7 @@
 // Measures the bands that a pulsing light leaves. A rolling shutter exposes each row at its own time, so
 // the ratio of two frames is one sine wave down every column, whatever the scene.
 
+import { sumOf } from "../../hal/geometry.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, ZONE_ROWS, type Zones } from "../statistics.ts";
 
 /** The log of a level or of a ratio, for the well-measured zones of one row. */
@@ -29,7 +30,6 @@ const MIN_ROWS = 18;
 /** Smaller steps in level than this are noise. */
 const SMALLEST_STEP = 0.003;
 
-const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 const dot = (a: number[], b: number[]) => a.reduce((sum, value, at) => sum + value * b[at], 0);
 const medianOf = (values: readonly number[]) =>
   Float32Array.from(values).sort()[values.length >> 1];

@@ -1,6 +1,7 @@
 // Notices that what AF rests on has changed. A shaking hand blurs each frame differently, so one frame's
 // sharpness says little: a change counts once it holds steady, or once it shows in a long average.
 
+import { sumOf } from "../../hal/geometry.ts";
 import { ZONE_COUNT } from "../statistics.ts";
 
 /** One frame, as AF's regions see it. */
@@ -32,7 +33,6 @@ const CHANGED_LIGHT_STOPS = 1.5;
 const CHANGED_LAYOUT = 0.15;
 
 const sharpnessesOf = (views: readonly View[]) => views.map(({ sharpness }) => sharpness);
-const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 const isWithin = (ratio: number, values: readonly number[]) =>
   Math.max(...values) <= ratio * Math.min(...values);
 
