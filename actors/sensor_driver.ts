@@ -1,7 +1,6 @@
 // The sensor actor's hands: it allocates RAW, runs the sensor, and knows when that has stopped.
 
-import { imageLayout } from "../hal/formats.ts";
-import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import { allocateRaw } from "../imaging/heap_image.ts";
 import { warmUp } from "../imaging/warm_up.ts";
 import type { Sensor, SensorControls } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
@@ -58,15 +57,9 @@ export class SensorDriver implements AsyncDisposable {
   capture(exposure: Exposure): Promise<Readout> {
     const { frame, frame: { mode } } = exposure;
     const { traits: { bayerOrder, blackLevels, whiteLevel }, pool } = this.#rig;
-    const { width, height } = mode;
     return this.#inTurn(async () => {
-      const memory = new GraphicBuffer(
-        pool.heap,
-        { format: "RAW16", width, height },
-        imageLayout("RAW16", mode),
-      );
-      const [{ address }, [{ rowStride }]] = [memory.block, memory.layout.planes];
-      const raw = { address, rowStride, width, height, bayerOrder, blackLevels, whiteLevel };
+      const { memory, mosaic } = allocateRaw(pool.heap, mode);
+      const raw = { ...mosaic, bayerOrder, blackLevels, whiteLevel };
       try {
         const report = await this.#sensor.capture(sensorControlsOf(exposure), raw, frame.scene);
         const summary = await this.statistics.summarise(frame.controls.settings, {

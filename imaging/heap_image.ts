@@ -1,8 +1,23 @@
 // A buffer as the ISP sees it.
 
-import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import { imageLayout } from "../hal/formats.ts";
+import type { Size } from "../hal/geometry.ts";
+import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import type { Heap } from "../hal/heap.ts";
 import { encodingOf } from "./colour/yuv_encoding.ts";
 import type { HeapImage } from "./isp_settings.ts";
+import type { Mosaic } from "./raw_image.ts";
+
+/** A RAW16 buffer, and where its samples lie. */
+export function allocateRaw(
+  heap: Heap,
+  { width, height }: Size,
+): { memory: GraphicBuffer; mosaic: Mosaic } {
+  const layout = imageLayout("RAW16", { width, height });
+  const memory = new GraphicBuffer(heap, { format: "RAW16", width, height }, layout);
+  const [{ rowStride }] = layout.planes;
+  return { memory, mosaic: { width, height, address: memory.block.address, rowStride } };
+}
 
 /** `block` is memory laid out as the buffer is, to use in its place. */
 export function heapImageOf(buffer: GraphicBuffer, block = buffer.block): HeapImage {

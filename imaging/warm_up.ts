@@ -4,7 +4,7 @@ import { imageLayout } from "../hal/formats.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import { discShares } from "./blur_disc.ts";
 import { IDENTITY } from "./colour/matrix.ts";
-import { heapImageOf } from "./heap_image.ts";
+import { allocateRaw, heapImageOf } from "./heap_image.ts";
 import { Isp } from "./isp.ts";
 import type { IspSettings } from "./isp_settings.ts";
 import type { RawImage } from "./raw_image.ts";
@@ -37,9 +37,9 @@ function previewSettings(shading: ShadingMap): IspSettings {
 export async function warmUp(pool: WorkerPool, shading: ShadingMap): Promise<void> {
   if (warmPools.has(pool)) return;
   warmPools.add(pool);
-  const rowStride = RAW_SIZE.width * 2;
-  using light = pool.heap.store(new Uint8Array(rowStride * RAW_SIZE.height));
-  using samples = pool.heap.allocate(rowStride * RAW_SIZE.height);
+  const [light, samples] = [allocateRaw(pool.heap, RAW_SIZE), allocateRaw(pool.heap, RAW_SIZE)];
+  using _light = light.memory, _samples = samples.memory;
+  light.memory.bytes.fill(0);
   const format = "YCBCR_420_888";
   using preview = new GraphicBuffer(
     pool.heap,
@@ -48,17 +48,14 @@ export async function warmUp(pool: WorkerPool, shading: ShadingMap): Promise<voi
   );
   using isp = new Isp(pool);
   const raw: RawImage = {
-    ...RAW_SIZE,
-    address: samples.address,
-    rowStride,
+    ...samples.mosaic,
     bayerOrder: "RGGB",
     blackLevels: [0, 0, 0, 0],
     whiteLevel: 1023,
   };
   const view = { crop: { x: 0, y: 0, ...RAW_SIZE }, quarterTurns: 0 } as const;
-  const from = { ...raw, address: light.address };
   for (let round = 0; round < ROUNDS; round++) {
-    await pool.run("defocus", { from, to: raw, shares: discShares(4), gain: 1 });
+    await pool.run("defocus", { from: light.mosaic, to: raw, shares: discShares(4), gain: 1 });
     await measureZones(pool, raw, shading);
     await isp.develop(raw, view, previewSettings(shading), heapImageOf(preview));
   }

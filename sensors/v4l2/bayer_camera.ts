@@ -2,9 +2,8 @@
 
 import { V4L2 } from "../../ffi/videodev2.ts";
 import { NS_PER_SECOND } from "../../hal/clock.ts";
-import { imageLayout } from "../../hal/formats.ts";
 import { areaOf, sameSize } from "../../hal/geometry.ts";
-import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
+import { allocateRaw } from "../../imaging/heap_image.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { NodeAddress } from "../live/device_worker.ts";
 import { NOMINAL, rawCamera } from "../live/raw_camera.ts";
@@ -104,17 +103,7 @@ export function bayerCamera(
       ], order.settings),
     }),
     async decode({ wire, mode, layout }, pool) {
-      const size = evenSizeOf(mode);
-      const memory = new GraphicBuffer(
-        pool.heap,
-        { ...size, format: "RAW16" },
-        imageLayout("RAW16", size),
-      );
-      const to = {
-        ...size,
-        address: memory.block.address,
-        rowStride: memory.layout.planes[0].rowStride,
-      };
+      const { memory, mosaic: to } = allocateRaw(pool.heap, evenSizeOf(mode));
       const from = { address: wire.block.address, rowStride: layout.planes[0].rowStride };
       await pool.run("unpackBayer", { from, to, packing, whiteLevel }).catch((error) => {
         memory[Symbol.dispose]();
