@@ -14,6 +14,7 @@ export const PIXEL_FORMATS = {
   RAW_OPAQUE: 0x24,
   RAW10: 0x25,
   RAW12: 0x26,
+  YCBCR_P010: 0x36,
   Y8: 0x20203859,
   Y16: 0x20363159,
   YV12: 0x32315659,
@@ -43,6 +44,7 @@ export function bitsPerPixel(format: PixelFormat): number {
     RAW16: 16,
     RAW_OPAQUE: 16,
     Y16: 16,
+    YCBCR_P010: 16,
     RGBA_8888: 32,
   };
   return wide[format] ?? 8;
@@ -88,6 +90,19 @@ function yuvLayout(
   };
 }
 
+/** The same layout with two bytes to a sample. */
+function widened({ byteLength, planes }: BufferLayout): BufferLayout {
+  return {
+    byteLength: 2 * byteLength,
+    planes: planes.map(({ offset, rowStride, pixelStride, ...size }) => ({
+      ...size,
+      offset: 2 * offset,
+      rowStride: 2 * rowStride,
+      pixelStride: 2 * pixelStride,
+    })),
+  };
+}
+
 /** For any format but BLOB, whose length depends on the camera. */
 export function imageLayout(
   format: PixelFormat,
@@ -98,6 +113,8 @@ export function imageLayout(
     case "IMPLEMENTATION_DEFINED":
     case "YCBCR_420_888":
       return yuvLayout({ width, height }, quirks);
+    case "YCBCR_P010":
+      return widened(yuvLayout({ width, height }, { rowAlignment: quirks.rowAlignment }));
     case "YV12":
       return yuvLayout({ width, height }, { ...quirks, chroma: "YV12" });
     case "YCRCB_420_SP":

@@ -6,6 +6,17 @@ export const STREAM_TYPES = ["OUTPUT", "INPUT", "BIDIRECTIONAL"] as const;
 export const ROTATIONS = ["ROTATION_0", "ROTATION_90", "ROTATION_180", "ROTATION_270"] as const;
 export const OPERATION_MODES = ["NORMAL_MODE", "CONSTRAINED_HIGH_SPEED_MODE"] as const;
 
+export const DYNAMIC_RANGE_PROFILES = ["STANDARD", "HLG10"] as const;
+export const PIXEL_MODES = ["DEFAULT", "MAXIMUM_RESOLUTION"] as const;
+export const STREAM_USE_CASES = [
+  "DEFAULT",
+  "PREVIEW",
+  "STILL_CAPTURE",
+  "VIDEO_RECORD",
+  "PREVIEW_VIDEO_STILL",
+  "VIDEO_CALL",
+] as const;
+
 /** Android's number for each data space. */
 export const DATA_SPACES = {
   UNKNOWN: 0,
@@ -15,7 +26,11 @@ export const DATA_SPACES = {
   V0_BT601_525: 0x10c40000,
   V0_BT709: 0x10c10000,
   V0_SRGB: 0x08810000,
+  BT2020_HLG: 0x0a060000,
+  BT2020_ITU_HLG: 0x12060000,
   DEPTH: 0x1000,
+  JPEG_APP_SEGMENTS: 0x1003,
+  HEIF: 0x1004,
 } as const;
 
 /** Gralloc usage bits, to be combined with `|`. */
@@ -29,6 +44,7 @@ export const BufferUsage = {
   VIDEO_ENCODER: 0x10000,
   CAMERA_OUTPUT: 0x20000,
   CAMERA_INPUT: 0x40000,
+  IMAGE_ENCODER: 0x8000000,
 } as const;
 
 /** Whether the camera fills a stream's buffers, reads them, or does both. */
@@ -39,6 +55,13 @@ export type StreamRotation = typeof ROTATIONS[number];
 export type OperationMode = typeof OPERATION_MODES[number];
 /** What a buffer's samples mean. */
 export type DataSpace = keyof typeof DATA_SPACES;
+
+/** 8 bits, or 10 with the hybrid log-gamma curve. */
+export type DynamicRangeProfile = typeof DYNAMIC_RANGE_PROFILES[number];
+/** Whether an ultra-high-resolution sensor bins its pixels, as android.sensor.pixelMode says. */
+export type PixelMode = typeof PIXEL_MODES[number];
+/** What a stream's images are for. */
+export type StreamUseCase = typeof STREAM_USE_CASES[number];
 
 /** One flow of images between the camera and its client. */
 export interface Stream {
@@ -55,6 +78,14 @@ export interface Stream {
   readonly dataSpace?: DataSpace;
   /** Default `ROTATION_0`. */
   readonly rotation?: StreamRotation;
+  /** Ties the stream to one lens of a logical camera. Default: empty, for the logical camera itself. */
+  readonly physicalCameraId?: string;
+  /** Default `STANDARD`, or `HLG10` if the data space is an HLG one. */
+  readonly dynamicRangeProfile?: DynamicRangeProfile;
+  /** Default `DEFAULT`. */
+  readonly useCase?: StreamUseCase;
+  /** The pixel modes of the requests that will use it. Default: each that offers its size. */
+  readonly sensorPixelModesUsed?: readonly PixelMode[];
 }
 
 /** The argument of `configureStreams`. */
@@ -73,6 +104,10 @@ export interface HalStream {
   readonly consumerUsage: number;
   /** The most buffers of this stream that the camera holds at once. */
   readonly maxBuffers: number;
+  /** Present for a physical stream. */
+  readonly physicalCameraId?: string;
+  /** Present if `switchToOffline` can keep the stream. */
+  readonly supportOffline?: true;
 }
 
 /** What `configureStreams` returns. */
