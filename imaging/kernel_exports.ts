@@ -51,11 +51,18 @@ export interface Kernels {
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
   addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;
   blendRow(light: number, over: number, mask: number, count: number): void;
-  mosaicRow(light: number, ring: number, ringMask: number, lineBytes: number, left: number, count: number, y: number, frameWidth: number, frameHeight: number, filters: number, undistortion: number, tableStep: number): void;
+  mosaicRow(light: number, ring: number, ringMask: number, lineBytes: number, left: number, count: number, y: number, frameWidth: number, frameHeight: number, filters: number, undistortion: number, tableStep: number, isQuad: number): void;
   vignetteRow(light: number, width: number, offsetY: number, kEven: number, kOdd: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
   measureZone(sums: number, raw: number, rowStride: number, groups: number, rows: number, rowStep: number, gap: number, greenIsFirst: number, clipLevel: number): void;
   mixQuadRow(to: number, count: number, a: number, b: number, c: number, step: number, right: number, down: number, aWeight: number, bWeight: number, cWeight: number, bias: number): void;
   mixRow(to: number, count: number, a: number, aStep: number, b: number, c: number, step: number, shift: number, aWeight: number, bWeight: number, cWeight: number, bias: number): void;
   unpackBayerRow(to: number, from: number, count: number, bits: number, white: number): void;
+  blockChangeRow(out: number, above: number, upper: number, lower: number, below: number, left: number, right: number, plane: number, count: number): void;
+  joinPeriods(raw: number, first: number, second: number, third: number, fourth: number, evenBlack: number, oddBlack: number, whiteLevel: number, count: number): void;
+  quadColourRow(out: number, greens: number, nearest: number, furtherX: number, furtherY: number, furthest: number, greenOffset: number, floorCodes: number, count: number): void;
+  quadGreenRow(out: number, sites: number, uprightShares: number, backX: number, nearX: number, partnerX: number, farX: number, aheadX: number, backY: number, nearY: number, partnerY: number, farY: number, aheadY: number, floorCodes: number, count: number): void;
+  regroupRow(to: number, from: number, count: number): void;
+  splitPeriods(out: number, plane: number, raw: number, firstBlack: number, secondBlack: number, count: number): void;
+  uprightShareRow(out: number, above: number, row: number, below: number, left: number, right: number, plane: number, count: number): void;
 }

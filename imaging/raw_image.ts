@@ -36,6 +36,11 @@ export function mirror(index: number, length: number): number {
   return folded < length ? folded : period - folded;
 }
 
+/** Swaps the middle two of every four indices, which puts quad Bayer's colours in Bayer's order. */
+export function regrouped(index: number): number {
+  return index & ~3 | (index & 1) << 1 | index >> 1 & 1;
+}
+
 /** The variance of a sample x, from 0 to 1, is shot * x + read. */
 export interface NoiseModel {
   readonly shot: number;

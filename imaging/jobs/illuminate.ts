@@ -2,7 +2,7 @@
 
 import { clamp, roundUp, type Size } from "../../hal/geometry.ts";
 import { type Distortion, undistortionFactor } from "../lens_model.ts";
-import type { Mosaic } from "../raw_image.ts";
+import { type Mosaic, regrouped } from "../raw_image.ts";
 import type { JobKind, Strip } from "./job.ts";
 
 /** Addresses in the heap, made for the size of the frame. */
@@ -28,6 +28,11 @@ export interface IlluminateJob {
   readonly light: Mosaic;
   /** Where in the frame `light` starts, on even coordinates. */
   readonly origin: { readonly x: number; readonly y: number };
+  /**
+   * Each filter covers 2x2 photosites, and `origin` is on multiples of 4. The light is stored as the
+   * regroup job would leave it, so that it has a regular Bayer mosaic's colour order.
+   */
+  readonly isQuad?: boolean;
 }
 
 const TABLE_STEPS = 128;
@@ -35,7 +40,7 @@ const FILTER_FLOATS = 4 * 8;
 const TABLES_BYTES = 1024;
 const PIXEL_BYTES = 16;
 
-function geometryOf({ frame, distortion, filters }: IlluminateJob) {
+function geometryOf({ frame, distortion, filters, isQuad }: IlluminateJob) {
   const squaredPerStep = (frame.width ** 2 + frame.height ** 2) / 4 / TABLE_STEPS;
   const table = Array.from(
     { length: TABLE_STEPS + 2 },
@@ -44,12 +49,15 @@ function geometryOf({ frame, distortion, filters }: IlluminateJob) {
   const scales = filters.map(({ scale }) => scale);
   const least = Math.min(...table) / Math.max(...scales);
   const most = Math.max(...table) / Math.min(...scales);
+  // Regrouped rows are sampled up to a row from their own place.
+  const strayRows = isQuad ? 1 : 0;
   return {
+    strayRows,
     table,
     squaredPerStep,
     least,
     most,
-    ringLines: 2 ** Math.ceil(Math.log2(frame.height / 2 * (most - least) + 6)),
+    ringLines: 2 ** Math.ceil(Math.log2(frame.height / 2 * (most - least) + 6 + 3 * strayRows)),
     lineBytes: (roundUp(frame.width, 4) + 4) * PIXEL_BYTES,
   };
 }
@@ -85,7 +93,7 @@ export const illuminate: JobKind<IlluminateJob> = {
 
   run(job, strip) {
     const { frame, light, origin } = job;
-    const { table, squaredPerStep, least, most, ringLines, lineBytes } = geometryOf(job);
+    const { table, squaredPerStep, least, most, ringLines, lineBytes, strayRows } = geometryOf(job);
     const filters = job.filters.flatMap((
       { response, vignetting, scale },
     ) => [...response, 0, vignetting, scale, 0, 0]);
@@ -96,8 +104,10 @@ export const illuminate: JobKind<IlluminateJob> = {
     let nextLine = -Infinity;
     for (let row = strip.firstRow; row < strip.endRow; row++) {
       const y = origin.y + row;
-      const reached = [least, most].map((scale) =>
-        clamp(centre + (y - centre) * scale, 0, frame.height - 1)
+      const reached = [least, most].flatMap((scale) =>
+        [y - strayRows, y + strayRows].map((place) =>
+          clamp(centre + (place - centre) * scale, 0, frame.height - 1)
+        )
       );
       nextLine = Math.max(nextLine, Math.floor(Math.min(...reached)) - 1);
       for (; nextLine <= Math.ceil(Math.max(...reached)) + 1; nextLine++) {
@@ -111,12 +121,13 @@ export const illuminate: JobKind<IlluminateJob> = {
         lineBytes,
         origin.x,
         light.width,
-        y,
+        job.isQuad ? regrouped(y) : y,
         frame.width,
         frame.height,
         strip.scratch + (y & 1) * FILTER_FLOATS * 2,
         strip.scratch + FILTER_FLOATS * 4,
         1 / squaredPerStep,
+        Number(job.isQuad ?? false),
       );
     }
   },

@@ -7,6 +7,8 @@ import { histogram } from "./histogram.ts";
 import { illuminate } from "./illuminate.ts";
 import { ISP_JOB_KINDS } from "./isp_kinds.ts";
 import { measure } from "./measure.ts";
+import { regroup } from "./regroup.ts";
+import { remosaic } from "./remosaic.ts";
 import { sweep } from "./sweep.ts";
 import { testPattern } from "./test_pattern.ts";
 import { toJfif } from "./to_jfif.ts";
@@ -20,6 +22,8 @@ export const JOB_KINDS = {
   histogram,
   illuminate,
   measure,
+  regroup,
+  remosaic,
   sweep,
   testPattern,
   toJfif,

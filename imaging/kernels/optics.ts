@@ -26,6 +26,7 @@ function spreadAlong(pixel: usize, phase: v128): v128 {
  * eight floats for even columns and eight for odd: the response to red, green and blue; 0; k of the
  * vignetting 1 / (1 + k r^2)^2, with r in pixels; and the scale of that colour's image. `undistortion`
  * has a float for each `1 / tableStep` of r^2: how many times as far out the scene is sampled.
+ * With `isQuad`, the middle two of every four columns are sampled at each other's places.
  */
 export function mosaicRow(
   light: usize,
@@ -40,13 +41,14 @@ export function mosaicRow(
   filters: usize,
   undistortion: usize,
   tableStep: f32,
+  isQuad: bool,
 ): void {
   const centreX: f32 = (frameWidth - 1) * 0.5, centreY: f32 = (frameHeight - 1) * 0.5;
   const offsetY = y - centreY;
   const centre = f32x4(centreX, centreY, 0, 0), last = f32x4(frameWidth - 1, frameHeight - 1, 0, 0);
   for (let x = left; x < left + count; x++, light += 2) {
     const filter = filters + ((x & 1) << 5);
-    const offsetX = <f32> x - centreX;
+    const offsetX = <f32> (isQuad ? x + (x & 1) - (x >> 1 & 1) : x) - centreX;
     const squared = offsetX * offsetX + offsetY * offsetY;
     const place = squared * tableStep, index = <i32> place;
     const entry = undistortion + (index << 2), lower = load<f32>(entry);

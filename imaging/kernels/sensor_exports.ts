@@ -5,3 +5,12 @@ export { addBlurTaps, blendRow, mosaicRow, vignetteRow } from "./optics";
 export { exposeRow } from "./exposure";
 export { measureZone } from "./statistics";
 export { mixQuadRow, mixRow, unpackBayerRow } from "./wire";
+export {
+  blockChangeRow,
+  joinPeriods,
+  quadColourRow,
+  quadGreenRow,
+  regroupRow,
+  splitPeriods,
+  uprightShareRow,
+} from "./quad_bayer";

@@ -2,7 +2,7 @@
 
 import { Heap } from "../../hal/heap.ts";
 import { JOB_KINDS } from "../../imaging/jobs/kinds.ts";
-import { compileKernels } from "../../imaging/worker_pool.ts";
+import { compileKernels, WorkerPool } from "../../imaging/worker_pool.ts";
 
 export const heap = new Heap();
 export const kernels =
@@ -56,3 +56,14 @@ export function mosaicOf(width, height, valueAt = () => 0) {
 /** `valueAt` for every pixel, in reading order. */
 export const grid = ({ width, height }, valueAt) =>
   Array.from({ length: width * height }, (_, at) => valueAt(at % width, Math.floor(at / width)));
+
+/** The samples that `work(pool, to)` leaves in a mosaic of that size, on real threads. */
+export async function onThreads(threads, { width, height }, work) {
+  const to = mosaicOf(width, height);
+  const workers = new WorkerPool(await compileKernels(), heap, threads);
+  using _hold = workers.hold();
+  // A mosaic's `at` cannot be sent to a thread.
+  const run = (name, job) => workers.run(name, JSON.parse(JSON.stringify(job)));
+  await work({ heap, run }, to);
+  return grid(to, to.at);
+}
