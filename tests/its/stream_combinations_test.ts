@@ -1,16 +1,14 @@
-// Android's mandatory stream combinations. Every stream of each must show the scene.
-// Formats: Private, YUV, JPEG, RAW. Sizes: VGA, preview, record, maximum.
+// Android's mandatory stream combinations, as the client derives them. Every stream of each must
+// show the scene.
 
 import assert from "node:assert/strict";
+import { deriveForScreen } from "../../client/framework/derived_characteristics.ts";
 import { correlation } from "../support/numbers.ts";
 import { balanceOf, exposureOf, manual } from "./support/requests.ts";
-import { JPEG, PRIVATE, VGA, YUV } from "./support/station.ts";
-import { capableOf, IS_FULL_SIZE, onEachCamera, profilesOf } from "./support/suite.ts";
+import { JPEG, YUV } from "./support/station.ts";
+import { IS_FULL_SIZE, onEachCamera, profilesOf } from "./support/suite.ts";
 import { TILES, tilesIn } from "./support/tiles.ts";
 
-const FORMATS = { P: PRIVATE, Y: YUV, J: JPEG, R: "RAW16" };
-const LEVELS = ["LEGACY", "LIMITED", "FULL", "3"];
-const REPROCESSING = { P: "PRIVATE_REPROCESSING", Y: "YUV_REPROCESSING" };
 /** A blank, turned or wrongly cropped picture scores near 0. RAW is linear, which costs it a little. */
 const MIN_CORRELATION = 0.9;
 
@@ -22,37 +20,8 @@ const profiles = profilesOf({
     .map(([width, height]) => ({ width, height })),
 });
 
-const from = (level) => (characteristics) =>
-  LEVELS.indexOf(characteristics.require("info.supportedHardwareLevel")) >= LEVELS.indexOf(level);
-
-const PLAIN = [
-  ["LEGACY", from("LEGACY"), "Pm Jm Ym Pp+Jm Yp+Jm Pp+Pp Pp+Yp Pp+Yp+Jm"],
-  ["LIMITED", from("LIMITED"), "Pp+Pr Pp+Yr Yp+Yr Pp+Pr+Jr Pp+Yr+Jr Yp+Yp+Jm"],
-  ["BURST", capableOf("BURST_CAPTURE"), "Pp+Pm Pp+Ym Yp+Ym"],
-  // Android's two lists differ: one has the first three here, and the other the next three.
-  ["FULL", from("FULL"), "Pp+Pm Pp+Ym Yp+Ym Pm+Pm Pm+Ym Ym+Ym Pp+Pp+Jm Yv+Pp+Ym Yv+Yp+Ym"],
-  ["RAW", capableOf("RAW"), "Rm Pp+Rm Yp+Rm Pp+Pp+Rm Pp+Yp+Rm Yp+Yp+Rm Pp+Jm+Rm Yp+Jm+Rm"],
-  ["LEVEL_3", from("3"), "Pp+Pv+Ym+Rm Pp+Pv+Jm+Rm"],
-];
-
-const WITH_INPUT = [
-  ["LIMITED", from("LIMITED"), "PY", "Jm Pp+Jm Yp+Jm Yp+Yp+Jm"],
-  ["FULL", from("FULL"), "P", "Pp+Yr Pp+Ym Yp+Ym Pp+Yp+Jm"],
-  ["FULL", from("FULL"), "Y", "Pp Yp Pp+Yr Pp+Yp+Jm"],
-  ["RAW", capableOf("RAW"), "PY", "Yp+Rm Pp+Yp+Rm Yp+Yp+Rm Pp+Jm+Rm Yp+Jm+Rm"],
-  ["LEVEL_3", from("3"), "P", "Pp+Pv+Rm+Jm"],
-  ["LEVEL_3", from("3"), "Y", "Pp+Pv+Rm Pp+Pv+Rm+Jm"],
-];
-
-function streamOf(station, [formatLetter, sizeLetter]) {
-  const sizes = station.streamsOf(FORMATS[formatLetter], { v: VGA, p: SCREEN }[sizeLetter]);
-  return sizeLetter === "r"
-    ? sizes.find(({ width, height }) => width * 9 === height * 16)
-    : sizes[0];
-}
-
-const streamsOf = (station, combination) =>
-  combination.split("+").map((letters) => streamOf(station, letters));
+/** The back camera is LEVEL_3 and reprocesses. The front one is FULL with RAW. */
+const COUNTS = { 0: 62, 1: 31 };
 
 /** 3A's settings, held, with the quick modes of a preview. */
 async function settledRequest(station) {
@@ -89,47 +58,44 @@ async function holdContent(figures, frame, streams, where) {
   }
 }
 
-for (const [level, needs, combinations] of PLAIN) {
-  const options = { scene: TILES, profiles, needs };
-  onEachCamera(`${level} stream combinations`, options, async (station, figures) => {
-    const request = await settledRequest(station);
-    for (const combination of combinations.split(" ")) {
-      const largest = streamsOf(station, combination);
-      // The sizes are ceilings, so the smallest must work too.
-      const smallest = largest.map(({ format }) => station.streamsOf(format).at(-1));
-      for (const streams of [largest, smallest]) {
-        await station.configure(...streams);
-        await station.shoot(request, (frame) => holdContent(figures, frame, streams, combination));
-      }
-    }
+async function runPlain(station, figures, request, { description, streams: largest }) {
+  // The sizes are ceilings, so the smallest must work too.
+  const smallest = largest.map(({ format }) => station.streamsOf(format).at(-1));
+  for (const streams of [largest, smallest]) {
+    await station.configure(...streams);
+    await station.shoot(request, (frame) => holdContent(figures, frame, streams, description));
+  }
+}
+
+async function runWithInput(station, figures, request, { description, streams }) {
+  const outputs = streams.slice(1);
+  const targets = [...outputs.keys()].filter((at) => [YUV, JPEG].includes(outputs[at].format));
+  const holdReprocessed = (frame) =>
+    holdContent(figures, frame, targets.map((at) => outputs[at]), `${description} reprocessed`);
+  await station.configure(...streams);
+  await station.shoot(request, async (frame) => {
+    await holdContent(figures, frame, outputs, description);
+    await station.reprocess(frame, {}, holdReprocessed, targets);
   });
 }
 
-for (const [level, hasLevel, inputs, combinations] of WITH_INPUT) {
-  for (const input of inputs) {
-    const capability = REPROCESSING[input];
-    const needs = (characteristics) =>
-      hasLevel(characteristics) && capableOf(capability)(characteristics);
-    const options = { scene: TILES, profiles, needs };
-    onEachCamera(`${level} ${capability} combinations`, options, async (station, figures) => {
+for (const profile of profiles) {
+  const derived = deriveForScreen(profile.characteristics, SCREEN);
+  const all = derived["android.scaler.mandatoryStreamCombinations"];
+  const byTable = Map.groupBy(all, ({ description }) => description.split(":")[0]);
+
+  // The client leaves out a row that it has no size for, which must not pass for success.
+  Deno.test(`every mandatory stream combination has its sizes (camera ${profile.id})`, () => {
+    assert.equal(all.length, COUNTS[profile.id]);
+  });
+
+  for (const [table, combinations] of byTable) {
+    const options = { scene: TILES, profiles: [profile] };
+    onEachCamera(`${table} stream combinations`, options, async (station, figures) => {
       const request = await settledRequest(station);
-      for (const combination of combinations.split(" ")) {
-        const streams = streamsOf(station, `${input}m+${combination}`);
-        const targets = [...streams.keys()].filter((at) =>
-          [YUV, JPEG].includes(streams[at].format)
-        );
-        const holdReprocessed = (frame) =>
-          holdContent(
-            figures,
-            frame,
-            targets.map((at) => streams[at]),
-            `${combination} reprocessed`,
-          );
-        await station.configureReprocessing(FORMATS[input], ...streams.slice(1));
-        await station.shoot(request, async (frame) => {
-          await holdContent(figures, frame, streams, combination);
-          await station.reprocess(frame, {}, holdReprocessed, targets);
-        });
+      for (const combination of combinations) {
+        const run = combination.streams[0].streamType === "INPUT" ? runWithInput : runPlain;
+        await run(station, figures, request, combination);
       }
     });
   }
