@@ -47,6 +47,9 @@ export interface Kernels {
   tracePath(path: number, plane: number, x: number, y: number, focalLength: number, k1: number, k2: number, k3: number, centreX: number, centreY: number, width: number, height: number, count: number): void;
   warpRowCubic(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number): void;
   warpRowLinear(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, drop: number): void;
+  averageCellRow(cells: number, plane: number, raw: number, stride: number, quadRows: number, side: number, levels: number, quads: number): void;
+  blurCellRow(out: number, cells: number, plane: number, taps: number, frontReach: number, count: number): void;
+  composeBokehRow(to: number, toStride: number, from: number, fromStride: number, upper: number, lower: number, plane: number, fraction: number, side: number, whiteLevel: number, quads: number): void;
   decodeSrgbRow(row: number, rgb: number, table: number, width: number): void;
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
   addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;

@@ -1,6 +1,8 @@
 // Every job that a worker can run, by name.
 
 import { blend } from "./blend.ts";
+import { bokehBlur } from "./bokeh_blur.ts";
+import { bokehCells } from "./bokeh_cells.ts";
 import { defocus } from "./defocus.ts";
 import { expose } from "./expose.ts";
 import { histogram } from "./histogram.ts";
@@ -17,6 +19,8 @@ import { unpackBayer } from "./unpack_bayer.ts";
 export const JOB_KINDS = {
   ...ISP_JOB_KINDS,
   blend,
+  bokehBlur,
+  bokehCells,
   defocus,
   expose,
   histogram,

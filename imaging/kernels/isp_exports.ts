@@ -20,3 +20,4 @@ export { resampleAcross, resampleDown } from "./resample";
 export { sharpenRowFast, sharpenRowFine } from "./sharpen";
 export { copyRow, interleaveRow, packRaw10, packRaw12 } from "./store";
 export { tracePath, warpRowCubic, warpRowLinear } from "./warp";
+export { averageCellRow, blurCellRow, composeBokehRow } from "./bokeh";
