@@ -2,8 +2,12 @@
 
 import { illegalArgument } from "../hal/errors.ts";
 import { bitsPerPixel } from "../hal/formats.ts";
+import { clamp } from "../hal/geometry.ts";
 import type { GraphicBuffer, Plane } from "../hal/graphic_buffer.ts";
-import { encodingOf } from "../imaging/colour/yuv_encoding.ts";
+import { HLG_REFERENCE_WHITE, hlgToLinear } from "../imaging/colour/hlg.ts";
+import { invert, type Matrix } from "../imaging/colour/matrix.ts";
+import { linearToSrgb } from "../imaging/colour/spaces.ts";
+import { deepWhiteOf, encodingOf, type YuvEncoding } from "../imaging/colour/yuv_encoding.ts";
 
 /** What it takes to read an image. A `GraphicBuffer` is one. */
 export type Pixels = Pick<GraphicBuffer, "format" | "width" | "height" | "dataSpace" | "planes">;
@@ -14,7 +18,13 @@ function copyPlane(plane: Plane, sampleBytes: number, out: Uint8Array): void {
   for (let y = 0; y < height; y++) {
     const [from, to] = [y * rowStride, y * rowBytes];
     if (pixelStride === sampleBytes) out.set(bytes.subarray(from, from + rowBytes), to);
-    else for (let x = 0; x < width; x++) out[to + x] = bytes[from + x * pixelStride];
+    else {
+      for (let byte = 0; byte < sampleBytes; byte++) {
+        for (let x = 0; x < width; x++) {
+          out[to + x * sampleBytes + byte] = bytes[from + x * pixelStride + byte];
+        }
+      }
+    }
   }
 }
 
@@ -32,7 +42,10 @@ function unpackRaw({ bytes, width, height, rowStride }: Plane, bits: number): Ui
   return new Uint8Array(words.buffer);
 }
 
-/** A copy of the samples with no padding: I420 for YUV, and little-endian words for any RAW and depth. */
+/**
+ * A copy of the samples with no padding: I420 for YUV, and little-endian words for any RAW and depth.
+ * P010 is planar too, with its words as stored.
+ */
 export function packedSamples(buffer: Pixels): Uint8Array {
   const { planes } = buffer;
   if (planes.length === 0) {
@@ -51,13 +64,46 @@ export function packedSamples(buffer: Pixels): Uint8Array {
   return packed;
 }
 
+/** In 8-bit codes, with a fraction for P010. */
+function codeAt(bytes: Uint8Array, at: number, isDeep: boolean): number {
+  return isDeep ? bytes[at + 1] + bytes[at] / 256 : bytes[at];
+}
+
+const TABLE_STEPS = 4095;
+
+/** `curve` from 0 to 1, quickly. */
+function tabulated(curve: (value: number) => number): (value: number) => number {
+  const table = Float32Array.from({ length: TABLE_STEPS + 1 }, (_, at) => curve(at / TABLE_STEPS));
+  return (value) => table[Math.round(clamp(value, 0, 1) * TABLE_STEPS)];
+}
+
+/** Turns a row of HLG, with 255 for 1, into sRGB in place. What is brighter than white is clipped. */
+function hlgRowDecoder(primaries: Matrix): (rgb: Float64Array) => void {
+  const toSrgb = invert(primaries);
+  const lightOf = tabulated((signal) => hlgToLinear(signal) / HLG_REFERENCE_WHITE);
+  const codeOf = tabulated((light) => 255 * linearToSrgb(light));
+  return (rgb) => {
+    for (let at = 0; at < rgb.length; at += 3) {
+      const red = lightOf(rgb[at] / 255),
+        green = lightOf(rgb[at + 1] / 255),
+        blue = lightOf(rgb[at + 2] / 255);
+      for (let row = 0; row < 3; row++) {
+        rgb[at + row] = codeOf(
+          toSrgb[3 * row] * red + toSrgb[3 * row + 1] * green + toSrgb[3 * row + 2] * blue,
+        );
+      }
+    }
+  };
+}
+
 /** One row of chroma at full width, about 0. Samples sit at the centres of their 2x2 blocks. */
-function widenChroma(plane: Plane, y: number, out: Float32Array): void {
+function widenChroma(plane: Plane, y: number, isDeep: boolean, out: Float32Array): void {
   const { bytes, width, height, rowStride, pixelStride } = plane;
   const near = (y >> 1) * rowStride;
   const far = Math.min(height - 1, Math.max(0, (y >> 1) + (y & 1 ? 1 : -1))) * rowStride;
   const at = (x: number) =>
-    0.75 * bytes[near + x * pixelStride] + 0.25 * bytes[far + x * pixelStride] - 128;
+    0.75 * codeAt(bytes, near + x * pixelStride, isDeep) +
+    0.25 * codeAt(bytes, far + x * pixelStride, isDeep) - 128;
   for (let x = 0, left = at(0), centre = left; x < width; x++) {
     const right = at(Math.min(x + 1, width - 1));
     out[2 * x] = 0.75 * centre + 0.25 * left;
@@ -67,32 +113,49 @@ function widenChroma(plane: Plane, y: number, out: Float32Array): void {
   }
 }
 
-/** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. */
+/** One row of red, green and blue, with 255 for 1, still under the encoding's curve. */
+function mixRow(
+  luma: Uint8Array,
+  cb: Float32Array,
+  cr: Float32Array,
+  encoding: YuvEncoding,
+  isDeep: boolean,
+  out: Float64Array,
+): void {
+  const { redWeight, blueWeight, black } = encoding;
+  const stretch = isDeep ? deepWhiteOf(encoding) / (4 * 255) : 1;
+  const lumaSpan = encoding.lumaSpan * stretch, chromaSpan = encoding.chromaSpan * stretch;
+  const greenWeight = 1 - redWeight - blueWeight;
+  const crToRed = 2 * (1 - redWeight) / chromaSpan, cbToBlue = 2 * (1 - blueWeight) / chromaSpan;
+  for (let x = 0, at = 0; x < cb.length; x++, at += 3) {
+    const level = (codeAt(luma, isDeep ? 2 * x : x, isDeep) - black) / lumaSpan;
+    const red = crToRed * cr[x], blue = cbToBlue * cb[x];
+    out[at] = level + red;
+    out[at + 1] = level - (redWeight * red + blueWeight * blue) / greenWeight;
+    out[at + 2] = level + blue;
+  }
+}
+
+/** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. HLG becomes sRGB. */
 export function toRgb(buffer: Pixels): Uint8Array {
   const { width, height, planes: [luma, cbPlane, crPlane] } = buffer;
   if (buffer.format === "RGBA_8888") return packedSamples(buffer).filter((_, at) => at % 4 < 3);
   if (crPlane === undefined && buffer.format !== "Y8") {
     throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV, Y8 or RGBA`);
   }
-  const { redWeight, blueWeight, black, lumaSpan, chromaSpan } = encodingOf(buffer.dataSpace);
-  const greenWeight = 1 - redWeight - blueWeight;
-  const [crToRed, cbToBlue] = [redWeight, blueWeight].map((weight) =>
-    2 * (1 - weight) / chromaSpan
-  );
+  const [encoding, isDeep] = [encodingOf(buffer.dataSpace), buffer.format === "YCBCR_P010"];
+  const decodeHlg = encoding.isHlg ? hlgRowDecoder(encoding.primaries) : undefined;
   const rgb = new Uint8ClampedArray(width * height * 3);
   const [cb, cr] = [new Float32Array(width), new Float32Array(width)];
-  for (let y = 0, at = 0; y < height; y++) {
+  const row = new Float64Array(width * 3);
+  for (let y = 0; y < height; y++) {
     if (crPlane) {
-      widenChroma(cbPlane, y, cb);
-      widenChroma(crPlane, y, cr);
+      widenChroma(cbPlane, y, isDeep, cb);
+      widenChroma(crPlane, y, isDeep, cr);
     }
-    for (let x = 0; x < width; x++, at += 3) {
-      const level = (luma.bytes[y * luma.rowStride + x] - black) / lumaSpan;
-      const [red, blue] = [crToRed * cr[x], cbToBlue * cb[x]];
-      rgb[at] = level + red;
-      rgb[at + 1] = level - (redWeight * red + blueWeight * blue) / greenWeight;
-      rgb[at + 2] = level + blue;
-    }
+    mixRow(luma.bytes.subarray(y * luma.rowStride), cb, cr, encoding, isDeep, row);
+    decodeHlg?.(row);
+    rgb.set(row, y * row.length);
   }
   return new Uint8Array(rgb.buffer);
 }

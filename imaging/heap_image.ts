@@ -1,12 +1,18 @@
 // A buffer as the ISP sees it.
 
-import { imageLayout } from "../hal/formats.ts";
+import { imageLayout, type PixelFormat } from "../hal/formats.ts";
 import type { Size } from "../hal/geometry.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Heap } from "../hal/heap.ts";
 import { encodingOf } from "./colour/yuv_encoding.ts";
 import type { HeapImage } from "./isp_settings.ts";
 import type { Mosaic } from "./raw_image.ts";
+
+const KINDS: Partial<Record<PixelFormat, HeapImage["kind"]>> = {
+  RGBA_8888: "rgba",
+  Y8: "luma",
+  YCBCR_P010: "p010",
+};
 
 /** A RAW16 buffer, and where its samples lie. */
 export function allocateRaw(
@@ -23,7 +29,7 @@ export function allocateRaw(
 export function heapImageOf(buffer: GraphicBuffer, block = buffer.block): HeapImage {
   const { format, width, height, layout, dataSpace } = buffer;
   return {
-    kind: format === "RGBA_8888" ? "rgba" : format === "Y8" ? "luma" : "yuv",
+    kind: KINDS[format] ?? "yuv",
     width,
     height,
     planes: layout.planes.map((plane) => ({ ...plane, address: block.address + plane.offset })),

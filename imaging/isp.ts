@@ -1,11 +1,19 @@
 // One stream's ISP. It turns a frame's settings into the stages and tables that the develop job reads,
 // leaves out the stages that would do nothing, and keeps the tables that the next frame can use again.
 
+import { illegalArgument } from "../hal/errors.ts";
 import { clamp, type Rect, roundUp } from "../hal/geometry.ts";
 import { BlockCache } from "./block_cache.ts";
+import { HLG_REFERENCE_WHITE } from "./colour/hlg.ts";
 import { type Matrix, multiply } from "./colour/matrix.ts";
-import { type ToneCurve, toneTable } from "./colour/tone_curve.ts";
-import { chromaTerms, JFIF, lumaTerms, type YuvEncoding } from "./colour/yuv_encoding.ts";
+import { deepToneTable, type ToneCurve, toneTable } from "./colour/tone_curve.ts";
+import {
+  chromaTerms,
+  deepChromaTerms,
+  deepLumaTerms,
+  JFIF,
+  lumaTerms,
+} from "./colour/yuv_encoding.ts";
 import { type Framing, framingOf, NEGLIGIBLE_PX, type PlaneFraming } from "./framing.ts";
 import type { Enhancement, HeapImage, IspSettings, View } from "./isp_settings.ts";
 import { aberrationPx, type Columns, siteTable } from "./jobs/bayer_rows.ts";
@@ -38,6 +46,13 @@ export const MAX_MATRIX_TERM = 3.99;
 const ALIGN_REACH = 4;
 /** A YUV image does not say what curve made it. */
 const ASSUMED_CURVE: ToneCurve = { kind: "SRGB" };
+const HLG_CURVES: readonly ToneCurve[] = new Array(3).fill({ kind: "HLG" });
+const BYTE_COLOUR = { toneTable, lumaTerms, chromaTerms };
+const DEEP_COLOUR = {
+  toneTable: deepToneTable,
+  lumaTerms: deepLumaTerms,
+  chromaTerms: deepChromaTerms,
+};
 
 /** Makes one image at a time. */
 export class Isp implements Disposable {
@@ -48,13 +63,15 @@ export class Isp implements Disposable {
     this.#pool = pool;
   }
 
-  develop(raw: RawImage, view: View, settings: IspSettings, target: HeapImage): Promise<void> {
+  develop(raw: RawImage, view: View, asked: IspSettings, target: HeapImage): Promise<void> {
     const { quarterTurns, crop } = view;
     const { encoding, ...layout } = target;
+    const settings = encoding.isHlg ? inHlg(asked) : asked;
     const framing = framingOf(raw, crop, unturnedSize(target, quarterTurns), settings.distortion);
     const recipe = recipeFor(settings, RAW_RECIPES);
     const overlap = DEMOSAIC_REACH[settings.demosaic] + (recipe ? denoiseReach(recipe) : 0);
-    const source = this.#development(raw, framing.window, overlap, settings, encoding, recipe);
+    const staged = encoding.isHlg ? clippedWithSensor(settings) : settings;
+    const source = this.#development(raw, framing.window, overlap, staged, target, recipe);
     const steps = this.#steps(framing, settings, settings.curves[1], target, view);
     return this.#pool.run("develop", { ...steps, source, overlap, quarterTurns, target: layout });
   }
@@ -66,6 +83,9 @@ export class Isp implements Disposable {
     enhancement: Enhancement,
     target: HeapImage,
   ): Promise<void> {
+    if (source.kind === "p010" || target.kind === "p010") {
+      return Promise.reject(illegalArgument("Cannot reprocess from or to YCBCR_P010"));
+    }
     const { quarterTurns, crop } = view;
     const framing = framingOf(source, crop, unturnedSize(target, quarterTurns));
     const recipe = recipeFor(enhancement, YUV_RECIPES);
@@ -100,10 +120,11 @@ export class Isp implements Disposable {
     window: Rect,
     reach: number,
     settings: IspSettings,
-    encoding: YuvEncoding,
+    { encoding, kind }: HeapImage,
     recipe?: DenoiseRecipe,
   ): Development {
     const { shading, matrix, curves, noise, hotPixels } = settings;
+    const colour = kind === "p010" ? DEEP_COLOUR : BYTE_COLOUR;
     const strayPx = settings.aberration
       ? aberrationPx(settings.aberration, Math.max(raw.width, raw.height))
       : 0;
@@ -148,11 +169,11 @@ export class Isp implements Disposable {
         [encoding, ...matrix],
         () => matrixTable(multiply(encoding.primaries, matrix)),
       ),
-      lumaTerms: lumaTerms(encoding),
-      chromaTerms: chromaTerms(encoding),
+      lumaTerms: colour.lumaTerms(encoding),
+      chromaTerms: colour.chromaTerms(encoding),
       // Channels with one curve share one table, which then stays in the cache.
       tones: curves.map((curve) =>
-        this.#table(`tone ${curves.indexOf(curve)}`, [curve], () => toneTable(curve))
+        this.#table(`tone ${curves.indexOf(curve)}`, [curve, colour], () => colour.toneTable(curve))
       ),
     };
   }
@@ -201,6 +222,22 @@ export class Isp implements Disposable {
     const [across, down] = [tabled("across", scale.across), tabled("down", scale.down)];
     return [...steps, { kind: "scale", across, down }];
   }
+}
+
+/** What a standard picture shows as white lands on HLG's reference white, with the rest as headroom. */
+function inHlg(settings: IspSettings): IspSettings {
+  return { ...settings, boost: settings.boost * HLG_REFERENCE_WHITE, curves: HLG_CURVES };
+}
+
+/**
+ * The stages clip at 1, which keeps highlights white only if every colour gets there. Where the sensor
+ * clips sooner, this moves gain from after the clip to before it.
+ */
+function clippedWithSensor(settings: IspSettings): IspSettings {
+  const ceiling = settings.boost * Math.min(...settings.gains);
+  if (ceiling >= 1 || ceiling <= 0) return settings;
+  const matrix = settings.matrix.map((term) => term * ceiling);
+  return { ...settings, boost: settings.boost / ceiling, matrix };
 }
 
 function recipeFor<Recipe>(

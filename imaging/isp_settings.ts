@@ -53,8 +53,8 @@ export interface HeapPlane {
 
 /** An image of even size in the heap. */
 export interface HeapLayout extends Size {
-  /** `yuv` has three planes, 4:2:0, planar or interleaved; the others have one. */
-  readonly kind: "yuv" | "luma" | "rgb" | "rgba";
+  /** `yuv` has three planes, 4:2:0, planar or interleaved, and so has `p010`; the others have one. */
+  readonly kind: "yuv" | "p010" | "luma" | "rgb" | "rgba";
   readonly planes: readonly HeapPlane[];
 }
 

@@ -2,10 +2,11 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import { type EffectName, toneWithEffect } from "./effects.ts";
+import { linearToHlg } from "./hlg.ts";
 import { linearToSrgb } from "./spaces.ts";
 
 export type ToneCurve =
-  | { readonly kind: "SRGB" | "REC709" }
+  | { readonly kind: "SRGB" | "REC709" | "HLG" }
   | { readonly kind: "gamma"; readonly gamma: number }
   /** Input and output in turn, by rising input. */
   | { readonly kind: "points"; readonly points: readonly number[] }
@@ -19,6 +20,9 @@ export type ToneCurve =
 export const MAX_CURVE_POINTS = 64;
 /** The value that `matrixRow` gives for white. */
 const TABLE_WHITE = 8190;
+/** The same of `deepMatrixRow`, and what its table gives for white. */
+const ROOT_WHITE = 8191;
+const DEEP_WHITE = 32767;
 
 export function toneAt(curve: ToneCurve, linear: number): number {
   switch (curve.kind) {
@@ -26,6 +30,8 @@ export function toneAt(curve: ToneCurve, linear: number): number {
       return linearToSrgb(linear);
     case "REC709":
       return linear < 0.018 ? linear * 4.5 : 1.099 * linear ** 0.45 - 0.099;
+    case "HLG":
+      return linearToHlg(linear);
     case "gamma":
       return linear ** (1 / curve.gamma);
     case "effect":
@@ -44,6 +50,14 @@ export function toneTable(curve: ToneCurve): Uint8ClampedArray {
   return Uint8ClampedArray.from(
     { length: TABLE_WHITE + 1 },
     (_, index) => toneAt(curve, index / TABLE_WHITE) * 255,
+  );
+}
+
+/** For 10-bit output, by the square root of the light. */
+export function deepToneTable(curve: ToneCurve): Uint16Array {
+  return Uint16Array.from(
+    { length: ROOT_WHITE + 1 },
+    (_, root) => Math.round(clamp(toneAt(curve, (root / ROOT_WHITE) ** 2), 0, 1) * DEEP_WHITE),
   );
 }
 

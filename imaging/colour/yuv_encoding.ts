@@ -1,7 +1,15 @@
-// What a stream's data space means for its samples: primaries, luma weights and range.
+// What a stream's data space means for its samples: primaries, luma weights, range and perhaps a curve.
 
 import type { DataSpace } from "../../hal/streams.ts";
-import { diagonal, IDENTITY, invert, type Matrix, multiply, transform } from "./matrix.ts";
+import {
+  diagonal,
+  IDENTITY,
+  invert,
+  type Matrix,
+  multiply,
+  transform,
+  type Triple,
+} from "./matrix.ts";
 import { D65, SRGB_TO_XYZ } from "./spaces.ts";
 
 export interface YuvEncoding {
@@ -13,6 +21,8 @@ export interface YuvEncoding {
   readonly black: number;
   readonly lumaSpan: number;
   readonly chromaSpan: number;
+  /** The samples are hybrid log-gamma, whatever the tone curves. */
+  readonly isHlg?: boolean;
 }
 
 function fromSrgb(x: number[], y: number[]): Matrix {
@@ -23,14 +33,17 @@ function fromSrgb(x: number[], y: number[]): Matrix {
 
 const BT601 = { redWeight: 0.299, blueWeight: 0.114 };
 const LIMITED = { black: 16, lumaSpan: 219 / 255, chromaSpan: 224 / 255 };
-
-export const JFIF: YuvEncoding = {
-  ...BT601,
-  primaries: IDENTITY,
-  black: 0,
-  lumaSpan: 1,
-  chromaSpan: 1,
+const FULL = { black: 0, lumaSpan: 1, chromaSpan: 1 };
+const BT2100_HLG = {
+  primaries: fromSrgb([0.708, 0.17, 0.131], [0.292, 0.797, 0.046]),
+  redWeight: 0.2627,
+  blueWeight: 0.0593,
+  isHlg: true,
 };
+/** The deep kernels' words hold a 10-bit code times this. */
+const WORDS_PER_CODE = 16;
+
+export const JFIF: YuvEncoding = { ...BT601, ...FULL, primaries: IDENTITY };
 
 const VIDEO_ENCODINGS: Partial<Record<DataSpace, YuvEncoding>> = {
   V0_BT601_625: {
@@ -44,26 +57,48 @@ const VIDEO_ENCODINGS: Partial<Record<DataSpace, YuvEncoding>> = {
     primaries: fromSrgb([0.63, 0.31, 0.155], [0.34, 0.595, 0.07]),
   },
   V0_BT709: { ...LIMITED, redWeight: 0.2126, blueWeight: 0.0722, primaries: IDENTITY },
+  BT2020_HLG: { ...BT2100_HLG, ...FULL },
+  BT2020_ITU_HLG: { ...BT2100_HLG, ...LIMITED },
 };
 
 export function encodingOf(dataSpace: DataSpace): YuvEncoding {
   return VIDEO_ENCODINGS[dataSpace] ?? JFIF;
 }
 
-/** The arguments of `lumaRow`: three weights and a bias, all times 256. */
-export function lumaTerms(
-  { redWeight, blueWeight, lumaSpan, black }: YuvEncoding,
-): [number, number, number, number] {
-  const [all, red, blue] = [1, redWeight, blueWeight].map((weight) =>
-    Math.round(weight * lumaSpan * 256)
-  );
-  return [red, all - red - blue, blue, black * 256 + 128];
+/** The 10-bit codes that stand for 255 8-bit ones. Full range reaches 1023; limited range only scales. */
+export function deepWhiteOf({ black }: YuvEncoding): number {
+  return black === 0 ? 1023 : 4 * 255;
 }
 
-/** The arguments of `chromaRow`, times 32768: a colour's share in its own chroma, then in the other. */
-export function chromaTerms(
-  { redWeight, blueWeight, chromaSpan }: YuvEncoding,
-): [number, number, number] {
-  const scaled = (share: number) => Math.round(share * chromaSpan * 16384);
+/** Red, green and blue. They sum to the span, so that grey stays grey. */
+function lumaWeights({ redWeight, blueWeight, lumaSpan }: YuvEncoding, one: number): Triple {
+  const [all, red, blue] = [1, redWeight, blueWeight].map((weight) =>
+    Math.round(weight * lumaSpan * one)
+  );
+  return [red, all - red - blue, blue];
+}
+
+/** A colour's share in its own chroma, then red's in Cb and blue's in Cr. */
+function chromaShares({ redWeight, blueWeight, chromaSpan }: YuvEncoding, one: number): Triple {
+  const scaled = (share: number) => Math.round(share * chromaSpan * one / 2);
   return [scaled(1), scaled(redWeight / (1 - blueWeight)), scaled(blueWeight / (1 - redWeight))];
+}
+
+/** The arguments of `lumaRow`: three weights and a bias, all times 256. */
+export function lumaTerms(encoding: YuvEncoding): [...Triple, number] {
+  return [...lumaWeights(encoding, 256), encoding.black * 256 + 128];
+}
+
+/** The arguments of `chromaRow`, times 32768. */
+export function chromaTerms(encoding: YuvEncoding): Triple {
+  return chromaShares(encoding, 32768);
+}
+
+export function deepLumaTerms(encoding: YuvEncoding): [...Triple, number] {
+  const weights = lumaWeights(encoding, deepWhiteOf(encoding) * WORDS_PER_CODE);
+  return [...weights, 4 * encoding.black * WORDS_PER_CODE];
+}
+
+export function deepChromaTerms(encoding: YuvEncoding): Triple {
+  return chromaShares(encoding, deepWhiteOf(encoding) * WORDS_PER_CODE);
 }

@@ -10,7 +10,7 @@ import { type Band, halved, rowOf, type Span, type Workspace } from "./workspace
 export interface Development extends DemosaicStage {
   readonly denoise?: DenoiseStage;
   readonly matrix: number;
-  /** The addresses of the red, green and blue tone tables. */
+  /** The addresses of the red, green and blue tone tables. They and the terms suit the bands' samples. */
   readonly tones: readonly number[];
   readonly lumaTerms: readonly [number, number, number, number];
   readonly chromaTerms: readonly [number, number, number];
@@ -28,7 +28,7 @@ export function developBands(job: Development, window: Rect, rows: Span, space: 
   const apron = window.x - job.columns.x;
 
   function colour(rgb: number, y: number): number {
-    const { kernels } = space;
+    const kernels = space.planeKernels;
     write(rgb, window.y + y);
     kernels.matrixRow(rgb, channel, job.matrix, plane);
     for (let index = 0; index < 3; index++) {
@@ -40,7 +40,7 @@ export function developBands(job: Development, window: Rect, rows: Span, space: 
 
   space.later(() => {
     for (let y = rows.first; y < rows.end; y += 2) {
-      space.kernels.chromaRow(
+      space.planeKernels.chromaRow(
         rowOf(cb, y / 2),
         rowOf(cr, y / 2),
         colour(upper, y),

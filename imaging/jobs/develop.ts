@@ -4,9 +4,9 @@
 import { type Rect, roundUp } from "../../hal/geometry.ts";
 import { developBands, type Development } from "./bayer_to_yuv.ts";
 import type { HeapLayout, Turns } from "../isp_settings.ts";
-import type { JobKind } from "./job.ts";
+import type { JobKind, Strip } from "./job.ts";
 import { type PlaneStep, rowsNeeded, takeStep } from "./plane_steps.ts";
-import { storeStrip, unturnedSize } from "./store_strip.ts";
+import { sampleBytesOf, storeStrip, unturnedSize } from "./store_strip.ts";
 import { halved, type Span, Workspace } from "./workspace.ts";
 import { sourceBands, type YuvSource } from "./yuv_source.ts";
 
@@ -32,8 +32,9 @@ function spansThrough(steps: readonly PlaneStep[], rows: Span): Span[] {
   return steps.reduceRight((spans, step) => [rowsNeeded(step, spans[0]), ...spans], [rows]);
 }
 
-function layOut(job: DevelopJob, rows: Span, space: Workspace): Workspace {
+function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
   const { source, window, target } = job;
+  const space = new Workspace(strip, sampleBytesOf(target));
   const planes = target.kind === "luma" ? 1 : 3;
   const luma = spansThrough(job.lumaSteps, rows);
   const chroma = spansThrough(job.chromaSteps, halved(rows));
@@ -61,12 +62,12 @@ export const develop: JobKind<DevelopJob> = {
     let scratchBytes = 0;
     for (let first = 0; first < rows; first += rowsPerStrip) {
       const strip = { first, end: Math.min(rows, first + rowsPerStrip) };
-      scratchBytes = Math.max(scratchBytes, layOut(job, strip, new Workspace()).bytes);
+      scratchBytes = Math.max(scratchBytes, layOut(job, strip).bytes);
     }
     return { rows, rowsPerStrip, scratchBytes };
   },
 
   run(job, strip) {
-    layOut(job, { first: strip.firstRow, end: strip.endRow }, new Workspace(strip)).run();
+    layOut(job, { first: strip.firstRow, end: strip.endRow }, strip).run();
   },
 };

@@ -1,4 +1,4 @@
-// What may happen to a plane of bytes between its source and the target: undistorting, scaling and
+// What may happen to a plane between its source and the target: undistorting, scaling and
 // sharpening. Each step says which rows it needs, and makes one band from another.
 
 import { clamp, type Rect, roundUp, type Size } from "../../hal/geometry.ts";
@@ -83,7 +83,7 @@ export function rowsNeeded(step: PlaneStep, { first, end }: Span): Span {
 }
 
 function pad(band: Band, width: number, space: Workspace): void {
-  for (let y = band.first; y < band.end; y++) space.kernels.padRow(rowOf(band, y), width);
+  for (let y = band.first; y < band.end; y++) space.planeKernels.padRow(rowOf(band, y), width);
 }
 
 function undistort(step: Undistort, source: Band, rows: Span, space: Workspace): Band {
@@ -91,7 +91,7 @@ function undistort(step: Undistort, source: Band, rows: Span, space: Workspace):
   const plane = roundUp(to.width, 32) / 2;
   const [path, out] = [space.take(4 * plane), space.band(to.width, rows)];
   space.later(() => {
-    const { kernels } = space;
+    const { kernels, planeKernels: { warpRowCubic, warpRowLinear } } = space;
     const { origin, stride, first, end } = source;
     const trace = (y: number) =>
       kernels.tracePath(
@@ -112,11 +112,11 @@ function undistort(step: Undistort, source: Band, rows: Span, space: Workspace):
       const row = rowOf(out, y);
       if (step.isCubic) {
         trace(y + 0.5);
-        kernels.warpRowCubic(row, path, plane, origin, stride, first, end - 1, to.width);
+        warpRowCubic(row, path, plane, origin, stride, first, end - 1, to.width);
       } else {
         if (y % 2 === 0 || y === rows.first) trace(y | 1);
         const drop = y % 2 === 0 ? -HALF_ROW : HALF_ROW;
-        kernels.warpRowLinear(row, path, plane, origin, stride, first, end - 1, to.width, drop);
+        warpRowLinear(row, path, plane, origin, stride, first, end - 1, to.width, drop);
       }
     }
   });
@@ -130,7 +130,7 @@ function scale({ across, down }: Scale, source: Band, rows: Span, space: Workspa
   const line = space.take((across.sourceLength + tapsAcross) * 2);
   const out = space.band(across.outputs, rows);
   space.later(() => {
-    const { kernels } = space;
+    const kernels = space.planeKernels;
     const weightsAcross = across.table + weightsOffsetOf(across);
     for (let y = rows.first; y < rows.end; y++) {
       const top = rowOf(source, firstTapOf(down, y));
@@ -154,12 +154,13 @@ function sharpen(step: Sharpen, source: Band, rows: Span, space: Workspace): Ban
   const out = space.band(width, rows);
   const sourceAt = (y: number) => rowOf(source, clamp(y, 0, height - 1));
   space.later(() => {
+    const { sharpenRowFast, sharpenRowFine } = space.planeKernels;
     pad(source, width, space);
     for (let y = rows.first; y < rows.end; y++) {
       if (step.quality === "FAST") {
-        space.kernels.sharpenRowFast(rowOf(out, y), ...threeAbout(sourceAt, y), thresholds, width);
+        sharpenRowFast(rowOf(out, y), ...threeAbout(sourceAt, y), thresholds, width);
       } else {
-        space.kernels.sharpenRowFine(rowOf(out, y), ...fiveAbout(sourceAt, y), thresholds, width);
+        sharpenRowFine(rowOf(out, y), ...fiveAbout(sourceAt, y), thresholds, width);
       }
     }
   });

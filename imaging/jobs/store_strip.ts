@@ -2,12 +2,15 @@
 
 import { type Rect, roundUp, type Size } from "../../hal/geometry.ts";
 import type { HeapLayout, Turns } from "../isp_settings.ts";
+import type { SampleBytes } from "./plane_kernels.ts";
 import { type Band, rowOf, type Span, type Workspace } from "./workspace.ts";
 
 /** The size of the picture before it is turned. */
 export function unturnedSize({ width, height }: Size, turns: Turns): Size {
   return turns % 2 === 0 ? { width, height } : { width: height, height: width };
 }
+
+export const sampleBytesOf = ({ kind }: HeapLayout): SampleBytes => kind === "p010" ? 2 : 1;
 
 /** Where in the target some rows of the unturned picture go. */
 function placeOf({ width, height }: Size, turns: Turns, { first, end }: Span): Rect {
@@ -25,7 +28,7 @@ function turned(band: Band, turns: Turns, { width, height }: Size, space: Worksp
   const out = space.band(width, { first: -8, end: roundUp(height, 8) });
   const [top, bottom] = [rowOf(band, band.first), rowOf(band, band.end - 1)];
   space.later(() => {
-    const { kernels } = space;
+    const kernels = space.planeKernels;
     if (turns === 1) {
       kernels.transposeRows(rowOf(out, height - 1), -out.stride, top, band.stride, height, width);
     } else if (turns === 3) {
@@ -72,12 +75,15 @@ export function storeStrip(
     });
   }
   space.later(() => {
-    const { copyRow, interleaveRow } = space.kernels;
+    const { kernels } = space;
+    const [copyRow, interleaveRow] = target.kind === "p010"
+      ? [kernels.p010Row, kernels.interleaveP010Row]
+      : [kernels.copyRow, kernels.interleaveRow];
     for (let y = 0; y < height; y++) copyRow(addressOf(0, y), rowOf(luma, y), width);
     if (target.kind === "luma") return;
     for (let y = 0; y < height / 2; y++) {
       const [cbOut, crOut] = [addressOf(1, y), addressOf(2, y)];
-      if (target.planes[1].pixelStride === 1) {
+      if (target.planes[1].pixelStride === space.sampleBytes) {
         copyRow(cbOut, rowOf(cb, y), width / 2);
         copyRow(crOut, rowOf(cr, y), width / 2);
       } else if (cbOut < crOut) {

@@ -4,6 +4,7 @@
 import { roundUp } from "../../hal/geometry.ts";
 import type { Kernels } from "../kernel_exports.ts";
 import type { Strip } from "./job.ts";
+import { type PlaneKernels, planeKernels, type SampleBytes } from "./plane_kernels.ts";
 
 /** Kernels read a little to either side of their rows, and write whole vectors. */
 const MARGIN_BYTES = 64;
@@ -14,7 +15,7 @@ export interface Span {
   readonly end: number;
 }
 
-/** Some rows of a plane of bytes. `origin` is where row 0 would begin. */
+/** Some rows of a plane. `origin` is where row 0 would begin. */
 export interface Band extends Span {
   readonly origin: number;
   readonly stride: number;
@@ -50,12 +51,16 @@ export function fiveAbout(
 export const pitchOf = (bytes: number): number => roundUp(bytes, 64) | 64;
 
 export class Workspace {
+  /** Of every band. */
+  readonly sampleBytes: SampleBytes;
   readonly #strip: Strip | undefined;
   readonly #tasks: (() => void)[] = [];
   #bytes = MARGIN_BYTES;
   #words: Int32Array | undefined;
+  #planeKernels: PlaneKernels | undefined;
 
-  constructor(strip?: Strip) {
+  constructor(strip?: Strip, sampleBytes: SampleBytes = 1) {
+    this.sampleBytes = sampleBytes;
     this.#strip = strip;
   }
 
@@ -66,6 +71,11 @@ export class Workspace {
   /** Only while tasks run. */
   get kernels(): Kernels {
     return this.#strip!.kernels;
+  }
+
+  /** Those for the bands' samples. Only while tasks run. */
+  get planeKernels(): PlaneKernels {
+    return this.#planeKernels ??= planeKernels(this.kernels, this.sampleBytes);
   }
 
   /** The whole heap as int32. Only while tasks run. */
@@ -79,9 +89,9 @@ export class Workspace {
     return address;
   }
 
-  /** Each row has half a margin of its own on either side, for `padRow`. */
+  /** Each row has 32 samples of its own on either side, for `padRow`. */
   band(width: number, { first, end }: Span): Band {
-    const stride = pitchOf(width + MARGIN_BYTES);
+    const stride = pitchOf((width + MARGIN_BYTES) * this.sampleBytes);
     return { origin: this.take((end - first) * stride) - first * stride, stride, first, end };
   }
 

@@ -1,10 +1,8 @@
 // Brings finished planes of bytes to the noise filters' scale and back, and looks up their noise.
 // A level table has a byte for each sixteenth of white.
 
-import { clampLanes } from "./vector";
+import { BYTE_BITS, clampLanes } from "./vector";
 
-/** Bytes are widened by this many bits. */
-const BYTE_BITS: i16 = 6;
 /** A level table holds codes times 4. */
 const LEVEL_TABLE_BITS: i16 = 2;
 

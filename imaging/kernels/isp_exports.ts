@@ -2,10 +2,14 @@
 
 export { alignRowCubic, alignRowLinear } from "./aberration";
 export { demosaicRow, lineariseRow } from "./bayer";
+export { averageCellRow, blurCellRow, composeBokehRow } from "./bokeh";
 export { narrowRow, sigmaRow, widenRow } from "./byte_planes";
 export { chromaRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
 export { mergeRow, splitRow } from "./colour_denoise";
 export { binRow, guideRow, spreadRow, summariseRow, varianceRow } from "./colour_guide";
+export { deepChromaRow, deepLumaRow, deepMatrixRow, deepToneRow } from "./deep_colour";
+export { deepSharpenRowFast, deepSharpenRowFine } from "./deep_sharpen";
+export { deepWarpRowCubic, deepWarpRowLinear } from "./deep_warp";
 export {
   composeRow,
   decideRow,
@@ -15,9 +19,17 @@ export {
 } from "./directional_demosaic";
 export { repairOutliers, repairSites } from "./hot_pixels";
 export { matchRow, smoothRow } from "./plane_denoise";
-export { gatherRow, mirrorSites, padRow, reverseRow, transposeRows } from "./rearrange";
-export { resampleAcross, resampleDown } from "./resample";
+export {
+  deepPadRow,
+  deepReverseRow,
+  deepTransposeRows,
+  gatherRow,
+  mirrorSites,
+  padRow,
+  reverseRow,
+  transposeRows,
+} from "./rearrange";
+export { deepResampleAcross, deepResampleDown, resampleAcross, resampleDown } from "./resample";
 export { sharpenRowFast, sharpenRowFine } from "./sharpen";
-export { copyRow, interleaveRow, packRaw10, packRaw12 } from "./store";
+export { copyRow, interleaveP010Row, interleaveRow, p010Row, packRaw10, packRaw12 } from "./store";
 export { tracePath, warpRowCubic, warpRowLinear } from "./warp";
-export { averageCellRow, blurCellRow, composeBokehRow } from "./bokeh";

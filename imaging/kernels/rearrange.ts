@@ -51,7 +51,7 @@ function zipRows(upper: usize, stride: i32): v128 {
   return zipLowBytes(v128.load64_zero(upper), v128.load64_zero(upper + stride));
 }
 
-/** Four rows of eight, from the upper and the lower halves of four columns. @inline */
+/** Four rows of eight bytes, from the upper and the lower halves of four columns. @inline */
 function storeFourRows(to: usize, stride: i32, upper: v128, lower: v128): void {
   const first = i32x4.shuffle(upper, lower, 0, 4, 1, 5);
   const second = i32x4.shuffle(upper, lower, 2, 6, 3, 7);
@@ -75,6 +75,42 @@ export function transposeRows(
       const block = from + y * fromStride + x, out = to + x * toStride + y, two = 2 * fromStride;
       const a = zipRows(block, fromStride), b = zipRows(block + two, fromStride);
       const c = zipRows(block + 2 * two, fromStride), d = zipRows(block + 3 * two, fromStride);
+      storeFourRows(out, toStride, zipLowWords(a, b), zipLowWords(c, d));
+      storeFourRows(out + 4 * toStride, toStride, zipHighWords(a, b), zipHighWords(c, d));
+    }
+  }
+}
+
+/** As padRow, for words. */
+export function deepPadRow(row: usize, count: u32): void {
+  const end = row + (count << 1), first = v128.load16_splat(row), last = v128.load16_splat(end - 2);
+  for (let at: usize = 0; at < 64; at += 16) {
+    v128.store(row - 64 + at, first);
+    v128.store(end + at, last);
+  }
+}
+
+export function deepReverseRow(to: usize, from: usize, count: u32): void {
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    const row = v128.load(from + (count << 1) - 16 - at);
+    v128.store(to + at, i16x8.shuffle(row, row, 7, 6, 5, 4, 3, 2, 1, 0));
+  }
+}
+
+/** As transposeRows, for words, in blocks of 8 columns and 4 rows. */
+export function deepTransposeRows(
+  to: usize,
+  toStride: i32,
+  from: usize,
+  fromStride: i32,
+  columns: i32,
+  rows: i32,
+): void {
+  for (let x = 0; x < columns; x += 8) {
+    for (let y = 0; y < rows; y += 4) {
+      const block = from + y * fromStride + 2 * x, out = to + x * toStride + 2 * y;
+      const a = v128.load(block), b = v128.load(block + fromStride);
+      const c = v128.load(block + 2 * fromStride), d = v128.load(block + 3 * fromStride);
       storeFourRows(out, toStride, zipLowWords(a, b), zipLowWords(c, d));
       storeFourRows(out + 4 * toStride, toStride, zipHighWords(a, b), zipHighWords(c, d));
     }

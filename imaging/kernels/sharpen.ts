@@ -5,8 +5,8 @@
 import { atLevels } from "./byte_planes";
 import { clampLanes } from "./vector";
 
-const FAST_HALO: i8 = 4;
-const FINE_HALO: i8 = 6;
+export const FAST_HALO: i8 = 4;
+export const FINE_HALO: i8 = 6;
 /** 1.5 times 2^15, over the 64 that detail is scaled by. */
 const FINE_GAIN: i16 = 768;
 

@@ -1,7 +1,7 @@
 // The only kernels that write to a client's buffer. They write exactly their count, because the next
 // row may start right after and belong to another thread.
 
-import { zipHighBytes, zipLowBytes } from "./vector";
+import { zipHighBytes, zipHighWords, zipLowBytes, zipLowWords } from "./vector";
 
 /** memory.copy is several times slower on shared memory. */
 export function copyRow(to: usize, from: usize, bytes: u32): void {
@@ -23,6 +23,30 @@ export function interleaveRow(to: usize, first: usize, second: usize, pairs: u32
   for (; at < pairs; at++, to += 2) {
     store<u8>(to, load<u8>(first + at));
     store<u8>(to, load<u8>(second + at), 1);
+  }
+}
+
+/** Rounds words to 10 bits, at the top of 16. @inline */
+function p010At(words: usize): v128 {
+  const rounded = i16x8.add_sat_u(i16x8.shl(v128.load(words), 2), i16x8.splat(32));
+  return v128.and(rounded, i16x8.splat(-64));
+}
+
+export function p010Row(to: usize, from: usize, count: u32): void {
+  const end = to + (count << 1);
+  for (; to + 16 <= end; to += 16, from += 16) v128.store(to, p010At(from));
+  for (; to < end; to += 2, from += 2) v128.store16_lane(to, p010At(from), 0);
+}
+
+export function interleaveP010Row(to: usize, first: usize, second: usize, pairs: u32): void {
+  let at: usize = 0;
+  for (; at + 16 <= pairs << 1; at += 16, to += 32) {
+    const a = p010At(first + at), b = p010At(second + at);
+    v128.store(to, zipLowWords(a, b));
+    v128.store(to, zipHighWords(a, b), 16);
+  }
+  for (; at < pairs << 1; at += 2, to += 4) {
+    v128.store32_lane(to, zipLowWords(p010At(first + at), p010At(second + at)), 0);
   }
 }
 

@@ -3,6 +3,10 @@
 /** Adding 1.5 * 2^23 leaves a float's rounded value in its low bits, far faster than truncating. */
 const ROUNDING_BIAS: f32 = 12582912;
 
+/** A plane of words holds a byte's code widened by this many bits, and nothing above `MAX_WORD`. */
+export const BYTE_BITS: i16 = 6;
+const MAX_WORD: i16 = 16383;
+
 /** Rounds floats of magnitude under 2^22 to integers. @inline */
 export function roundLanes(values: v128): v128 {
   const bias = f32x4.splat(ROUNDING_BIAS);
@@ -48,6 +52,11 @@ export function scaleLanes(values: v128, factor: f32): v128 {
 /** Of signed 16-bit lanes. @inline */
 export function clampLanes(values: v128, lowest: v128, highest: v128): v128 {
   return i16x8.min_s(i16x8.max_s(values, lowest), highest);
+}
+
+/** @inline */
+export function clampWords(values: v128): v128 {
+  return clampLanes(values, i16x8.splat(0), i16x8.splat(MAX_WORD));
 }
 
 /** @inline */

@@ -8,7 +8,7 @@
 import { cubic, weightAfter, weightBefore, weightOfEnd } from "./interpolation";
 import { clampLanes, nextByte, roundLanes } from "./vector";
 
-const PLACE_BITS: i16 = 8;
+export const PLACE_BITS: i16 = 8;
 const SLOPE_BITS: i16 = 12;
 /** How far outside the source a path may go. What lies there is all the edge's value. */
 const OVERHANG: f32 = 12;
@@ -70,7 +70,7 @@ export function tracePath(
 }
 
 /** @inline */
-function rowAt(source: usize, stride: i32, y: i32, firstRow: i32, lastRow: i32): usize {
+export function rowAt(source: usize, stride: i32, y: i32, firstRow: i32, lastRow: i32): usize {
   return source + min(max(y, firstRow), lastRow) * stride;
 }
 
@@ -78,6 +78,13 @@ function rowAt(source: usize, stride: i32, y: i32, firstRow: i32, lastRow: i32):
 function blendDown(upper: v128, lower: v128, fraction: v128): v128 {
   const top = i16x8.extend_low_i8x16_u(upper), bottom = i16x8.extend_low_i8x16_u(lower);
   return i16x8.add(i16x8.shl(top, 7), i16x8.mul(i16x8.sub(bottom, top), fraction));
+}
+
+/** How far each of eight pixels lies past its own source pixel, times 2^13. @inline */
+export function sharesAcross(x: i32, slope: usize): v128 {
+  const stretch = i16x8.sub(v128.load16_splat(slope), i16x8.splat(1 << SLOPE_BITS));
+  const halfSteps = i16x8(-7, -5, -3, -1, 1, 3, 5, 7);
+  return i16x8.add(i16x8.splat(<i16> ((x & 255) << 5)), i16x8.mul(stretch, halfSteps));
 }
 
 /**
@@ -96,17 +103,15 @@ export function warpRowLinear(
   count: u32,
   drop: i32,
 ): void {
-  const halfSteps = i16x8(-7, -5, -3, -1, 1, 3, 5, 7);
-  const unstretched = i16x8.splat(1 << SLOPE_BITS), half = i16x8.splat(1 << 4);
+  const half = i16x8.splat(1 << 4);
   for (const end = out + count; out < end; out += 8, path += 4) {
     const x = load<i32>(path) - (7 << (PLACE_BITS - 1)), y = load<i32>(path + plane) + drop + 1;
     const left = source + (x >> PLACE_BITS), top = y >> PLACE_BITS;
     const upper = v128.load(rowAt(left, stride, top, firstRow, lastRow));
     const lower = v128.load(rowAt(left, stride, top + 1, firstRow, lastRow));
     const down = i16x8.splat(<i16> ((y & 255) >> 1));
-    const stretch = i16x8.sub(v128.load16_splat(path + 2 * plane), unstretched);
     // Times 2^13, so the sum below is in codes times 32.
-    const across = i16x8.add(i16x8.splat(<i16> ((x & 255) << 5)), i16x8.mul(stretch, halfSteps));
+    const across = sharesAcross(x, path + 2 * plane);
     const from = blendDown(upper, lower, down),
       to = blendDown(nextByte(upper), nextByte(lower), down);
     const sum = i16x8.add(
@@ -119,19 +124,19 @@ export function warpRowLinear(
 }
 
 /** Each pixel's place, past the whole number `base`, times 256. @inline */
-function placesFrom(base: i32, middle: i32, slope: i32): v128 {
+export function placesFrom(base: i32, middle: i32, slope: i32): v128 {
   const steps = i16x8(-7168, -5120, -3072, -1024, 1024, 3072, 5120, 7168);
   const offsets = i16x8.relaxed_q15mulr_s(i16x8.splat(<i16> slope), steps);
   return i16x8.add(i16x8.splat(<i16> (middle - (base << PLACE_BITS))), offsets);
 }
 
 /** The whole number at or below all eight places. @inline */
-function baseOf(middle: i32, slope: i32): i32 {
+export function baseOf(middle: i32, slope: i32): i32 {
   return (middle - (abs(slope) * 7 >> (SLOPE_BITS - PLACE_BITS + 1)) - 1) >> PLACE_BITS;
 }
 
 /** @inline */
-function fractionsOf(places: v128): v128 {
+export function fractionsOf(places: v128): v128 {
   return i16x8.shr_u(i16x8.shl(places, 16 - PLACE_BITS), 1);
 }
 

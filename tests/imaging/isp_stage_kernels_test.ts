@@ -3,11 +3,12 @@ import { BAYER_ORDERS } from "../../hal/camera_traits.ts";
 import { planeOf } from "../../imaging/jobs/bayer_rows.ts";
 import { demosaicRows } from "../../imaging/jobs/demosaic_rows.ts";
 import { Workspace } from "../../imaging/jobs/workspace.ts";
+import { filterTable, tapsOf, weightsOffsetOf } from "../../imaging/scale_filter.ts";
 import { flatShading, widenShading } from "../../imaging/shading.ts";
 import { figure } from "../support/isp_frames.ts";
 import { grid, heap, kernels, mosaicOf, put, read, room } from "../support/kernels.ts";
 import { assertAllNear, mean, randomIntegers, range } from "../support/numbers.ts";
-import { clamp, reflect, rgbBytes } from "../twins/isp.ts";
+import { clamp, reflect, resample, rgbBytes } from "../twins/isp.ts";
 import * as detail from "../twins/isp_detail.ts";
 import { bicubic, bilinear, distorted } from "../twins/isp_geometry.ts";
 import * as noise from "../twins/isp_noise.ts";
@@ -296,6 +297,19 @@ Deno.test("sharpenRowFast is within 1.5 of 255 of its twin, and sharpenRowFine w
   }
 });
 
+const PATH_LENGTH = 160;
+
+/** A path in the far corner of a 4000x3000 frame, and where in 64 rows of N its pixels belong. */
+function cornerPath(terms) {
+  const [lens, path] = [{ focalLengthPx: 3200, terms }, room(4 * N)];
+  const centre = distorted(lens, 1800, 1480).map((place, axis) =>
+    [8, 30][axis] - Math.round(place)
+  );
+  kernels.tracePath(path, N, 1800, 1480, 3200, ...terms, ...centre, N, 64, PATH_LENGTH);
+  const placeOf = (x) => distorted(lens, 1800 + x, 1480).map((place, axis) => centre[axis] + place);
+  return { path, placeOf };
+}
+
 Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin, and warpRowLinear within 2 on a wave", () => {
   const random = planeIn(Uint8Array, 22, 64, 0, 255);
   const waves = grid(
@@ -303,7 +317,6 @@ Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin, and warp
     (x, y) => Math.round(128 + 50 * (Math.sin(x / 3) + Math.sin(y / 3))),
   );
   const wave = { stride: N, row: () => put(Uint8Array, waves), at: (x, y) => waves[y * N + x] };
-  // The far corner of a 4000x3000 frame.
   for (
     const [name, source, interpolate, terms, bound] of [
       ["warpRowCubic", random, bicubic, [-0.164, 0.01, 0.005], 4],
@@ -311,19 +324,12 @@ Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin, and warp
       ["warpRowLinear", wave, bilinear, [-0.025, 0, 0], 2],
     ]
   ) {
-    const [lens, path, count] = [{ focalLengthPx: 3200, terms }, room(4 * N), 160];
-    const [centreX, centreY] = distorted(lens, 1800, 1480).map((place, axis) =>
-      [8, 30][axis] - Math.round(place)
-    );
-    kernels.tracePath(path, N, 1800, 1480, 3200, ...terms, centreX, centreY, N, 64, count);
+    const { path, placeOf } = cornerPath(terms);
     assertWrites(
       name,
       Uint8Array,
-      (out) => kernels[name](out, path, N, source.row(0), source.stride, 0, 63, count, 0),
-      range(count).map((x) => {
-        const [across, down] = distorted(lens, 1800 + x, 1480);
-        return clamp(interpolate(source.at, centreX + across, centreY + down), 0, 255);
-      }),
+      (out) => kernels[name](out, path, N, source.row(0), source.stride, 0, 63, PATH_LENGTH, 0),
+      range(PATH_LENGTH).map((x) => clamp(interpolate(source.at, ...placeOf(x)), 0, 255)),
       bound,
     );
   }
@@ -396,4 +402,79 @@ Deno.test("the kernels that only move, widen or look up bytes are exact", () => 
   const sites = put(Int16Array, [0, 0, 10, 12, 0, 0, 0, 0, 11, 13, 0, 0]);
   for (const first of [-4, 4]) kernels.mirrorSites(sites + 4, sites + 16, first, first + 4, 4);
   assert.deepEqual(read(Int16Array, sites, 12), [12, 12, 10, 12, 12, 10, 13, 11, 11, 13, 11, 11]);
+});
+
+/** A byte's code is 64 words, and a 10-bit one 16. */
+const WORDS_PER_BYTE = 64;
+const MAX_WORD = 16383;
+
+Deno.test("deepSharpenRowFast and deepSharpenRowFine are within 4 of 16,383 of their twins", () => {
+  const thresholds = range(16).fill(3);
+  const tableOf = (perCode) => put(Uint8Array, thresholds.map((code) => code * perCode));
+  for (const [min, max] of [[0, 15_900], [6000, 8000]]) {
+    const { row, at } = planeIn(Uint16Array, 31, 5, min, max);
+    const codeAt = (x, y) => at(x, y) / WORDS_PER_BYTE;
+    for (
+      const [name, rows, perCode, sharpen] of [
+        ["deepSharpenRowFast", range(3, 1), 1, detail.sharpenFast],
+        ["deepSharpenRowFine", range(5), 4, detail.sharpenFine],
+      ]
+    ) {
+      assertWrites(
+        name,
+        Uint16Array,
+        (out) => kernels[name](out, ...rows.map(row), tableOf(perCode), N),
+        range(N).map((x) => WORDS_PER_BYTE * sharpen(centredOn(codeAt, x, 2), thresholds)),
+        4,
+      );
+    }
+  }
+});
+
+Deno.test("deepWarpRowCubic is within 16 of 16,383 of its twin on a wave, and deepWarpRowLinear within 64", () => {
+  const waveAt = (x, y) => Math.round(8192 + 3200 * (Math.sin(x / 3) + Math.sin(y / 3)));
+  const source = put(Uint16Array, grid({ width: N, height: 64 }, waveAt));
+  for (
+    const [name, interpolate, terms, bound] of [
+      ["deepWarpRowCubic", bicubic, [-0.164, 0.01, 0.005], 16],
+      ["deepWarpRowCubic", bicubic, [0.164, 0, 0], 16],
+      ["deepWarpRowLinear", bilinear, [-0.025, 0, 0], 64],
+    ]
+  ) {
+    const { path, placeOf } = cornerPath(terms);
+    assertWrites(
+      name,
+      Uint16Array,
+      (out) => kernels[name](out, path, N, source, 2 * N, 0, 63, PATH_LENGTH, 0),
+      range(PATH_LENGTH).map((x) => interpolate(waveAt, ...placeOf(x))),
+      bound,
+    );
+  }
+});
+
+Deno.test("deepResampleDown with deepResampleAcross is within 4 of 16,383 of its twin", () => {
+  const { row, at, stride } = planeIn(Uint16Array, 32, 32, 0, MAX_WORD);
+  const across = {
+    start: 3.3,
+    length: 240,
+    sourceLength: N,
+    outputs: 100,
+    lobes: 3,
+    tapMultiple: 8,
+  };
+  const down = { start: 0.4, length: 1.7, sourceLength: 16, outputs: 1, lobes: 3, tapMultiple: 2 };
+  const [[firsts, ofColumns], [, ofRows]] = [across, down].map((axis) => {
+    const table = put(Uint8Array, filterTable(axis));
+    return [table, table + weightsOffsetOf(axis)];
+  });
+  const line = room(4 * N);
+  kernels.deepResampleDown(line, row(0), stride, ofRows, tapsOf(down), N);
+  const columnAt = (x) => resample((y) => at(x, y), down, 0);
+  assertWrites(
+    "deepResample",
+    Uint16Array,
+    (out) => kernels.deepResampleAcross(out, line, firsts, ofColumns, tapsOf(across), 100),
+    range(100).map((x) => clamp(resample(columnAt, across, x), 0, MAX_WORD)),
+    4,
+  );
 });
