@@ -1,5 +1,6 @@
 // The library and the command as plain JavaScript, since Deno strips no types under node_modules.
-// Everything but sharp is inlined. Workers and assets are found by their `new URL("./x", import.meta.url)`.
+// Everything but sharp is inlined. Workers and assets are found by their `new URL("./x", import.meta.url)`,
+// and the files of npm packages by their `import.meta.resolve("npm:name@version/x")`.
 
 import * as esbuild from "esbuild";
 import { cpSync, readdirSync } from "node:fs";
@@ -11,6 +12,9 @@ import { copyPackagesOf } from "./npm_packages.ts";
 const ENTRIES = { mod: join(ROOT, "mod.ts"), cli: join(ROOT, "cli/main.ts") };
 const NATIVE_PACKAGE = "sharp";
 const ASSET_URL = /new URL\(\s*"(\.\.?\/[^"]+)",\s*import\.meta\.url,?\s*\)/g;
+const PACKAGE_FILE = /import\.meta\.resolve\(\s*"(npm:[^"]+)",?\s*\)/g;
+/** Where those files go. npm would not pack a folder named node_modules. */
+const PACKAGE_FILES = "packages";
 const OWN_LOCATION = /import\.meta\.(url|dirname|filename|resolve)/;
 /** For the CommonJS packages that require Node's own modules. */
 const REQUIRE = 'import { createRequire as __createRequire } from "node:module";\n' +
@@ -19,14 +23,16 @@ const REQUIRE = 'import { createRequire as __createRequire } from "node:module";
 const isWorker = (path: string) => path.endsWith(".ts");
 /** All scripts share one folder, so that a URL means the same in whichever its code lands. */
 const scriptNameOf = (path: string) => path.replaceAll("/", "-").replace(/\.ts$/, "");
+const withoutVersion = (specifier: string) => specifier.replace(/^npm:(@?[^@]+)@[^/]+/, "$1");
 
-function findAssets(found: Set<string>): esbuild.Plugin {
+function findAssets(found: Set<string>, packageFiles: Set<string>): esbuild.Plugin {
   return {
     name: "assets",
     setup: (build) =>
       build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
         const source = await Deno.readTextFile(path);
-        if (OWN_LOCATION.test(source.replace(ASSET_URL, "").replace(/^\s*(\/\/|\/?\*).*/gm, ""))) {
+        const rest = source.replace(ASSET_URL, "").replace(PACKAGE_FILE, "");
+        if (OWN_LOCATION.test(rest.replace(/^\s*(\/\/|\/?\*).*/gm, ""))) {
           throw new Error(`${path} must name its files as new URL("./name", import.meta.url)`);
         }
         const contents = source.replace(ASSET_URL, (_, name: string) => {
@@ -35,6 +41,10 @@ function findAssets(found: Set<string>): esbuild.Plugin {
           found.add(asset);
           const packed = isWorker(asset) ? `${scriptNameOf(asset)}.js` : asset;
           return `new URL("./${packed}", import.meta.url)`;
+        }).replace(PACKAGE_FILE, (_, specifier: string) => {
+          const file = withoutVersion(specifier);
+          packageFiles.add(file);
+          return `new URL("./${PACKAGE_FILES}/${file}", import.meta.url).href`;
         });
         // The installed command is imported by bin.js.
         const isMain = String(path === ENTRIES.cli);
@@ -48,7 +58,7 @@ function resolveNpm(resolveDir: string): esbuild.Plugin {
     name: "npm",
     setup: (build) =>
       build.onResolve({ filter: /^npm:/ }, ({ path, kind }) => {
-        const name = path.replace(/^npm:(@?[^@]+)@[^/]+/, "$1");
+        const name = withoutVersion(path);
         return name === NATIVE_PACKAGE
           ? { path: name, external: true }
           : build.resolve(name, { kind, resolveDir });
@@ -62,17 +72,25 @@ function licencesOf(folder: string, inputs: string[]): string {
   );
   return [...new Set(names)].sort().flatMap((name) => {
     const home = join(folder, "node_modules", name);
-    return readdirSync(home).filter((file) => /^licen[cs]e/i.test(file))
-      .map((file) => `${name}\n\n${Deno.readTextFileSync(join(home, file))}`);
+    const texts = readdirSync(home).filter((file) => /^licen[cs]e/i.test(file))
+      .map((file) => Deno.readTextFileSync(join(home, file)));
+    if (texts.length === 0) {
+      const { license } = JSON.parse(Deno.readTextFileSync(join(home, "package.json")));
+      texts.push(`${license}: https://spdx.org/licenses/${license}.html\n`);
+    }
+    return texts.map((text) => `${name}\n\n${text}`);
   }).join("\n\n");
 }
 
-/** Writes mod.js and cli.js to `outdir`, with all that they load but sharp. */
-export async function bundle(outdir: string): Promise<void> {
+/** Writes mod.js and cli.js, or other `entries`, to `outdir`, with all that they load but sharp. */
+export async function bundle(
+  outdir: string,
+  entries: Record<string, string> = ENTRIES,
+): Promise<void> {
   using packages = temporaryFolder();
-  await copyPackagesOf(ENTRIES.cli, packages.path);
-  const [assets, inputs] = [new Set<string>(), [] as string[]];
+  const [assets, packageFiles, inputs] = [new Set<string>(), new Set<string>(), [] as string[]];
   async function build(entryPoints: Record<string, string>): Promise<void> {
+    for (const entry of Object.values(entryPoints)) await copyPackagesOf(entry, packages.path);
     const { metafile } = await esbuild.build({
       entryPoints,
       outdir,
@@ -91,18 +109,21 @@ export async function bundle(outdir: string): Promise<void> {
       lineLimit: 200,
       keepNames: true,
       metafile: true,
-      plugins: [findAssets(assets), resolveNpm(packages.path)],
+      plugins: [findAssets(assets, packageFiles), resolveNpm(packages.path)],
     });
     inputs.push(...Object.keys(metafile.inputs));
   }
   try {
-    await build(ENTRIES);
+    await build(entries);
     for (const asset of assets) {
       if (isWorker(asset)) await build({ [scriptNameOf(asset)]: join(ROOT, asset) });
       else cpSync(join(ROOT, asset), join(outdir, asset), { recursive: true });
     }
   } finally {
     await esbuild.stop();
+  }
+  for (const file of packageFiles) {
+    cpSync(join(packages.path, "node_modules", file), join(outdir, PACKAGE_FILES, file));
   }
   Deno.copyFileSync(join(ROOT, "LICENSE"), join(outdir, "LICENSE"));
   Deno.writeTextFileSync(join(outdir, "THIRD_PARTY_LICENSES"), licencesOf(packages.path, inputs));

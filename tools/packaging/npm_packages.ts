@@ -37,7 +37,8 @@ export async function copyPackagesOf(module: string, folder: string): Promise<st
       throw new Error(`Cannot pack ${module}: it needs two versions of ${found.name}`);
     }
     names.push(found.name);
-    cpSync(found.localPath, join(folder, "node_modules", found.name), { recursive: true });
+    const copy = join(folder, "node_modules", found.name);
+    if (!existsSync(copy)) cpSync(found.localPath, copy, { recursive: true });
     for (const dependency of found.dependencies) ids.add(dependency);
   }
   return names;

@@ -1,0 +1,36 @@
+// The face detector's thread. It is sent one picture at a time, and answers each.
+
+import { messageOf } from "../../hal/errors.ts";
+import type { Face, FacePicture } from "./face.ts";
+
+export type FaceReport = { readonly faces: Face[] } | { readonly failure: string };
+
+type Finder = (picture: FacePicture) => Promise<Face[]>;
+
+const port = self as unknown as {
+  onmessage: (event: MessageEvent<FacePicture>) => void;
+  postMessage(report: FaceReport): void;
+};
+
+/** Imports late, since Deno would print the failure of a static import. */
+async function load(): Promise<Finder> {
+  // TensorFlow.js prints what it also throws or returns, and the terminal is the program's.
+  console.warn = console.error = console.log = () => {};
+  // Its build is for browsers. Seeing `process`, it would call Node modules that were left out.
+  Reflect.deleteProperty(globalThis, "process");
+  const { loadFaceNetworks } = await import("./face_networks.ts");
+  const { findFaces } = await import("./find_faces.ts");
+  const networks = await loadFaceNetworks();
+  return (picture) => findFaces(networks, picture);
+}
+
+let find: Finder | undefined;
+
+port.onmessage = async ({ data: picture }) => {
+  try {
+    find ??= await load();
+    port.postMessage({ faces: await find(picture) });
+  } catch (error) {
+    port.postMessage({ failure: messageOf(error).split("\n")[0] });
+  }
+};
