@@ -29,6 +29,7 @@ export type { ProviderOptions } from "./actors/provider_options.ts";
 export type { DeviceStatus } from "./machines/presence_chart.ts";
 export type { TorchStatus } from "./machines/torch_chart.ts";
 export type { ResourceCost } from "./sensors/sensor.ts";
+export type { OfflineSession } from "./actors/offline_session.ts";
 export type { CameraDevice } from "./actors/camera_device.ts";
 export type { Inspector } from "./actors/provider_actor.ts";
 export { STATECHARTS } from "./machines/statecharts.ts";
@@ -48,6 +49,7 @@ export {
 export {
   type BatchedRequest,
   CaptureSession,
+  type OfflineCaptures,
   type SubmitOptions,
 } from "./client/capture_session.ts";
 export {
@@ -63,6 +65,24 @@ export {
 } from "./client/checker/rules.ts";
 export { checkTrace, TraceChecker } from "./client/checker/trace_checker.ts";
 export { checkTraceFile } from "./client/checker/trace_file.ts";
+export {
+  deriveCharacteristics,
+  type DerivedCharacteristics,
+} from "./client/framework/derived_characteristics.ts";
+export {
+  type DerivedResult,
+  type DerivedSettings,
+  deriveResult,
+  type Face,
+} from "./client/framework/derived_result.ts";
+export { settingsFromDerived } from "./client/framework/derived_settings.ts";
+export type {
+  DeviceStateOrientation,
+  DynamicRangeCapability,
+  ExtendedSceneModeCapability,
+} from "./client/framework/packed_lists.ts";
+export type { StreamCombination } from "./client/framework/stream_combinations.ts";
+export type { StreamConfigurationMap } from "./client/framework/stream_map.ts";
 export { compactInspection } from "./client/compact_inspection.ts";
 export { packedSamples, type Pixels, toRgb } from "./client/pixels.ts";
 export { type RunOptions, runScript, type RunSummary } from "./client/scripts/run_script.ts";
@@ -86,6 +106,9 @@ export {
   type ErrorCode,
   type ErrorMsg,
   type NotifyMsg,
+  type OfflineSessionInfo,
+  type PhysicalCameraMetadata,
+  type PhysicalCameraSetting,
   REQUEST_TEMPLATES,
   type RequestBuffer,
   type RequestTemplate,
@@ -94,6 +117,8 @@ export {
   type StreamBufferSet,
 } from "./hal/captures.ts";
 export type { Clock } from "./hal/clock.ts";
+export type { DeviceState } from "./hal/device_state.ts";
+export { physicalIdsOf } from "./hal/physical_ids.ts";
 export { type Errno, HalError, type Status } from "./hal/errors.ts";
 export type { Fault, Quirks } from "./hal/faults.ts";
 export type { ApiVersion } from "./hal/api_versions.ts";
@@ -128,11 +153,14 @@ export { CAMHAL_VENDOR_ID } from "./hal/metadata/vendor_tags.ts";
 export {
   BufferUsage,
   type DataSpace,
+  type DynamicRangeProfile,
   type HalStream,
   type HalStreamConfiguration,
   type OperationMode,
+  type PixelMode,
   type Stream,
   type StreamConfiguration,
   type StreamRotation,
   type StreamType,
+  type StreamUseCase,
 } from "./hal/streams.ts";

@@ -5,8 +5,9 @@ import { illegalArgument, quote } from "../hal/errors.ts";
 import { Fence } from "../hal/fence.ts";
 import { sameSize, sizeText } from "../hal/geometry.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
 import type { HeldBuffer } from "./frames.ts";
-import { bufferFormatOf, type ConfiguredStream } from "./stream_rules.ts";
+import { bufferFormatOf } from "./stream_buffers.ts";
 
 interface StreamRecord {
   readonly stream: ConfiguredStream;
@@ -41,6 +42,13 @@ export class BufferLedger {
       const known = this.#records.get(stream.id)?.known ?? new Map();
       return [stream.id, { stream, known, held: new Map() }];
     }));
+  }
+
+  /** Moves every stream, with the buffers that it holds, to a ledger of its own. */
+  detach(): BufferLedger {
+    const detached = new BufferLedger({ registersBuffers: this.#mustRegister });
+    [detached.#records, this.#records] = [this.#records, detached.#records];
+    return detached;
   }
 
   /** Changes nothing. `evicted` are treated as already forgotten. */

@@ -2,6 +2,7 @@
 
 import { type AnyActorRef, type AnyStateMachine, waitFor } from "../deps/xstate.ts";
 import type { ApiVersion } from "../hal/api_versions.ts";
+import { hasCapability } from "../hal/camera_traits.ts";
 import {
   type BufferCache,
   type CameraDeviceCallback,
@@ -11,7 +12,7 @@ import {
   type StreamBufferSet,
 } from "../hal/captures.ts";
 import { NS_PER_MS } from "../hal/clock.ts";
-import { HalError, illegalArgument, inContext } from "../hal/errors.ts";
+import { HalError, illegalArgument, inContext, quote, refuseUnless } from "../hal/errors.ts";
 import { checkFault, type Fault } from "../hal/faults.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
@@ -20,28 +21,23 @@ import { expectName } from "../hal/names.ts";
 import type { HalStreamConfiguration, Stream, StreamConfiguration } from "../hal/streams.ts";
 import { loadSharp } from "../imaging/files/codecs.ts";
 import { BufferLedger } from "./buffer_ledger.ts";
-import type { CallClient } from "./client_calls.ts";
+import { checkStream } from "./configured_stream.ts";
 import { ControlReader } from "./controls.ts";
 import { type DeviceContext, type DeviceEvent, deviceMachine } from "./device_actor.ts";
 import { dumpDevice } from "./device_dump.ts";
 import { DeviceOutlet } from "./device_outlet.ts";
+import { type OfflineHost, type OfflineSession, openOfflineSession } from "./offline_session.ts";
+import { closeActor } from "./provider_actor.ts";
 import { RequestIntake, type Surroundings } from "./request_intake.ts";
 import type { Rig } from "./rig.ts";
 import { openSensor, type SensorUnit } from "./sensor_unit.ts";
-import {
-  asSeenBy,
-  bufferFormatOf,
-  checkConfiguration,
-  checkStream,
-  halStreamOf,
-  layoutOf,
-} from "./stream_rules.ts";
+import { bufferFormatOf, canGoOffline, halStreamOf, layoutOf } from "./stream_buffers.ts";
+import { asSeenBy, checkConfiguration } from "./stream_rules.ts";
 import { defaultSettings } from "./templates.ts";
 
 /** What a device needs from its provider. */
-export interface DeviceHost {
+export interface DeviceHost extends OfflineHost {
   readonly seed: number;
-  readonly callClient: CallClient;
   surroundings(): Surroundings;
   /** Starts the device's actor in the provider's system. */
   spawn(logic: AnyStateMachine): AnyActorRef;
@@ -52,6 +48,7 @@ const WHY_OUT_OF_SEQUENCE = {
   configuring: "configureStreams has not finished",
   capturing: "requests are still in flight; wait for their results, or flush",
   flushing: "a flush has not finished",
+  goingOffline: "switchToOffline has not finished",
 };
 
 /** An open camera, as Android's ICameraDeviceSession. Get one from `CameraProvider.open`. */
@@ -132,7 +129,7 @@ export class CameraDevice implements AsyncDisposable {
     this.#ledger.setStreams(streams);
     this.#intake.startOver(streams);
     this.#send({ type: "CONFIGURED", streamIds: outputs.map(({ id }) => id) });
-    return { streams: streams.map(halStreamOf) };
+    return { streams: streams.map((stream) => halStreamOf(stream, this.#rig)) };
   }
 
   /** Memory for one image of a stream, as gralloc gives on Android. Dispose of it when done. */
@@ -216,6 +213,36 @@ export class CameraDevice implements AsyncDisposable {
     if (this.#fatalError) this.#requireWorking("flush");
   }
 
+  /**
+   * Finishes every request as far as its metadata and its other streams go, and moves what is left of
+   * `streamsToKeep` to a session of its own. The device then has no streams, and may be configured or closed.
+   */
+  async switchToOffline(streamsToKeep: readonly number[]): Promise<OfflineSession> {
+    const action = "switch to offline";
+    this.#requireMethod(this.#rig.api.hasLaterFeatures, "switchToOffline");
+    if (!hasCapability(this.characteristics, "OFFLINE_PROCESSING")) {
+      throw new HalError(
+        "METHOD_NOT_SUPPORTED",
+        `Cannot ${action}: camera ${this.id} has no OFFLINE_PROCESSING`,
+      );
+    }
+    this.#requireInSequence("SWITCH_TO_OFFLINE", action);
+    const able = this.#ledger.streams.filter((stream) => canGoOffline(stream, this.#rig)).map((
+      { id },
+    ) => id);
+    refuseUnless(
+      Array.isArray(streamsToKeep) && streamsToKeep.every((id) => able.includes(id)),
+      `Cannot ${action}: it takes a list of streams from ${quote(able)}, not ${
+        quote(streamsToKeep)
+      }`,
+    );
+    const handingOver = this.#outlet.untilHandedOver();
+    this.#send({ type: "SWITCH_TO_OFFLINE", streamIds: [...new Set(streamsToKeep)] });
+    const handover = await Promise.race([handingOver, this.#ended.then(() => undefined)]);
+    if (handover === undefined) this.#requireWorking(action);
+    return openOfflineSession(this.#rig, handover!, this.#ledger.detach(), this.#host);
+  }
+
   /** Makes the next request fail in the given way. Several faults may hit the same request. */
   injectFault(fault: Fault): void {
     this.#requireWorking("inject a fault");
@@ -244,8 +271,7 @@ export class CameraDevice implements AsyncDisposable {
 
   /** Flushes, and lets go of the camera. No callback comes after it. It may be called again. */
   async close(): Promise<void> {
-    this.#send({ type: "CLOSE" });
-    await this.#ended;
+    await closeActor(this.#actor);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -291,7 +317,10 @@ export class CameraDevice implements AsyncDisposable {
     );
   }
 
-  #requireInSequence(type: "CONFIGURE" | "REQUEST" | "FLUSH", action: string): void {
+  #requireInSequence(
+    type: "CONFIGURE" | "REQUEST" | "FLUSH" | "SWITCH_TO_OFFLINE",
+    action: string,
+  ): void {
     this.#requireWorking(action);
     if (this.#actor.getSnapshot().can({ type })) return;
     const [, why] = Object.entries(WHY_OUT_OF_SEQUENCE).find(([state]) => this.#isIn(state))!;

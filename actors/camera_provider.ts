@@ -1,9 +1,17 @@
 // The way in: lists the cameras, describes them, shares the hardware between them, and opens them.
 
 import { API_VERSIONS, type ApiVersion, featuresOf } from "../hal/api_versions.ts";
-import type { CameraDeviceCallback } from "../hal/captures.ts";
+import { type CameraDeviceCallback, isDeviceCallback } from "../hal/captures.ts";
 import { type Clock, RealClock } from "../hal/clock.ts";
-import { HalError, illegalArgument, inContext, quote, type Status } from "../hal/errors.ts";
+import { checkDeviceStates, type DeviceState } from "../hal/device_state.ts";
+import {
+  HalError,
+  illegalArgument,
+  inContext,
+  quote,
+  refuseUnless,
+  type Status,
+} from "../hal/errors.ts";
 import { checkQuirks, type Quirks } from "../hal/faults.ts";
 import { processHeap } from "../hal/heap.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
@@ -22,7 +30,7 @@ import {
   type Scene,
   type SceneOptions,
 } from "../sensors/simulated/scene.ts";
-import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
+import { simulatedCamera } from "../sensors/simulated/simulated_camera.ts";
 import { requireLeaveToList } from "../sensors/v4l2/discovery.ts";
 import type { CameraDevice } from "./camera_device.ts";
 import { CameraSlot, type SlotHost } from "./camera_slot.ts";
@@ -69,6 +77,7 @@ export class CameraProvider implements AsyncDisposable {
   #callback: CameraProviderCallback | undefined;
   #scene: Scene = DEFAULT_SCENE;
   #quirks: Quirks = {};
+  #states: readonly DeviceState[] = [];
   #isClosed = false;
 
   private constructor(options: CheckedOptions, kernels: WebAssembly.Module) {
@@ -88,8 +97,15 @@ export class CameraProvider implements AsyncDisposable {
       seed: options.seed,
       pool: new WorkerPool(kernels, processHeap(), options.workers),
       surroundings: () => ({
-        scene: { ...this.#scene, isTorchLit: this.#litSlot() !== undefined },
+        scene: {
+          ...this.#scene,
+          torchPower: this.#litSlot()?.torchPower ?? 0,
+          coveredSides: ["BACK", "FRONT"].filter((side) =>
+            this.#states.includes(`${side}_COVERED` as DeviceState)
+          ),
+        },
         quirks: this.#quirks,
+        deviceStates: this.#states,
       }),
       statusChanged: (id, status) => {
         if (status === "NOT_PRESENT") this.#hardware?.forget(id);
@@ -138,11 +154,12 @@ export class CameraProvider implements AsyncDisposable {
 
   /** A name for people. */
   getCameraName(id: string): string {
-    return this.#connectedSlot(id).module.name;
+    return this.#moduleOf(id).name;
   }
 
+  /** Also of a physical camera that is not in the list of ids. */
   getCameraCharacteristics(id: string): Metadata {
-    return this.#connectedSlot(id).module.characteristics;
+    return this.#moduleOf(id).characteristics;
   }
 
   /** The calendar time of one of a camera's timestamps. Real hardware has a clock of its own, and gets now. */
@@ -182,9 +199,7 @@ export class CameraProvider implements AsyncDisposable {
     const api = featuresOf(expectName("API version", options.apiVersion ?? "3.4", API_VERSIONS));
     const refuse = (status: Status, why: string) =>
       new HalError(status, `Cannot open camera ${id}: ${why}`);
-    if (
-      typeof callback?.notify !== "function" || typeof callback.processCaptureResult !== "function"
-    ) {
+    if (!isDeviceCallback(callback)) {
       throw refuse("ILLEGAL_ARGUMENT", "the callback needs notify and processCaptureResult");
     }
     if (slot.status === "ENUMERATING") throw refuse("CAMERA_IN_USE", "it is still starting up");
@@ -216,22 +231,30 @@ export class CameraProvider implements AsyncDisposable {
   /** Lights or puts out a closed camera's flash unit. Only one torch is lit at a time. */
   async setTorchMode(id: string, mode: "OFF" | "ON"): Promise<void> {
     const slot = this.#connectedSlot(id);
-    const isOn = expectName("torch mode", mode, ["OFF", "ON"]) === "ON";
-    const refuse = (status: Status, why: string) =>
-      new HalError(status, `Cannot set the torch of camera ${id}: ${why}`);
-    if (slot.torchStatus === undefined) {
-      throw refuse("OPERATION_NOT_SUPPORTED", "it has no flash unit");
-    }
-    if (slot.status === "ENUMERATING") throw refuse("CAMERA_IN_USE", "it is still starting up");
-    if (slot.device) throw refuse("CAMERA_IN_USE", "it is open; use android.flash.mode");
-    if (slot.torchStatus === "NOT_AVAILABLE") {
-      throw refuse("MAX_CAMERAS_IN_USE", "an open camera has its flash unit");
-    }
-    const lit = this.#litSlot();
-    if (isOn && lit !== slot) lit?.tellTorch("TURN_OFF");
-    slot.tellTorch(isOn ? "TURN_ON" : "TURN_OFF");
-    // The callbacks are already queued, so they come before this resolves.
-    await Promise.resolve();
+    await this.#setTorch(slot, expectName("torch mode", mode, ["OFF", "ON"]) === "ON");
+  }
+
+  /** Lights the torch at a level from 1 to android.flash.info.strengthMaximumLevel. */
+  async turnOnTorchWithStrengthLevel(id: string, level: number): Promise<void> {
+    const slot = this.#connectedSlot(id);
+    const most = slot.module.characteristics.get("android.flash.info.strengthMaximumLevel") ?? 1;
+    const action = `Cannot set the torch level of camera ${id}`;
+    if (most <= 1) throw new HalError("OPERATION_NOT_SUPPORTED", `${action}: it has no levels`);
+    refuseUnless(
+      Number.isInteger(level) && level >= 1 && level <= most,
+      `${action}: it takes a whole number from 1 to ${most}, not ${quote(level)}`,
+    );
+    await this.#setTorch(slot, true, level);
+  }
+
+  /** The level that the torch is lit at, or the default level if it is out. */
+  getTorchStrengthLevel(id: string): number {
+    return this.#connectedSlot(id).torchLevel;
+  }
+
+  /** Says how the device is now held. Requests made from here on see it. */
+  notifyDeviceStateChange(states: readonly DeviceState[]): void {
+    this.#states = inContext("Cannot set the device state", () => checkDeviceStates(states));
   }
 
   /** Plugs in a new simulated camera. */
@@ -265,12 +288,32 @@ export class CameraProvider implements AsyncDisposable {
   async close(): Promise<void> {
     this.#isClosed = true;
     await this.#hardware?.[Symbol.asyncDispose]();
-    await Promise.all(this.#openSlots().map(({ device }) => device!.close()));
+    await Promise.all(Array.from(this.#slots.values(), (slot) => slot.close()));
     this.#owned.dispose();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  async #setTorch(slot: CameraSlot, isOn: boolean, level = slot.torchLevel): Promise<void> {
+    const { id } = slot;
+    const refuse = (status: Status, why: string) =>
+      new HalError(status, `Cannot set the torch of camera ${id}: ${why}`);
+    if (slot.torchStatus === undefined) {
+      throw refuse("OPERATION_NOT_SUPPORTED", "it has no flash unit");
+    }
+    if (slot.status === "ENUMERATING") throw refuse("CAMERA_IN_USE", "it is still starting up");
+    if (slot.device) throw refuse("CAMERA_IN_USE", "it is open; use android.flash.mode");
+    if (slot.torchStatus === "NOT_AVAILABLE") {
+      throw refuse("MAX_CAMERAS_IN_USE", "an open camera has its flash unit");
+    }
+    const lit = this.#litSlot();
+    if (isOn && lit !== slot) lit?.tellTorch("TURN_OFF");
+    slot.torchLevel = level;
+    slot.tellTorch(isOn ? "TURN_ON" : "TURN_OFF");
+    // The callbacks are already queued, so they come before this resolves.
+    await Promise.resolve();
   }
 
   #watchHardware(options: CheckedOptions): Promise<void> {
@@ -291,6 +334,13 @@ export class CameraProvider implements AsyncDisposable {
     const slot = new CameraSlot(id, module, this.#host);
     this.#slots.set(id, slot);
     slot.setStatus("PRESENT");
+  }
+
+  #moduleOf(id: string): CameraModule {
+    const hidden = this.#slots.has(id) || this.#isClosed
+      ? undefined
+      : this.#slots.values().map(({ module }) => module.physicalCameras?.get(id)).find(Boolean);
+    return hidden ?? this.#connectedSlot(id).module;
   }
 
   #openSlots(): CameraSlot[] {
@@ -316,6 +366,14 @@ export class CameraProvider implements AsyncDisposable {
     }
     const slot = this.#slots.get(id);
     if (slot !== undefined) return slot;
+    const logical = this.#slots.values().find(({ module }) => module.physicalCameras?.has(id));
+    if (logical) {
+      throw illegalArgument(
+        `camera ${
+          quote(id)
+        } is a hidden physical camera; open camera ${logical.id}, and give its streams that physicalCameraId`,
+      );
+    }
     const ids = this.getCameraIdList().map((known) => quote(known)).join(", ");
     throw illegalArgument(`unknown camera ${quote(id)}; the cameras are ${ids}`);
   }

@@ -2,21 +2,21 @@
 
 import type { AnyActorRef, AnyStateMachine } from "../deps/xstate.ts";
 import type { ApiFeatures } from "../hal/api_versions.ts";
-import { type CameraTraits, traitsOf } from "../hal/camera_traits.ts";
+import type { CameraTraits } from "../hal/camera_traits.ts";
 import type { CameraDeviceCallback } from "../hal/captures.ts";
 import type { Clock } from "../hal/clock.ts";
 import { HalError, illegalArgument } from "../hal/errors.ts";
-import { ColourCalibration } from "../imaging/colour/calibration.ts";
 import type { WorkerPool } from "../imaging/worker_pool.ts";
 import { type DeviceStatus, presenceChart } from "../machines/presence_chart.ts";
 import { type TorchCause, torchChart, type TorchStatus } from "../machines/torch_chart.ts";
-import type { CameraModule } from "../sensors/sensor.ts";
+import { type CameraModule, TORCH_POWER, traitsOfModule } from "../sensors/sensor.ts";
 import { CameraDevice, type DeviceHost } from "./camera_device.ts";
 import type { DeviceContext } from "./device_actor.ts";
-import type { ActorTree } from "./provider_actor.ts";
+import { imagersOf } from "./imagers.ts";
+import { type ActorTree, closeActor } from "./provider_actor.ts";
 
 /** What a slot needs from its provider. */
-export interface SlotHost extends Omit<DeviceHost, "spawn"> {
+export interface SlotHost extends Omit<DeviceHost, "spawn" | "spawnOffline"> {
   readonly pool: WorkerPool;
   /** The time that a camera runs on, and the actor system whose delays follow it. */
   timeFor(module: CameraModule): { readonly clock: Clock; readonly actors: ActorTree };
@@ -32,6 +32,10 @@ export class CameraSlot {
   readonly #host: SlotHost;
   readonly #presence: AnyActorRef;
   readonly #torch: AnyActorRef | undefined;
+  readonly #offline = new Set<AnyActorRef>();
+  #offlineCount = 0;
+  /** The level that its torch is lit at, or will be. */
+  torchLevel: number;
   #traits: CameraTraits | undefined;
   #open: { device: CameraDevice; actor: AnyActorRef } | undefined;
 
@@ -39,18 +43,24 @@ export class CameraSlot {
     this.id = id;
     this.module = module;
     this.#host = host;
+    this.torchLevel = this.#defaultTorchLevel;
     this.#presence = this.#spawn("presence", presenceChart);
     if (!module.characteristics.get("android.flash.info.available")) return;
     this.#torch = this.#spawn(
       "torch",
       torchChart.provide({
-        actions: { announce: (_, { status }) => host.torchChanged(id, status) },
+        actions: {
+          announce: (_, { status }) => {
+            if (status !== "AVAILABLE_ON") this.torchLevel = this.#defaultTorchLevel;
+            host.torchChanged(id, status);
+          },
+        },
       }),
     );
   }
 
   get traits(): CameraTraits {
-    return this.#traits ??= traitsOf(this.module.characteristics);
+    return this.#traits ??= traitsOfModule(this.module);
   }
 
   get status(): DeviceStatus {
@@ -60,6 +70,12 @@ export class CameraSlot {
   /** Undefined with no flash unit. */
   get torchStatus(): TorchStatus | undefined {
     return this.#torch?.getSnapshot().value;
+  }
+
+  /** The light of its torch, as a share of a full flash. */
+  get torchPower(): number {
+    const isLit = this.torchStatus === "AVAILABLE_ON";
+    return isLit ? TORCH_POWER * this.torchLevel / this.#defaultTorchLevel : 0;
   }
 
   get device(): CameraDevice | undefined {
@@ -107,25 +123,49 @@ export class CameraSlot {
   open(callback: CameraDeviceCallback, api: ApiFeatures): CameraDevice {
     const { id: cameraId, module } = this;
     const [{ pool }, { clock }] = [this.#host, this.#host.timeFor(module)];
-    const traits = api.hasPartialResults
-      ? this.traits
-      : traitsOf(module.characteristics.with({ "android.request.partialResultCount": 1 }));
-    const rig = {
-      cameraId,
+    const traits = api.hasPartialResults ? this.traits : traitsOfModule(
       module,
-      traits,
-      calibration: new ColourCalibration(traits.characteristics),
-      clock,
-      pool,
-      api,
-    };
+      module.characteristics.with({ "android.request.partialResultCount": 1 }),
+    );
+    const imagers = imagersOf(module, traits);
+    const rig = { ...imagers[0], imagers, cameraId, clock, pool, api };
     let actor!: AnyActorRef;
     const spawn = (logic: AnyStateMachine) => actor = this.#spawn("device", logic);
-    const device = new CameraDevice(rig, { ...this.#host, spawn }, callback);
+    const device = new CameraDevice(rig, {
+      ...this.#host,
+      spawn,
+      spawnOffline: (make) => this.#spawnOffline(make),
+    }, callback);
     this.#open = { device, actor };
     this.#watch(actor);
     this.#host.useChanged();
     return device;
+  }
+
+  /** Closes its device and its offline sessions. */
+  async close(): Promise<void> {
+    await this.device?.close();
+    await Promise.all([...this.#offline].map(closeActor));
+  }
+
+  get #defaultTorchLevel(): number {
+    return this.module.characteristics.get("android.flash.info.strengthDefaultLevel") ?? 1;
+  }
+
+  #spawnOffline(make: (cameraId: string) => AnyStateMachine): AnyActorRef {
+    const [address, { actors }] = [
+      `${this.id}/offline${++this.#offlineCount}`,
+      this.#host.timeFor(this.module),
+    ];
+    const actor = actors.spawn(address, "device", make(address));
+    this.#offline.add(actor);
+    actor.subscribe({
+      complete: () => {
+        this.#offline.delete(actor);
+        actors.stop(address, "device");
+      },
+    });
+    return actor;
   }
 
   #watch(actor: AnyActorRef): void {

@@ -1,14 +1,19 @@
 // A request's settings as the camera will apply them: gaps filled from the preview template, quantities
 // brought into range, and overruled modes replaced. The result reports these.
 
-import { type CameraTraits, type Range, rowsOf } from "../hal/camera_traits.ts";
+import { type CameraTraits, inPixelMode, type Range } from "../hal/camera_traits.ts";
 import { illegalArgument } from "../hal/errors.ts";
-import { intersect, type Rect } from "../hal/geometry.ts";
+import { classOf } from "../hal/formats.ts";
+import type { Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { REPROCESS_CONTROLS } from "../hal/pipeline.ts";
-import { type Region, zoneWeights } from "../imaging/algorithms/zone_weights.ts";
+import type { PixelMode } from "../hal/streams.ts";
+import { HLG_REFERENCE_WHITE } from "../imaging/colour/hlg.ts";
 import { type ToneCurve, tonePoints } from "../imaging/colour/tone_curve.ts";
-import { cropRegionOf, unzoomed, zoomOf } from "./framing.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
+import { cropRegionOf, wholeRectValues } from "./framing.ts";
+import { LastValues } from "./last_value.ts";
+import { MeteringRegions, type Weights } from "./metering_regions.ts";
 import { withinRanges } from "./setting_limits.ts";
 import { highSpeedOverrides, withOverrides } from "./setting_overrides.ts";
 import { checkSettings, CURVE_KEYS } from "./settings_rules.ts";
@@ -16,47 +21,81 @@ import { checkSettings, CURVE_KEYS } from "./settings_rules.ts";
 export interface Controls {
   /** Has every control. 3A's decisions still override the manual values in it. */
   readonly settings: Metadata;
+  /** The active array that its coordinates are on. */
+  readonly array: Size;
   /** With the effect, if there is one. */
   readonly curves: readonly ToneCurve[];
   /** How much each statistics zone counts to each routine. */
-  readonly weights: Readonly<Record<"ae" | "af" | "awb", Float32Array>>;
+  readonly weights: Weights;
+  /** AE keeps the sensor this many hundredths under what it shows, for the highlights of HLG. */
+  readonly leastBoost: number;
+  /** The lens that the zones will be seen through, where it is not the camera's own. */
+  readonly lens?: {
+    readonly id: string;
+    /** The light that its narrower aperture costs. */
+    readonly lostStops: number;
+    readonly isFixed: boolean;
+  };
 }
 
-/** With no regions: metering favours the centre, focus looks at nothing else, colour counts all. */
-const DEFAULT_AREAS = {
-  ae: { zoom: 1, spread: 0.5 },
-  af: { zoom: 2.5, spread: 0.5 },
-  awb: { zoom: 1, spread: Infinity },
-};
+/** What the configured streams mean for every request. */
+interface Session {
+  readonly highSpeedRanges: readonly Range[];
+  readonly keepsLens: boolean;
+  readonly leastBoost: number;
+}
+
+/** The sensor's white then lands on HLG's peak, and that of the other streams on its reference white. */
+const HLG_BOOST = Math.round(100 / HLG_REFERENCE_WHITE);
+
+/** RAW has one size and one calibration, and only the default lens has a high-speed mode. */
+export function keepsDefaultLens(streams: readonly ConfiguredStream[]): boolean {
+  return streams.some(({ format, physicalCameraId, highSpeed }) =>
+    (classOf(format) === "raw" && !physicalCameraId) || highSpeed.length > 0
+  );
+}
+
+export function pixelModeOf(settings: Metadata): PixelMode {
+  return settings.get("android.sensor.pixelMode") ?? "DEFAULT";
+}
+
 const SRGB: ToneCurve = { kind: "SRGB" };
 
 /** Reads requests for one camera. Settings seldom change much, so it reuses what it can. */
 export class ControlReader {
   readonly #traits: CameraTraits;
   readonly #defaults: Metadata;
-  readonly #lastBy = new Map<string, { key: unknown; value: unknown }>();
-  #highSpeedRanges: readonly Range[] = [];
+  readonly #last = new LastValues();
+  readonly #regions = new MeteringRegions();
+  #session: Session = { highSpeedRanges: [], keepsLens: false, leastBoost: 0 };
 
   constructor(traits: CameraTraits, defaults: Metadata) {
     this.#traits = traits;
     this.#defaults = defaults;
   }
 
-  /** The frame rate ranges of constrained high speed while it is configured, and otherwise none. */
-  setHighSpeed(ranges: readonly Range[]): void {
-    this.#highSpeedRanges = ranges;
-    this.#lastBy.delete("controls");
+  startSession(streams: readonly ConfiguredStream[]): void {
+    const hasHlg = streams.some(({ dynamicRangeProfile }) => dynamicRangeProfile === "HLG10");
+    this.#session = {
+      highSpeedRanges: streams[0].highSpeed.map(({ fps }) => fps),
+      keepsLens: keepsDefaultLens(streams),
+      leastBoost: hasHlg ? HLG_BOOST : 0,
+    };
+    this.#last.forget("controls");
   }
 
   /** Throws `ILLEGAL_ARGUMENT` for settings that the camera does not offer. */
   check(requested: Metadata): Metadata {
     const filled = this.#defaults.with(requested.pick(this.#traits.requestKeys));
     checkSettings(filled.pick(this.#traits.requestKeys), this.#traits);
-    return filled.with(withinRanges(filled, this.#traits));
+    const keepsLens = this.#session.keepsLens || pixelModeOf(filled) !== "DEFAULT";
+    return filled.with(
+      withinRanges(filled, keepsLens ? { ...this.#traits, minZoomRatio: 1 } : this.#traits),
+    );
   }
 
   read(requested: Metadata): Controls {
-    return this.#reuse("controls", requested, () => this.#read(requested));
+    return this.#last.get("controls", requested, () => this.#read(requested));
   }
 
   /** All but the controls that reprocessing obeys is the capture's result, and is passed on as it is. */
@@ -70,48 +109,38 @@ export class ControlReader {
     const none = new Float32Array();
     return {
       settings: requested.pick(this.#traits.resultKeys).with(obeyed),
+      array: this.#traits.activeArray,
       curves: [],
+      leastBoost: 0,
       weights: { ae: none, af: none, awb: none },
     };
   }
 
   #read(requested: Metadata): Controls {
-    const traits = this.#traits;
-    const { activeArray } = traits;
+    const { highSpeedRanges, leastBoost } = this.#session;
     const checked = this.check(requested);
+    const traits = inPixelMode(this.#traits, pixelModeOf(checked))!;
+    const array = traits.activeArray;
     const limited = withOverrides(
-      checked.with(highSpeedOverrides(checked, traits, this.#highSpeedRanges)),
+      checked.with(highSpeedOverrides(checked, this.#traits, highSpeedRanges)),
       traits,
     );
-    const crop = cropRegionOf(limited, traits);
+    // A template's crop region is the whole of the binned array, and means the whole in either mode.
+    const isWhole = String(limited.get("android.scaler.cropRegion")) ===
+      String(this.#defaults.get("android.scaler.cropRegion"));
+    const crop = isWhole ? { x: 0, y: 0, ...array } : cropRegionOf(limited, traits);
     const { curves, reported } = this.#tones(limited);
-    let settings = limited.with(reported).with({
-      "android.scaler.cropRegion": [crop.x, crop.y, crop.width, crop.height],
+    const cropped = limited.with(reported).with({
+      "android.scaler.cropRegion": wholeRectValues(crop),
     });
-    const onArray = <Shape extends Rect>(rect: Shape) =>
-      unzoomed(rect, activeArray, zoomOf(limited));
-    const weigh = (routine: keyof typeof DEFAULT_AREAS) => {
-      const key = `android.control.${routine}Regions` as const;
-      const regions = regionsWithin(settings.get(key) ?? [], crop);
-      if (settings.has(key)) settings = settings.with({ [key]: regionValues(regions) });
-      const { zoom, spread } = DEFAULT_AREAS[routine];
-      const middle = unzoomed({ ...crop, x: 0, y: 0 }, crop, zoom);
-      const area = onArray({ ...middle, x: crop.x + middle.x, y: crop.y + middle.y });
-      return this.#reuse(
-        routine,
-        JSON.stringify([regions, area]),
-        () => zoneWeights(regions.map(onArray), area, activeArray, spread),
-      );
-    };
-    const weights = { ae: weigh("ae"), af: weigh("af"), awb: weigh("awb") };
-    return { settings, curves, weights };
+    return { ...this.#regions.weigh(cropped, array), array, curves, leastBoost };
   }
 
   #tones(settings: Metadata): { curves: ToneCurve[]; reported: Metadata } {
     const wanted = curvesOf(settings);
     const keys = wanted.map((curve) => JSON.stringify(curve));
     const effect = settings.require("android.control.effectMode");
-    return this.#reuse("tones", `${keys} ${effect}`, () => {
+    return this.#last.get("tones", `${keys} ${effect}`, () => {
       const curves = keys.map((key) => wanted[keys.indexOf(key)]);
       const points = CURVE_KEYS.map((key, channel) => [key, tonePoints(curves[channel])]);
       return {
@@ -121,11 +150,6 @@ export class ControlReader {
         reported: settings.pick([]).with(Object.fromEntries(points)),
       };
     });
-  }
-
-  #reuse<Value>(slot: string, key: unknown, make: () => Value): Value {
-    if (this.#lastBy.get(slot)?.key !== key) this.#lastBy.set(slot, { key, value: make() });
-    return this.#lastBy.get(slot)!.value as Value;
   }
 }
 
@@ -142,18 +166,4 @@ function curvesOf(settings: Metadata): ToneCurve[] {
         return SRGB;
     }
   });
-}
-
-function regionsWithin(values: readonly number[], crop: Rect): Region[] {
-  return rowsOf(values, 5).flatMap(([x, y, right, bottom, weight]) => {
-    const inside = intersect({ x, y, width: right - x, height: bottom - y }, crop);
-    return inside && weight > 0 ? { ...inside, weight } : [];
-  });
-}
-
-function regionValues(regions: readonly Region[]): number[] {
-  if (regions.length === 0) return [0, 0, 0, 0, 0];
-  return regions.flatMap((
-    { x, y, width, height, weight },
-  ) => [x, y, x + width, y + height, weight]);
 }

@@ -9,6 +9,9 @@ import { undistortionFactor } from "../imaging/lens_model.ts";
 import type { DepthField } from "../sensors/sensor.ts";
 import { sourceOf } from "./framing.ts";
 
+/** The lens's bending is tabled, since it is asked for at every point of a frame. */
+const FACTOR_STEPS = 512;
+
 /** `view` is on the active array. Unless `isCorrected`, a map is bent as the lens bends the picture. */
 export function writeDepth(
   target: Block,
@@ -29,12 +32,27 @@ export function writeDepth(
       ];
     });
   }
-  const distortion = isCorrected ? undefined : distortionOf(traits, 1);
-  writeDepth16(target.view(Uint16Array), buffer.layout.planes[0], (column, row) => {
-    const [x, y] = sourceOf(view, buffer, column, row);
-    const factor = distortion
-      ? undistortionFactor(distortion, (x - centreX) ** 2 + (y - centreY) ** 2)
-      : 1;
+  const shown = isCorrected ? depth : asTheLensShows(depth, traits);
+  writeDepth16(
+    target.view(Uint16Array),
+    buffer.layout.planes[0],
+    (column, row) => shown(...sourceOf(view, buffer, column, row)),
+  );
+}
+
+/** The field bent as the lens bends the picture. */
+export function asTheLensShows(depth: DepthField, traits: CameraTraits): DepthField {
+  const distortion = distortionOf(traits, 1);
+  if (!distortion) return depth;
+  const [centreX, centreY] = [traits.activeArray.width / 2, traits.activeArray.height / 2];
+  const step = (centreX ** 2 + centreY ** 2) / FACTOR_STEPS;
+  const factors = Array.from(
+    { length: FACTOR_STEPS + 1 },
+    (_, at) => undistortionFactor(distortion, at * step),
+  );
+  return (x, y) => {
+    const squared = (x - centreX) ** 2 + (y - centreY) ** 2;
+    const factor = factors[Math.min(FACTOR_STEPS, Math.round(squared / step))];
     return depth(centreX + (x - centreX) * factor, centreY + (y - centreY) * factor);
-  });
+  };
 }

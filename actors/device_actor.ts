@@ -4,6 +4,8 @@ import { type AnyStateMachine, enqueueActions } from "../deps/xstate.ts";
 import type { HalError } from "../hal/errors.ts";
 import { type DeviceCause, deviceChart } from "../machines/device_chart.ts";
 import type { DeviceOutlet } from "./device_outlet.ts";
+import { faceMachine } from "./faces/face_actor.ts";
+import { FaceFinder } from "./faces/face_finder.ts";
 import { failRequest } from "./frame_dispatch.ts";
 import type { Frame } from "./frames.ts";
 import { type ActorName, addressOf, type Post, postFrom, type Sender } from "./mail.ts";
@@ -22,13 +24,16 @@ import { routineMachine } from "./three_a/routine.ts";
 
 /** The chart's events, with what the effects need. */
 export type DeviceEvent =
-  | Exclude<DeviceCause, { type: "CONFIGURED" | "REQUEST" | "FATAL_ERROR" }>
+  | Exclude<DeviceCause, { type: "CONFIGURED" | "REQUEST" | "SWITCH_TO_OFFLINE" | "FATAL_ERROR" }>
+  | { type: "SWITCH_TO_OFFLINE"; streamIds: readonly number[] }
   | { type: "CONFIGURED"; streamIds: readonly number[] }
   | { type: "REQUEST"; frameNumber: number; frames: readonly Frame[] }
   | { type: "FATAL_ERROR"; error: HalError };
 
 export interface DeviceContext {
   readonly streamIds?: readonly number[];
+  /** Those of them that are going offline. */
+  readonly keptIds?: readonly number[];
   readonly fatalError?: HalError;
 }
 
@@ -52,7 +57,9 @@ export function deviceMachine(
   outlet: DeviceOutlet,
 ): AnyStateMachine {
   const { cameraId } = rig;
-  const reprocesses = rig.traits.inputs.length > 0;
+  const reprocesses = rig.imagers.some(({ physicalId, traits }) =>
+    !physicalId && traits.inputs.length > 0
+  );
   // The chart knows nothing of contexts or payloads, so the effects bring their own types.
   const effect = <Type extends DeviceEvent["type"]>(body: (args: Args<Type>) => void) =>
     enqueueActions((args) => body(args as unknown as Args<Type>)) as never;
@@ -72,12 +79,13 @@ export function deviceMachine(
   // A stopped actor runs no exit action, so its tables are freed from here.
   const fillers = new Map<number, StreamFiller>();
   let fillersFreed: Promise<unknown> = Promise.resolve();
+  const faceFinder = new FaceFinder(rig.pool);
   const workers = rig.pool.hold();
 
   function keepStreams(args: Args, streamIds: readonly number[]): void {
     const before = args.context.streamIds ?? [];
     for (const id of before.filter((id) => !streamIds.includes(id))) {
-      fillersFreed = Promise.all([fillersFreed, fillers.get(id)![Symbol.asyncDispose]()]).then(
+      fillersFreed = Promise.all([fillersFreed, fillers.get(id)?.[Symbol.asyncDispose]()]).then(
         () => {},
       );
       fillers.delete(id);
@@ -109,6 +117,7 @@ export function deviceMachine(
           spawn(args, routine.name, routineMachine(routine as never, cameraId));
         }
         spawn(args, "sensor", machine);
+        spawn(args, "faces", faceMachine(rig, faceFinder));
         if (reprocesses) spawn(args, "reprocess", reprocessMachine(rig));
         spawn(args, "results", resultOrderMachine(rig, outlet));
       }),
@@ -118,7 +127,10 @@ export function deviceMachine(
         args.enqueue(async () => {
           await rig.clock.takes(
             0,
-            Promise.allSettled([fillersFreed, driver[Symbol.asyncDispose]()]),
+            Promise.allSettled([
+              fillersFreed,
+              ...[driver, faceFinder].map((part) => part[Symbol.asyncDispose]()),
+            ]),
           );
           workers[Symbol.dispose]();
           args.self.send({ type: "RELEASED" });
@@ -143,6 +155,26 @@ export function deviceMachine(
         if (reprocesses) post("reprocess", { type: "CANCEL", reason });
         for (const id of context.streamIds ?? []) post(`stream${id}`, { type: "CANCEL", reason });
         post("results", { type: "REPORT_IF_EMPTY" });
+      }),
+      "finish other streams": effect<"SWITCH_TO_OFFLINE">((args) => {
+        const { streamIds } = args.event;
+        args.enqueue.assign({ keptIds: streamIds });
+        postFrom(args, cameraId)("results", { type: "REPORT_IF_ONLY", streamIds });
+      }),
+      // The kept streams and the result order stop here, and start again offline as they were.
+      "hand over": effect((args) => {
+        const contextOf = (name: ActorName) =>
+          args.system.get(addressOf(cameraId, name))!.getSnapshot().context;
+        const streams = args.context.keptIds!.map((id) => {
+          const filler = fillers.get(id)!;
+          fillers.delete(id);
+          return { id, filler, orders: contextOf(`stream${id}`).orders };
+        });
+        const handover = { owed: contextOf("results"), streams };
+        keepStreams(args, []);
+        args.enqueue.assign({ streamIds: undefined, keptIds: undefined });
+        postFrom(args, cameraId)("results", { type: "FORGET" });
+        args.enqueue(() => outlet.handedOver(handover));
       }),
       "end flush": () => outlet.flushEnded(),
       "notify device error": ({ context }) => {

@@ -5,6 +5,7 @@ import { encodeMetadata } from "../hal/metadata/block.ts";
 import { MetadataQueue } from "../hal/metadata_queue.ts";
 import type { BufferLedger } from "./buffer_ledger.ts";
 import type { CallClient } from "./client_calls.ts";
+import type { Handover } from "./offline_actor.ts";
 
 export class DeviceOutlet implements CameraDeviceCallback {
   readonly #client: CameraDeviceCallback;
@@ -12,6 +13,7 @@ export class DeviceOutlet implements CameraDeviceCallback {
   readonly #ledger: BufferLedger;
   readonly #queued = new Map<number, () => void>();
   readonly #flushes: (() => void)[] = [];
+  #onHandover: (handover: Handover) => void = () => {};
   #resultQueue: MetadataQueue | undefined;
 
   constructor(client: CameraDeviceCallback, call: CallClient, ledger: BufferLedger) {
@@ -48,6 +50,14 @@ export class DeviceOutlet implements CameraDeviceCallback {
   requestAdmitted(frameNumber: number): void {
     this.#queued.get(frameNumber)?.();
     this.#queued.delete(frameNumber);
+  }
+
+  untilHandedOver(): Promise<Handover> {
+    return new Promise((resolve) => this.#onHandover = resolve);
+  }
+
+  handedOver(handover: Handover): void {
+    this.#onHandover(handover);
   }
 
   untilFlushed(): Promise<void> {

@@ -2,7 +2,7 @@
 
 import { NS_PER_MS } from "../hal/clock.ts";
 import { messageOf } from "../hal/errors.ts";
-import { type Exposure, faultOf, type PlannedFrame, type Readout } from "./frames.ts";
+import { type Exposure, faultOf, freeReadout, type PlannedFrame, type Readout } from "./frames.ts";
 import type { Rig } from "./rig.ts";
 import type { SensorDriver } from "./sensor_driver.ts";
 
@@ -80,7 +80,7 @@ export class ExposureTimer {
       cancelReadout();
       // An exposure that is cut short gives back the rest of its time, or timestamps would outrun the clock.
       this.#nextTimestampNs = exposure.timestampNs + Math.max(1, clock.now() - startedNs);
-      outcome.then((event) => "readout" in event && event.readout.memory[Symbol.dispose]());
+      outcome.then((event) => "readout" in event && freeReadout(event.readout));
     };
     return exposure;
   }

@@ -1,9 +1,12 @@
 // What the other actors are told at each point of a frame: its start, its readout, its loss.
 
+import type { PhysicalCameraMetadata } from "../hal/captures.ts";
 import { HalError, messageOf } from "../hal/errors.ts";
-import { type Rect, rectOf } from "../hal/geometry.ts";
+import { areaOf } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import { POINT_CLOUD_GRID } from "../imaging/depth_images.ts";
+import { imageSizeOf, isPicture } from "./configured_stream.ts";
+import { sightOf } from "./faces/face_finder.ts";
+import { wantsFaces } from "./faces/face_metadata.ts";
 import {
   type Exposure,
   faultOf,
@@ -13,13 +16,14 @@ import {
   type PlannedFrame,
   type Readout,
 } from "./frames.ts";
-import { framingOf, onPicture, viewOf, zoomOf } from "./framing.ts";
-import { IspChoices, NO_ENHANCEMENT } from "./isp_choices.ts";
+import { viewOf } from "./framing.ts";
+import type { Imager } from "./imagers.ts";
+import { lensFrameOf } from "./lens_frame.ts";
 import type { Post } from "./mail.ts";
-import { earlyResult, finalResult, reprocessResults } from "./result_metadata.ts";
+import { earlyResult, logicalResult, reprocessResults } from "./result_metadata.ts";
 import type { Rig } from "./rig.ts";
 import type { FillSource } from "./stream_filler.ts";
-import { VideoStabiliser } from "./video_stabiliser.ts";
+import { TakeOutcomes } from "./take_outcome.ts";
 
 export function injectedFatalError(frame: Frame): HalError | undefined {
   if (faultOf(frame, "disconnect")) {
@@ -47,17 +51,24 @@ export function failRequest(post: Post, frame: Frame, reason: string): void {
   post("results", { type: "REQUEST_FAILED", frameNumber: frame.frameNumber, reason });
 }
 
+/** What a frame's buffers and final metadata are made from. */
+interface Ending {
+  readonly early: () => Metadata;
+  readonly final: Metadata;
+  readonly physical?: readonly PhysicalCameraMetadata[];
+  sourceFor(output: Output): FillSource;
+}
+
 export class FrameDispatch {
   readonly #rig: Rig;
   readonly #hasPartials: boolean;
-  readonly #choices: IspChoices;
-  readonly #stabiliser = new VideoStabiliser();
+  readonly #outcomes: ReadonlyMap<Imager, TakeOutcomes>;
 
   constructor(rig: Rig) {
     this.#rig = rig;
     this.#hasPartials =
       rig.traits.characteristics.require("android.request.partialResultCount") > 1;
-    this.#choices = new IspChoices(rig);
+    this.#outcomes = new Map(rig.imagers.map((imager) => [imager, new TakeOutcomes(imager)]));
   }
 
   started(post: Post, { frame, timestampNs }: Exposure): void {
@@ -66,64 +77,46 @@ export class FrameDispatch {
 
   /** `cancelReason` is set if a flush began while the frame was being exposed. */
   readOut(post: Post, exposure: Exposure, readout: Readout, cancelReason?: string): void {
-    const { frame, timestampNs } = exposure;
-    const { settings } = frame.controls;
-    const { picture, memory, report } = readout;
-    const { activeArray } = this.#rig.traits;
-    const region = this.#regionOf(exposure, readout);
-    const framing = framingOf(settings, region, activeArray);
-    const shading = this.#choices.shadingOf(settings);
-    const final = finalResult(this.#rig, frame, {
-      timestamp: BigInt(timestampNs),
-      readout,
-      region,
-      shading,
+    const { frame, frame: { frameNumber, takes }, timestampNs } = exposure;
+    const [rig, readouts] = [this.#rig, [readout, ...readout.others ?? []]];
+    const outcomes = takes.map((take, at) => {
+      const own = { frame: lensFrameOf(frame, take, rig.imagers[0]), timestampNs };
+      return this.#outcomes.get(take.imager)!.of(own, readouts[at]);
     });
-    const sourceFor = ({ stream }: Output): FillSource => {
-      if ("planes" in picture) {
-        const view = viewOf(onPicture(framing, activeArray, picture), stream);
-        return { kind: "input", memory, view, enhancement: NO_ENHANCEMENT };
-      }
-      const isp = this.#choices.forCapture(frame, stream, report.noise);
-      if (!stream.offer.isDepth) {
-        return { kind: "raw", memory, raw: picture, view: viewOf(framing, stream), isp };
-      }
-      const view = viewOf(
-        framing,
-        stream.format === "BLOB" ? { ...stream, ...POINT_CLOUD_GRID } : stream,
-      );
-      return {
-        kind: "depth",
-        memory,
-        depth: report.depth!,
-        view,
-        isCorrected: isp.distortion !== undefined,
-      };
-    };
-    this.#finish(
-      post,
-      frame,
-      [() => earlyResult(this.#rig, frame), final],
-      sourceFor,
-      cancelReason,
-    );
+    const physical = takes.slice(1).map(({ imager }, at) => ({
+      physicalCameraId: imager.physicalId,
+      metadata: earlyResult(imager, frame).with(
+        outcomes[at + 1].result.pick(imager.traits.resultKeys),
+      ),
+    }));
+    this.#finish(post, frame, {
+      early: () => earlyResult(rig, frame),
+      final: logicalResult(rig, frame, outcomes[0].result),
+      physical,
+      sourceFor: (output) =>
+        outcomes[takes.findIndex(({ outputs }) => outputs.includes(output))].sourceFor(output),
+    }, cancelReason);
+    if (!wantsFaces(frame) || cancelReason !== undefined) return;
+    const { choices } = this.#outcomes.get(takes[0].imager)!;
+    post("faces", { type: "LOOK", frameNumber, sight: sightOf(rig, frame, readout, choices) });
   }
 
   reprocess(post: Post, frame: Frame): void {
     const { controls: { settings }, input } = frame;
     const { buffer } = input!;
+    const { traits, imagers: [own] } = this.#rig;
     const [early, final] = reprocessResults(settings);
-    const framing = {
-      crop: { x: 0, y: 0, width: buffer.width, height: buffer.height },
-      clockwiseTurns: 0,
+    const crop = { x: 0, y: 0, width: buffer.width, height: buffer.height };
+    const isQuadBayer = settings.get("android.sensor.rawBinningFactorUsed") ?? true;
+    const sourceFor = ({ stream }: Output): FillSource => {
+      const shape = { ...imageSizeOf(stream, settings), rotation: stream.rotation };
+      const common = { memory: buffer, traits, view: viewOf({ crop, clockwiseTurns: 0 }, shape) };
+      if (buffer.format === "RAW16") return { ...common, kind: "rawInput", isQuadBayer };
+      const enhancement = this.#outcomes.get(own)!.choices.forReprocess(settings, stream);
+      return { ...common, kind: "input", enhancement };
     };
     this.#begin(post, frame, settings.require("android.sensor.timestamp"), early);
-    this.#finish(post, frame, [() => early, final], ({ stream }) => ({
-      kind: "input",
-      memory: buffer,
-      view: viewOf(framing, stream),
-      enhancement: this.#choices.forReprocess(settings, stream),
-    }));
+    this.#finish(post, frame, { early: () => early, final, sourceFor });
   }
 
   /** Once any metadata has gone out the request cannot fail whole, so each part is failed instead. */
@@ -137,20 +130,6 @@ export class FrameDispatch {
     }
   }
 
-  /** The crop region that the frame really gets, in the coordinates of metadata. */
-  #regionOf(
-    { frame: { controls: { settings } }, timestampNs }: Exposure,
-    { report }: Readout,
-  ): Rect {
-    const region = rectOf(settings.require("android.scaler.cropRegion"));
-    if (settings.get("android.control.videoStabilizationMode") === "OFF") {
-      this.#stabiliser.reset();
-      return region;
-    }
-    const shift = (report.imageShift ?? [0, 0]).map((pixels) => pixels * zoomOf(settings));
-    return this.#stabiliser.steady(region, shift, timestampNs);
-  }
-
   #begin(post: Post, { frameNumber }: Frame, timestamp: bigint, early: Metadata): void {
     post("results", { type: "SHUTTER", frameNumber, timestamp });
     if (!this.#hasPartials || early.size === 0) return;
@@ -160,8 +139,7 @@ export class FrameDispatch {
   #finish(
     post: Post,
     frame: Frame,
-    [early, final]: [() => Metadata, Metadata],
-    sourceFor: (output: Output) => FillSource,
+    { early, final, physical = [], sourceFor }: Ending,
     cancelReason?: string,
   ): void {
     const { frameNumber } = frame;
@@ -170,8 +148,10 @@ export class FrameDispatch {
       post("results", { type: "METADATA_FAILED", frameNumber, reason: INJECTED });
     } else {
       const result = this.#hasPartials ? final : wholeResult();
-      post("results", { type: "METADATA", frameNumber, result, isFinal: true });
+      post("results", { type: "METADATA", frameNumber, result, physical, isFinal: true });
     }
+    const [mainSize] = frame.outputs.map(({ stream }) => stream).filter(isPicture)
+      .sort((a, b) => areaOf(b) - areaOf(a));
     for (const output of frame.outputs) {
       const { stream: { id: streamId }, acquireFence: releaseFence } = output;
       if (faultOf(frame, "buffer", streamId)) {
@@ -190,7 +170,10 @@ export class FrameDispatch {
         output,
         source,
         releaseSource: source.memory.hold(),
-        wholeResult,
+        wholeResult: () =>
+          physical.find((lens) => lens.physicalCameraId === output.stream.physicalCameraId)
+            ?.metadata ?? wholeResult(),
+        mainSize,
         cancelReason,
       };
       post(`stream${streamId}`, { type: "FILL", frameNumber, order });

@@ -2,15 +2,27 @@
 
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
+import type { Chroma } from "../imaging/colour/calibration.ts";
 import { sampleZones } from "../imaging/picture_zones.ts";
 import {
   greenSplitOf,
   measureHistogram,
   measureZones,
   sharpnessMapOf,
+  type Zones,
 } from "../imaging/statistics.ts";
 import type { Exposure, Readout, Statistics } from "./frames.ts";
+import { colourShift, type Imager } from "./imagers.ts";
+import { lensFrameOf } from "./lens_frame.ts";
 import type { Rig } from "./rig.ts";
+
+/** The zones as the camera's own sensor would have seen their colours. */
+function lessShift(zones: Zones, [red, blue]: Chroma): Zones {
+  if (red === 0 && blue === 0) return zones;
+  const scaled = (levels: Float32Array, shift: number) =>
+    levels.map((level) => level / Math.exp(shift));
+  return { ...zones, red: scaled(zones.red, red), blue: scaled(zones.blue, blue) };
+}
 
 export class FrameStatistics implements AsyncDisposable {
   readonly #rig: Rig;
@@ -23,15 +35,20 @@ export class FrameStatistics implements AsyncDisposable {
   async summarise(
     settings: Metadata,
     { picture, report: { noise } }: Pick<Readout, "picture" | "report">,
+    { module, traits }: Pick<Imager, "module" | "traits"> = this.#rig,
   ): Promise<MetadataEntries> {
-    const { pool, module } = this.#rig;
+    const { pool } = this.#rig;
     if ("planes" in picture) return {};
     return {
       "android.sensor.greenSplit": greenSplitOf(pool.heap, picture),
       ...settings.get("android.statistics.histogramMode") &&
         { "android.statistics.histogram": await measureHistogram(pool, picture) },
       ...settings.get("android.statistics.hotPixelMapMode") &&
-        { "android.statistics.hotPixelMap": module.hotPixels },
+        {
+          "android.statistics.hotPixelMap": module.hotPixels.map((place, at) =>
+            place + traits.arrayOrigin[at & 1]
+          ),
+        },
       ...settings.get("android.statistics.sharpnessMapMode") &&
         {
           "android.statistics.sharpnessMap": sharpnessMapOf(
@@ -46,16 +63,34 @@ export class FrameStatistics implements AsyncDisposable {
     { frame, timestampNs }: Exposure,
     { picture, memory, report }: Readout,
   ): Promise<Statistics | undefined> {
-    const { pool, module, traits } = this.#rig;
-    const { frameNumber, mode: { binning, skewNs }, awb: { gains }, controls: { settings } } =
-      frame;
+    const { pool, traits, imagers: [own] } = this.#rig;
+    const { frameNumber, takes: [take], controls: { lens, weights } } = frame;
+    const {
+      imager: { module, traits: { activeArray }, physicalId },
+      mode,
+      controls: { settings },
+    } = take;
+    const { awb: { gains }, af: { dioptres } } = lensFrameOf(frame, take, own);
     const [widest] = traits.characteristics.require("android.lens.info.availableApertures");
-    const lostStops = 2 * Math.log2(settings.require("android.lens.aperture") / widest) +
-      settings.require("android.lens.filterDensity");
-    const facts = { ...report, frameNumber, binning, gains, lostStops, timestampNs, skewNs };
+    const facts = {
+      ...report,
+      // A lens that cannot go where AF sends it has still done all that it can.
+      focusDioptres: report.focusDioptres === dioptres ? frame.af.dioptres : report.focusDioptres,
+      frameNumber,
+      binning: mode.binning * (physicalId ? 1 : traits.activeArray.width / activeArray.width),
+      seenBy: { lens, weights },
+      gains,
+      lostStops: 2 * Math.log2(settings.require("android.lens.aperture") / widest) +
+        settings.require("android.lens.filterDensity"),
+      timestampNs,
+      skewNs: mode.skewNs,
+    };
+    const shift = colourShift(take.imager, own, frame.awb.grey);
     const zones = "planes" in picture
       ? Promise.resolve(sampleZones(pool.heap, picture))
-      : measureZones(pool, picture, module.shading, report.noise);
+      : measureZones(pool, picture, module.shading, report.noise).then((zones) =>
+        lessShift(zones, shift)
+      );
     const measuring = zones.then((zones) => ({ ...facts, zones }), () => undefined).finally(
       memory.hold(),
     );

@@ -1,16 +1,21 @@
 // A frame as it grows on its way through the pipeline.
 
+import type { CameraTraits } from "../hal/camera_traits.ts";
 import type { Fault } from "../hal/faults.ts";
 import type { Fence } from "../hal/fence.ts";
+import { classOf } from "../hal/formats.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { MetadataEntries, TagValue } from "../hal/metadata/tag_types.ts";
 import type { ExposureSplit } from "../imaging/algorithms/exposure_program.ts";
 import type { MainsHz, TimedZones } from "../imaging/algorithms/flicker.ts";
 import type { Chroma, WhiteBalance } from "../imaging/colour/calibration.ts";
+import type { Face } from "../imaging/faces/face.ts";
+import type { RawImage } from "../imaging/raw_image.ts";
 import type { LiveFrame, ReadoutMode, SensorReport } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
 import type { Controls } from "./controls.ts";
-import type { ConfiguredStream } from "./stream_rules.ts";
+import type { Imager } from "./imagers.ts";
 
 /** One buffer of a request. */
 export interface HeldBuffer {
@@ -25,6 +30,20 @@ export interface Output extends HeldBuffer {
   readonly releaseFenceMs: number;
 }
 
+/** In shares of the active array, whatever the zoom, the lens and the pixel mode. */
+export type SeenFace = Face & { readonly id: number };
+
+/** What one sensor does for a frame. */
+export interface Take {
+  readonly imager: Imager;
+  /** On its own array, and with its own lens's values. */
+  readonly controls: Controls;
+  readonly mode: ReadoutMode;
+  readonly outputs: readonly Output[];
+  /** Its coordinates' distance from the middle, across and down, over that of the request's. In shares. */
+  readonly stretch: readonly number[];
+}
+
 /** A request that has been accepted. */
 export interface Frame {
   readonly frameNumber: number;
@@ -34,7 +53,13 @@ export interface Frame {
   readonly input?: HeldBuffer;
   /** At high speed, the later frames of a batch share its first's decisions. */
   readonly followsInBatch: boolean;
+  /** The first fills the camera's own streams and feeds 3A. Each other is for one physical camera's. */
+  readonly takes: readonly Take[];
+  /** That of the first take. */
   readonly mode: ReadoutMode;
+  readonly activePhysicalId?: string;
+  /** The latest that were found before its exposure, if it asks for any. */
+  readonly faces?: readonly SeenFace[];
   /** The shortest duration that its streams allow. */
   readonly minDurationNs: number;
   readonly submittedNs: number;
@@ -107,14 +132,41 @@ export interface Exposure {
 export interface Readout extends Pick<LiveFrame, "picture" | "memory" | "report"> {
   /** More for the result. */
   readonly summary: MetadataEntries;
+  /** What RAW streams of its size get in place of `picture`: quad Bayer, or with shielded margins. */
+  readonly forRaw?: HeldRaw;
+  /** What the other streams are developed from in place of `picture`. */
+  readonly withBokeh?: HeldRaw;
+  /** Those of the frame's other takes. */
+  readonly others?: readonly Readout[];
+}
+
+export interface HeldRaw {
+  readonly picture: RawImage;
+  readonly memory: GraphicBuffer;
+}
+
+export function freeReadout(
+  { memory, forRaw, withBokeh, others = [] }: Omit<Readout, "summary">,
+): void {
+  for (const held of [memory, forRaw?.memory, withBokeh?.memory]) held?.[Symbol.dispose]();
+  others.forEach(freeReadout);
 }
 
 /** One frame's RAW in summary, with what the sensor was doing when it took it. */
 export interface Statistics extends SensorReport, TimedZones {
   readonly frameNumber: number;
+  /** Photosites of the binned array, each way, to a sample. */
   readonly binning: number;
+  /** The lens that it was seen through, and the weights that go with that. */
+  readonly seenBy: Pick<Controls, "lens" | "weights">;
   /** The white balance that the frame was given. The zones are from before it. */
   readonly gains: readonly number[];
   /** The light that the iris and the filter kept out. */
   readonly lostStops: number;
+}
+
+/** A quad Bayer sensor's RAW is left as it is for a request that wants nothing else. */
+export function givesQuadBayer({ outputs }: Frame, { isQuadBayer }: CameraTraits): boolean {
+  return isQuadBayer && outputs.length > 0 &&
+    outputs.every(({ stream }) => classOf(stream.format) === "raw");
 }

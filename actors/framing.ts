@@ -3,7 +3,7 @@
 import type { CameraTraits } from "../hal/camera_traits.ts";
 import { clamp, fitCropRegion, type Rect, rectOf, type Size, streamCrop } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import { ROTATIONS, type Stream } from "../hal/streams.ts";
+import { ROTATIONS, type StreamRotation } from "../hal/streams.ts";
 import type { View } from "../imaging/isp_settings.ts";
 
 /** What one frame's streams have in common. */
@@ -71,7 +71,10 @@ export function onPicture({ crop, clockwiseTurns }: Framing, array: Size, pictur
   return { crop: { x, y, width, height }, clockwiseTurns };
 }
 
-export function viewOf({ crop, clockwiseTurns }: Framing, stream: Required<Stream>): View {
+export function viewOf(
+  { crop, clockwiseTurns }: Framing,
+  stream: Size & { rotation: StreamRotation },
+): View {
   const region = clockwiseTurns & 1 ? streamCrop(crop, onItsSide(crop)) : crop;
   const quarterTurns =
     ((ROTATIONS.indexOf(stream.rotation) - clockwiseTurns) & 3) as View["quarterTurns"];
@@ -97,4 +100,37 @@ export function sourceOf(
   let [across, down] = [(x + 0.5) / size.width, (y + 0.5) / size.height];
   for (let turn = 0; turn < quarterTurns; turn++) [across, down] = [1 - down, across];
   return [crop.x + across * crop.width, crop.y + down * crop.height];
+}
+
+export const UNIT_SQUARE: Rect = { x: 0, y: 0, width: 1, height: 1 };
+
+/** A rectangle on an array, in shares of its sides. */
+export function sharesOf<Shape extends Rect>(rect: Shape, { width, height }: Size): Shape {
+  return {
+    ...rect,
+    x: rect.x / width,
+    y: rect.y / height,
+    width: rect.width / width,
+    height: rect.height / height,
+  };
+}
+
+/** A rectangle in shares, moved out from the middle by these factors, and put on an array. */
+export function stretchedOnto(shares: Rect, [across, down]: readonly number[], array: Size): Rect {
+  return {
+    x: (0.5 + (shares.x - 0.5) * across) * array.width,
+    y: (0.5 + (shares.y - 0.5) * down) * array.height,
+    width: shares.width * across * array.width,
+    height: shares.height * down * array.height,
+  };
+}
+
+/** The part of the array that a request shows, in shares. Under a zoom below 1 it is more than all. */
+export function viewSharesOf(settings: Metadata, array: Size): Rect {
+  const region = rectOf(settings.require("android.scaler.cropRegion"));
+  return sharesOf(unzoomed(region, array, zoomOf(settings)), array);
+}
+
+export function wholeRectValues({ x, y, width, height }: Rect): number[] {
+  return [x, y, width, height].map(Math.round);
 }

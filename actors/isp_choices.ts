@@ -3,15 +3,16 @@
 import { distortionOf } from "../hal/camera_traits.ts";
 import { areaOf, sameSize, type Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { StreamUseCase } from "../hal/streams.ts";
 import { matrixWithEffect } from "../imaging/colour/effects.ts";
 import { IDENTITY } from "../imaging/colour/matrix.ts";
 import type { Enhancement, IspSettings, Quality } from "../imaging/isp_settings.ts";
-import { flatShading, type ShadingMap } from "../imaging/shading.ts";
 import type { NoiseModel } from "../imaging/raw_image.ts";
+import { flatShading, type ShadingMap } from "../imaging/shading.ts";
 import { binnedSites } from "../sensors/readout_modes.ts";
 import type { ReadoutMode } from "../sensors/sensor.ts";
 import type { PlannedFrame } from "./frames.ts";
-import type { Rig } from "./rig.ts";
+import type { Imager } from "./imagers.ts";
 
 const MAX_RECORDING_AREA = 1920 * 1088;
 const NO_NOISE: NoiseModel = { shot: 0, read: 0 };
@@ -25,24 +26,31 @@ export const NO_ENHANCEMENT: Enhancement = {
 };
 
 export class IspChoices {
-  readonly #rig: Rig;
+  readonly #imager: Imager;
   readonly #noShading: ShadingMap;
   readonly #hotPixels: ReadonlyMap<ReadoutMode, readonly number[]>;
 
-  constructor(rig: Rig) {
-    const { shading, modes, hotPixels } = rig.module;
-    this.#rig = rig;
+  constructor(imager: Imager) {
+    const { shading, modes, hotPixels } = imager.module;
+    this.#imager = imager;
     this.#noShading = flatShading(shading.columns, shading.rows);
     this.#hotPixels = new Map(modes.map((mode) => [mode, binnedSites(hotPixels, mode)]));
   }
 
   shadingOf(settings: Metadata): ShadingMap {
-    return qualityOf(settings, "android.shading.mode") ? this.#rig.module.shading : this.#noShading;
+    return qualityOf(settings, "android.shading.mode")
+      ? this.#imager.module.shading
+      : this.#noShading;
   }
 
-  forCapture(frame: PlannedFrame, stream: Size, noise = NO_NOISE): IspSettings {
-    const { controls: { settings, curves }, mode, ae, awb } = frame;
-    const { module, traits } = this.#rig;
+  forCapture(
+    frame: PlannedFrame,
+    stream: Size & { useCase: StreamUseCase },
+    noise = NO_NOISE,
+  ): IspSettings {
+    const { controls: { curves }, mode, ae, awb } = frame;
+    const settings = tunedFor(stream, frame.controls.settings);
+    const { module, traits } = this.#imager;
     const correcting = <Flaw>(key: Correction, flaw?: Flaw) => {
       const quality = qualityOf(settings, key);
       return quality && flaw ? { ...flaw, quality } : undefined;
@@ -82,7 +90,7 @@ export class IspChoices {
   /** ZERO_SHUTTER_LAG finishes the streams that are shown, and leaves the large ones for reprocessing. */
   #enhancing(settings: Metadata, stream: Size): Pick<Enhancement, "noiseReduction" | "edge"> {
     const isLarge = areaOf(stream) > MAX_RECORDING_AREA ||
-      sameSize(stream, this.#rig.traits.activeArray);
+      sameSize(stream, this.#imager.traits.activeArray);
     const noiseReduction = settings.require("android.noiseReduction.mode");
     const edge = settings.require("android.edge.mode");
     return {
@@ -94,6 +102,22 @@ export class IspChoices {
       edge: edge !== "ZERO_SHUTTER_LAG" ? edge : isLarge ? "OFF" : "FAST",
     };
   }
+}
+
+const TUNED_KEYS = [
+  "android.demosaic.mode",
+  "android.edge.mode",
+  "android.noiseReduction.mode",
+] as const;
+
+/** A stream of stills may take its time, and one that is also a preview must not. */
+function tunedFor({ useCase }: { useCase: StreamUseCase }, settings: Metadata): Metadata {
+  if (useCase !== "STILL_CAPTURE" && useCase !== "PREVIEW_VIDEO_STILL") return settings;
+  const [from, to] = useCase === "STILL_CAPTURE"
+    ? ["FAST", "HIGH_QUALITY"]
+    : ["HIGH_QUALITY", "FAST"];
+  const changed = TUNED_KEYS.filter((key) => settings.get(key) === from);
+  return settings.with(Object.fromEntries(changed.map((key) => [key, to])));
 }
 
 type Correction =

@@ -2,10 +2,10 @@
 
 import type { Size } from "../hal/geometry.ts";
 import type { LiveOrder, LiveSensor } from "../sensors/sensor.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
 import { FrameStatistics } from "./frame_statistics.ts";
 import type { Exposure, PlannedFrame, Readout } from "./frames.ts";
 import type { Rig } from "./rig.ts";
-import type { ConfiguredStream } from "./stream_rules.ts";
 
 function orderFor(
   { controls: { settings }, ae, af, awb }: PlannedFrame,

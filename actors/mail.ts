@@ -1,11 +1,13 @@
 // Every message between one camera's actors. Those about a frame carry its number.
 
 import type { AnyActorRef } from "../deps/xstate.ts";
-import type { Fence } from "../hal/fence.ts";
+import type { PhysicalCameraMetadata } from "../hal/captures.ts";
 import type { HalError } from "../hal/errors.ts";
+import type { Fence } from "../hal/fence.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { Controls } from "./controls.ts";
-import type { Decisions, Frame, PlannedFrame, Statistics } from "./frames.ts";
+import type { Sight } from "./faces/face_finder.ts";
+import type { Decisions, Frame, PlannedFrame, SeenFace, Statistics } from "./frames.ts";
 import type { FillOrder } from "./stream_filler.ts";
 
 type About<Type extends string, Body = unknown> = { type: Type; frameNumber: number } & Body;
@@ -28,6 +30,7 @@ export type QueueMail =
   | About<"REQUEST", { frame: Frame }>
   | { type: "SENSOR_READY" }
   | About<"DECISION", { decision: Partial<Decisions> }>
+  | About<"FACES", { faces: readonly SeenFace[]; failure?: string }>
   | About<"BUFFER_RETURNED", { streamId: number; bufferId: number }>
   | Cancel;
 
@@ -35,19 +38,31 @@ export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
 
 export type ReprocessMail = About<"REPROCESS", { frame: Frame }> | Cancel;
 
+export type FaceMail = About<"LOOK", { sight: Sight }>;
+
 export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel;
 
 export type ResultsMail =
   | About<"EXPECT", Pick<Frame, "outputs" | "input">>
   | About<"SHUTTER", { timestamp: bigint }>
-  | About<"METADATA", { result: Metadata; isFinal: boolean }>
+  | About<
+    "METADATA",
+    { result: Metadata; physical?: readonly PhysicalCameraMetadata[]; isFinal: boolean }
+  >
   | About<"BUFFER_FILLED", { streamId: number; releaseFence: Fence | null }>
   | About<"BUFFER_FAILED", { streamId: number; reason: string; releaseFence: Fence | null }>
   | About<"METADATA_FAILED", { reason: string }>
   | About<"REQUEST_FAILED", { reason: string }>
-  | { type: "REPORT_IF_EMPTY" };
+  | { type: "REPORT_IF_EMPTY" }
+  /** Asks to hear once nothing is owed but buffers of these streams, and the inputs behind them. */
+  | { type: "REPORT_IF_ONLY"; streamIds: readonly number[] }
+  /** An offline session now owes it all. */
+  | { type: "FORGET" };
 
-export type DeviceMail = { type: "DRAINED" } | { type: "FATAL_ERROR"; error: HalError };
+export type DeviceMail = { type: "DRAINED" } | { type: "ONLY_KEPT_ARE_LEFT" } | {
+  type: "FATAL_ERROR";
+  error: HalError;
+};
 
 interface Mailboxes {
   device: DeviceMail;
@@ -56,6 +71,7 @@ interface Mailboxes {
   af: RoutineMail;
   awb: RoutineMail;
   sensor: SensorMail;
+  faces: FaceMail;
   reprocess: ReprocessMail;
   results: ResultsMail;
   [stream: `stream${number}`]: StreamMail;

@@ -8,6 +8,7 @@ import {
   type InspectionEvent,
   type Observer,
   setup,
+  waitFor,
 } from "../deps/xstate.ts";
 import { type Clock, NS_PER_MS } from "../hal/clock.ts";
 import type { CallbackErrorHandler } from "./client_calls.ts";
@@ -69,4 +70,10 @@ export class ActorTree implements Disposable {
   [Symbol.dispose](): void {
     this.#root.stop();
   }
+}
+
+/** Asks a device or an offline session to close, and resolves when it has ended. */
+export async function closeActor(actor: AnyActorRef): Promise<void> {
+  if (actor.getSnapshot().status === "active") actor.send({ type: "CLOSE" });
+  await waitFor(actor, ({ status }) => status === "done");
 }

@@ -8,7 +8,7 @@ import { simulatedProfiles } from "../sensors/phones/named_profiles.ts";
 import { builtInProfiles, type Profile } from "../sensors/profiles.ts";
 import type { CameraModule } from "../sensors/sensor.ts";
 import type { SceneOptions } from "../sensors/simulated/scene.ts";
-import { simulatedCamera } from "../sensors/simulated/simulated_sensor.ts";
+import { simulatedCamera } from "../sensors/simulated/simulated_camera.ts";
 import type { V4l2Options } from "../sensors/v4l2/discovery.ts";
 import { WIRE_FORMATS } from "../sensors/v4l2/wire_formats.ts";
 import { type CallbackErrorHandler, logCallbackError } from "./client_calls.ts";
@@ -36,7 +36,7 @@ export interface ProviderOptions {
   readonly sensorTimeoutMs?: number;
   /** @internal */
   readonly standIn?: V4l2Options["standIn"];
-  /** A phone to be: the path of its `dumpsys media.camera`, bug report or JSON; or `monochrome`. */
+  /** A phone to be: the path of its `dumpsys media.camera`, bug report or JSON; or a built-in one's name. */
   readonly profile?: string;
   /** Hears once of what `profile` advertises and camhal cannot simulate. Default: it is logged. */
   readonly onNotice?: (notice: string) => void;

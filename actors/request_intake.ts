@@ -1,30 +1,33 @@
 // The device's front desk: it checks requests, and changes nothing unless all of a call is sound.
 
 import { type BufferCache, type CaptureRequest, inputOf } from "../hal/captures.ts";
-import { illegalArgument, inContext, quote } from "../hal/errors.ts";
+import type { DeviceState } from "../hal/device_state.ts";
+import { illegalArgument, inContext, quote, refuseUnless } from "../hal/errors.ts";
 import type { Fault, Quirks } from "../hal/faults.ts";
 import { decodeMetadata } from "../hal/metadata/block.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 import { MetadataQueue } from "../hal/metadata_queue.ts";
-import { encodingOf, JFIF } from "../imaging/colour/yuv_encoding.ts";
-import { modeFor } from "../sensors/readout_modes.ts";
-import type { ReadoutMode } from "../sensors/sensor.ts";
+import { physicalKeysOf } from "../hal/physical_ids.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
 import type { BufferLedger } from "./buffer_ledger.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
 import type { ControlReader, Controls } from "./controls.ts";
 import { buffersOf, type Frame, type HeldBuffer } from "./frames.ts";
+import { checkCapturable, checkDistinct, checkInput, checkOutputs } from "./request_buffers.ts";
 import type { Rig } from "./rig.ts";
-import type { ConfiguredStream } from "./stream_rules.ts";
+import { type LensSettings, TakePlanner } from "./take_planner.ts";
 
 /** What holds outside the camera when a request is made. */
 export interface Surroundings {
   readonly scene: Scene;
   readonly quirks: Quirks;
+  readonly deviceStates: readonly DeviceState[];
 }
 
 interface Checked {
   readonly frameNumber: number;
   readonly settings: Metadata;
+  readonly lensSettings: LensSettings;
   readonly controls: Controls;
   readonly outputs: readonly HeldBuffer[];
   readonly input?: HeldBuffer;
@@ -33,26 +36,23 @@ interface Checked {
 /** These strike the sensor, so a reprocess request leaves them for the next capture. */
 const SENSOR_FAULTS: readonly Fault["kind"][] = ["stall", "device", "disconnect"];
 
-export function readoutModeOf({ module }: Rig, streams: readonly ConfiguredStream[]): ReadoutMode {
-  const pictures = streams.map(({ offer }) => offer).filter(({ isDepth }) => !isDepth);
-  return modeFor(module.modes, pictures, streams[0].highSpeed.length > 0);
-}
-
 const MAX_FRAME_NUMBER = 2 ** 32 - 1;
 
 export class RequestIntake {
   readonly #rig: Rig;
   readonly #reader: ControlReader;
   readonly #ledger: BufferLedger;
+  readonly #planner: TakePlanner;
   #settingsQueue: MetadataQueue | undefined;
   #faults: Fault[] = [];
-  #lastSettings: Metadata | undefined;
+  #last: Pick<Checked, "settings" | "lensSettings"> | undefined;
   #lastFrameNumber = -1;
 
   constructor(rig: Rig, reader: ControlReader, ledger: BufferLedger) {
     this.#rig = rig;
     this.#reader = reader;
     this.#ledger = ledger;
+    this.#planner = new TakePlanner(rig);
   }
 
   get settingsQueue(): MetadataQueue {
@@ -61,8 +61,9 @@ export class RequestIntake {
 
   /** After a new configuration a request must bring its own settings, and faults go with their streams. */
   startOver(streams: readonly ConfiguredStream[]): void {
-    this.#lastSettings = undefined;
-    this.#reader.setHighSpeed(streams[0].highSpeed.map(({ fps }) => fps));
+    this.#last = undefined;
+    this.#reader.startSession(streams);
+    this.#planner.startSession(streams);
     this.#faults = this.#faults.filter(({ stream }) =>
       stream === undefined || streams.some(({ id }) => id === stream)
     );
@@ -75,11 +76,12 @@ export class RequestIntake {
   accept(
     requests: readonly CaptureRequest[],
     evicted: readonly BufferCache[],
-    { scene, quirks }: Surroundings,
+    { scene, quirks, deviceStates }: Surroundings,
   ): Frame[] {
     const batch = this.#checkAll(requests, evicted);
     this.#lastFrameNumber = batch.at(-1)!.frameNumber;
-    this.#lastSettings = batch.at(-1)!.settings;
+    const { settings, lensSettings } = batch.at(-1)!;
+    this.#last = { settings, lensSettings };
     for (const entry of evicted) this.#ledger.evict(entry);
     let leader = 0;
     return batch.map((checked, index) => {
@@ -92,21 +94,19 @@ export class RequestIntake {
       }
       for (const buffer of buffersOf(checked)) this.#ledger.take(buffer);
       for (const { buffer, stream } of outputs) buffer.dataSpace = stream.dataSpace;
+      const lent = outputs.map((held) => ({ ...held, releaseFenceMs: quirks.releaseFenceMs ?? 0 }));
+      const plan = input
+        ? { controls, takes: [], mode: this.#rig.module.modes[0], minDurationNs: 0 }
+        : this.#planner.plan(controls, lent, checked.lensSettings, deviceStates);
       return {
+        ...plan,
+        ...batchSize && { minDurationNs: 0 },
         frameNumber,
-        controls,
-        outputs: outputs.map((buffer) => ({
-          ...buffer,
-          releaseFenceMs: quirks.releaseFenceMs ?? 0,
-        })),
+        outputs: lent,
         input,
         followsInBatch: index > leader,
         scene,
         faults: this.#takeFaults(checked),
-        mode: readoutModeOf(this.#rig, streams),
-        minDurationNs: batchSize
-          ? 0
-          : Math.max(...streams.map(({ offer }) => offer.minFrameDurationNs)),
         submittedNs: this.#rig.clock.now(),
       };
     });
@@ -131,11 +131,13 @@ export class RequestIntake {
     );
     const batch: Checked[] = [];
     for (const [index, request] of requests.entries()) {
-      const settings = given[index]?.size
-        ? given[index]
-        : batch.at(-1)?.settings ?? this.#lastSettings;
+      const repeated = given[index]?.size ? undefined : batch.at(-1) ?? this.#last;
+      const settings = given[index]?.size ? given[index] : repeated?.settings;
       batch.push(
-        inContext(about(request), () => this.#check(request ?? {}, settings, batch, evicted)),
+        inContext(
+          about(request),
+          () => this.#check(request ?? {}, { ...repeated, settings }, batch, evicted),
+        ),
       );
     }
     return batch;
@@ -143,7 +145,7 @@ export class RequestIntake {
 
   #check(
     request: CaptureRequest,
-    settings: Metadata | undefined,
+    { settings, lensSettings: repeated }: Partial<Pick<Checked, "settings" | "lensSettings">>,
     earlier: readonly Checked[],
     evicted: readonly BufferCache[],
   ): Checked {
@@ -167,62 +169,46 @@ export class RequestIntake {
     const input = inputBuffer && this.#ledger.check(inputBuffer, evicted);
     checkOutputs(outputs);
     checkDistinct([...earlier, { outputs, input }].flatMap(buffersOf));
-    if (input) this.#checkInput(input, outputs);
+    if (input) checkInput(input, outputs, this.#rig.traits);
     if (settings === undefined) {
       throw illegalArgument("the first request after configureStreams must have settings");
     }
     const controls = input ? this.#reader.readReprocess(settings) : this.#reader.read(settings);
-    return { frameNumber, settings, controls, outputs, input };
+    const streams = outputs.map(({ stream }) => stream);
+    if (!input) checkCapturable(streams, controls.settings, this.#rig.traits);
+    const own = this.#lensSettingsOf(request, streams);
+    const lensSettings = own.size === 0 && repeated || own;
+    return { frameNumber, settings, lensSettings, controls, outputs, input };
   }
 
-  #checkInput({ stream, buffer }: HeldBuffer, outputs: readonly HeldBuffer[]): void {
-    if (stream.streamType === "OUTPUT") {
-      throw illegalArgument(`stream ${stream.id} is not an input stream`);
-    }
-    if (encodingOf(buffer.dataSpace) !== JFIF) {
-      throw illegalArgument(
-        `its input is in data space ${buffer.dataSpace}; only V0_JFIF is reprocessed`,
+  /** Keys that cannot be set for one lens are passed over, as keys that a camera lacks are. */
+  #lensSettingsOf(
+    { physicalCameraSettings }: CaptureRequest,
+    streams: readonly ConfiguredStream[],
+  ): LensSettings {
+    const { api, traits } = this.#rig;
+    const given = api.hasLaterFeatures ? physicalCameraSettings ?? [] : [];
+    refuseUnless(Array.isArray(given), "physicalCameraSettings is a list");
+    const byId = new Map<string, Metadata>();
+    for (const entry of given) {
+      const { physicalCameraId: id, settings } = entry ?? {};
+      const name = `physical camera ${quote(id)}`;
+      refuseUnless(
+        Boolean(id) && streams.some(({ physicalCameraId }) => physicalCameraId === id),
+        `it has settings for ${name}, but no buffer from it`,
       );
+      refuseUnless(!byId.has(id), `it has two sets of settings for ${name}`);
+      refuseUnless(settings instanceof Metadata, `the settings of ${name} must be a Metadata`);
+      const own = settings.pick(physicalKeysOf(traits.characteristics));
+      inContext(name, () => this.#reader.check(own));
+      byId.set(id, own);
     }
-    const formats = this.#rig.traits.reprocessing.get(stream.format) ?? [];
-    for (const { stream: { id, format, offer } } of outputs) {
-      if (formats.includes(format) && !offer.isDepth) continue;
-      throw illegalArgument(
-        `${stream.format} is reprocessed into ${formats.join(" or ")}, and stream ${id} is ${
-          offer.isDepth ? "depth" : format
-        }`,
-      );
-    }
+    return byId;
   }
 
   #settingsOf({ settings, fmqSettingsSize }: CaptureRequest): Metadata | null | undefined {
     if (fmqSettingsSize) return decodeMetadata(this.settingsQueue.read(fmqSettingsSize));
     if (settings == null || settings instanceof Metadata) return settings;
     throw illegalArgument("settings must be a Metadata; wrap an object with new Metadata(...)");
-  }
-}
-
-function checkOutputs(outputs: readonly HeldBuffer[]): void {
-  for (const [index, { stream }] of outputs.entries()) {
-    if (stream.streamType === "INPUT") {
-      throw illegalArgument(`stream ${stream.id} is an input stream, and has no output`);
-    }
-    if (outputs.slice(0, index).some((other) => other.stream === stream)) {
-      throw illegalArgument(`it has two buffers for stream ${stream.id}`);
-    }
-  }
-}
-
-function checkDistinct(buffers: readonly HeldBuffer[]): void {
-  for (const [index, { stream, bufferId, buffer }] of buffers.entries()) {
-    const twin = buffers.slice(0, index).find((other) =>
-      other.buffer === buffer || (other.stream === stream && other.bufferId === bufferId)
-    );
-    if (twin?.stream === stream) {
-      throw illegalArgument(`buffer ${bufferId} of stream ${stream.id} is used twice`);
-    }
-    if (twin) {
-      throw illegalArgument(`streams ${twin.stream.id} and ${stream.id} have the same buffer`);
-    }
   }
 }

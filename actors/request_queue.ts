@@ -1,6 +1,8 @@
 // Holds accepted requests. When the sensor has room it has 3A decide on the oldest, and passes it on.
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
+import { wantsFaces } from "./faces/face_metadata.ts";
+import { type FaceMemory, NO_FACES, remembering, withFaces } from "./faces/face_priority.ts";
 import { failRequest } from "./frame_dispatch.ts";
 import {
   buffersOf,
@@ -17,11 +19,13 @@ interface Context {
   readonly waiting: readonly Frame[];
   /** For the oldest waiting frame, or else the last to be exposed. */
   readonly decisions: Partial<Decisions>;
+  readonly faces: FaceMemory;
   /** Buffers that are past the queue and not yet back with the client. */
   readonly held: readonly Pick<HeldBuffer, "stream" | "bufferId">[];
 }
 
-function requestFor({ frameNumber, controls, minDurationNs }: Frame, flashShare = 0): RoutineMail {
+function requestFor({ waiting: [oldest], faces }: Context, flashShare = 0): RoutineMail {
+  const { frameNumber, controls, minDurationNs } = withFaces(oldest, faces);
   return { type: "REQUEST", frameNumber, controls, minDurationNs, flashShare };
 }
 
@@ -33,6 +37,11 @@ function oldestIfItFits({ waiting: [oldest], held }: Context): Frame | undefined
       stream.maxBuffers
   );
   return fits ? oldest : undefined;
+}
+
+function failureOf({ waiting: [oldest], faces }: Context): string | undefined {
+  if (oldest === undefined) return undefined;
+  return faultOf(oldest, "request") ? INJECTED : wantsFaces(oldest) ? faces.failure : undefined;
 }
 
 const haveAllDecided = ({ decisions }: Context) => Object.keys(decisions).length === 3;
@@ -53,32 +62,32 @@ export function requestQueueMachine(
       },
       "its batch is decided": ({ context }) =>
         Boolean(oldestIfItFits(context)?.followsInBatch) && haveAllDecided(context),
-      "a fault fails the request": ({ context: { waiting: [oldest] } }) =>
-        Boolean(oldest && faultOf(oldest, "request")),
+      "the request must fail": ({ context }) => failureOf(context) !== undefined,
       "it is for the oldest": ({ context, event }) =>
         event.type === "DECISION" && event.frameNumber === context.waiting[0].frameNumber,
       "all have decided": ({ context }) => haveAllDecided(context),
     },
     actions: {
       "pass on oldest": enqueueActions((args) => {
-        const { waiting: [frame, ...waiting], decisions, held } = args.context;
+        const { waiting: [frame, ...waiting], decisions, held, faces } = args.context;
         const { frameNumber } = frame;
         const post = postFrom(args, cameraId);
         const buffers = buffersOf(frame).map(({ stream, bufferId }) => ({ stream, bufferId }));
         args.enqueue.assign({ waiting, held: [...held, ...buffers] });
-        if (frame.input) post("reprocess", { type: "REPROCESS", frameNumber, frame });
-        else {post("sensor", {
-            type: "EXPOSE",
-            frameNumber,
-            frame: { ...frame, ...decisions as Decisions },
-          });}
+        if (frame.input) {
+          post("reprocess", { type: "REPROCESS", frameNumber, frame });
+        } else {
+          const planned = { ...withFaces(frame, faces), ...decisions as Decisions };
+          if (!wantsFaces(frame) && faces !== NO_FACES) args.enqueue.assign({ faces: NO_FACES });
+          post("sensor", { type: "EXPOSE", frameNumber, frame: planned });
+        }
         if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
       }),
       "fail oldest": enqueueActions((args) => {
         const [oldest, ...waiting] = args.context.waiting;
         // If it led a batch, the next frame must.
         args.enqueue.assign({ waiting, decisions: {} });
-        failRequest(postFrom(args, cameraId), oldest, INJECTED);
+        failRequest(postFrom(args, cameraId), oldest, failureOf(args.context)!);
         if (waiting.length > 0) args.enqueue(() => onAdmit(waiting[0].frameNumber));
       }),
       "fail all": enqueueActions((args) => {
@@ -93,7 +102,7 @@ export function requestQueueMachine(
     },
   }).createMachine({
     id: "queue",
-    context: { waiting: [], decisions: {}, held: [] },
+    context: { waiting: [], decisions: {}, held: [], faces: NO_FACES },
     initial: "sensorReady",
     on: {
       REQUEST: {
@@ -110,13 +119,18 @@ export function requestQueueMachine(
             ),
         }),
       },
+      FACES: {
+        actions: assign({
+          faces: ({ context, event }) => remembering(context.faces, event.faces, event.failure),
+        }),
+      },
       CANCEL: { actions: "fail all" },
     },
     states: {
       sensorBusy: { always: toReprocessing, on: { SENSOR_READY: "sensorReady" } },
       sensorReady: {
         always: [
-          { guard: "a fault fails the request", actions: "fail oldest" },
+          { guard: "the request must fail", actions: "fail oldest" },
           toReprocessing,
           { guard: "its batch is decided", target: "sensorBusy", actions: "pass on oldest" },
           { guard: "a request can go", target: "deciding" },
@@ -126,8 +140,8 @@ export function requestQueueMachine(
         entry: enqueueActions((args) => {
           const post = postFrom(args, cameraId);
           args.enqueue.assign({ decisions: {} });
-          post("ae", requestFor(args.context.waiting[0]));
-          post("af", requestFor(args.context.waiting[0]));
+          post("ae", requestFor(args.context));
+          post("af", requestFor(args.context));
         }),
         on: {
           // The answers that 3A still owes will come, and are of no use.
@@ -141,7 +155,7 @@ export function requestQueueMachine(
               if (decision.ae === undefined) return;
               postFrom(args, cameraId)(
                 "awb",
-                requestFor(context.waiting[0], decision.ae.flashShare),
+                requestFor(context, decision.ae.flashShare),
               );
             }),
           },

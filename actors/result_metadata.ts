@@ -1,14 +1,18 @@
 // A frame's two partial results. They hold what the frame was really given, and share no key.
 
-import type { Rect } from "../hal/geometry.ts";
+import { type Rect, rectOf } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
 import { CALIBRATION_KEYS } from "../hal/pipeline.ts";
 import { neutralOf } from "../imaging/colour/calibration.ts";
 import { coloursOfSites } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
-import type { PlannedFrame, Readout } from "./frames.ts";
+import { faceEntries } from "./faces/face_metadata.ts";
+import { givesQuadBayer, type PlannedFrame, type Readout } from "./frames.ts";
+import { sharesOf, stretchedOnto, wholeRectValues } from "./framing.ts";
+import type { Imager } from "./imagers.ts";
 import type { Rig } from "./rig.ts";
+import { REGION_KEYS } from "./settings_rules.ts";
 
 const EARLY_KEYS: readonly TagName[] = [
   "android.control.aeState",
@@ -29,7 +33,10 @@ const WITHOUT_EARLY: MetadataEntries = Object.fromEntries(
 );
 
 /** Where 3A stands for this frame. It is known before the exposure starts. */
-export function earlyResult({ traits }: Rig, { controls, ae, af, awb }: PlannedFrame): Metadata {
+export function earlyResult(
+  { traits }: Pick<Imager, "traits">,
+  { controls, ae, af, awb }: PlannedFrame,
+): Metadata {
   return controls.settings.pick(EARLY_KEYS).with({
     "android.control.aeState": ae.state,
     "android.control.afState": af.state,
@@ -37,8 +44,9 @@ export function earlyResult({ traits }: Rig, { controls, ae, af, awb }: PlannedF
   }).pick(traits.resultKeys);
 }
 
+/** It has every key, also those that the camera does not report. */
 export function finalResult(
-  { traits, calibration }: Rig,
+  { traits, calibration }: Imager,
   frame: PlannedFrame,
   outcome: { timestamp: bigint; readout: Readout; region: Rect; shading: ShadingMap },
 ): Metadata {
@@ -68,12 +76,7 @@ export function finalResult(
       ? "MOVING"
       : "STATIONARY",
     "android.request.pipelineDepth": traits.pipelineDepth,
-    "android.scaler.cropRegion": [
-      Math.round(region.x),
-      Math.round(region.y),
-      region.width,
-      region.height,
-    ],
+    "android.scaler.cropRegion": wholeRectValues(region),
     "android.sensor.dynamicBlackLevel": traits.blackLevels,
     "android.sensor.dynamicWhiteLevel": traits.whiteLevel,
     "android.sensor.exposureTime": report.exposureNs,
@@ -81,6 +84,7 @@ export function finalResult(
     "android.sensor.neutralColorPoint": neutralOf(awb.grey),
     "android.sensor.noiseProfile": noise &&
       coloursOfSites(traits.bayerOrder).flatMap(() => [noise.shot, noise.read]),
+    "android.sensor.rawBinningFactorUsed": givesQuadBayer(frame, traits),
     "android.sensor.rollingShutterSkew": frame.mode.skewNs,
     "android.sensor.sensitivity": report.sensitivity,
     "android.sensor.timestamp": timestamp,
@@ -94,6 +98,32 @@ export function finalResult(
       "camhal.stats.colorTemperature": Math.round(1e6 / calibration.locate(...awb.grey).mired),
     },
     ...summary,
+  });
+}
+
+const LOGICAL_KEYS: readonly TagName[] = [...REGION_KEYS, "android.control.zoomRatio"];
+
+/** The camera's own final result, from that of the frame's first take. */
+export function logicalResult({ traits }: Rig, frame: PlannedFrame, lead: Metadata): Metadata {
+  const { controls, takes: [take], activePhysicalId } = frame;
+  const { settings, array } = controls;
+  let result = lead;
+  if (take.controls.settings !== settings) {
+    const [region, asked] = [lead, take.controls.settings].map((one) =>
+      one.require("android.scaler.cropRegion")
+    );
+    const shrink = take.stretch.map((factor) => 1 / factor);
+    const steadied = stretchedOnto(sharesOf(rectOf(region), take.controls.array), shrink, array);
+    result = lead.with(settings.pick(LOGICAL_KEYS)).with({
+      "android.scaler.cropRegion": String(region) === String(asked)
+        ? settings.get("android.scaler.cropRegion")
+        : wholeRectValues(steadied),
+    });
+  }
+  const maxFaces = traits.characteristics.get("android.statistics.info.maxFaceCount") ?? 0;
+  return result.with({
+    ...faceEntries(frame, maxFaces),
+    "android.logicalMultiCamera.activePhysicalId": activePhysicalId,
   }).pick(traits.resultKeys);
 }
 
@@ -118,5 +148,7 @@ function oisSamples(
 
 /** A reprocess request's settings are already a result, and only need splitting. */
 export function reprocessResults(settings: Metadata): [early: Metadata, final: Metadata] {
-  return [settings.pick(EARLY_KEYS), settings.with(WITHOUT_EARLY)];
+  const key = "android.sensor.rawBinningFactorUsed";
+  const remosaiced = settings.has(key) ? { [key]: false } : {};
+  return [settings.pick(EARLY_KEYS), settings.with(WITHOUT_EARLY).with(remosaiced)];
 }

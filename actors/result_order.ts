@@ -1,10 +1,10 @@
 // The only actor that speaks to the client. It keeps each stream's buffers in request order, sends the
 // error messages that go with a failure, and knows when no request is left in flight.
 
-import { type AnyStateMachine, enqueueActions, setup } from "../deps/xstate.ts";
+import { type AnyStateMachine, assign, enqueueActions, setup } from "../deps/xstate.ts";
 import type { CameraDeviceCallback, ErrorCode, StreamBuffer } from "../hal/captures.ts";
 import type { Fence } from "../hal/fence.ts";
-import { postFrom, type ResultsMail } from "./mail.ts";
+import { type Post, postFrom, type ResultsMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 
 interface OwedBuffer {
@@ -18,14 +18,19 @@ interface OwedBuffer {
 }
 
 /** What the client is still owed, oldest first. */
-interface Ledger {
+export interface Owed {
   readonly metadata: readonly number[];
   readonly buffers: readonly OwedBuffer[];
 }
 
-type FrameMail = Exclude<ResultsMail, { type: "REPORT_IF_EMPTY" }>;
+interface Context extends Owed {
+  /** The streams that are to go offline, until the device has heard that only they are left. */
+  readonly kept?: readonly number[];
+}
 
-function record({ metadata, buffers }: Ledger, mail: FrameMail): Ledger {
+type FrameMail = Extract<ResultsMail, { frameNumber: number }>;
+
+function record({ metadata, buffers }: Owed, mail: FrameMail): Owed {
   const { frameNumber } = mail;
   const others = metadata.filter((owed) => owed !== frameNumber);
   const settle = (outcomeOf: (buffer: OwedBuffer) => OwedBuffer["outcome"]) =>
@@ -102,6 +107,12 @@ function handedBack({ streamId, bufferId, outcome }: OwedBuffer): StreamBuffer {
   };
 }
 
+function tellQueue(post: Post, gone: readonly OwedBuffer[]): void {
+  for (const { frameNumber, streamId, bufferId } of gone) {
+    post("queue", { type: "BUFFER_RETURNED", frameNumber, streamId, bufferId });
+  }
+}
+
 const ERROR_CODES: Partial<Record<FrameMail["type"], ErrorCode>> = {
   REQUEST_FAILED: "ERROR_REQUEST",
   METADATA_FAILED: "ERROR_RESULT",
@@ -116,9 +127,11 @@ const NOTHING = {
   inputBuffer: null,
 };
 
+/** `handedOver` is what an offline session starts with. It has no queue to tell. */
 export function resultOrderMachine(
   { cameraId, traits }: Rig,
   client: CameraDeviceCallback,
+  handedOver?: Owed,
 ): AnyStateMachine {
   const finalPartial = traits.characteristics.require("android.request.partialResultCount");
 
@@ -128,7 +141,9 @@ export function resultOrderMachine(
       client.notify({ type: "SHUTTER", frameNumber, timestamp: mail.timestamp });
     } else if (mail.type === "METADATA") {
       const partialResult = mail.isFinal ? finalPartial : 1;
-      client.processCaptureResult({ ...NOTHING, frameNumber, result: mail.result, partialResult });
+      const { result, physical } = mail;
+      const lenses = physical?.length ? { physicalCameraMetadata: physical } : {};
+      client.processCaptureResult({ ...NOTHING, frameNumber, result, partialResult, ...lenses });
     } else if ("reason" in mail) {
       const errorStreamId = "streamId" in mail ? mail.streamId : -1;
       client.notify({
@@ -147,9 +162,12 @@ export function resultOrderMachine(
   }
 
   return setup({
-    types: { context: {} as Ledger, events: {} as ResultsMail },
+    types: { context: {} as Context, events: {} as ResultsMail },
     guards: {
       "nothing is owed": ({ context }) => context.metadata.length + context.buffers.length === 0,
+      "only kept streams are owed": ({ context: { metadata, buffers, kept } }) =>
+        kept !== undefined && metadata.length === 0 &&
+        buffers.every(({ streamId, isInput }) => isInput || kept.includes(streamId)),
     },
     actions: {
       "record and deliver": enqueueActions((args) => {
@@ -161,14 +179,18 @@ export function resultOrderMachine(
           buffers: buffers.filter((owed) => !returned.includes(owed)),
         });
         args.enqueue(() => announce(mail, returned));
-        for (const { frameNumber, streamId, bufferId } of returned) {
-          postFrom(args, cameraId)("queue", {
-            type: "BUFFER_RETURNED",
-            frameNumber,
-            streamId,
-            bufferId,
-          });
-        }
+        if (!handedOver) tellQueue(postFrom(args, cameraId), returned);
+      }),
+      "forget": enqueueActions((args) => {
+        tellQueue(postFrom(args, cameraId), args.context.buffers);
+        args.enqueue.assign({ buffers: [] });
+      }),
+      "await kept streams": assign(({ event }) =>
+        "streamIds" in event ? { kept: event.streamIds } : {}
+      ),
+      "report kept streams": enqueueActions((args) => {
+        args.enqueue.assign({ kept: undefined });
+        postFrom(args, cameraId)("device", { type: "ONLY_KEPT_ARE_LEFT" });
       }),
       "report drained": enqueueActions((args) =>
         postFrom(args, cameraId)("device", { type: "DRAINED" })
@@ -176,18 +198,25 @@ export function resultOrderMachine(
     },
   }).createMachine({
     id: "results",
-    context: { metadata: [], buffers: [] },
-    initial: "empty",
+    context: handedOver ?? { metadata: [], buffers: [] },
+    initial: handedOver ? "inFlight" : "empty",
+    always: { guard: "only kept streams are owed", actions: "report kept streams" },
     states: {
       empty: {
         on: {
           EXPECT: { target: "inFlight", actions: "record and deliver" },
           REPORT_IF_EMPTY: { actions: "report drained" },
+          REPORT_IF_ONLY: { actions: "await kept streams" },
         },
       },
       inFlight: {
         always: { guard: "nothing is owed", target: "empty", actions: "report drained" },
-        on: { REPORT_IF_EMPTY: {}, "*": { actions: "record and deliver" } },
+        on: {
+          REPORT_IF_EMPTY: {},
+          REPORT_IF_ONLY: { actions: "await kept streams" },
+          FORGET: { actions: "forget" },
+          "*": { actions: "record and deliver" },
+        },
       },
     },
   });

@@ -11,7 +11,13 @@ import {
   FrameDispatch,
   injectedFatalError,
 } from "./frame_dispatch.ts";
-import { type Exposure, feedsThreeA, type PlannedFrame, type Statistics } from "./frames.ts";
+import {
+  type Exposure,
+  feedsThreeA,
+  freeReadout,
+  type PlannedFrame,
+  type Statistics,
+} from "./frames.ts";
 import { postFrom, type SensorMail } from "./mail.ts";
 import type { Rig } from "./rig.ts";
 import type { SensorDriver } from "./sensor_driver.ts";
@@ -59,6 +65,8 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
     types: { context: {} as Context, events: {} as Event },
     guards: {
       "a frame is waiting": ({ context }) => context.next !== undefined,
+      "a past frame will do": ({ context: { next } }) =>
+        Boolean(next && driver.recent.hasOneFor(next)),
       "the waiting frame is fatal": ({ context: { next } }) =>
         Boolean(next && injectedFatalError(next)),
       "the loss is fatal": ({ context, event }) => fatalErrorOf(context, event) !== undefined,
@@ -78,14 +86,24 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
         enqueue.assign({ next: undefined, cancelReason: undefined, exposure, unreported });
         dispatch.started(postFrom(args, cameraId), exposure);
       }),
+      "hand out past RAW": enqueueActions((args) => {
+        const post = postFrom(args, cameraId);
+        args.enqueue.assign({ next: undefined });
+        driver.recent.spend(args.context.next!, (exposure, readout) => {
+          dispatch.started(post, exposure);
+          dispatch.readOut(post, exposure, readout);
+        });
+      }),
       "hand out RAW": enqueueActions((args) => {
         const { context: { exposure, cancelReason }, event, enqueue, self } = args;
         if (event.type !== "READ_OUT") return;
         const { frameNumber, readout } = event;
         enqueue.assign({ exposure: undefined, lossesInARow: 0 });
         dispatch.readOut(postFrom(args, cameraId), exposure!, readout, cancelReason);
+        driver.recent.note(exposure!, readout);
         enqueue(() => {
-          using _memory = readout.memory;
+          using done = new DisposableStack();
+          done.defer(() => freeReadout(readout));
           if (!feedsThreeA(exposure!.frame)) return;
           clock.takes(STATISTICS_NS, driver.statistics.measure(exposure!, readout)).then(
             (statistics) => {
@@ -153,6 +171,7 @@ export function sensorMachine(rig: Rig, driver: SensorDriver): AnyStateMachine {
       idle: {
         always: [
           { guard: "the waiting frame is fatal", target: "dead", actions: "fail device" },
+          { guard: "a past frame will do", actions: "hand out past RAW" },
           { guard: "a frame is waiting", target: "exposing" },
         ],
       },

@@ -1,83 +1,80 @@
-// The sensor actor's hands: it allocates RAW, runs the sensor, and knows when that has stopped.
+// The sensor actor's hands: it runs the device's sensors one at a time, and knows when they have stopped.
 
-import { allocateRaw } from "../imaging/heap_image.ts";
+import { lensesOf } from "../hal/lens_choice.ts";
 import { warmUp } from "../imaging/warm_up.ts";
-import type { Sensor, SensorControls } from "../sensors/sensor.ts";
+import type { RenderedCamera, Sensor } from "../sensors/sensor.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
+import { keepsDefaultLens } from "./controls.ts";
 import { FrameStatistics } from "./frame_statistics.ts";
-import type { Exposure, Readout } from "./frames.ts";
-import { readoutModeOf } from "./request_intake.ts";
+import { type Exposure, freeReadout, type Readout } from "./frames.ts";
+import type { Imager } from "./imagers.ts";
+import { lensFrameOf } from "./lens_frame.ts";
+import { readoutModeOf } from "./readout_choice.ts";
+import { RecentFrames } from "./recent_frames.ts";
 import type { Rig } from "./rig.ts";
-import type { ConfiguredStream } from "./stream_rules.ts";
-
-function sensorControlsOf({ frame, timestampNs }: Exposure): SensorControls {
-  const { frameNumber, mode, outputs, controls: { settings }, ae, af } = frame;
-  const { exposureNs, sensitivity, frameDurationNs, flashPower } = ae;
-  const pattern = settings.require("android.sensor.testPatternMode");
-  return {
-    frameNumber,
-    mode,
-    timestampNs,
-    exposureNs,
-    sensitivity,
-    frameDurationNs,
-    flashPower,
-    focusDioptres: af.dioptres,
-    aperture: settings.require("android.lens.aperture"),
-    filterDensity: settings.require("android.lens.filterDensity"),
-    isStabilised: settings.get("android.lens.opticalStabilizationMode") === "ON",
-    testPattern: pattern === "OFF"
-      ? undefined
-      : { mode: pattern, data: settings.require("android.sensor.testPatternData") },
-    needsDepth: outputs.some(({ stream }) => stream.offer.isDepth),
-  };
-}
+import { readTake } from "./take_reader.ts";
 
 export class SensorDriver implements AsyncDisposable {
   readonly statistics: FrameStatistics;
+  readonly recent: RecentFrames;
   readonly #rig: Rig;
-  readonly #sensor: Sensor;
+  readonly #sensors: ReadonlyMap<Imager, Sensor>;
   #sensorIdle: Promise<unknown> = Promise.resolve();
 
-  constructor(rig: Rig, sensor: Sensor) {
+  constructor(rig: Rig, seed: number) {
+    const context = { pool: rig.pool, seed };
     this.#rig = rig;
-    this.#sensor = sensor;
+    this.#sensors = new Map(
+      rig.imagers.map((imager) => [imager, (imager.module as RenderedCamera).open(context)]),
+    );
     this.statistics = new FrameStatistics(rig);
+    this.recent = new RecentFrames(rig.clock);
   }
 
   prepare(outputs: readonly ConfiguredStream[], scene: Scene): Promise<void> {
-    const modes = new Set(outputs.map((stream) => readoutModeOf(this.#rig, [stream])));
-    const { clock, pool, module } = this.#rig;
+    const { clock, pool, module, traits } = this.#rig;
+    // Virtual time waits for a lens's first frame, so only real time needs them all ready.
+    const standingBy = clock.kind === "real" && !keepsDefaultLens(outputs)
+      ? lensesOf(traits).filter(({ isDefault }) => !isDefault).map(({ id }) => id)
+      : [];
+    this.recent.clear();
     return this.#inTurn(async () => {
       if (clock.kind === "real") await warmUp(pool, module.shading);
-      await this.#sensor.prepare([...modes], scene);
-    });
-  }
-
-  capture(exposure: Exposure): Promise<Readout> {
-    const { frame, frame: { mode } } = exposure;
-    const { traits: { bayerOrder, blackLevels, whiteLevel }, pool } = this.#rig;
-    return this.#inTurn(async () => {
-      const { memory, mosaic } = allocateRaw(pool.heap, mode);
-      const raw = { ...mosaic, bayerOrder, blackLevels, whiteLevel };
-      try {
-        const report = await this.#sensor.capture(sensorControlsOf(exposure), raw, frame.scene);
-        const summary = await this.statistics.summarise(frame.controls.settings, {
-          picture: raw,
-          report,
-        });
-        return { picture: raw, memory, report, summary };
-      } catch (error) {
-        memory[Symbol.dispose]();
-        throw error;
+      for (const [{ physicalId, pixelMode, module }, sensor] of this.#sensors) {
+        const served = outputs.filter(({ physicalCameraId: id, sensorPixelModesUsed: [first] }) =>
+          first === pixelMode &&
+          (id === physicalId || (id === "" && standingBy.includes(physicalId)))
+        );
+        const modes = new Set(served.map((stream) => readoutModeOf(module, [stream])));
+        await sensor.prepare([...modes], scene);
       }
     });
   }
 
+  capture({ frame, timestampNs }: Exposure): Promise<Readout> {
+    const { pool, imagers: [own] } = this.#rig;
+    return this.#inTurn(async () => {
+      using ifFailed = new DisposableStack();
+      const readouts: Readout[] = [];
+      for (const take of frame.takes) {
+        const { imager, controls } = take;
+        const exposure = { frame: lensFrameOf(frame, take, own), timestampNs };
+        const read = await readTake(pool, imager, this.#sensors.get(imager)!, exposure);
+        ifFailed.defer(() => freeReadout(read));
+        const summary = await this.statistics.summarise(controls.settings, read, imager);
+        readouts.push({ ...read, summary });
+      }
+      ifFailed.move();
+      return { ...readouts[0], others: readouts.slice(1) };
+    });
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
+    this.recent.clear();
     await this.#sensorIdle;
     await this.statistics[Symbol.asyncDispose]();
-    this.#sensor[Symbol.dispose]();
+    for (const sensor of this.#sensors.values()) sensor[Symbol.dispose]();
   }
 
   /** A cancelled exposure may still be rendering when the next call comes. */

@@ -2,12 +2,12 @@
 
 import type { AnyStateMachine } from "../deps/xstate.ts";
 import type { Scene } from "../sensors/simulated/scene.ts";
+import type { ConfiguredStream } from "./configured_stream.ts";
 import { LiveDriver } from "./live_driver.ts";
 import { liveSensorMachine } from "./live_sensor_actor.ts";
 import type { Rig } from "./rig.ts";
 import { sensorMachine } from "./sensor_actor.ts";
 import { SensorDriver } from "./sensor_driver.ts";
-import type { ConfiguredStream } from "./stream_rules.ts";
 
 export interface SensorUnit {
   readonly machine: AnyStateMachine;
@@ -24,6 +24,6 @@ export function openSensor(rig: Rig, seed: number): SensorUnit {
     const driver = new LiveDriver(rig, module.open({ pool }));
     return { driver, machine: liveSensorMachine(rig, driver, module.lookahead) };
   }
-  const driver = new SensorDriver(rig, module.open({ pool, seed }));
+  const driver = new SensorDriver(rig, seed);
   return { driver, machine: sensorMachine(rig, driver) };
 }

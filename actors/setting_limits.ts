@@ -1,25 +1,41 @@
 // Brings a request's quantities into the camera's ranges. The result reports them, so it is never hidden.
 
-import type { CameraTraits, Range } from "../hal/camera_traits.ts";
+import { type CameraTraits, type Range, rowsOf } from "../hal/camera_traits.ts";
 import { clamp } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
 import { ratioOf } from "../hal/metadata/values.ts";
 import { MAX_MATRIX_TERM } from "../imaging/isp.ts";
+import { extendedSceneModesOf } from "./settings_rules.ts";
 
 const GAIN_RANGE: Range = [0, 16];
 const GAMMA_RANGE: Range = [0.2, 10];
 
+export function nearestOf(offered: readonly number[], wanted: number): number {
+  return offered.toSorted((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0];
+}
+
+/** An extended scene mode may have a narrower range of its own. */
+function zoomRangeOf(settings: Metadata, traits: CameraTraits): Range {
+  const { characteristics, minZoomRatio, maxZoomRatio } = traits;
+  const modes = extendedSceneModesOf(characteristics).filter((mode) => mode !== "DISABLED");
+  const ranges = characteristics.get("android.control.availableExtendedSceneModeZoomRatioRanges");
+  const at = modes.indexOf(
+    settings.require("android.control.extendedSceneMode") as "BOKEH_CONTINUOUS",
+  );
+  const [min, max] = (rowsOf(ranges ?? [], 2)[at] ?? [0, Infinity])
+    .map((zoom) => clamp(zoom, minZoomRatio, maxZoomRatio));
+  return [min, max];
+}
+
 export function withinRanges(settings: Metadata, traits: CameraTraits): MetadataEntries {
   const { characteristics } = traits;
-  const nearestOf = (offered: readonly number[], wanted: number) =>
-    offered.toSorted((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0];
   const ranges = {
     "android.control.aeExposureCompensation": characteristics.require(
       "android.control.aeCompensationRange",
     ),
     "android.control.postRawSensitivityBoost": traits.boostRange,
-    "android.control.zoomRatio": [1, traits.maxZoomRatio],
+    "android.control.zoomRatio": zoomRangeOf(settings, traits),
     "android.jpeg.quality": [1, 100],
     "android.jpeg.thumbnailQuality": [1, 100],
     "android.lens.focusDistance": [0, traits.maxDioptres],

@@ -67,7 +67,7 @@ export function highSpeedOverrides(
   };
 }
 
-function sceneModeOf(settings: Metadata): string | undefined {
+export function sceneModeOf(settings: Metadata): string | undefined {
   const name = settings.require("android.control.sceneMode");
   const isInUse = settings.get("android.control.mode") === "USE_SCENE_MODE" && name !== "DISABLED";
   return isInUse ? name : undefined;
@@ -89,7 +89,7 @@ function routineModes(settings: Metadata, { characteristics }: CameraTraits): Me
   const names: readonly unknown[] = characteristics.require("android.control.availableSceneModes");
   const rows = rowsOf(characteristics.get("android.control.sceneModeOverrides") ?? [], 3);
   const [ae, awb, af] = rows[names.indexOf(sceneModeOf(settings))] ?? [];
-  return ae === undefined ? {} : {
+  return ae === undefined || sceneModeOf(settings) === "FACE_PRIORITY" ? {} : {
     "android.control.aeMode": ae,
     "android.control.afMode": af,
     "android.control.awbMode": awb,

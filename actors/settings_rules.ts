@@ -4,7 +4,8 @@
 import { type CameraTraits, rowsOf } from "../hal/camera_traits.ts";
 import { illegalArgument, quote } from "../hal/errors.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import type { TagName } from "../hal/metadata/tag_types.ts";
+import type { TagName, TagValue } from "../hal/metadata/tag_types.ts";
+import { requireTag } from "../hal/metadata/tags.ts";
 import { LISTED_IN } from "../hal/pipeline.ts";
 
 const PAIRS_LISTED_IN = {
@@ -13,7 +14,7 @@ const PAIRS_LISTED_IN = {
 } as const;
 
 /** In the order of android.control.maxRegions. */
-const REGION_KEYS = [
+export const REGION_KEYS = [
   "android.control.aeRegions",
   "android.control.awbRegions",
   "android.control.afRegions",
@@ -27,6 +28,14 @@ export const CURVE_KEYS = [
 
 /** The last second of the year 9999, which is as far as EXIF can write. */
 const MAX_GPS_SECONDS = 253_402_300_799n;
+
+export function extendedSceneModesOf(
+  characteristics: Metadata,
+): TagValue<"android.control.extendedSceneMode">[] {
+  const names = Object.entries(requireTag("android.control.extendedSceneMode").enum!);
+  return rowsOf(characteristics.get("android.control.availableExtendedSceneModeMaxSizes") ?? [], 3)
+    .flatMap(([code]) => names.find(([, value]) => value === code)?.[0] as "DISABLED" ?? []);
+}
 
 function requireOffered(key: TagName, value: unknown, offered: readonly unknown[]): void {
   if (value === undefined || offered.some((choice) => String(choice) === String(value))) return;
@@ -54,6 +63,12 @@ export function checkSettings(
       ...more,
     ]);
   }
+  requireOffered(
+    "android.control.extendedSceneMode",
+    settings.get("android.control.extendedSceneMode"),
+    extendedSceneModesOf(characteristics),
+  );
+
   const orientation = settings.get("android.jpeg.orientation") ?? 0;
   rule("android.jpeg.orientation", [0, 90, 180, 270].includes(orientation), "0, 90, 180 or 270");
 

@@ -22,7 +22,12 @@ const isReady = ({ output: { acquireFence } }: FillOrder) => acquireFence?.isSig
 /** A JPEG takes longer than a flush may. */
 const isSlow = ({ output }: FillOrder) => output.stream.format === "BLOB";
 
-export function streamMachine({ cameraId, clock }: Rig, filler: StreamFiller): AnyStateMachine {
+/** `handedOver` are the orders that it starts with in an offline session. */
+export function streamMachine(
+  { cameraId, clock }: Rig,
+  filler: StreamFiller,
+  handedOver: readonly FillOrder[] = [],
+): AnyStateMachine {
   const isAboutFirst = ({ orders }: Context, event: Event) =>
     "frameNumber" in event && event.frameNumber === orders[0].frameNumber;
 
@@ -54,7 +59,7 @@ export function streamMachine({ cameraId, clock }: Rig, filler: StreamFiller): A
     },
   }).createMachine({
     id: "stream",
-    context: { orders: [] },
+    context: { orders: handedOver },
     initial: "idle",
     on: {
       FILL: {

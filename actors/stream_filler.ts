@@ -1,31 +1,34 @@
 // A stream actor's hands: it turns a frame into the stream's format, in the client's buffer.
 
+import type { CameraTraits } from "../hal/camera_traits.ts";
 import { NS_PER_MS } from "../hal/clock.ts";
 import { Fence } from "../hal/fence.ts";
 import { bitsPerPixel, classOf } from "../hal/formats.ts";
-import { areaOf } from "../hal/geometry.ts";
+import { areaOf, type Size } from "../hal/geometry.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Block } from "../hal/heap.ts";
 import { writeJpegBlob } from "../hal/jpeg_blob.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import { JFIF } from "../imaging/colour/yuv_encoding.ts";
-import { jpegParts } from "../imaging/files/jpeg.ts";
+import { jpegParts, segmentFor } from "../imaging/files/jpeg.ts";
 import { heapImageOf } from "../imaging/heap_image.ts";
 import { Isp } from "../imaging/isp.ts";
 import type { Enhancement, HeapImage, IspSettings, View } from "../imaging/isp_settings.ts";
-import type { RawImage } from "../imaging/raw_image.ts";
+import type { Mosaic, RawImage } from "../imaging/raw_image.ts";
 import { dateOfFrame, type DepthField } from "../sensors/sensor.ts";
+import { imageSizeOf, isPicture } from "./configured_stream.ts";
 import { writeDepth } from "./depth_output.ts";
 import type { Output } from "./frames.ts";
 import { inRawPixels } from "./framing.ts";
+import { renderRgb } from "./rgb_render.ts";
 import type { Rig } from "./rig.ts";
 
 /** What a buffer is made from. `view` is on the active array, or on the input. */
 export type FillSource =
-  & { readonly memory: GraphicBuffer; readonly view: View }
+  & { readonly memory: GraphicBuffer; readonly traits: CameraTraits; readonly view: View }
   & (
     | { readonly kind: "raw"; readonly raw: RawImage; readonly isp: IspSettings }
     | { readonly kind: "input"; readonly enhancement: Enhancement }
+    | { readonly kind: "rawInput"; readonly isQuadBayer: boolean }
     | { readonly kind: "depth"; readonly depth: DepthField; readonly isCorrected: boolean }
   );
 
@@ -36,6 +39,8 @@ export interface FillOrder {
   readonly releaseSource: () => void;
   /** The frame's metadata, for EXIF. */
   readonly wholeResult: () => Metadata;
+  /** Of the frame's largest picture, which APP segments describe. */
+  readonly mainSize?: Size;
   /** Set once a flush has caught the order. */
   readonly cancelReason?: string;
 }
@@ -48,12 +53,17 @@ interface Work {
 
 const ISP_NS_PER_PIXEL = 2;
 
+function mosaicOf({ layout, block }: GraphicBuffer, { address } = block): Mosaic {
+  return { ...layout.planes[0], address };
+}
+
 export class StreamFiller implements AsyncDisposable {
   readonly #rig: Rig;
   readonly #isp: Isp;
   /** For each buffer behind a release fence, the function that fills it and signals. */
   readonly #lateWrites = new Set<() => void>();
   #work: Work = { isAbandoned: false };
+  #filling: { readonly output: Output; readonly done: Promise<void> } | undefined;
   #idle: Promise<unknown> = Promise.resolve();
 
   constructor(rig: Rig) {
@@ -66,17 +76,14 @@ export class StreamFiller implements AsyncDisposable {
     return stream.offer.stallNs || areaOf(stream) * ISP_NS_PER_PIXEL;
   }
 
-  /** Must be followed by `deliver` or `abandon`, unless it fails. */
-  async fill(order: FillOrder): Promise<void> {
-    const { buffer, releaseFenceMs } = order.output;
-    const staging = releaseFenceMs > 0 ? this.#rig.pool.heap.store(buffer.bytes) : undefined;
-    const work = this.#work = { isAbandoned: false, staging };
-    // Abandoned work may still be using the ISP, and outlives its order's hold on the source.
-    const filling = this.#idle.then(() => this.#fill(order, work)).finally(
-      order.source.memory.hold(),
-    );
-    this.#idle = filling.catch(() => staging?.[Symbol.dispose]());
-    await filling;
+  /**
+   * Must be followed by `deliver` or `abandon`, unless it fails. A stream that goes offline asks again
+   * for the order under way, and gets the same work.
+   */
+  fill(order: FillOrder): Promise<void> {
+    const { output } = order;
+    if (this.#filling?.output !== output) this.#filling = { output, done: this.#start(order) };
+    return this.#filling.done;
   }
 
   /** Gives the release fence for the buffer just filled, if it is to have one. */
@@ -115,20 +122,37 @@ export class StreamFiller implements AsyncDisposable {
     this.#isp[Symbol.dispose]();
   }
 
+  async #start(order: FillOrder): Promise<void> {
+    const { buffer, releaseFenceMs } = order.output;
+    const staging = releaseFenceMs > 0 ? this.#rig.pool.heap.store(buffer.bytes) : undefined;
+    const work = this.#work = { isAbandoned: false, staging };
+    // Abandoned work may still be using the ISP, and outlives its order's hold on the source.
+    const filling = this.#idle.then(() => this.#fill(order, work)).finally(
+      order.source.memory.hold(),
+    );
+    this.#idle = filling.catch(() => staging?.[Symbol.dispose]());
+    await filling;
+  }
+
   async #fill(order: FillOrder, work: Work): Promise<void> {
     const { output: { buffer }, source } = order;
-    const { pool, traits } = this.#rig;
+    const { pool } = this.#rig;
     const target = work.staging ?? buffer.block;
     if (source.kind === "depth") {
-      if (!work.isAbandoned) writeDepth(target, buffer, source, traits);
+      if (!work.isAbandoned) writeDepth(target, buffer, source, source.traits);
     } else if (buffer.format === "BLOB") {
       const parts = await this.#encodeJpeg(order);
-      if (!work.isAbandoned) writeJpegBlob(target.view(Uint8Array), parts);
+      const kind = isPicture(order.output.stream) ? "jpeg" : "segments";
+      if (!work.isAbandoned) writeJpegBlob(target.view(Uint8Array), parts, kind);
+    } else if (source.kind === "rawInput") {
+      const { bayerOrder, blackLevels, whiteLevel } = source.traits;
+      const from = { ...mosaicOf(source.memory), bayerOrder, blackLevels, whiteLevel };
+      await pool.run(source.isQuadBayer ? "remosaic" : "copy", {
+        from,
+        to: mosaicOf(buffer, target),
+      });
     } else if (source.kind === "raw" && classOf(buffer.format) === "raw") {
-      const [bits, to] = [bitsPerPixel(buffer.format), {
-        ...buffer.layout.planes[0],
-        address: target.address,
-      }];
+      const [bits, to] = [bitsPerPixel(buffer.format), mosaicOf(buffer, target)];
       await (bits === 16
         ? pool.run("copy", { from: source.raw, to })
         : pool.run("pack", { from: source.raw, to, bits: bits as 10 | 12 }));
@@ -146,23 +170,25 @@ export class StreamFiller implements AsyncDisposable {
         target,
       );
     } else if (source.kind === "raw") {
-      const view = inRawPixels(source.view, this.#rig.traits.activeArray, source.raw);
+      const view = inRawPixels(source.view, source.traits.activeArray, source.raw);
       await this.#isp.develop(source.raw, view, source.isp, target);
     }
   }
 
   async #encodeJpeg(order: FillOrder): Promise<Uint8Array[]> {
     const { pool, module, clock } = this.#rig;
-    const { width, height } = order.output.stream;
-    using rgb = pool.heap.allocate(width * height * 3);
-    const planes = [{ address: rgb.address, rowStride: width * 3, pixelStride: 3 }];
-    await this.#process(order.source, { kind: "rgb", width, height, planes, encoding: JFIF });
-    const result = order.wholeResult();
-    return await jpegParts({ rgb: rgb.view(Uint8Array), width, height }, {
+    const [{ stream }, result] = [order.output, order.wholeResult()];
+    const size = imageSizeOf(stream, result);
+    using rgb = await renderRgb(pool.heap, size, (target) => this.#process(order.source, target));
+    const image = { ...size, rgb: rgb.view(Uint8Array) };
+    const shot = {
       cameraName: module.name,
       characteristics: module.characteristics,
       result,
       date: dateOfFrame(module, clock, result.require("android.sensor.timestamp")),
-    });
+    };
+    return isPicture(stream)
+      ? await jpegParts(image, shot)
+      : [await segmentFor(image, shot, order.mainSize)];
   }
 }

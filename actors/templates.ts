@@ -26,6 +26,8 @@ const FOR_ALL: MetadataEntries = {
   "android.control.awbLock": false,
   "android.control.awbRegions": NO_REGION,
   "android.control.effectMode": "OFF",
+  "android.control.enableZsl": false,
+  "android.control.extendedSceneMode": "DISABLED",
   "android.control.postRawSensitivityBoost": 100,
   "android.control.sceneMode": "DISABLED",
   "android.control.videoStabilizationMode": "OFF",
@@ -39,6 +41,7 @@ const FOR_ALL: MetadataEntries = {
   "android.lens.opticalStabilizationMode": "OFF",
   "android.reprocess.effectiveExposureFactor": 1,
   "android.request.id": 0,
+  "android.sensor.pixelMode": "DEFAULT",
   "android.sensor.testPatternData": [0, 0, 0, 0],
   "android.sensor.testPatternMode": "OFF",
   "android.statistics.faceDetectMode": "OFF",
@@ -101,6 +104,8 @@ export function defaultSettings(
     "android.control.mode": isManual && !traits.hasOwnIsp ? "OFF" : "AUTO",
     "android.demosaic.mode": isStill || template === "ZERO_SHUTTER_LAG" ? "HIGH_QUALITY" : "FAST",
     "android.jpeg.thumbnailSize": [thumbnailWidth, thumbnailHeight],
+    "android.led.transmit":
+      characteristics.get("android.led.availableLeds")?.includes("TRANSMIT") ?? false,
     "android.lens.aperture": characteristics.require("android.lens.info.availableApertures")[0],
     "android.lens.focalLength":
       characteristics.require("android.lens.info.availableFocalLengths")[0],

@@ -1,7 +1,7 @@
 // camhal list and camhal info.
 
 import type { Command } from "../deps/commander.ts";
-import { CameraProvider, findTag, type Metadata, outputSizes } from "../mod.ts";
+import { CameraProvider, findTag, type Metadata, outputSizes, physicalIdsOf } from "../mod.ts";
 import { type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
 import { formatTable } from "./table.ts";
 
@@ -19,6 +19,7 @@ function summaryOf(provider: CameraProvider, id: string) {
     height,
     autofocus: (characteristics.get("android.lens.info.minimumFocusDistance") ?? 0) > 0,
     flash: characteristics.get("android.flash.info.available") ?? false,
+    physicalIds: physicalIdsOf(characteristics),
     capabilities: characteristics.require("android.request.availableCapabilities"),
   };
 }

@@ -14,9 +14,14 @@ export function addCheckProfileCommand(program: Command): void {
     )
     .action(async (name: string) => {
       const cameras = await readProfiles(name);
-      const lines = cameras.flatMap(({ id, characteristics }) =>
-        checkCharacteristics(characteristics).map((rule) => `camera ${id}: ${rule}`)
-      );
+      const all = [...cameras.flatMap(({ physicalCameras = [] }) => physicalCameras), ...cameras]
+        .sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
+      const lines = [...new Map(all.map((camera) => [camera.id, camera])).values()]
+        .flatMap(({ id, characteristics, physicalCameras }) =>
+          checkCharacteristics(characteristics, physicalCameras).map((rule) =>
+            `camera ${id}: ${rule}`
+          )
+        );
       console.log(lines.join("\n") || "No rule is broken.");
       if (lines.length > 0) {
         throw new HalError("INTERNAL_ERROR", `${lines.length} broken in ${name}`);

@@ -1,6 +1,6 @@
 // One frame's whole outcome, gathered from the callbacks that carry it in pieces.
 
-import type { ErrorMsg } from "../hal/captures.ts";
+import type { ErrorMsg, PhysicalCameraMetadata } from "../hal/captures.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 
@@ -9,6 +9,8 @@ export interface Capture extends Disposable {
   readonly frameNumber: number;
   /** The partial results, merged. Null if the metadata was lost. */
   readonly result: Metadata | null;
+  /** By id, for each physical camera whose streams the request had. */
+  readonly physicalResults: ReadonlyMap<string, Metadata>;
   /** The buffers that were filled, by stream id. */
   readonly buffers: ReadonlyMap<number, GraphicBuffer>;
   readonly errors: readonly ErrorMsg[];
@@ -27,6 +29,7 @@ export class CaptureAssembly implements PendingCapture {
   readonly #result = Promise.withResolvers<Metadata | null>();
   readonly #capture = Promise.withResolvers<Capture>();
   readonly #buffers = new Map<number, GraphicBuffer>();
+  readonly #physicalResults = new Map<string, Metadata>();
   readonly #errors: ErrorMsg[] = [];
   readonly #recycling = new DisposableStack();
   #merged: Metadata | null = new Metadata();
@@ -50,7 +53,14 @@ export class CaptureAssembly implements PendingCapture {
     return !this.#isMetadataOwed && this.#buffersOwed === 0;
   }
 
-  addMetadata(part: Metadata, isFinal: boolean): void {
+  addMetadata(
+    part: Metadata,
+    isFinal: boolean,
+    physical: readonly PhysicalCameraMetadata[] = [],
+  ): void {
+    for (const { physicalCameraId: id, metadata } of physical) {
+      this.#physicalResults.set(id, metadata);
+    }
     this.#merged &&= this.#merged.with(part);
     if (isFinal) this.#endMetadata();
   }
@@ -85,6 +95,7 @@ export class CaptureAssembly implements PendingCapture {
     this.#capture.resolve({
       frameNumber: this.frameNumber,
       result: this.#merged,
+      physicalResults: this.#physicalResults,
       buffers: this.#buffers,
       errors: this.#errors,
       [Symbol.dispose]: () => {

@@ -2,21 +2,14 @@
 // into one promise for each request.
 
 import type { CameraProvider } from "../actors/camera_provider.ts";
-import type {
-  CameraDeviceCallback,
-  CaptureRequest,
-  CaptureResult,
-  ErrorMsg,
-  NotifyMsg,
-} from "../hal/captures.ts";
+import type { CameraDeviceCallback, ErrorMsg } from "../hal/captures.ts";
 import { illegalArgument } from "../hal/errors.ts";
 import type { Fence } from "../hal/fence.ts";
 import { GraphicBuffer } from "../hal/graphic_buffer.ts";
-import { decodeMetadata } from "../hal/metadata/block.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { OperationMode, Stream } from "../hal/streams.ts";
-import { BufferQueue } from "./buffer_queue.ts";
-import { type Capture, CaptureAssembly, type PendingCapture } from "./capture.ts";
+import type { Capture, PendingCapture } from "./capture.ts";
+import { FramesInFlight } from "./frames_in_flight.ts";
 import { type Device, openTraced, type TraceSink } from "./trace.ts";
 
 /** What else a request may have. */
@@ -25,6 +18,17 @@ export interface SubmitOptions {
   readonly acquireFences?: Readonly<Record<number, Fence>>;
   /** Makes it a reprocess request. The settings are then the result of the frame in this buffer. */
   readonly input?: GraphicBuffer;
+  /** By physical camera id: its own values, for a request that has one of its streams. */
+  readonly physicalSettings?: Readonly<Record<string, Metadata>>;
+}
+
+/** The captures that `switchToOffline` has taken out of a session. Their promises resolve as usual. */
+export interface OfflineCaptures {
+  readonly frameNumbers: readonly number[];
+  /** Resolves once they are all complete. */
+  readonly finished: Promise<void>;
+  /** Fails those that are not done. */
+  abort(): Promise<void>;
 }
 
 /** One request of a batch. */
@@ -49,21 +53,15 @@ export interface BatchedRequest extends SubmitOptions {
  */
 export class CaptureSession implements AsyncDisposable {
   readonly device: Device;
-  readonly #partialResultCount: number;
-  readonly #inFlight = new Map<number, CaptureAssembly>();
-  #queues = new Map<number, BufferQueue>();
+  #frames: FramesInFlight;
   #streams: readonly Stream[] = [];
-  readonly #inputsBeingRead = new Set<GraphicBuffer>();
   #nextFrameNumber = 0;
-  #lastSettings: Metadata | undefined;
-  #deviceError: ErrorMsg | undefined;
-  #progress = Promise.withResolvers<void>();
+  #last: BatchedRequest | undefined;
   #lastCall: Promise<unknown> = Promise.resolve();
 
   private constructor(device: Device) {
     this.device = device;
-    this.#partialResultCount = device.characteristics.get("android.request.partialResultCount") ??
-      1;
+    this.#frames = new FramesInFlight(device);
   }
 
   /** Opens a camera. With `trace`, every call and callback is also written there. */
@@ -73,8 +71,8 @@ export class CaptureSession implements AsyncDisposable {
     { trace }: { trace?: TraceSink } = {},
   ): Promise<CaptureSession> {
     const callback: CameraDeviceCallback = {
-      notify: (message) => session.#onMessage(message),
-      processCaptureResult: (result) => session.#onResult(result),
+      notify: (message) => session.#frames.notify(message),
+      processCaptureResult: (result) => session.#frames.processCaptureResult(result),
     };
     const device =
       await (trace ? openTraced(provider, id, callback, trace) : provider.open(id, callback));
@@ -84,7 +82,7 @@ export class CaptureSession implements AsyncDisposable {
 
   /** The message that ended the device, once it has failed. */
   get deviceError(): ErrorMsg | undefined {
-    return this.#deviceError;
+    return this.#frames.deviceError;
   }
 
   /** Waits for the requests in flight, then replaces the streams. */
@@ -92,15 +90,9 @@ export class CaptureSession implements AsyncDisposable {
     return this.#inTurn(async () => {
       await this.idle();
       const answer = await this.device.configureStreams({ streams, operationMode });
-      const before = this.#queues;
-      this.#queues = new Map(answer.streams.map(({ id, maxBuffers }, index) => [
-        id,
-        before.get(id) ??
-          new BufferQueue(() => this.device.allocateBuffer(streams[index]), maxBuffers),
-      ]));
-      for (const [id, queue] of before) if (!this.#queues.has(id)) queue[Symbol.dispose]();
+      this.#frames.setStreams(streams, answer.streams);
       this.#streams = streams.map((stream) => ({ ...stream }));
-      this.#lastSettings = undefined;
+      this.#last = undefined;
     });
   }
 
@@ -133,16 +125,35 @@ export class CaptureSession implements AsyncDisposable {
     return await (await this.submit(settings, streamIds)).capture;
   }
 
+  /**
+   * Lets what is in flight on these streams finish by itself, and waits for the rest. The session then
+   * has no streams, and can be configured or closed at once.
+   */
+  switchToOffline(streamIds: readonly number[]): Promise<OfflineCaptures> {
+    return this.#inTurn(async () => {
+      const offline = await this.device.switchToOffline(streamIds);
+      const frames = this.#frames;
+      [this.#frames, this.#streams] = [new FramesInFlight(this.device), []];
+      offline.setCallback(frames);
+      const finished = frames.idle().then(() => offline.close()).finally(() =>
+        frames[Symbol.dispose]()
+      );
+      return {
+        frameNumbers: offline.info.offlineRequests.map(({ frameNumber }) => frameNumber),
+        finished,
+        abort: () => offline.close().then(() => finished),
+      };
+    });
+  }
+
   /** Resolves once no request is in flight. */
   async idle(): Promise<void> {
-    await this.#until(() => this.#inFlight.size === 0);
+    await this.#frames.idle();
   }
 
   /** Flushes and closes the camera. Captures that were handed out stay valid until disposed of. */
   async close(): Promise<void> {
-    await this.device.close().finally(() => {
-      for (const queue of this.#queues.values()) queue[Symbol.dispose]();
-    });
+    await this.device.close().finally(() => this.#frames[Symbol.dispose]());
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -153,75 +164,43 @@ export class CaptureSession implements AsyncDisposable {
     const outputIds = this.#streams.filter(({ streamType }) => streamType !== "INPUT").map((
       { id },
     ) => id);
-    const batch = requests.map((request) => ({
-      ...request,
-      streamIds: request.streamIds ?? outputIds,
+    const loans = requests.map(({ streamIds = outputIds, acquireFences, input }) => ({
+      streamIds,
+      acquireFences,
+      input: input === undefined
+        ? undefined
+        : { streamId: this.#inputStreamFor(input), buffer: input },
     }));
-    const uses = batch.flatMap(({ streamIds, input }) =>
-      input === undefined ? streamIds : [...streamIds, this.#inputStreamFor(input)]
-    );
-    const needs = [...Map.groupBy(uses, (id) => this.#queueOf(id))];
-    await this.#until(() =>
-      needs.every(([queue, { length }]) => queue.hasRoomFor(length)) &&
-      batch.every(({ input }) => !this.#inputsBeingRead.has(input!))
-    );
+    await this.#frames.untilRoomFor(loans);
+
     using ifRefused = new DisposableStack();
-    const assemblies: CaptureAssembly[] = [];
-    await this.device.processCaptureRequest(batch.map((request, index) => {
-      const frameNumber = this.#nextFrameNumber + index;
-      const { settings, streamIds, input } = request;
-      const isRepeat = (batch[index - 1]?.settings ?? this.#lastSettings)?.equals(settings);
-      assemblies.push(
-        new CaptureAssembly(frameNumber, streamIds.length + Number(input !== undefined)),
-      );
-      this.#inFlight.set(frameNumber, assemblies[index]);
-      ifRefused.defer(() => this.#inFlight.delete(frameNumber));
-      return {
-        frameNumber,
-        settings: isRepeat ? null : settings,
-        ...this.#lendBuffers(request, ifRefused),
-      };
-    }));
+    const begun = loans.map((lent, index) =>
+      this.#frames.begin(this.#nextFrameNumber + index, lent, ifRefused)
+    );
+    await this.device.processCaptureRequest(
+      begun.map(({ pending: { frameNumber }, ...buffers }, index) => {
+        const { settings, physicalSettings } = requests[index];
+        const before = requests[index - 1] ?? this.#last;
+        // A repeat would repeat the physical cameras' settings too.
+        const isRepeat = !before?.physicalSettings && before?.settings.equals(settings);
+        const physicalCameraSettings = physicalSettings &&
+          Object.entries(physicalSettings).map(([physicalCameraId, settings]) => ({
+            physicalCameraId,
+            settings,
+          }));
+        return {
+          frameNumber,
+          settings: isRepeat ? null : settings,
+          ...buffers,
+          physicalCameraSettings,
+        };
+      }),
+    );
     ifRefused.move();
-    this.#nextFrameNumber += batch.length;
-    this.#lastSettings = batch.at(-1)!.settings;
-    return assemblies;
-  }
-
-  #lendBuffers(
-    { streamIds, acquireFences, input }: SubmitOptions & { streamIds: readonly number[] },
-    ifRefused: DisposableStack,
-  ): Pick<CaptureRequest, "outputBuffers" | "inputBuffer"> {
-    let inputBuffer;
-    if (input) {
-      const streamId = this.#inputStreamFor(input);
-      const lent = inputBuffer = {
-        streamId,
-        bufferId: this.#queueOf(streamId).lendOwn(input).bufferId,
-        buffer: input,
-      };
-      this.#inputsBeingRead.add(input);
-      ifRefused.defer(() => {
-        if (this.#inputsBeingRead.has(input)) this.#takeInputBack(lent);
-      });
-    }
-    const outputBuffers = streamIds.map((streamId) => {
-      const queue = this.#queueOf(streamId);
-      const slot = queue.lend(this.#inputsBeingRead);
-      ifRefused.defer(() => queue.recycle(queue.receive(slot.bufferId, slot.fence)));
-      slot.fence = acquireFences?.[streamId] ?? null;
-      return { streamId, bufferId: slot.bufferId, buffer: slot.buffer, acquireFence: slot.fence };
-    });
-    return { outputBuffers, inputBuffer };
-  }
-
-  #takeInputBack({ streamId, bufferId }: { streamId: number; bufferId: number }): void {
-    this.#inputsBeingRead.delete(this.#queueOf(streamId).receive(bufferId, null).buffer);
-  }
-
-  #queueOf(streamId: number): BufferQueue {
-    if (this.#queues.has(streamId)) return this.#queues.get(streamId)!;
-    throw illegalArgument(`Cannot submit a request: stream ${streamId} is not configured`);
+    this.#nextFrameNumber += requests.length;
+    const { settings, physicalSettings } = requests.at(-1)!;
+    this.#last = { settings, physicalSettings };
+    return begun.map(({ pending }) => pending);
   }
 
   #inputStreamFor(input: GraphicBuffer): number {
@@ -230,48 +209,6 @@ export class CaptureSession implements AsyncDisposable {
     throw illegalArgument(
       `Cannot reprocess: ${stream ? "the input is not a buffer" : "no input stream is configured"}`,
     );
-  }
-
-  #onMessage(message: NotifyMsg): void {
-    if (message.type !== "ERROR") return;
-    if (message.errorCode === "ERROR_DEVICE") return void (this.#deviceError = message);
-    const assembly = this.#inFlight.get(message.frameNumber)!;
-    assembly.addError(message);
-    this.#advance(assembly);
-  }
-
-  #onResult(part: CaptureResult): void {
-    const { frameNumber, fmqResultSize, partialResult, outputBuffers, inputBuffer } = part;
-    const assembly = this.#inFlight.get(frameNumber)!;
-    const result = fmqResultSize > 0
-      ? decodeMetadata(this.device.getCaptureResultMetadataQueue().read(fmqResultSize))
-      : part.result;
-    if (inputBuffer) {
-      this.#takeInputBack(inputBuffer);
-      assembly.addBuffer(inputBuffer.streamId, undefined, () => {});
-    }
-    if (result) assembly.addMetadata(result, partialResult === this.#partialResultCount);
-    for (const { streamId, bufferId, status, releaseFence } of outputBuffers) {
-      const queue = this.#queues.get(streamId)!;
-      const slot = queue.receive(bufferId, releaseFence);
-      const filled = status === "OK" ? slot.buffer : undefined;
-      const hand = () => assembly.addBuffer(streamId, filled, () => queue.recycle(slot));
-      // Nobody reads a failed buffer, so its capture need not wait for its fence.
-      if (filled && releaseFence) {
-        releaseFence.wait().then(hand).then(() => this.#advance(assembly));
-      } else hand();
-    }
-    this.#advance(assembly);
-  }
-
-  #advance({ frameNumber, isComplete }: CaptureAssembly): void {
-    if (isComplete) this.#inFlight.delete(frameNumber);
-    this.#progress.resolve();
-    this.#progress = Promise.withResolvers();
-  }
-
-  async #until(holds: () => boolean): Promise<void> {
-    while (!holds()) await this.#progress.promise;
   }
 
   /** The device takes one call at a time, so overlapping calls go in the order they were made. */

@@ -1,21 +1,26 @@
 // A buffer as the bytes of a file. Each encoder has copied what it needs by the time it returns.
 
-import type { CameraProvider } from "../actors/camera_provider.ts";
+import { pixelModeOf } from "../actors/controls.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import { readJpegBlob } from "../hal/jpeg_blob.ts";
+import { atMaximumResolution } from "../hal/maximum_resolution.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { encodePng } from "../imaging/files/codecs.ts";
 import { writeDng } from "../imaging/files/dng_writer.ts";
 import type { Shot } from "../imaging/files/exif.ts";
 import { packedSamples, type Pixels, toRgb } from "./pixels.ts";
 
-export function shotOf(provider: CameraProvider, cameraId: string, result: Metadata): Shot {
-  return {
-    cameraName: provider.getCameraName(cameraId),
-    characteristics: provider.getCameraCharacteristics(cameraId),
-    result,
-    date: provider.dateOf(cameraId, result.require("android.sensor.timestamp")),
-  };
+/** `camera` is the one that `result` is of, which may be a physical camera. */
+export function shotOf(
+  camera: { readonly name: string; readonly characteristics: Metadata },
+  result: Metadata,
+  date: Date,
+): Shot {
+  const { name, characteristics } = camera;
+  const unbinned = pixelModeOf(result) === "DEFAULT"
+    ? undefined
+    : atMaximumResolution(characteristics);
+  return { cameraName: name, characteristics: unbinned ?? characteristics, result, date };
 }
 
 export function jpegFile(buffer: GraphicBuffer): Uint8Array {

@@ -2,6 +2,8 @@
 
 import type { CameraDevice } from "../actors/camera_device.ts";
 import type { CameraProvider, OpenOptions } from "../actors/camera_provider.ts";
+import { clientCaller, LateCallback, logCallbackError } from "../actors/client_calls.ts";
+import type { OfflineSession } from "../actors/offline_session.ts";
 import type { CameraDeviceCallback } from "../hal/captures.ts";
 import { HalError, messageOf } from "../hal/errors.ts";
 import { decodeMetadata } from "../hal/metadata/block.ts";
@@ -10,6 +12,7 @@ import type { MetadataQueue } from "../hal/metadata_queue.ts";
 import { type TraceSink, TraceWriter } from "./trace_events.ts";
 
 export type { OpenOptions };
+export { OPENINGS } from "./trace_events.ts";
 export type { TraceEvent, TraceSink } from "./trace_events.ts";
 
 /** The calls that a client makes on a device. */
@@ -29,6 +32,30 @@ function peekMetadata(queue: MetadataQueue, size: number, offset: number): Metad
   } catch {
     return null;
   }
+}
+
+/** Its callbacks are written as they happen, also before the client has set its own. */
+function tracedOffline(
+  session: OfflineSession,
+  trace: TraceWriter,
+  origin: object,
+): OfflineSession {
+  const client = new LateCallback();
+  session.setCallback({
+    notify: (message) => (trace.message(message, origin), client.notify(message)),
+    processCaptureResult: (
+      result,
+    ) => (trace.result(result, origin), client.processCaptureResult(result)),
+  });
+  let closing: Promise<void> | undefined;
+  const close = () =>
+    closing ??= session.close().then(() => trace.write({ event: "offlineClose", ...origin }));
+  return {
+    info: session.info,
+    setCallback: (callback) => client.set(callback, clientCaller(logCallbackError)),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
 }
 
 /** Opens a camera as `provider.open` does, and writes all that passes to `record`. */
@@ -73,6 +100,7 @@ export async function openTraced(
       }
       throw error;
     };
+  let offlineCount = 0;
   let closing: Promise<void> | undefined;
   const close = () =>
     (closing ??= device.close().then(() => trace.write({ event: "close" }))).then(() =>
@@ -129,6 +157,12 @@ export async function openTraced(
       );
     },
 
+    async switchToOffline(streamsToKeep) {
+      const session = await device.switchToOffline(streamsToKeep).catch(noteRefusal("offline"));
+      const origin = { offline: ++offlineCount };
+      trace.write({ event: "offline", ...origin, streamsToKeep, ...session.info });
+      return tracedOffline(session, trace, origin);
+    },
     injectFault(fault) {
       device.injectFault(fault);
       trace.write({ event: "fault", ...fault });

@@ -21,12 +21,30 @@ export interface TraceEvent {
 /** Takes each event as it happens. What it throws stops nothing, and comes out of the device's `close`. */
 export type TraceSink = (event: TraceEvent) => void;
 
+/** A list with metadata for each physical camera. An empty one is left out. */
+function lensField(name: string, list: unknown, field: string): object {
+  if (!Array.isArray(list) || list.length === 0) return {};
+  const entries = list.map((entry) => ({
+    physicalCameraId: entry?.physicalCameraId,
+    [field]: entry?.[field] instanceof Metadata ? entry[field].toJSON() : null,
+  }));
+  return { [name]: entries };
+}
+
+/** What each event does to the number of things that are open. */
+export const OPENINGS: Readonly<Record<string, number>> = {
+  offline: 1,
+  offlineClose: -1,
+  close: -1,
+};
+
 /** It records what it is given, however malformed: judging that is the device's job. */
 export class TraceWriter {
   readonly #sink: TraceSink;
   readonly #fenceNumbers = new WeakMap<Fence, number>();
   #fenceCount = 0;
-  #isClosed = false;
+  /** The device, and each of its offline sessions. */
+  #openCount = 1;
   #sinkErrors: unknown[] = [];
 
   constructor(sink: TraceSink) {
@@ -34,7 +52,7 @@ export class TraceWriter {
   }
 
   write(event: TraceEvent): void {
-    this.#isClosed ||= event.event === "close";
+    this.#openCount += OPENINGS[event.event] ?? 0;
     try {
       this.#sink(event);
     } catch (error) {
@@ -57,21 +75,26 @@ export class TraceWriter {
         ? outputBuffers.map((buffer) => this.#buffer(buffer))
         : [],
       ...inputBuffer && { inputBuffer: this.#buffer(inputBuffer) },
+      ...lensField("physicalCameraSettings", request.physicalCameraSettings, "settings"),
     });
   }
 
-  result({ frameNumber, partialResult, result, outputBuffers, inputBuffer }: CaptureResult): void {
+  /** `origin` marks the callbacks of an offline session. */
+  result(part: CaptureResult, origin: object = {}): void {
+    const { frameNumber, partialResult, result, outputBuffers, inputBuffer } = part;
     this.write({
       event: "result",
+      ...origin,
       frameNumber,
       partialResult,
       result: result?.toJSON() ?? null,
       outputBuffers: outputBuffers.map((buffer) => this.#buffer(buffer)),
       ...inputBuffer && { inputBuffer: this.#buffer(inputBuffer) },
+      ...lensField("physicalCameraMetadata", part.physicalCameraMetadata, "metadata"),
     });
   }
 
-  message(message: NotifyMsg): void {
+  message(message: NotifyMsg, origin: object = {}): void {
     const { frameNumber } = message;
     if (message.type === "SHUTTER") {
       return this.write({
@@ -81,7 +104,7 @@ export class TraceWriter {
       });
     }
     const { errorCode, errorStreamId, reason } = message;
-    this.write({ event: "error", frameNumber, errorCode, errorStreamId, reason });
+    this.write({ event: "error", ...origin, frameNumber, errorCode, errorStreamId, reason });
   }
 
   #buffer(buffer: RequestBuffer | StreamBuffer): object {
@@ -103,7 +126,7 @@ export class TraceWriter {
       const signalled = { event: "fence", fence: ++this.#fenceCount };
       this.#fenceNumbers.set(fence, signalled.fence);
       if (fence.isSignalled) this.write(signalled);
-      else fence.wait().then(() => this.#isClosed || this.write(signalled));
+      else fence.wait().then(() => this.#openCount > 0 && this.write(signalled));
     }
     return { [name]: this.#fenceNumbers.get(fence) };
   }

@@ -2,10 +2,12 @@
 
 import { traitsOf } from "../hal/camera_traits.ts";
 import type { RequestTemplate } from "../hal/captures.ts";
-import { illegalArgument } from "../hal/errors.ts";
+import { illegalArgument, quote, refuseUnless } from "../hal/errors.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
 import { requireTag } from "../hal/metadata/tags.ts";
+import { physicalKeysOf } from "../hal/physical_ids.ts";
+import type { Stream } from "../hal/streams.ts";
 import type { Device } from "./trace.ts";
 
 export const NO_TRIGGERS: MetadataEntries = {
@@ -26,4 +28,25 @@ export function settingsOver(device: Device, template: RequestTemplate, own: Met
   const settings = device.constructDefaultRequestSettings(template).with(own);
   device.checkSettings(settings);
   return settings;
+}
+
+/** A user's own settings for one physical camera, in a request for `streams`. */
+export function checkLensSettings(
+  device: Device,
+  id: string,
+  own: Metadata,
+  streams: readonly Stream[],
+): void {
+  refuseUnless(
+    streams.some(({ physicalCameraId }) => physicalCameraId === id),
+    `none of the request's streams has physicalCameraId ${quote(id)}`,
+  );
+  const keys = physicalKeysOf(device.characteristics);
+  for (const key of own.keys()) {
+    refuseUnless(
+      keys.includes(key),
+      `${key} cannot be set for one physical camera; ${keys.join(", ") || "nothing"} can`,
+    );
+  }
+  device.checkSettings(own);
 }

@@ -14,6 +14,8 @@ export interface ApiFeatures {
   readonly hasManualTemplate: boolean;
   /** Data space, rotation and operation mode. */
   readonly readsStreamOptions: boolean;
+  /** Physical streams, and all that the HIDL and AIDL interfaces have added since. */
+  readonly hasLaterFeatures: boolean;
 }
 
 export function featuresOf(version: ApiVersion): ApiFeatures {
@@ -25,5 +27,6 @@ export function featuresOf(version: ApiVersion): ApiFeatures {
     hasPartialResults: version >= "3.2",
     hasManualTemplate: version >= "3.2",
     readsStreamOptions: version >= "3.3",
+    hasLaterFeatures: version >= "3.4",
   };
 }

@@ -3,10 +3,12 @@
 import { ASSUMED_CHARACTERISTICS } from "./assumed_characteristics.ts";
 import { formatOfCode, type PixelFormat } from "./formats.ts";
 import { rectOf, type Size } from "./geometry.ts";
+import { atMaximumResolution } from "./maximum_resolution.ts";
 import type { Metadata } from "./metadata/metadata.ts";
-import type { TagName } from "./metadata/tag_types.ts";
+import type { TagName, TagValue } from "./metadata/tag_types.ts";
 import { findTag } from "./metadata/tags.ts";
 import { ratioOf } from "./metadata/values.ts";
+import type { PixelMode } from "./streams.ts";
 
 export const BAYER_ORDERS = ["RGGB", "GRBG", "GBRG", "BGGR"] as const;
 export type BayerOrder = typeof BAYER_ORDERS[number];
@@ -34,6 +36,14 @@ export interface CameraTraits {
   readonly hasOwnIsp: boolean;
   readonly pipelineDepth: number;
   readonly activeArray: Size;
+  /** Where the active array starts in the pixel array. */
+  readonly arrayOrigin: readonly [x: number, y: number];
+  /** Each colour filter covers 2x2 photosites. Only an unbinned sensor is so. */
+  readonly isQuadBayer: boolean;
+  /** The camera under pixel mode MAXIMUM_RESOLUTION, if it has that. */
+  readonly unbinned?: CameraTraits;
+  /** The cameras behind a logical one, by id. */
+  readonly physical: ReadonlyMap<string, CameraTraits>;
   readonly bayerOrder: BayerOrder;
   /** Its four sites are alike, and `bayerOrder` only names them. */
   readonly isMonochrome: boolean;
@@ -51,6 +61,9 @@ export interface CameraTraits {
   /** By the crop region, and by the zoom ratio. */
   readonly maxZoom: number;
   readonly maxZoomRatio: number;
+  /** Under 1 only where there is a wider lens to change to. */
+  readonly minZoomRatio: number;
+  readonly pitchMm: number;
   readonly focalLengthPx: number;
   readonly outputs: readonly OutputSize[];
   readonly inputs: readonly OutputSize[];
@@ -75,7 +88,11 @@ function keysListedIn(list: "Request" | "Result", characteristics: Metadata): Ta
   );
 }
 
-export function traitsOf(own: Metadata): CameraTraits {
+export function traitsOf(
+  own: Metadata,
+  physical: ReadonlyMap<string, Metadata> = new Map(),
+): CameraTraits {
+  const unbinned = atMaximumResolution(own);
   const characteristics = ASSUMED_CHARACTERISTICS.with(own);
   const hasOwnIsp = !own.has("android.sensor.info.colorFilterArrangement");
   const filters = characteristics.require(
@@ -85,15 +102,25 @@ export function traitsOf(own: Metadata): CameraTraits {
     ...hasOwnIsp ? [] : STATS_KEYS,
     ...own.has("camhal.v4l2.device") ? V4L2_KEYS : [],
   ];
-  const { width, height } = rectOf(characteristics.require("android.sensor.info.activeArraySize"));
+  const { x, y, width, height } = rectOf(
+    characteristics.require("android.sensor.info.activeArraySize"),
+  );
   const [minExposure, maxExposure] = characteristics.require(
     "android.sensor.info.exposureTimeRange",
   );
+  const [allColumns = 0] = characteristics.get("android.sensor.info.pixelArraySize") ?? [];
+  const pitchMm = characteristics.require("android.sensor.info.physicalSize")[0] /
+    Math.max(width, allColumns);
   return {
     characteristics,
     hasOwnIsp,
     pipelineDepth: characteristics.require("android.request.pipelineMaxDepth"),
     activeArray: { width, height },
+    arrayOrigin: [x, y],
+    isQuadBayer: false,
+    unbinned: unbinned &&
+      { ...traitsOf(unbinned), isQuadBayer: own.has("android.sensor.info.binningFactor") },
+    physical: new Map(Array.from(physical, ([id, lens]) => [id, traitsOf(lens)])),
     bayerOrder: BAYER_ORDERS.includes(filters) ? filters : "RGGB",
     isMonochrome: !BAYER_ORDERS.includes(filters),
     blackLevels: characteristics.require("android.sensor.blackLevelPattern"),
@@ -107,8 +134,24 @@ export function traitsOf(own: Metadata): CameraTraits {
     hasFlash: characteristics.get("android.flash.info.available") ?? false,
     maxZoom: characteristics.require("android.scaler.availableMaxDigitalZoom"),
     maxZoomRatio: characteristics.get("android.control.zoomRatioRange")?.[1] ?? 1,
-    focalLengthPx: characteristics.require("android.lens.info.availableFocalLengths")[0] * width /
-      characteristics.require("android.sensor.info.physicalSize")[0],
+    minZoomRatio: physical.size > 0
+      ? characteristics.get("android.control.zoomRatioRange")?.[0] ?? 1
+      : 1,
+    pitchMm,
+    focalLengthPx: characteristics.require("android.lens.info.availableFocalLengths")[0] / pitchMm,
+    ...streamOffersOf(characteristics),
+    requestKeys: [
+      ...keysListedIn("Request", characteristics),
+      ...vendorKeys.filter((key) => findTag(key)!.kinds.includes("controls")),
+    ],
+    resultKeys: [...keysListedIn("Result", characteristics), ...vendorKeys],
+  };
+}
+
+export function streamOffersOf(
+  characteristics: Metadata,
+): Pick<CameraTraits, "outputs" | "inputs" | "reprocessing" | "highSpeed"> {
+  return {
     outputs: outputSizes(characteristics),
     inputs: offers(characteristics, COLOUR_TABLES, "INPUT"),
     reprocessing: reprocessingMap(
@@ -119,12 +162,35 @@ export function traitsOf(own: Metadata): CameraTraits {
       5,
     )
       .map(([width, height, min, max, maxBatch]) => ({ width, height, fps: [min, max], maxBatch })),
-    requestKeys: [
-      ...keysListedIn("Request", characteristics),
-      ...vendorKeys.filter((key) => findTag(key)!.kinds.includes("controls")),
-    ],
-    resultKeys: [...keysListedIn("Result", characteristics), ...vendorKeys],
   };
+}
+
+export function hasCapability(
+  characteristics: Metadata,
+  name: TagValue<"android.request.availableCapabilities">[number],
+): boolean {
+  return characteristics.get("android.request.availableCapabilities")?.includes(name) ?? false;
+}
+
+/** The camera in that pixel mode, if it has it. */
+export function inPixelMode(traits: CameraTraits, mode: PixelMode): CameraTraits | undefined {
+  return mode === "DEFAULT" ? traits : traits.unbinned;
+}
+
+/** How many times as large, across and down, `lens` shows things as `reference` does in its own frame. */
+export function magnificationOf(lens: CameraTraits, reference: CameraTraits): [number, number] {
+  const along = (side: keyof Size) =>
+    reference.activeArray[side] / reference.focalLengthPx /
+    (lens.activeArray[side] / lens.focalLengthPx);
+  return [along("width"), along("height")];
+}
+
+/** The clockwise quarter turns that make an image of `lens` as upright as one of `reference`. */
+export function turnsBetween(lens: CameraTraits, reference: CameraTraits): number {
+  const [own, other] = [lens, reference].map(({ characteristics }) =>
+    characteristics.get("android.sensor.orientation") ?? 0
+  );
+  return Math.round((own - other) / 90) & 3;
 }
 
 /** Splits a flat metadata array into its rows. */

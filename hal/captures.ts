@@ -62,6 +62,20 @@ export interface CaptureRequest {
   readonly outputBuffers: readonly RequestBuffer[];
   /** Makes it a reprocess request, whose settings are the result of the frame in this buffer. */
   readonly inputBuffer?: RequestBuffer | null;
+  /** For lenses whose physical streams it fills. A request with no `settings` repeats the last one's. */
+  readonly physicalCameraSettings?: readonly PhysicalCameraSetting[];
+}
+
+/** One lens's own values for the keys of android.request.availablePhysicalCameraRequestKeys. */
+export interface PhysicalCameraSetting {
+  readonly physicalCameraId: string;
+  readonly settings: Metadata;
+}
+
+/** One lens's result for a frame. */
+export interface PhysicalCameraMetadata {
+  readonly physicalCameraId: string;
+  readonly metadata: Metadata;
 }
 
 /** HIDL has no null for an input buffer: it sends stream -1, or an id of 0 with no buffer. */
@@ -81,6 +95,8 @@ export interface CaptureResult {
   readonly partialResult: number;
   readonly outputBuffers: readonly StreamBuffer[];
   readonly inputBuffer: StreamBuffer | null;
+  /** With the final metadata: one for each lens whose physical streams the request had. */
+  readonly physicalCameraMetadata?: readonly PhysicalCameraMetadata[];
 }
 
 /** What was lost: the device, a whole request, its metadata, or one buffer. */
@@ -113,4 +129,24 @@ export type NotifyMsg = ShutterMsg | ErrorMsg;
 export interface CameraDeviceCallback {
   notify(message: NotifyMsg): void;
   processCaptureResult(result: CaptureResult): void;
+}
+
+/** What `switchToOffline` has moved to the offline session. */
+export interface OfflineSessionInfo {
+  /** Input streams are kept too, if a reprocess request is. */
+  readonly offlineStreams: readonly {
+    readonly id: number;
+    readonly numOutstandingBuffers: number;
+  }[];
+  /** Each has had its shutter and its metadata. */
+  readonly offlineRequests: readonly {
+    readonly frameNumber: number;
+    /** The output streams whose buffers are still to come. */
+    readonly pendingStreams: readonly number[];
+  }[];
+}
+
+export function isDeviceCallback(callback: CameraDeviceCallback): boolean {
+  return typeof callback?.notify === "function" &&
+    typeof callback.processCaptureResult === "function";
 }

@@ -62,3 +62,7 @@ export function quote(value: unknown): string {
       String(value);
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
 }
+
+export function refuseUnless(holds: boolean, message: string): void {
+  if (!holds) throw illegalArgument(message);
+}

@@ -79,3 +79,17 @@ export function streamCrop(region: Rect, stream: Size): Rect {
     height,
   };
 }
+
+/** A rectangle under a mapping that keeps its sides level and upright. */
+export function projectedRect(
+  { x, y, width, height }: Rect,
+  place: (point: readonly [number, number]) => readonly [number, number],
+): Rect {
+  const [[x0, y0], [x1, y1]] = [place([x, y]), place([x + width, y + height])];
+  return {
+    x: Math.min(x0, x1),
+    y: Math.min(y0, y1),
+    width: Math.abs(x1 - x0),
+    height: Math.abs(y1 - y0),
+  };
+}

@@ -51,6 +51,8 @@ const CONTROLS: readonly TagName[] = [
   "android.control.awbLock",
   "android.control.awbRegions",
   "android.control.captureIntent",
+  "android.control.enableZsl",
+  "android.control.extendedSceneMode",
   "android.control.postRawSensitivityBoost",
   "android.control.zoomRatio",
   "android.demosaic.mode",
@@ -62,6 +64,7 @@ const CONTROLS: readonly TagName[] = [
   "android.jpeg.quality",
   "android.jpeg.thumbnailQuality",
   "android.jpeg.thumbnailSize",
+  "android.led.transmit",
   "android.lens.aperture",
   "android.lens.filterDensity",
   "android.lens.focalLength",
@@ -71,6 +74,7 @@ const CONTROLS: readonly TagName[] = [
   "android.scaler.cropRegion",
   "android.sensor.exposureTime",
   "android.sensor.frameDuration",
+  "android.sensor.pixelMode",
   "android.sensor.sensitivity",
   "android.sensor.testPatternData",
   "android.statistics.histogramMode",
@@ -83,7 +87,27 @@ const CONTROLS: readonly TagName[] = [
   "android.tonemap.presetCurve",
 ];
 
+export const MAX_FACES = 10;
+
+/** SIMPLE detection gives the first two, and FULL all four. */
+export const FACE_KEYS = [
+  "android.statistics.faceRectangles",
+  "android.statistics.faceScores",
+  "android.statistics.faceIds",
+  "android.statistics.faceLandmarks",
+] as const;
+
+/** What a request may set for one lens of a logical camera. */
+export const PHYSICAL_CONTROLS: readonly TagName[] = [
+  "android.edge.mode",
+  "android.lens.focusDistance",
+  "android.noiseReduction.mode",
+  "android.sensor.exposureTime",
+  "android.sensor.sensitivity",
+];
+
 const REPORTS: readonly TagName[] = [
+  ...FACE_KEYS,
   "android.control.aeState",
   "android.control.afSceneChange",
   "android.control.afState",
@@ -91,12 +115,14 @@ const REPORTS: readonly TagName[] = [
   "android.flash.state",
   "android.lens.focusRange",
   "android.lens.state",
+  "android.logicalMultiCamera.activePhysicalId",
   "android.request.pipelineDepth",
   "android.sensor.dynamicBlackLevel",
   "android.sensor.dynamicWhiteLevel",
   "android.sensor.greenSplit",
   "android.sensor.neutralColorPoint",
   "android.sensor.noiseProfile",
+  "android.sensor.rawBinningFactorUsed",
   "android.sensor.rollingShutterSkew",
   "android.sensor.timestamp",
   "android.statistics.histogram",
@@ -135,6 +161,22 @@ function isOffered(key: TagName, characteristics: Metadata): boolean {
   switch (key) {
     case "android.control.afRegions":
       return characteristics.require("android.control.maxRegions")[2] > 0;
+    case "android.control.extendedSceneMode":
+      return characteristics.has("android.control.availableExtendedSceneModeMaxSizes");
+    case "android.led.transmit":
+      return lists("android.led.availableLeds", "TRANSMIT");
+    case "android.logicalMultiCamera.activePhysicalId":
+      return characteristics.has("android.logicalMultiCamera.physicalIds");
+    case "android.sensor.pixelMode":
+      return characteristics.has("android.sensor.info.activeArraySizeMaximumResolution");
+    case "android.sensor.rawBinningFactorUsed":
+      return characteristics.has("android.sensor.info.binningFactor");
+    case "android.statistics.faceRectangles":
+    case "android.statistics.faceScores":
+      return (characteristics.get("android.statistics.info.maxFaceCount") ?? 0) > 0;
+    case "android.statistics.faceIds":
+    case "android.statistics.faceLandmarks":
+      return lists("android.statistics.info.availableFaceDetectModes", "FULL");
     case "android.reprocess.effectiveExposureFactor":
       return lists("android.request.availableCapabilities", "YUV_REPROCESSING");
     case "android.sensor.noiseProfile":

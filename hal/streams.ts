@@ -7,6 +7,8 @@ export const ROTATIONS = ["ROTATION_0", "ROTATION_90", "ROTATION_180", "ROTATION
 export const OPERATION_MODES = ["NORMAL_MODE", "CONSTRAINED_HIGH_SPEED_MODE"] as const;
 
 export const DYNAMIC_RANGE_PROFILES = ["STANDARD", "HLG10"] as const;
+/** As android.request.availableDynamicRangeProfilesMap numbers it. */
+export const HLG10_BIT = 2;
 export const PIXEL_MODES = ["DEFAULT", "MAXIMUM_RESOLUTION"] as const;
 export const STREAM_USE_CASES = [
   "DEFAULT",

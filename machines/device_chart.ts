@@ -11,6 +11,9 @@ export type DeviceCause =
   | { type: "FLUSH" }
   /** No request is in flight any more. */
   | { type: "DRAINED" }
+  | { type: "SWITCH_TO_OFFLINE" }
+  /** All that is still in flight is for the streams that go offline. */
+  | { type: "ONLY_KEPT_ARE_LEFT" }
   | { type: "FATAL_ERROR" }
   | { type: "CLOSE" }
   | { type: "RELEASED" };
@@ -29,6 +32,8 @@ export const deviceChart = setup({
     "cancel requests": nothing,
     "join flush": nothing,
     "end flush": nothing,
+    "finish other streams": nothing,
+    "hand over": nothing,
     "notify device error": nothing,
     "release": nothing,
   },
@@ -56,10 +61,27 @@ export const deviceChart = setup({
             CONFIGURE: "configuring",
             REQUEST: { target: "capturing", actions: "queue request" },
             FLUSH: "flushing",
+            SWITCH_TO_OFFLINE: "goingOffline",
           },
         },
         capturing: {
-          on: { REQUEST: { actions: "queue request" }, DRAINED: "idle", FLUSH: "flushing" },
+          on: {
+            REQUEST: { actions: "queue request" },
+            DRAINED: "idle",
+            FLUSH: "flushing",
+            SWITCH_TO_OFFLINE: "goingOffline",
+          },
+        },
+        goingOffline: {
+          entry: "finish other streams",
+          initial: "finishing",
+          states: {
+            finishing: { on: { ONLY_KEPT_ARE_LEFT: "finished" } },
+            // The last frame's orders reach their streams just after its metadata has gone.
+            finished: {
+              after: { 0: { target: "#device.working.unconfigured", actions: "hand over" } },
+            },
+          },
         },
         flushing: {
           entry: "cancel requests",

@@ -5,7 +5,13 @@ import { areaOf } from "../hal/geometry.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName, TagValue } from "../hal/metadata/tag_types.ts";
 import { requireTag } from "../hal/metadata/tags.ts";
-import { PARTIAL_RESULT_COUNT, PIPELINE_DEPTH, requestKeys, resultKeys } from "../hal/pipeline.ts";
+import {
+  MAX_FACES,
+  PARTIAL_RESULT_COUNT,
+  PIPELINE_DEPTH,
+  requestKeys,
+  resultKeys,
+} from "../hal/pipeline.ts";
 import { SCENE_MODES } from "../hal/scene_modes.ts";
 import { forwardMatrix, KELVIN_OF_ILLUMINANT } from "../imaging/colour/calibration.ts";
 import { IDENTITY, transform } from "../imaging/colour/matrix.ts";
@@ -18,6 +24,7 @@ import {
   ZONE_ROWS,
 } from "../imaging/statistics.ts";
 import type { CameraSpec } from "./camera_spec.ts";
+import { recommendedEntries } from "./recommended_streams.ts";
 import { highSpeedOf, streamEntries } from "./stream_characteristics.ts";
 
 /** A blur circle this many pixels wide still counts as sharp. */
@@ -41,7 +48,7 @@ export function describeCamera(spec: CameraSpec): Metadata {
     capabilityEntries,
   ]
     .reduce((all, entriesOf) => all.with(entriesOf(spec)), new Metadata(PIPELINE));
-  return withKeyLists(described);
+  return withKeyLists(described.with(recommendedEntries(described)));
 }
 
 /** Fills in the three lists of keys. The camera has none of `unknown`, and only reports `fixed`. */
@@ -72,8 +79,8 @@ export function framingEntries(): MetadataEntries {
     "android.scaler.croppingType": "FREEFORM",
     "android.sensor.info.timestampSource": "UNKNOWN",
     "android.sensor.orientation": 0,
-    "android.statistics.info.availableFaceDetectModes": ["OFF"],
-    "android.statistics.info.maxFaceCount": 0,
+    "android.statistics.info.availableFaceDetectModes": ["OFF", "SIMPLE", "FULL"],
+    "android.statistics.info.maxFaceCount": MAX_FACES,
   };
 }
 
@@ -87,6 +94,8 @@ const PIPELINE: MetadataEntries = {
   "android.lens.info.shadingMapSize": [17, 13],
   "android.request.partialResultCount": PARTIAL_RESULT_COUNT,
   "android.request.pipelineMaxDepth": PIPELINE_DEPTH,
+  "android.request.availableSessionKeys": [],
+  "android.scaler.multiResolutionStreamSupported": false,
   "android.sensor.info.lensShadingApplied": false,
   "android.shading.availableModes": QUALITIES,
   "android.statistics.info.availableHotPixelMapModes": [false, true],
@@ -205,13 +214,15 @@ function controlEntries(spec: CameraSpec): MetadataEntries {
     "android.control.availableModes": [
       "OFF",
       "AUTO",
-      ...when(sceneModes.length, "USE_SCENE_MODE"),
+      "USE_SCENE_MODE",
       "OFF_KEEP_STATE",
     ],
-    "android.control.availableSceneModes": sceneModes.length > 0
-      ? sceneModes.map(([name]) => name as keyof typeof SCENE_MODES)
-      : ["DISABLED"],
-    "android.control.sceneModeOverrides": sceneModes.length > 0 ? overrides : [0, 0, 0],
+    "android.control.availableSceneModes": [
+      "FACE_PRIORITY",
+      ...sceneModes.map(([name]) => name as keyof typeof SCENE_MODES),
+    ],
+    // FACE_PRIORITY overrides nothing, but has a row.
+    "android.control.sceneModeOverrides": [0, 0, 0, ...overrides],
     "android.control.availableVideoStabilizationModes": [
       "OFF",
       ...when(spec.isSimulated, "ON", "PREVIEW_STABILIZATION"),
@@ -219,6 +230,10 @@ function controlEntries(spec: CameraSpec): MetadataEntries {
     "android.control.maxRegions": [4, 4, canFocus ? 4 : 0],
     "android.control.postRawSensitivityBoostRange": spec.boostRange,
     "android.flash.info.available": spec.hasFlash,
+    ...spec.hasFlash && {
+      "android.flash.info.strengthDefaultLevel": 3,
+      "android.flash.info.strengthMaximumLevel": 5,
+    },
   };
 }
 
@@ -241,6 +256,7 @@ function capabilityEntries(spec: CameraSpec): MetadataEntries {
   const isFull = canExpose(spec) && spec.frameRates[0] >= 20;
   return {
     "android.info.supportedHardwareLevel": !isFull ? "LIMITED" : spec.reprocesses ? "3" : "FULL",
+    "android.info.version": spec.isSimulated ? "camhal simulated sensor" : undefined,
     "android.request.availableCapabilities": [
       "BACKWARD_COMPATIBLE",
       ...when(canExpose(spec), "MANUAL_SENSOR"),

@@ -13,6 +13,8 @@ export interface Profile {
   readonly resourceCost?: number;
   /** The ids of cameras that cannot be open with it. */
   readonly conflictingDevices?: readonly string[];
+  /** For a logical camera, one for each of android.logicalMultiCamera.physicalIds. */
+  readonly physicalCameras?: readonly Profile[];
 }
 
 export const BACK_CAMERA: CameraSpec = {

@@ -17,6 +17,10 @@ export function covers(outer: Size, inner: Size): boolean {
 /** The rest of a sensor's shortest frame is blanking. */
 const READING_SHARE = 0.95;
 
+export function shortestFrameNs({ skewNs }: ReadoutMode): number {
+  return Math.floor(skewNs / READING_SHARE);
+}
+
 function binnedMode(
   array: Size,
   binning: number,

@@ -1,5 +1,6 @@
 // What the pipeline needs from any source of RAW frames.
 
+import { type CameraTraits, traitsOf } from "../hal/camera_traits.ts";
 import type { Clock } from "../hal/clock.ts";
 import type { Size } from "../hal/geometry.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
@@ -38,6 +39,7 @@ export interface SensorControls {
   readonly isStabilised: boolean;
   /** From 0, off, to 1. */
   readonly flashPower: number;
+  readonly isLedLit: boolean;
   readonly testPattern?: TestPattern;
   readonly needsDepth: boolean;
 }
@@ -65,6 +67,8 @@ export interface Sensor extends Disposable {
   prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void>;
   /** Fills `raw`. Calls come one at a time. Only a simulated sensor looks at `scene`. */
   capture(controls: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport>;
+  /** Fills `raw` as photosites under a shield would, for the margins of a pixel array. */
+  readShielded?(controls: SensorControls, raw: RawImage): Promise<void>;
 }
 
 /** What one frame asks of a real sensor. */
@@ -121,11 +125,21 @@ interface DescribedCamera {
   readonly aberration?: Aberration;
   /** Where white balance starts, and what it leans to when the picture says little. */
   readonly likelyLight?: LikelyLight;
+  /** The same camera under pixel mode MAXIMUM_RESOLUTION. */
+  readonly unbinned?: RenderedCamera;
+  /** The cameras behind a logical one, by id. */
+  readonly physicalCameras?: ReadonlyMap<string, RenderedCamera>;
+}
+
+export interface SensorContext {
+  readonly pool: WorkerPool;
+  readonly seed: number;
 }
 
 /** One whose frames are made when they are asked for: simulated, or replayed. */
 export interface RenderedCamera extends DescribedCamera {
-  open(context: { readonly pool: WorkerPool; readonly seed: number }): Sensor;
+  /** The sensors of one device are all opened with the same object. */
+  open(context: SensorContext): Sensor;
 }
 
 /** Real hardware, which streams by itself in wall time. */
@@ -136,6 +150,12 @@ export interface LiveCamera extends DescribedCamera {
 }
 
 export type CameraModule = RenderedCamera | LiveCamera;
+
+/** With those of its physical cameras. */
+export function traitsOfModule(module: CameraModule, own = module.characteristics): CameraTraits {
+  const lenses = Array.from(module.physicalCameras ?? []);
+  return traitsOf(own, new Map(lenses.map(([id, lens]) => [id, lens.characteristics])));
+}
 
 export function dateOfFrame(module: CameraModule, clock: Clock, timestampNs: bigint): Date {
   return "lookahead" in module ? new Date() : clock.dateOf(timestampNs);

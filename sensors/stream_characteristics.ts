@@ -98,11 +98,11 @@ export function streamEntries(spec: CameraSpec): MetadataEntries {
         PIXEL_FORMATS.BLOB,
       ]),
     },
-    ...spec.measuresDepth && depthEntries(array),
+    ...spec.measuresDepth && depthEntries(array, Math.min(30, frameRates.at(-1)!)),
   };
 }
 
-function depthEntries(array: Size): MetadataEntries {
+function depthEntries(array: Size, fps: number): MetadataEntries {
   const samples = areaOf(POINT_CLOUD_GRID);
   const maps = DEPTH_WIDTHS.map((width) => ({
     width,
@@ -116,7 +116,7 @@ function depthEntries(array: Size): MetadataEntries {
     "android.depth.availableDepthStreamConfigurations": table(offers, () => "OUTPUT" as const),
     "android.depth.availableDepthMinFrameDurations": table(
       offers,
-      () => Math.floor(NS_PER_SECOND / 30),
+      () => Math.floor(NS_PER_SECOND / fps),
     ),
     "android.depth.availableDepthStallDurations": table(offers, () => 0),
     "android.depth.depthIsExclusive": false,

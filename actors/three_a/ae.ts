@@ -66,7 +66,9 @@ const RED_EYE_FRAMES = 12;
 
 const modeOf = (now: Now) => now.settings.require("android.control.aeMode");
 const intentOf = (now: Now) => now.settings.require("android.control.captureIntent");
-const filterOf = (now: Now) => now.settings.require("android.lens.filterDensity");
+const lensStopsOf = (now: Now) => now.controls.lens?.lostStops ?? 0;
+const filterOf = (now: Now) =>
+  now.settings.require("android.lens.filterDensity") + lensStopsOf(now);
 const hasExternalFlash = (now: Now) => modeOf(now) === "ON_EXTERNAL_FLASH";
 const hasAutoFlash = (now: Now) => modeOf(now).includes("FLASH") && !hasExternalFlash(now);
 
@@ -96,10 +98,10 @@ export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
     flashModeOf(now) === "SINGLE" || modeOf(now) === "ON_ALWAYS_FLASH" ||
     (hasAutoFlash(now) && needsFlash(now));
 
-  const limitsOf = ({ settings, memory }: Now) =>
-    withAntibanding(settings, memory.flicker, exposureLimitsOf(settings, traits));
+  const limitsOf = ({ settings, memory, controls }: Now) =>
+    withAntibanding(settings, memory.flicker, exposureLimitsOf(controls, traits));
 
-  const compensationOf = ({ settings }: Now) => extraStopsOf(settings, traits);
+  const compensationOf = (now: Now) => extraStopsOf(now.settings, traits) + lensStopsOf(now);
 
   /** The exposure that a reading asks for as far as the camera can go, and whether it can be trusted. */
   function goalOf(now: Now, reading: Reading): { stops: number; isFinal: boolean } {

@@ -35,7 +35,8 @@ interface Memory {
   readonly baseline?: Baseline;
   /** What the sweep set out to focus on. */
   readonly sweptView?: View;
-  /** Whether the last scan was made on the move, and so is worth doing again at rest. */
+  readonly sweptWeights?: Float32Array;
+  /** Whether the last scan was made on the move, or of an area that changed, and so is worth doing again at rest. */
   readonly isRough?: boolean;
   /** The last frame on which the picture was found to have changed. */
   readonly changeFrame?: number;
@@ -86,15 +87,27 @@ export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
     const dioptres = isMacro ? maxDioptres : now.memory.dioptres;
     const step = dioptres > maxDioptres / 2 ? -size : size;
     const sweep = startSweep(now.frameNumber, { dioptres, maxDioptres, step });
-    return { dioptres, sweep, sweptView: now.statistics && viewOf(now) };
+    return {
+      dioptres,
+      sweep,
+      sweptView: now.statistics && viewOf(now),
+      sweptWeights: now.controls.weights.af,
+    };
   }
 
   function scan(now: Now): Step<Memory, AfCause> {
+    if (now.controls.lens?.isFixed && now.statistics) {
+      return {
+        memory: { sweep: undefined, baseline: baselineOf(now), isRough: false },
+        causes: [{ type: "SCAN_DONE", isFocused: true }],
+      };
+    }
     const sample = sampleOf(now);
     const sweep = advanceSweep(now.memory.sweep!, now.frameNumber, sample);
     if (sweep.phase !== "done") return { memory: { sweep, dioptres: sweep.dioptres } };
-    const { sweptView } = now.memory;
-    const isRough = sweep.wasShaken || (sweptView && hasViewMoved(sweptView, viewOf(now)));
+    const { sweptView, sweptWeights } = now.memory;
+    const isRough = sweep.wasShaken || sweptWeights !== now.controls.weights.af ||
+      (sweptView && hasViewMoved(sweptView, viewOf(now)));
     return {
       memory: { sweep: undefined, baseline: baselineOf(now), isRough },
       causes: [{ type: "SCAN_DONE", isFocused: sweep.hasPeak }],

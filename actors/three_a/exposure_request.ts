@@ -5,6 +5,7 @@ import { NS_PER_MS, NS_PER_SECOND } from "../../hal/clock.ts";
 import { clamp } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { ExposureLimits, ExposureSplit } from "../../imaging/algorithms/exposure_program.ts";
+import type { Controls } from "../controls.ts";
 import { sceneTuningOf } from "../setting_overrides.ts";
 
 /** Short enough to hold by hand. */
@@ -13,7 +14,10 @@ const STEADY_NS = NS_PER_SECOND / 60;
 const CLEAN_SENSITIVITY = 400;
 const MOTION_TRACKING_NS = 20 * NS_PER_MS;
 
-export function exposureLimitsOf(settings: Metadata, traits: CameraTraits): ExposureLimits {
+export function exposureLimitsOf(
+  { settings, leastBoost }: Controls,
+  traits: CameraTraits,
+): ExposureLimits {
   const [minFps] = settings.require("android.control.aeTargetFpsRange");
   const isTracking = settings.get("android.control.captureIntent") === "MOTION_TRACKING";
   const longest = Math.min(NS_PER_SECOND / minFps, isTracking ? MOTION_TRACKING_NS : Infinity);
@@ -21,7 +25,7 @@ export function exposureLimitsOf(settings: Metadata, traits: CameraTraits): Expo
   return {
     exposureNs: [traits.exposureRangeNs[0], clamp(Math.floor(longest), ...traits.exposureRangeNs)],
     sensitivity: traits.sensitivityRange,
-    boost: traits.boostRange,
+    boost: [clamp(leastBoost, ...traits.boostRange), traits.boostRange[1]],
     preferredNs: preferredNs ?? STEADY_NS,
     // A scene mode that asks for a time would rather have noise than blur.
     cleanSensitivity: preferredNs ? traits.sensitivityRange[1] : CLEAN_SENSITIVITY,

@@ -9,6 +9,7 @@ import {
   type EventObject,
 } from "../../deps/xstate.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { Controls } from "../controls.ts";
 import { type Decisions, keepsState, type Statistics } from "../frames.ts";
 import { postFrom, type RoutineMail, type RoutineRequest, type Sender } from "../mail.ts";
 
@@ -55,6 +56,13 @@ function modesOf(name: Name, { controls: { settings } }: RoutineRequest): string
   return `${top} ${scene} ${settings.get(`android.control.${name}Mode`)}`;
 }
 
+/** Just after a change of lens the statistics are still the old one's, and need its weights. */
+function controlsOf({ request, statistics }: Context<unknown>): Controls {
+  const { controls } = request!;
+  const isStale = statistics !== undefined && statistics.seenBy.lens?.id !== controls.lens?.id;
+  return isStale ? { ...controls, weights: statistics.seenBy.weights } : controls;
+}
+
 function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To) {
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
 }
@@ -70,6 +78,7 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
   ) => ({ actions: enqueueActions<Context<Memory>, Event, undefined, EventObject>(body) });
   const situation = (context: Context<Memory>, state: State): Situation<N, Memory> => ({
     ...context.request!,
+    controls: controlsOf(context),
     settings: context.request!.controls.settings,
     state,
     memory: context.memory,

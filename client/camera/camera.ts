@@ -10,7 +10,7 @@ import { expectName } from "../../hal/names.ts";
 import type { Shot } from "../../imaging/files/exif.ts";
 import type { SceneOptions } from "../../sensors/simulated/scene.ts";
 import { CaptureSession } from "../capture_session.ts";
-import { dngFile, jpegFile, pngFile } from "../image_files.ts";
+import { dngFile, jpegFile, pngFile, shotOf } from "../image_files.ts";
 import { type CameraControls, type ControlRanges, rangesOf } from "./camera_controls.ts";
 import { copyOf, type FileFormat, type Frame } from "./frame.ts";
 import { type FrameOptions, FrameStream } from "./frame_stream.ts";
@@ -78,6 +78,7 @@ export class Camera implements AsyncDisposable {
     const viewfinder: Viewfinder = new Viewfinder({
       session,
       nextSettings: () => intent.restoringFocus(intent.repeating),
+      adapt: (settings) => streams.inModeOf(streams.preview, settings),
       streamIds: () => streams.repeatingIds,
       shotOf: (result) => this.#shotOf(result),
       saw(shared) {
@@ -275,7 +276,7 @@ export class Camera implements AsyncDisposable {
 
   #shotOf(result: Metadata): Shot {
     const date = this.provider.dateOf(this.id, result.require("android.sensor.timestamp"));
-    return { cameraName: this.name, characteristics: this.characteristics, result, date };
+    return shotOf(this, result, date);
   }
 }
 

@@ -1,5 +1,6 @@
 // Controls in a photographer's units, and the settings that they stand for.
 
+import { offers } from "../../actors/setting_overrides.ts";
 import { AWB_PRESET_KELVIN } from "../../hal/awb_presets.ts";
 import { type CameraTraits, type Range, rowsOf } from "../../hal/camera_traits.ts";
 import { NS_PER_SECOND } from "../../hal/clock.ts";
@@ -7,7 +8,6 @@ import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { expectName } from "../../hal/names.ts";
-import { offers } from "../../actors/setting_overrides.ts";
 import { ColourCalibration } from "../../imaging/colour/calibration.ts";
 import { KELVIN_RANGE } from "../../imaging/colour/spaces.ts";
 
@@ -70,7 +70,7 @@ export function rangesOf(traits: CameraTraits): ControlRanges {
       traits.evPerCompensationStep,
     ),
     focusMetres: traits.maxDioptres > 0 ? [1 / traits.maxDioptres, Infinity] : undefined,
-    zoom: [1, traits.maxZoomRatio],
+    zoom: traits.characteristics.get("android.control.zoomRatioRange") ?? [1, 1],
     fps: [...new Set(fpsRangesOf(traits).map(([, max]) => max))],
     hasFlash: traits.hasFlash,
   };

@@ -1,9 +1,11 @@
 // The requests that make a photo or a burst. Each runs with the repeating request held back.
 
+import { pixelModeOf } from "../../actors/controls.ts";
 import { HalError } from "../../hal/errors.ts";
 import type { PixelFormat } from "../../hal/formats.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
+import type { Stream } from "../../hal/streams.ts";
 import type { Capture, PendingCapture } from "../capture.ts";
 import type { CaptureSession } from "../capture_session.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
@@ -52,15 +54,15 @@ export async function settleWith(
 async function takeStills(
   parts: CameraParts,
   format: PixelFormat,
-  { size, signal }: BurstOptions | PhotoOptions,
-  send: (streamId: number, pending: PendingCapture[]) => Promise<void>,
+  { size, signal, controls }: Omit<PhotoOptions, "format">,
+  send: (stream: Stream, pending: PendingCapture[]) => Promise<void>,
 ): Promise<Stills> {
-  const { viewfinder, streams } = parts;
+  const { viewfinder, streams, intent } = parts;
   const pending: PendingCapture[] = [];
   const sending = viewfinder.alone(async () => {
-    const { id } = await streams.streamFor(format, size);
-    await send(id, pending);
-    return id;
+    const stream = await streams.streamFor(format, size, pixelModeOf(intent.still(controls)));
+    await send(stream, pending);
+    return stream.id;
   }, signal);
   const free = () => pending.forEach(discard);
   try {
@@ -91,7 +93,8 @@ export function takePhoto(
   const { session, streams, viewfinder, intent, newest } = parts;
   const { controls } = options;
   const past = format === "BLOB" && !controls ? newest.take() : undefined;
-  return takeStills(parts, format, options, async (streamId, pending) => {
+  return takeStills(parts, format, options, async (stream, pending) => {
+    const streamId = stream.id;
     if (past) {
       const { result, buffers } = past.capture;
       return void pending.push(
@@ -101,7 +104,7 @@ export function takePhoto(
       );
     }
     const [still, preview] = [
-      intent.still(controls).with(NO_TRIGGERS),
+      streams.inModeOf(stream, intent.still(controls).with(NO_TRIGGERS)),
       intent.previewBefore(controls),
     ];
     await settleWith(parts, preview, options, seen);
@@ -120,9 +123,10 @@ export function takeBurst(
   list: readonly CameraControls[],
   options: BurstOptions,
 ): Promise<Stills> {
-  const { session, intent } = parts;
-  return takeStills(parts, format, options, async (streamId, pending) => {
-    const batch = list.map((own) => intent.still(own)).map((settings) =>
+  const { session, intent, streams } = parts;
+  return takeStills(parts, format, options, async (stream, pending) => {
+    const streamId = stream.id;
+    const batch = list.map((own) => streams.inModeOf(stream, intent.still(own))).map((settings) =>
       intent.restoringFocus(settings)
     );
     intent.lendFocus(list, false);

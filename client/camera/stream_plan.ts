@@ -1,11 +1,16 @@
 // The streams of a `Camera`: its viewfinder, its ring for zero shutter lag, and one for stills as needed.
 
-import type { CameraTraits } from "../../hal/camera_traits.ts";
+import { checkStream } from "../../actors/configured_stream.ts";
+import { pixelModeOf } from "../../actors/controls.ts";
+import { REGION_KEYS } from "../../actors/settings_rules.ts";
+import { type CameraTraits, inPixelMode, rowsOf } from "../../hal/camera_traits.ts";
 import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import type { PixelFormat } from "../../hal/formats.ts";
-import { areaOf, sameSize, type Size } from "../../hal/geometry.ts";
-import type { Stream } from "../../hal/streams.ts";
+import { areaOf, rectOf, sameSize, type Size } from "../../hal/geometry.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { physicalIdsOf } from "../../hal/physical_ids.ts";
+import type { PixelMode, Stream } from "../../hal/streams.ts";
 import type { CaptureSession } from "../capture_session.ts";
 import { PREVIEW_ID } from "./viewfinder.ts";
 
@@ -55,9 +60,16 @@ export class StreamPlan {
   }
 
   /** A stream of that format, by default the largest. It is configured if none is. */
-  async streamFor(format: PixelFormat, size?: Size): Promise<Stream> {
+  async streamFor(format: PixelFormat, size?: Size, mode?: PixelMode): Promise<Stream> {
     const { width, height } = size ??
-      this.#best(format, (offer) => offer.minFrameDurationNs > SLOWEST_NS ? 0 : -areaOf(offer));
+      this.#best(
+        format,
+        (offer) =>
+          mode !== "MAXIMUM_RESOLUTION" && offer.minFrameDurationNs > SLOWEST_NS
+            ? 0
+            : -areaOf(offer),
+        mode,
+      );
     const ready = [this.preview, this.#still].find((stream) =>
       stream?.format === format && sameSize(stream, { width, height })
     );
@@ -65,15 +77,56 @@ export class StreamPlan {
     return ready ?? this.#still!;
   }
 
-  /** Real hardware serves all streams from one mode, so a still's would slow the viewfinder. */
+  /**
+   * Real hardware serves all streams from one mode, so a still's would slow the viewfinder. And RAW
+   * keeps a logical camera from changing lens.
+   */
   async dropStillIfCostly(): Promise<void> {
-    if (this.#still && this.#traits.characteristics.has("camhal.v4l2.device")) {
+    const { characteristics } = this.#traits;
+    const holdsLens = this.#still?.format === "RAW16" && physicalIdsOf(characteristics).length > 0;
+    if (this.#still && (holdsLens || characteristics.has("camhal.v4l2.device"))) {
       await this.configure();
     }
   }
 
-  #best(format: PixelFormat, costOf: (offer: CameraTraits["outputs"][number]) => number): Size {
-    const [best] = this.#traits.outputs.filter((offer) => offer.format === format && !offer.isDepth)
+  /** The settings in a pixel mode that has the stream's size, with their coordinates on that mode's array. */
+  inModeOf(stream: Stream, settings: Metadata): Metadata {
+    if (!this.#traits.unbinned) return settings;
+    const [asked, modes] = [
+      pixelModeOf(settings),
+      checkStream(stream, this.#traits).sensorPixelModesUsed,
+    ];
+    if (modes.includes(asked)) return settings;
+    const [from, to] = [asked, modes[0]].map((mode) =>
+      inPixelMode(this.#traits, mode)!.activeArray
+    );
+    const factors = [to.width / from.width, to.height / from.height];
+    const scaled = (row: number[]) =>
+      row.map((value, at) => at < 4 ? Math.round(value * factors[at & 1]) : value);
+    const isWhole = sameSize(
+      rectOf(settings.require("android.scaler.cropRegion")),
+      this.#traits.activeArray,
+    );
+    return settings.with({
+      ...Object.fromEntries(
+        REGION_KEYS.filter((key) => settings.has(key)).map((
+          key,
+        ) => [key, rowsOf(settings.require(key), 5).flatMap(scaled)]),
+      ),
+      ...!isWhole &&
+        { "android.scaler.cropRegion": scaled([...settings.require("android.scaler.cropRegion")]) },
+      "android.sensor.pixelMode": modes[0],
+    });
+  }
+
+  #best(
+    format: PixelFormat,
+    costOf: (offer: CameraTraits["outputs"][number]) => number,
+    mode: PixelMode = "DEFAULT",
+  ): Size {
+    const [best] = (inPixelMode(this.#traits, mode) ?? this.#traits).outputs.filter((offer) =>
+      offer.format === format && !offer.isDepth
+    )
       .sort((a, b) => costOf(a) - costOf(b));
     if (best) return best;
     throw illegalArgument(`camera ${this.#session.device.id} has no ${format} output`);

@@ -42,6 +42,8 @@ export interface ViewfinderHost {
   readonly session: CaptureSession;
   /** Of the next repeating request. */
   nextSettings(): Metadata;
+  /** Makes any settings suit the preview's stream. */
+  adapt(settings: Metadata): Metadata;
   streamIds(): readonly number[];
   shotOf(result: Metadata): Shot;
   /** Hears of every good frame that was asked for since `outdate`, and with nothing when none is current. */
@@ -118,7 +120,7 @@ export class Viewfinder {
   async send(settings: Metadata): Promise<PendingCapture> {
     const [listeners, streamIds] = [[...this.#listeners], this.#host.streamIds()];
     const changes = this.#changes;
-    const pending = await this.#host.session.submit(settings, streamIds);
+    const pending = await this.#host.session.submit(this.#host.adapt(settings), streamIds);
     for (const listener of listeners) listener.ordered();
     pending.capture.then((capture) => {
       const shared = new SharedCapture(capture);

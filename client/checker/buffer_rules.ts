@@ -91,7 +91,10 @@ export class BufferRules {
     if (loan.hasErrorBuffer) {
       report("error-buffer-mismatch", number, `${name} is good after its ERROR_BUFFER`);
     }
-    const overtaker = this.#order.overtakerOf(frame, `${loan.streamId} ${loan.isInput}`);
+    const overtaker = this.#order.overtakerOf(
+      frame,
+      `${loan.streamId} ${loan.isInput} ${frame.offlineSession}`,
+    );
     if (overtaker !== undefined) {
       report("buffer-order", number, `${name} came after the buffer of frame ${overtaker}`);
     }

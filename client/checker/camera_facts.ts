@@ -17,6 +17,7 @@ export interface CameraFacts {
   readonly isEarlyApi: boolean;
   /** Before API 3.3 a configuration has no such field, so the camera never sees it. */
   readonly readsOperationMode: boolean;
+  readonly readsPhysicalIds: boolean;
   readonly partialCount: number;
   readonly maxBatchSize: number;
   readonly isFixedFocus: boolean;
@@ -28,9 +29,15 @@ export interface Configuration {
   readonly isHighSpeed: boolean;
   /** By stream id. Infinite where the trace does not say. */
   readonly maxBuffers: ReadonlyMap<number | undefined, number>;
+  /** By stream id, for the physical streams. */
+  readonly physicalIds: ReadonlyMap<number | undefined, string>;
 }
 
-export const UNCONFIGURED: Configuration = { isHighSpeed: false, maxBuffers: new Map() };
+export const UNCONFIGURED: Configuration = {
+  isHighSpeed: false,
+  maxBuffers: new Map(),
+  physicalIds: new Map(),
+};
 
 // A batch lasts 1/30 s, so this is enough for 960 frames a second.
 const DEFAULT_MAX_BATCH_SIZE = 32;
@@ -46,6 +53,7 @@ export function cameraFactsOf({ apiVersion, characteristics }: Fields): CameraFa
   return {
     isEarlyApi: version < 3.2,
     readsOperationMode: version >= 3.3,
+    readsPhysicalIds: version >= 3.4,
     partialCount: integerOf(tags.get("request.partialResultCount")) ?? 1,
     maxBatchSize: batchSizes.reduce((a, b) => Math.max(a, b), 0) || DEFAULT_MAX_BATCH_SIZE,
     isFixedFocus: numberOf(tags.get("lens.info.minimumFocusDistance")) === 0,
@@ -56,9 +64,13 @@ export function cameraFactsOf({ apiVersion, characteristics }: Fields): CameraFa
 
 export function configurationOf(event: Fields, camera: CameraFacts, report: Report): Configuration {
   const maxBuffers = new Map<number | undefined, number>();
+  const physicalIds = new Map<number | undefined, string>();
   for (const stream of listOf(event.streams).filter(isFields)) {
     const id = integerOf(stream.id);
     maxBuffers.set(id, integerOf(stream.maxBuffers) ?? Infinity);
+    if (camera.readsPhysicalIds && stream.physicalCameraId) {
+      physicalIds.set(id, String(stream.physicalCameraId));
+    }
     const [format, override] = [nameOf(stream.format), nameOf(stream.overrideFormat)];
     if (format && override && override !== format && !IMPLEMENTATION_DEFINED.includes(format)) {
       report("format-override", undefined, `stream ${id} is ${format}, but was made ${override}`);
@@ -68,5 +80,6 @@ export function configurationOf(event: Fields, camera: CameraFacts, report: Repo
   return {
     isHighSpeed: camera.readsOperationMode && mode === "CONSTRAINED_HIGH_SPEED_MODE",
     maxBuffers,
+    physicalIds,
   };
 }

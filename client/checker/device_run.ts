@@ -11,10 +11,11 @@ import {
   UNCONFIGURED,
 } from "./camera_facts.ts";
 import { checkError, errorCodeOf } from "./error_rules.ts";
-import { type Fields, integerOf, nameOf } from "./fields.ts";
+import { type Fields, integerOf, isFields, listOf, nameOf } from "./fields.ts";
 import { Flight } from "./flight.ts";
-import { Frame } from "./frame.ts";
+import { Frame, type Loan } from "./frame.ts";
 import { MetadataRules } from "./metadata_rules.ts";
+import { checkPhysicalMetadata } from "./physical_rules.ts";
 import { RequestRules } from "./request_rules.ts";
 import type { Report, RuleId } from "./rules.ts";
 import { ShutterRules } from "./shutter_rules.ts";
@@ -32,6 +33,8 @@ export class DeviceRun {
   readonly #buffers: BufferRules;
   readonly #threeA: ThreeARules;
   readonly #flight = new Flight();
+  /** By the number of each offline session that is open. */
+  readonly #offline = new Map<number | undefined, Flight>();
   /** Accepted frames, in request order, that 3A has not been judged on. */
   readonly #unsettled = new Set<Frame>();
   readonly #flushes: { isRefused: boolean; readonly isAfterEnd: boolean }[] = [];
@@ -61,11 +64,16 @@ export class DeviceRun {
     else if (kind === "flushed") this.#flushed();
     else if (kind === "refused") this.#refused(event);
     else if (kind === "close") this.#close();
+    else if (kind === "offline") this.#goOffline(event);
+    else if (kind === "offlineclose") {
+      this.#closeOffline(integerOf(event.offline), "the offline session closed");
+    }
     this.#settle(MAX_UNSETTLED);
   }
 
   end(): void {
-    this.#callInDebts("the trace ended");
+    this.#callInDebts(this.#flight, "the trace ended");
+    for (const session of this.#offline.keys()) this.#closeOffline(session, "the trace ended");
     this.#requests.acceptAll();
     this.#settle(0);
   }
@@ -99,8 +107,40 @@ export class DeviceRun {
   }
 
   #close(): void {
-    this.#callInDebts("the camera closed");
+    this.#callInDebts(this.#flight, "the camera closed");
     this.#endedBy = "close";
+  }
+
+  /** The frames in flight move to a flight of their own, whose callbacks may follow a close. */
+  #goOffline(event: Fields): void {
+    const [session, flight] = [integerOf(event.offline), new Flight()];
+    const listed = new Map(
+      listOf(event.offlineRequests).filter(isFields).map((request) => [
+        integerOf(request.frameNumber),
+        listOf(request.pendingStreams).map(integerOf),
+      ]),
+    );
+    for (const frame of this.#flight.frames) {
+      const pending = listed.get(frame.number);
+      const isListed = (loan: Loan) =>
+        loan.status || loan.isInput || pending?.includes(loan.streamId);
+      const owesOnlyBuffers = frame.debts().every(([rule]) => rule === "buffer-not-returned");
+      if (!pending || !owesOnlyBuffers || !frame.loans.every(isListed)) {
+        this.#expectNoneOf([frame], "outstanding-at-offline");
+      }
+      if (!pending) continue;
+      frame.offlineSession = session;
+      this.#flight.remove(frame);
+      this.#buffers.forget(frame.loans);
+      flight.add(frame, { isOwed: true });
+    }
+    this.#flight.takeOverdue();
+    this.#offline.set(session, flight);
+  }
+
+  #closeOffline(session: number | undefined, when: string): void {
+    this.#callInDebts(this.#offline.get(session) ?? new Flight(), when);
+    this.#offline.delete(session);
   }
 
   #refused(event: Fields): void {
@@ -126,9 +166,12 @@ export class DeviceRun {
     const code = kind === "error" ? errorCodeOf(event) : undefined;
     const number = code === "ERROR_DEVICE" ? undefined : integerOf(event.frameNumber);
     const what = code ?? (kind === "error" ? "an error" : `a ${kind}`);
-    if (this.#endedBy) {
-      const rule = this.#endedBy === "close" ? "close" : "device-error";
-      return report(`callback-after-${rule}`, number, `${what} came after ${this.#endedBy}`);
+    const isOffline = event.offline !== undefined;
+    const flight = isOffline ? this.#offline.get(integerOf(event.offline)) : this.#flight;
+    const endedBy = flight === undefined ? "close" : isOffline ? undefined : this.#endedBy;
+    if (flight === undefined || endedBy) {
+      const rule = endedBy === "close" ? "close" : "device-error";
+      return report(`callback-after-${rule}`, number, `${what} came after ${endedBy}`);
     }
     if (code === "ERROR_DEVICE") {
       this.#endedBy = code;
@@ -142,9 +185,9 @@ export class DeviceRun {
       return report("malformed-callback", number, message);
     }
 
-    const inFlight = this.#flight.find(number);
-    const frame = inFlight ?? this.#flight.findFinished(number);
-    if (!inFlight && this.#isAfterIdleFlush) {
+    const inFlight = flight.find(number);
+    const frame = inFlight ?? flight.findFinished(number);
+    if (!inFlight && !isOffline && this.#isAfterIdleFlush) {
       report("idle-flush", number, `${what} came of a flush with nothing in flight`);
     } else if (!inFlight && !frame?.hasOptionalRest) {
       const why = frame ? "the frame was finished" : "there is no such request";
@@ -155,7 +198,7 @@ export class DeviceRun {
     if (kind === "error") checkError(frame, event, report);
     else if (kind === "shutter") this.#shutter(frame, event);
     else this.#result(frame, event);
-    if (inFlight && frame.debts().length === 0) this.#finish(frame);
+    if (inFlight && frame.debts().length === 0) this.#finish(frame, flight);
   }
 
   #shutter(frame: Frame, event: Fields): void {
@@ -165,15 +208,17 @@ export class DeviceRun {
 
   #result(frame: Frame, event: Fields): void {
     if (!frame.hasShutter) frame.lineBeforeShutter ??= this.#line;
+    const hadFinal = frame.hasFinal;
     const hasMetadata = this.#metadata.check(frame, event, this.#line);
+    checkPhysicalMetadata(frame, event, frame.hasFinal && !hadFinal, this.#report);
     if (this.#buffers.check(frame, event) || hasMetadata) return;
     this.#report("empty-result", frame.number, "the result has no metadata and no buffer");
   }
 
   /** Two rules wait for this, since ERROR_REQUEST satisfies them whenever it comes. */
-  #finish(frame: Frame): void {
+  #finish(frame: Frame, flight: Flight): void {
     const { number, lineBeforeShutter } = frame;
-    this.#flight.finish(frame);
+    flight.finish(frame);
     this.#buffers.forget(frame.loans);
     if (frame.hasErrorRequest) return;
     if (this.#camera.isEarlyApi && lineBeforeShutter !== undefined) {
@@ -206,8 +251,8 @@ export class DeviceRun {
     }
   }
 
-  #callInDebts(when: string): void {
-    for (const frame of this.#flight.abandon()) {
+  #callInDebts(flight: Flight, when: string): void {
+    for (const frame of flight.abandon()) {
       for (const [rule, what] of frame.debts()) {
         this.#requests.blame(frame, { rule, message: `${when} without ${what}`, line: frame.line });
       }

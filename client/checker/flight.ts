@@ -60,6 +60,11 @@ export class Flight {
     }
   }
 
+  /** The frames that are owed. */
+  get frames(): Frame[] {
+    return [...this.#owing];
+  }
+
   /** The frames in flight, except those that an earlier call has given. */
   takeOverdue(): Frame[] {
     const frames = [...this.#notYetOverdue];

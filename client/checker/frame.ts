@@ -70,6 +70,8 @@ export class Frame {
   readonly findings: Finding[] = [];
   /** The flushes that were under way when the request was made. */
   flushes: readonly { readonly isRefused: boolean }[] = [];
+  /** The offline session that has taken it over. */
+  offlineSession: number | undefined;
   /** A callback has named it. */
   isAnswered = false;
   /** It is known, or taken, not to be refused. */

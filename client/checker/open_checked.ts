@@ -4,6 +4,7 @@ import type { CameraDeviceCallback } from "../../hal/captures.ts";
 import {
   type Device,
   type DeviceOpener,
+  OPENINGS,
   type OpenOptions,
   openTraced,
   type TraceSink,
@@ -21,7 +22,7 @@ export interface CheckOptions extends OpenOptions {
 
 /** A device that is being held to the contract. */
 export type CheckedDevice = Device & {
-  /** Those so far. It is complete once `close` and every request call have settled. */
+  /** Those so far. It is complete once every request call has settled, and the device and its offline sessions are closed. */
   readonly violations: readonly Violation[];
 };
 
@@ -34,7 +35,7 @@ export async function openChecked(
 ): Promise<CheckedDevice> {
   const checker = new TraceChecker();
   const violations: Violation[] = [];
-  let isClosed = false;
+  let openCount = 1;
   let requestCalls = 0;
 
   const publish = (found: readonly Violation[]): void => {
@@ -43,14 +44,14 @@ export async function openChecked(
   };
   // A call that outlives close may yet be refused, and then nothing is owed for it.
   const endIfOver = (): void => {
-    if (isClosed && requestCalls === 0) publish(checker.end());
+    if (openCount === 0 && requestCalls === 0) publish(checker.end());
   };
 
   const device = await openTraced(provider, id, callback, (event) => {
     trace?.(event);
     publish(checker.record(event));
-    if (event.event !== "close") return;
-    isClosed = true;
+    if (!(event.event in OPENINGS)) return;
+    openCount += OPENINGS[event.event];
     endIfOver();
   }, options);
   const send = device.processCaptureRequest.bind(device);

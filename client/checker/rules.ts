@@ -33,6 +33,8 @@ const RULES = [
   ["tag-repeated", "No two partials of a frame have the same tag", "camera3.h: camera3_capture_result"],
   ["timestamp-missing", "A frame's metadata includes android.sensor.timestamp", "Camera framework"],
   ["timestamp-mismatch", "android.sensor.timestamp equals the shutter's timestamp", "camera3.h: camera3_shutter_msg"],
+  ["physical-metadata", "The final metadata, and no other, has one block for each physical camera whose streams the request had", "Camera framework"],
+  ["physical-timestamp", "Each physical camera's metadata includes android.sensor.timestamp", "Camera framework"],
   ["batch-metadata", "In high speed mode, no whole batch goes without metadata", "HIDL types 3.2"],
   // Buffers
   ["buffer-not-returned", "Every buffer of a request comes back, the input buffer too", "camera3.h: process_capture_result"],
@@ -55,6 +57,7 @@ const RULES = [
   ["outstanding-at-flush", "Nothing is in flight when flush returns", "camera3.h: flush"],
   ["outstanding-at-configure", "Nothing is in flight when a configure succeeds", "camera3.h: S2"],
   ["outstanding-at-device-error", "Nothing is in flight at ERROR_DEVICE", "camera3.h: S2"],
+  ["outstanding-at-offline", "When switchToOffline returns, all that is in flight is the buffers that it lists", "HIDL types 3.6"],
   ["request-during-flush", "A request made during a flush fails with ERROR_REQUEST", "camera3.h: flush"],
   ["idle-flush", "A flush with nothing in flight causes no callback", "VTS"],
   // 3A

@@ -1,7 +1,7 @@
 // Holds on to the captures that a script's reprocess steps will ask for, and lets the rest go.
 
 import type { PendingCapture } from "../capture.ts";
-import type { ReprocessStep } from "./plan.ts";
+import type { ReprocessStep } from "./steps.ts";
 
 interface Kept {
   readonly pending: PendingCapture;

@@ -2,13 +2,18 @@
 // costs no time and leaves no files.
 
 import { dirname, isAbsolute, join } from "node:path";
+import type { CameraProvider } from "../../actors/camera_provider.ts";
+import type { ConfiguredStream } from "../../actors/configured_stream.ts";
+import { checkCapturable, reprocessedFormatsOf } from "../../actors/request_buffers.ts";
 import { highSpeedRangeFor } from "../../actors/setting_overrides.ts";
-import { checkConfiguration, type ConfiguredStream } from "../../actors/stream_rules.ts";
-import { traitsOf } from "../../hal/camera_traits.ts";
+import { suitsOffline } from "../../actors/stream_buffers.ts";
+import { checkConfiguration } from "../../actors/stream_rules.ts";
+import { hasCapability, traitsOf } from "../../hal/camera_traits.ts";
 import { illegalArgument, inContext, messageOf } from "../../hal/errors.ts";
 import { checkDelay, checkFault, checkQuirks, type Fault, type Quirks } from "../../hal/faults.ts";
 import { sameSize, sizeText } from "../../hal/geometry.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
+import { physicalIdsOf } from "../../hal/physical_ids.ts";
 import { REPROCESS_CONTROLS } from "../../hal/pipeline.ts";
 import type { Stream } from "../../hal/streams.ts";
 import {
@@ -17,57 +22,18 @@ import {
   type SceneOptions,
 } from "../../sensors/simulated/scene.ts";
 import type { Device } from "../trace.ts";
-import { settingsOver } from "../user_settings.ts";
+import { checkLensSettings, settingsOver } from "../user_settings.ts";
 import type { Document, Path } from "./document.ts";
 import type { Script } from "./schema.ts";
-
-export interface CaptureStep {
-  readonly kind: "capture";
-  readonly place: string;
-  readonly streamIds: readonly number[];
-  readonly count: number;
-  readonly settings: Metadata;
-  readonly until?: Metadata;
-  readonly save: "none" | "last" | "all";
-  /** How many requests go in one call. */
-  readonly batchSize: number;
-}
-
-export interface ReprocessStep {
-  readonly kind: "reprocess";
-  readonly place: string;
-  /** Default: the last that has `stream`. */
-  readonly frame?: number;
-  /** The stream that the input was captured on. */
-  readonly stream: number;
-  readonly streamIds: readonly number[];
-  /** Laid over the frame's result. */
-  readonly settings: Metadata;
-  readonly save: CaptureStep["save"];
-}
-
-/** The one fault that is the client's: an acquire fence that signals late, or never. */
-export interface LateFenceStep {
-  readonly kind: "fence";
-  readonly stream?: number;
-  readonly ms?: number;
-}
-
-export type Step =
-  | CaptureStep
-  | ReprocessStep
-  | { readonly kind: "scene"; readonly change: SceneOptions }
-  | { readonly kind: "configure"; readonly streams: readonly Stream[] }
-  | { readonly kind: "fault"; readonly fault: Fault }
-  | LateFenceStep
-  | { readonly kind: "quirks"; readonly change: Quirks }
-  | { readonly kind: "flush" };
+import type { LateFenceStep, Step } from "./steps.ts";
 
 export interface LoadedScript {
   readonly path: string;
   readonly document: Document;
   readonly script: Script;
 }
+
+const NO_STREAMS = "no streams are configured since the switch to offline; add a configure step";
 
 export function besideScript(scriptPath: string, path: string): string {
   return isAbsolute(path) ? path : join(dirname(scriptPath), path);
@@ -95,9 +61,12 @@ function readMetadata(json: Record<string, unknown>, path: Path, { placeOf }: Do
 export async function planSteps(
   { path, document, script }: LoadedScript,
   device: Device,
+  provider: CameraProvider,
   hasScene: boolean,
 ): Promise<Step[]> {
-  const traits = traitsOf(device.characteristics);
+  const lenses = physicalIdsOf(device.characteristics)
+    .map((id) => [id, provider.getCameraCharacteristics(id)] as const);
+  const traits = traitsOf(device.characteristics, new Map(lenses));
   let configured: ConfiguredStream[] = [];
   const outputs = () => configured.filter(({ streamType }) => streamType !== "INPUT");
   /** The frame numbers that each step so far may take. They are not exact after an `until`. */
@@ -148,6 +117,18 @@ export async function planSteps(
       document.placeOf(at("settings")),
       () => settingsOver(device, step.template, own),
     );
+    if (streams.length === 0) throw illegalArgument(`${document.placeOf(at())}: ${NO_STREAMS}`);
+    inContext(document.placeOf(at()), () => checkCapturable(streams, settings, traits));
+    const physicalSettings = step.physicalSettings && Object.fromEntries(
+      Object.entries(step.physicalSettings).map(([id, json]) => {
+        const own = readMetadata(json, at("physicalSettings", id), document);
+        inContext(
+          document.placeOf(at("physicalSettings", id)),
+          () => checkLensSettings(device, id, own, streams),
+        );
+        return [id, own];
+      }),
+    );
     const { highSpeed } = streams[0];
     const fps = inContext(
       document.placeOf(at("settings")),
@@ -163,6 +144,7 @@ export async function planSteps(
       place: document.placeOf(at()),
       streamIds,
       settings,
+      physicalSettings,
       until,
       batchSize,
     };
@@ -194,9 +176,9 @@ export async function planSteps(
         }`,
       );
     }
-    const formats = traits.reprocessing.get(input.format) ?? [];
-    const canTake = ({ format, offer }: ConfiguredStream) =>
-      formats.includes(format) && !offer.isDepth;
+    const formats = reprocessedFormatsOf(input, traits);
+    const canTake = ({ format, offer, physicalCameraId }: ConfiguredStream) =>
+      formats.includes(format) && !offer.isDepth && !physicalCameraId;
     const streamIds = step.streams ??
       outputs().filter((stream) => canTake(stream) && stream.id !== source.id).map(({ id }) => id);
     if (
@@ -248,6 +230,19 @@ export async function planSteps(
     return written;
   }
 
+  function offline(streamIds: readonly number[], place: string): Step {
+    const refuse = (cause: string) => illegalArgument(`${place}: ${cause}`);
+    if (!hasCapability(device.characteristics, "OFFLINE_PROCESSING")) {
+      throw refuse(`camera ${device.id} has no OFFLINE_PROCESSING`);
+    }
+    if (configured.length === 0) throw refuse(NO_STREAMS);
+    for (const stream of outputsNamed(streamIds, place)) {
+      if (!suitsOffline(stream)) throw refuse(`stream ${stream.id} cannot go offline`);
+    }
+    configured = [];
+    return { kind: "offline", streamIds };
+  }
+
   function quirks(change: Quirks, place: string): Step {
     inContext(place, () => checkQuirks(change));
     return { kind: "quirks", change };
@@ -262,6 +257,8 @@ export async function planSteps(
     else if (step.fault) steps.push(inContext(place(), () => fault(step.fault!)));
     else if (step.quirks) steps.push(quirks(step.quirks, place()));
     else if (step.configure) steps.push(configure(step.configure, place()));
+    else if (step.offline) steps.push(offline(step.offline, place()));
+    else if (step.deviceState) steps.push({ kind: "deviceState", states: step.deviceState });
     else steps.push({ kind: "flush" });
   }
   return steps;

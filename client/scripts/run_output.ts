@@ -16,11 +16,13 @@ const EXTENSIONS: Partial<Record<PixelFormat, string>> = {
   Y8: "y8",
   Y16: "depth16",
   RGBA_8888: "rgba",
+  YCBCR_P010: "yuv16",
 };
 
 /** By extension. A DNG needs the frame's metadata, and is left out if that was lost. */
 function filesOf(buffer: GraphicBuffer, shot?: Shot): Record<string, Uint8Array> {
   const { format, dataSpace } = buffer;
+  if (dataSpace === "JPEG_APP_SEGMENTS") return { app1: jpegFile(buffer) };
   if (format === "BLOB" && dataSpace !== "DEPTH") return { jpg: jpegFile(buffer) };
   if (format === "BLOB") return { xyzc: new Uint8Array(readPointCloud(buffer.bytes).buffer) };
   if (classOf(format) !== "raw") return { [EXTENSIONS[format] ?? "yuv"]: packedSamples(buffer) };
@@ -62,10 +64,13 @@ export class RunOutput implements Disposable {
   }
 
   /** Never rejects: a failure comes out of `throwIfFailed`. */
-  async save({ frameNumber, buffers }: Capture, shot?: Shot): Promise<void> {
+  async save(
+    { frameNumber, buffers }: Capture,
+    shotFor: (streamId: number) => Shot | undefined,
+  ): Promise<void> {
     try {
       for (const [streamId, buffer] of buffers) {
-        for (const [extension, bytes] of Object.entries(filesOf(buffer, shot))) {
+        for (const [extension, bytes] of Object.entries(filesOf(buffer, shotFor(streamId)))) {
           const path = join(this.#folder, `f${frameNumber}_s${streamId}.${extension}`);
           await writeWholeFile(path, bytes);
           this.savedPaths.push(path);

@@ -4,9 +4,9 @@ import { CameraProvider } from "../../actors/camera_provider.ts";
 import type { ProviderOptions } from "../../actors/provider_options.ts";
 import { HalError, inContext } from "../../hal/errors.ts";
 import { readUserFile } from "../../hal/files.ts";
+import { decodeText } from "../../hal/text_files.ts";
 import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
 import { CaptureSession } from "../capture_session.ts";
-import { decodeText } from "../../hal/text_files.ts";
 import { parseDocument } from "./document.ts";
 import { besideScript, type LoadedScript, planSteps, sceneBesideScript } from "./plan.ts";
 import { RunOutput } from "./run_output.ts";
@@ -80,7 +80,7 @@ export async function runScript(path: string, options: RunOptions): Promise<RunS
       if (event.event === "request") onProgress?.(++requests);
     },
   });
-  const steps = await planSteps(loaded, session.device, setup.sensor === undefined);
+  const steps = await planSteps(loaded, session.device, provider, setup.sensor === undefined);
   const run = new ScriptRun(provider, session, output, steps, signal);
   output.begin();
   try {

@@ -2,6 +2,7 @@
 
 import * as v from "../../deps/valibot.ts";
 import { REQUEST_TEMPLATES } from "../../hal/captures.ts";
+import { DEVICE_STATES } from "../../hal/device_state.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { CHROMA_LAYOUTS, FAULT_KINDS } from "../../hal/faults.ts";
 import { FORMAT_NAMES, type PixelFormat } from "../../hal/formats.ts";
@@ -9,10 +10,13 @@ import { suggestion } from "../../hal/names.ts";
 import {
   DATA_SPACES,
   type DataSpace,
+  DYNAMIC_RANGE_PROFILES,
   OPERATION_MODES,
+  PIXEL_MODES,
   ROTATIONS,
   type Stream,
   STREAM_TYPES,
+  STREAM_USE_CASES,
 } from "../../hal/streams.ts";
 import { PICTURE_FITS } from "../../imaging/files/picture.ts";
 import type { Document } from "./document.ts";
@@ -54,6 +58,11 @@ const list = <Item extends v.GenericSchema>(item: Item) =>
 
 const [text, number] = [v.string(takes("text")), v.number(takes("a number"))];
 
+const cameraId = v.pipe(
+  v.union([text, wholeNumber(0)], takes("a camera's id")),
+  v.transform(String),
+);
+
 const scene = fields({
   source: v.optional(text),
   lux: v.optional(number),
@@ -81,6 +90,7 @@ const quirks = fields({
 
 /** The names that applications know some formats by. */
 const FORMAT_ALIASES = {
+  P010: { format: "YCBCR_P010" },
   NV21: { format: "YCRCB_420_SP" },
   DEPTH16: { format: "Y16", dataSpace: "DEPTH" },
   DEPTH_POINT_CLOUD: { format: "BLOB", dataSpace: "DEPTH" },
@@ -96,6 +106,10 @@ const stream = fields({
   dataSpace: v.optional(oneOf("data space", Object.keys(DATA_SPACES) as DataSpace[])),
   streamType: v.optional(oneOf("stream type", STREAM_TYPES)),
   usage: v.optional(wholeNumber(0)),
+  physicalCameraId: v.optional(cameraId),
+  dynamicRangeProfile: v.optional(oneOf("dynamic range profile", DYNAMIC_RANGE_PROFILES)),
+  useCase: v.optional(oneOf("use case", STREAM_USE_CASES)),
+  sensorPixelModesUsed: v.optional(list(oneOf("pixel mode", PIXEL_MODES))),
 });
 
 const streams = list(v.pipe(
@@ -118,6 +132,7 @@ const step = v.pipe(
         count: v.optional(wholeNumber(1), 1),
         template: v.optional(oneOf("template", REQUEST_TEMPLATES), "PREVIEW"),
         settings: v.optional(table, {}),
+        physicalSettings: v.optional(v.pipe(table, v.record(text, table))),
         until: v.optional(table),
         save,
       }),
@@ -141,6 +156,8 @@ const step = v.pipe(
     })),
     quirks: v.optional(quirks),
     configure: v.optional(streams),
+    offline: v.optional(v.array(wholeNumber(0), takes("a list of stream ids"))),
+    deviceState: v.optional(v.array(oneOf("device state", DEVICE_STATES), takes("a list"))),
     flush: v.optional(v.literal(true, takes("true"))),
   }),
   v.check(
@@ -150,9 +167,7 @@ const step = v.pipe(
 );
 
 const script = fields({
-  camera: v.optional(
-    v.pipe(v.union([text, wholeNumber(0)], takes("a camera's id")), v.transform(String)),
-  ),
+  camera: v.optional(cameraId),
   seed: v.optional(wholeNumber(0)),
   clock: v.optional(oneOf("clock", ["virtual", "real"])),
   sensor: v.optional(text),

@@ -5,14 +5,15 @@ import { NS_PER_MS } from "../../hal/clock.ts";
 import { HalError } from "../../hal/errors.ts";
 import { Fence } from "../../hal/fence.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { OperationMode } from "../../hal/streams.ts";
+import type { OperationMode, Stream } from "../../hal/streams.ts";
+import type { Shot } from "../../imaging/files/exif.ts";
 import type { PendingCapture } from "../capture.ts";
 import type { CaptureSession } from "../capture_session.ts";
 import { shotOf } from "../image_files.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
 import { KeptFrames } from "./kept_frames.ts";
-import type { CaptureStep, LateFenceStep, ReprocessStep, Step } from "./plan.ts";
 import type { RunOutput } from "./run_output.ts";
+import type { CaptureStep, LateFenceStep, ReprocessStep, Step } from "./steps.ts";
 
 /** A disk slower than the camera holds requests back, rather than filling memory. */
 const MAX_UNSAVED_FRAMES = 8;
@@ -27,6 +28,8 @@ export class ScriptRun {
   readonly #kept: KeptFrames;
   readonly #saving: Promise<void>[] = [];
   readonly #timers = new DisposableStack();
+  readonly #offline: Promise<void>[] = [];
+  #streams: readonly Stream[] = [];
   #lateFences: LateFenceStep[] = [];
 
   constructor(
@@ -50,7 +53,7 @@ export class ScriptRun {
       for (const step of this.#steps) await this.#take(step, operationMode);
     } finally {
       await this.#session.idle();
-      await Promise.all(this.#saving);
+      await Promise.all([...this.#offline, ...this.#saving]);
       this.#timers.dispose();
       this.#kept[Symbol.dispose]();
     }
@@ -67,11 +70,18 @@ export class ScriptRun {
       case "quirks":
         return this.#provider.setQuirks(step.change);
       case "configure":
+        this.#streams = step.streams;
         return this.#session.configure(step.streams, operationMode);
       case "fault":
         return this.#session.device.injectFault(step.fault);
       case "fence":
         return this.#lateFences.push(step);
+      case "offline":
+        return this.#session.switchToOffline(step.streamIds).then(({ finished }) =>
+          this.#offline.push(finished)
+        );
+      case "deviceState":
+        return this.#provider.notifyDeviceStateChange(step.states);
       case "flush":
         return this.#session.device.flush();
     }
@@ -125,7 +135,7 @@ export class ScriptRun {
   }
 
   async #capture(step: CaptureStep): Promise<void> {
-    const { settings, streamIds, count, until, save, place, batchSize } = step;
+    const { settings, physicalSettings, streamIds, count, until, save, place, batchSize } = step;
     const untriggered = settings.with(NO_TRIGGERS);
     let hasMatched = false;
     let newest: Metadata | undefined;
@@ -135,6 +145,7 @@ export class ScriptRun {
       const batch = await this.#session.submitBatch(
         Array.from({ length: Math.min(batchSize, count - sent) }, (_, index) => ({
           settings: sent + index === 0 ? settings : untriggered,
+          physicalSettings,
           streamIds,
           acquireFences: this.#takeLateFences(streamIds),
         })),
@@ -161,12 +172,26 @@ export class ScriptRun {
     throw new HalError("INTERNAL_ERROR", message);
   }
 
+  #shotOf(result: Metadata, physicalId?: string): Shot {
+    const [provider, { id }] = [this.#provider, this.#session.device];
+    const camera = {
+      name: provider.getCameraName(id),
+      characteristics: provider.getCameraCharacteristics(physicalId || id),
+    };
+    return shotOf(camera, result, provider.dateOf(id, result.require("android.sensor.timestamp")));
+  }
+
   async #save(pending: PendingCapture): Promise<void> {
+    const streams = this.#streams;
     const capture = await pending.capture;
-    const shot = capture.result
-      ? shotOf(this.#provider, this.#session.device.id, capture.result)
-      : undefined;
+    const shotFor = (streamId: number) => {
+      const { physicalCameraId } = streams.find(({ id }) => id === streamId)!;
+      const result = physicalCameraId
+        ? capture.physicalResults.get(physicalCameraId)
+        : capture.result;
+      return result ? this.#shotOf(result, physicalCameraId) : undefined;
+    };
     // Virtual time stands still for the disk, so that its speed cannot change the trace.
-    await this.#provider.clock.takes(0, this.#output.save(capture, shot));
+    await this.#provider.clock.takes(0, this.#output.save(capture, shotFor));
   }
 }

@@ -1,13 +1,19 @@
 // RAW with all that a converter needs to develop it as the ISP would.
 
-import { BAYER_ORDERS, type BayerOrder } from "../../hal/camera_traits.ts";
-import type { Size } from "../../hal/geometry.ts";
+import { BAYER_ORDERS, type BayerOrder, rowsOf } from "../../hal/camera_traits.ts";
+import { rectOf, type Size } from "../../hal/geometry.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
 import { coloursOfSites } from "../raw_image.ts";
 import { type Shot, shotFields } from "./exif.ts";
 import { gainMapOpcodes } from "./gain_map.ts";
 import { PHOTOMETRIC_CFA, PHOTOMETRIC_LINEAR_RAW } from "./tiff.ts";
 import { type Directory, writeTiff } from "./tiff_writer.ts";
+
+/** For each place in a 4x4 quad Bayer tile, the Bayer site whose colour it has. */
+const QUAD_SITES = [0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3];
+
+/** Top, left, bottom and right, as DNG writes a rectangle. */
+const cornersOf = ([x, y, width, height]: readonly number[]) => [y, x, y + height, x + width];
 
 function calibrationFields({ characteristics }: Shot): Directory {
   const lightSources = requireTag("android.sensor.referenceIlluminant1").enum!;
@@ -30,6 +36,12 @@ export function writeDng(samples: Uint8Array, { width, height }: Size, shot: Sho
   const colours = isMonochrome ? [0] : coloursOfSites(order);
   const noise = result.get("android.sensor.noiseProfile");
   const gains = result.get("android.statistics.lensShadingMap");
+  const isQuadBayer = result.get("android.sensor.rawBinningFactorUsed") ?? false;
+  const { x, y, ...active } = rectOf(
+    characteristics.require("android.sensor.info.activeArraySize"),
+  );
+  const hasMargins = width > active.width || height > active.height;
+  const masked = rowsOf(characteristics.get("android.sensor.opticalBlackRegions") ?? [], 4);
   const [columns, rows] = characteristics.require("android.lens.info.shadingMapSize");
   return writeTiff({
     ...shotFields(shot, {}),
@@ -45,8 +57,16 @@ export function writeDng(samples: Uint8Array, { width, height }: Size, shot: Sho
     RowsPerStrip: height,
     StripOffsets: { data: samples },
     StripByteCounts: samples.length,
-    ...!isMonochrome &&
-      { CFARepeatPatternDim: [2, 2], CFAPattern: colours, CFAPlaneColor: [0, 1, 2], CFALayout: 1 },
+    ...!isMonochrome && {
+      CFARepeatPatternDim: isQuadBayer ? [4, 4] : [2, 2],
+      CFAPattern: isQuadBayer ? QUAD_SITES.map((site) => colours[site]) : colours,
+      CFAPlaneColor: [0, 1, 2],
+      CFALayout: 1,
+    },
+    ...hasMargins && {
+      ActiveArea: cornersOf([x, y, active.width, active.height]),
+      MaskedAreas: masked.length > 0 ? masked.flatMap(cornersOf) : undefined,
+    },
     DNGVersion: [1, 4, 0, 0],
     DNGBackwardVersion: [1, 1, 0, 0],
     UniqueCameraModel: `camhal ${shot.cameraName}`,
@@ -61,7 +81,11 @@ export function writeDng(samples: Uint8Array, { width, height }: Size, shot: Sho
       (isMonochrome ? [0] : [0, 1, 2]).map((colour) => colours.indexOf(colour) * 2).flatMap((at) =>
         noise.slice(at, at + 2)
       ),
-    OpcodeList2: gains &&
-      gainMapOpcodes({ columns, rows, gains }, { width, height }, isMonochrome ? "RGGB" : order),
+    // A gain map's pitch cannot pick out the colours of a quad Bayer frame.
+    OpcodeList2: !gains || isQuadBayer ? undefined : gainMapOpcodes(
+      { columns, rows, gains },
+      hasMargins ? active : { width, height },
+      isMonochrome ? "RGGB" : order,
+    ),
   });
 }

@@ -102,15 +102,15 @@ function gpsFields(result: Metadata): Directory | undefined {
 }
 
 /** A JPEG's APP1 segment. It is only valid up to `MAX_SEGMENT_BYTES` long. */
-export function exifSegment(shot: Shot, size: Size, thumbnail?: Uint8Array): Uint8Array {
+export function exifSegment(shot: Shot, size?: Size, thumbnail?: Uint8Array): Uint8Array {
   const boost = (shot.result.get("android.control.postRawSensitivityBoost") ?? 100) / 100;
   const main = shotFields(shot, {
     ISO: isoOf(shot.result, boost),
     ComponentsConfiguration: [1, 2, 3, 0],
     FlashpixVersion: "0100",
     ColorSpace: 1,
-    PixelXDimension: size.width,
-    PixelYDimension: size.height,
+    PixelXDimension: size?.width,
+    PixelYDimension: size?.height,
   });
   const thumbnails: Directory[] = thumbnail === undefined ? [] : [{
     ...RESOLUTION,

@@ -2,7 +2,7 @@
 
 import { illegalArgument, messageOf } from "../../hal/errors.ts";
 import { readUserFile } from "../../hal/files.ts";
-import type { Size } from "../../hal/geometry.ts";
+import { clamp, intersect, type Rect, type Size } from "../../hal/geometry.ts";
 import { loadSharp, type RgbImage, sharpOf } from "./codecs.ts";
 
 export const PICTURE_FITS = ["cover", "contain"] as const;
@@ -14,7 +14,9 @@ const MAX_PIXELS = 200e6;
 /** Larger pictures are kept at this size. */
 const MAX_SIDE = 8192;
 /** 18% grey in sRGB. */
-const SURROUND = "#767676";
+const SURROUND_CODE = 0x76;
+/** In the picture's pixels: how far the scaling filter reads. */
+const FILTER_REACH = 3;
 
 export class Picture {
   readonly path: string;
@@ -46,9 +48,47 @@ export class Picture {
     }
   }
 
+  get size(): Size {
+    return { width: this.#image.width, height: this.#image.height };
+  }
+
   async resized({ width, height }: Size, fit: PictureFit): Promise<Uint8Array> {
     const source = await sharpOf(this.#image);
-    return await source.resize(width, height, { fit, background: SURROUND }).raw().toBuffer();
+    const background = { r: SURROUND_CODE, g: SURROUND_CODE, b: SURROUND_CODE };
+    return await source.resize(width, height, { fit, background }).raw().toBuffer();
+  }
+
+  /** A frame of grey, with the picture turned counterclockwise and laid over `place`, which may overhang. */
+  async placed(frame: Size, place: Rect, quarterTurns: number): Promise<Uint8Array> {
+    const rgb = new Uint8Array(frame.width * frame.height * 3).fill(SURROUND_CODE);
+    const source = await this.#turned(quarterTurns);
+    const [across, down] = ([["x", "width"], ["y", "height"]] as const).map(([start, side]) => {
+      const scale = place[side] / source[side];
+      const [first, end] = [
+        Math.floor(-place[start] / scale) - FILTER_REACH,
+        Math.ceil((frame[side] - place[start]) / scale) + FILTER_REACH,
+      ].map((at) => clamp(at, 0, source[side]));
+      const [from, to] = [first, end].map((at) => Math.round(place[start] + at * scale));
+      return { first, count: end - first, from, length: to - from };
+    });
+    const part = { x: across.from, y: down.from, width: across.length, height: down.length };
+    const shown = intersect(part, { x: 0, y: 0, width: frame.width, height: frame.height });
+    if (shown === undefined) return rgb;
+    const scaled = await (await sharpOf(source))
+      .extract({ left: across.first, top: down.first, width: across.count, height: down.count })
+      .resize(part.width, part.height, { fit: "fill" }).raw().toBuffer();
+    for (let y = shown.y; y < shown.y + shown.height; y++) {
+      const from = ((y - part.y) * part.width + shown.x - part.x) * 3;
+      rgb.set(scaled.subarray(from, from + shown.width * 3), (y * frame.width + shown.x) * 3);
+    }
+    return rgb;
+  }
+
+  async #turned(quarterTurns: number): Promise<RgbImage> {
+    if (quarterTurns === 0) return this.#image;
+    const { data, info } = await (await sharpOf(this.#image)).rotate(-90 * quarterTurns).raw()
+      .toBuffer({ resolveWithObject: true });
+    return { rgb: data, width: info.width, height: info.height };
   }
 }
 

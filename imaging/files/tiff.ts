@@ -105,6 +105,7 @@ export const FIELDS = {
   CalibrationIlluminant1: [50778, "short"],
   CalibrationIlluminant2: [50779, "short"],
   ActiveArea: [50829, "long"],
+  MaskedAreas: [50830, "long"],
   CameraCalibrationSignature: [50931, "ascii"],
   ProfileCalibrationSignature: [50932, "ascii"],
   ForwardMatrix1: [50964, "srational"],

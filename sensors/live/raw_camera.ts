@@ -158,9 +158,10 @@ export function rawCamera(
       ],
       "android.request.pipelineMaxDepth": PIPELINE_DEPTH - 1 + lookahead,
       "android.scaler.availableMinFrameDurations": durations,
+      "android.scaler.availableRecommendedStreamConfigurations": undefined,
       "android.sync.maxLatency": isCalibrated ? "PER_FRAME_CONTROL" : "UNKNOWN",
     }),
-    unknownKeys(facts),
+    [...unknownKeys(facts), "android.control.enableZsl"],
     facts.canSetFrameDuration ? [] : ["android.sensor.frameDuration"],
   ).with(more);
   return {

@@ -2,11 +2,14 @@
 
 import { illegalArgument, inContext } from "../../hal/errors.ts";
 import { isDumpHeader, parseDumpBlock } from "../../hal/metadata/dump_reader.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { Profile } from "../profiles.ts";
+import { withPhysicalCameras } from "./physical_links.ts";
 
 /** From Android 8 on, and before. */
 const CAMERA_HEAD =
   /^\s*(?:== Camera HAL device (?:\S*\/)?([^\s/]+) (?:\(\S+\) )?static information|Camera (\S+) static information:)/;
+const PHYSICAL_HEAD = /^\s*Physical camera (\S+) characteristics:/;
 const SECTION_END = /^\s*(?:==|Physical camera )/;
 /** Newer versions follow each id in a list of keys with its name. */
 const KEY_NAME = /(?<=\d) ?[([][A-Za-z_][\w.]*[)\]]/g;
@@ -16,40 +19,53 @@ function conflictsIn(head: string): string[] {
   return listed.split(/[\s,]+/).filter((id) => id !== "" && !/^none$/i.test(id));
 }
 
+/** The block that follows the heading at `start`, if one does, and the line to go on from. */
+function blockUnder(
+  lines: string[],
+  start: number,
+  id: string,
+): { head: string; metadata?: Metadata; end: number } {
+  const isInSection = (line: number) =>
+    line < lines.length && !SECTION_END.test(lines[line]) && !CAMERA_HEAD.test(lines[line]);
+  let at = start + 1;
+  while (isInSection(at) && !isDumpHeader(lines[at])) at++;
+  if (at === lines.length) {
+    throw illegalArgument(
+      `it breaks off at line ${at}, before the characteristics of camera ${id}`,
+    );
+  }
+  const head = `${lines.slice(start, at).join("\n")}\n`;
+  // A HAL1 device has no metadata.
+  if (!isDumpHeader(lines[at])) return { head, end: at };
+  for (let line = at + 1; isInSection(line); line++) {
+    if (lines[line].trimStart().startsWith("[")) lines[line] = lines[line].replace(KEY_NAME, "");
+  }
+  const parse = () => parseDumpBlock(lines, at, { keepsUnknownNames: true });
+  return { head, ...inContext(`camera ${id}`, parse) };
+}
+
 export function camerasInDump(text: string): Profile[] {
   const lines = text.split("\n");
-  const cameras = new Map<string, Profile>();
+  const [cameras, hidden] = [new Map<string, Profile>(), new Map<string, Profile>()];
   for (let at = 0; at < lines.length; at++) {
-    const match = lines[at].includes("static information") && CAMERA_HEAD.exec(lines[at]);
+    const listed = lines[at].includes("static information") && CAMERA_HEAD.exec(lines[at]);
+    const match = listed ||
+      (lines[at].includes("Physical camera") && PHYSICAL_HEAD.exec(lines[at]));
     if (!match) continue;
-    const [id, start] = [match[1] ?? match[2], at];
-    const isInSection = (line: number) =>
-      line < lines.length && !SECTION_END.test(lines[line]) && !CAMERA_HEAD.test(lines[line]);
-    while (isInSection(at + 1) && !isDumpHeader(lines[at + 1])) at++;
-    if (at + 1 === lines.length) {
-      throw illegalArgument(
-        `it breaks off at line ${at + 1}, before the characteristics of camera ${id}`,
-      );
-    }
-    // A HAL1 device has no metadata, and a bug report may hold the dump twice.
-    if (!isDumpHeader(lines[at + 1]) || cameras.has(id)) continue;
-    for (let line = at + 2; isInSection(line); line++) {
-      if (lines[line].trimStart().startsWith("[")) lines[line] = lines[line].replace(KEY_NAME, "");
-    }
-    const head = `${lines.slice(start, at + 1).join("\n")}\n`;
-    const { metadata, end } = inContext(
-      `camera ${id}`,
-      () => parseDumpBlock(lines, at + 1, { keepsUnknownNames: true }),
-    );
+    const [id, found] = [match[1] ?? match[2], listed ? cameras : hidden];
+    // A bug report may hold the dump twice, and two logical cameras may share a physical one.
+    if (found.has(id)) continue;
+    const { head, metadata, end } = blockUnder(lines, at, id);
+    at = end - 1;
+    if (metadata === undefined) continue;
     const cost = head.match(/Resource [Cc]ost: (\d+)/)?.[1];
-    cameras.set(id, {
+    found.set(id, {
       id,
       name: `Camera ${id}`,
       characteristics: metadata,
       resourceCost: cost ? Math.min(100, Number(cost)) : undefined,
       conflictingDevices: conflictsIn(head),
     });
-    at = end - 1;
   }
   const promised = Number(text.match(/^\s*Number of camera devices: (\d+)/m)?.[1]);
   const heads =
@@ -59,5 +75,5 @@ export function camerasInDump(text: string): Profile[] {
       `it is cut short: it has ${heads} of the ${promised} cameras that it counts`,
     );
   }
-  return [...cameras.values()];
+  return withPhysicalCameras([...cameras.values()], [...hidden.values()]);
 }

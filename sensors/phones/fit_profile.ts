@@ -2,28 +2,28 @@
 // gave it, unknown and vendor tags too. The rest is no longer advertised, and is named in `leftOut`.
 
 import { rowsOf, traitsOf } from "../../hal/camera_traits.ts";
-import { illegalArgument, inContext } from "../../hal/errors.ts";
+import { HalError, illegalArgument, inContext } from "../../hal/errors.ts";
 import { classOf } from "../../hal/formats.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
 import { BASIC_CONTROLS, LISTED_IN, requestKeys, resultKeys } from "../../hal/pipeline.ts";
-import { describeCamera, withKeyLists } from "../characteristics.ts";
+import { withKeyLists } from "../characteristics.ts";
+import { bokeh, COLOUR_ONLY, describeWith, tenBit } from "../features.ts";
 import type { Profile } from "../profiles.ts";
+import { fitFeatures } from "./fit_features.ts";
 import { fitStreams } from "./fit_streams.ts";
 import { PhoneReader } from "./phone_reader.ts";
 import { hasUsableColour, specOf } from "./phone_spec.ts";
 
-/** Keys that tell of features which are not simulated. */
+/** Keys that tell of features which are not simulated, or that `fitFeatures` puts back. */
 const UNSIMULATED =
-  /logicalMultiCamera|heic\.|MaximumResolution|DynamicDepth|ExtendedSceneMode|DynamicRange|StreamUseCases|Recommended|[mM]ultiResolution|PhysicalCamera|SessionKeys|led\.|flash\.info\.strength|opticalBlack|binningFactor|automotive|deviceState|BufferManagement|readoutTimestamp/;
+  /heic\.available|MaximumResolution|DynamicDepth|MultiResolution|SecureImage|BufferManagement|readoutTimestamp/;
 const COLOUR_KEYS =
   /sensor\.(colorTransform|calibrationTransform|forwardMatrix|referenceIlluminant)/;
-const MONOCHROME_LACKS = /colorCorrection\.(mode|gains|transform)|neutralColorPoint|greenSplit/;
-
 /** The simulation reads these from its own description, which has the phone's values where they were sound. */
 const FROM_SPEC =
-  /sensor\.(blackLevelPattern|info\.(whiteLevel|exposureTimeRange|sensitivityRange))|availableApertures|availableFocalLengths|minimumFocusDistance|flash\.info\.available|lens\.facing|statistics\.info\.(max(Face|Histogram|Sharpness)|histogram|sharpness)|lensShadingApplied/;
+  /sensor\.(blackLevelPattern|info\.(whiteLevel|exposureTimeRange|sensitivityRange))|availableApertures|availableFocalLengths|minimumFocusDistance|flash\.info\.available|lens\.facing|statistics\.info\.(max(Histogram|Sharpness)|histogram|sharpness)|lensShadingApplied/;
 
 /** The pipeline needs these, so ours stand in where the phone has none. */
 const NEEDED =
@@ -35,6 +35,12 @@ const NEEDED_LISTS: readonly TagName[] = [
   "android.control.awbAvailableModes",
   "android.control.availableModes",
   "android.control.availableSceneModes",
+];
+
+/** A camera that has the feature takes its control, whatever its list of keys says. */
+const FEATURE_CONTROLS: readonly TagName[] = [
+  "android.control.extendedSceneMode",
+  "android.sensor.pixelMode",
 ];
 
 function fitLists(phone: PhoneReader, ours: Metadata, leftOut: Set<string>): MetadataEntries {
@@ -77,7 +83,7 @@ function fitSceneOverrides(phone: PhoneReader, fitted: Metadata): number[] {
         requireTag(`android.control.${name}Mode`).enum![mode]
       );
       const given = rows[phone.list("android.control.availableSceneModes").indexOf(scene)]?.[at];
-      return scene === "DISABLED"
+      return scene === "DISABLED" || scene === "FACE_PRIORITY"
         ? 0
         : numbers.includes(given)
         ? given
@@ -93,7 +99,7 @@ function fitCapabilities(
   fitted: Metadata,
   leftOut: Set<string>,
 ): MetadataEntries {
-  const { outputs, reprocessing, highSpeed, isMonochrome } = traitsOf(fitted);
+  const { outputs, reprocessing, highSpeed, isMonochrome, unbinned } = traitsOf(fitted);
   const holds: Record<string, boolean> = {
     BACKWARD_COMPATIBLE: outputs.some(({ isDepth }) => !isDepth),
     MANUAL_SENSOR: true,
@@ -107,23 +113,38 @@ function fitCapabilities(
     YUV_REPROCESSING: reprocessing.has("YCBCR_420_888"),
     DEPTH_OUTPUT: outputs.some(({ isDepth }) => isDepth),
     CONSTRAINED_HIGH_SPEED_VIDEO: highSpeed.length > 0,
+    LOGICAL_MULTI_CAMERA: fitted.has("android.logicalMultiCamera.physicalIds"),
+    OFFLINE_PROCESSING: true,
+    ULTRA_HIGH_RESOLUTION_SENSOR: unbinned !== undefined,
+    REMOSAIC_REPROCESSING: unbinned?.reprocessing.has("RAW16") ?? false,
+    DYNAMIC_RANGE_TEN_BIT: fitted.has("android.request.availableDynamicRangeProfilesMap"),
+    STREAM_USE_CASE: fitted.has("android.scaler.availableStreamUseCases"),
   };
   if (outputs.length === 0) {
     throw illegalArgument("it has no stream configuration that camhal can give");
   }
   const given = phone.list("android.request.availableCapabilities").map(String);
   for (const name of given.filter((name) => !holds[name])) {
-    leftOut.add(holds[name] === false ? `${name} (no streams for it)` : name);
+    leftOut.add(holds[name] === false ? `${name} (the profile lacks what it needs)` : name);
   }
   return {
     "android.request.availableCapabilities": given.filter((name) => holds[name]) as "RAW"[],
   };
 }
 
-function fitCharacteristics(given: Metadata, leftOut: Set<string>): Metadata {
+function fitCharacteristics(
+  given: Metadata,
+  lenses: readonly Profile[],
+  leftOut: Set<string>,
+): Metadata {
   const phone = new PhoneReader(given);
   const spec = specOf(phone);
-  const ours = describeCamera(spec);
+  const [left, top] = phone.get("android.sensor.info.activeArraySize")!;
+  // An even origin keeps the Bayer order the same from either corner.
+  const area = [left & ~1, top & ~1, spec.array.width, spec.array.height];
+  const blurs = given.has("android.control.availableExtendedSceneModeMaxSizes");
+  const ours = describeWith(spec, tenBit, ...blurs ? [bokeh] : [])
+    .with({ "android.sensor.info.activeArraySize": area });
   const isMonochrome = ["MONO", "NIR"].includes(
     phone.get("android.sensor.info.colorFilterArrangement")!,
   );
@@ -132,9 +153,6 @@ function fitCharacteristics(given: Metadata, leftOut: Set<string>): Metadata {
     UNSIMULATED.test(key) || (COLOUR_KEYS.test(key) && !usesOwnColour) ||
     phone.get(key) === undefined
   );
-  const [left, top] = phone.get("android.sensor.info.activeArraySize")!;
-  const area = [left, top, spec.array.width, spec.array.height];
-  const [, maxZoom = 0] = phone.get("android.control.zoomRatioRange") ?? [];
   const isFromOurs = (key: TagName) =>
     FROM_SPEC.test(key) || (COLOUR_KEYS.test(key) && !usesOwnColour && !isMonochrome) ||
     (phone.get(key) === undefined &&
@@ -147,7 +165,6 @@ function fitCharacteristics(given: Metadata, leftOut: Set<string>): Metadata {
       ...fitStreams(phone, ours, leftOut),
       ...!(columns > 1 && rows > 1 && columns * rows <= 4096) &&
         { "android.lens.info.shadingMapSize": ours.get("android.lens.info.shadingMapSize") },
-      "android.control.zoomRatioRange": maxZoom ? [1, Math.max(1, maxZoom)] : undefined,
       "android.request.pipelineMaxDepth": Math.max(
         ours.require("android.request.pipelineMaxDepth"),
         phone.get("android.request.pipelineMaxDepth") ?? 0,
@@ -157,7 +174,7 @@ function fitCharacteristics(given: Metadata, leftOut: Set<string>): Metadata {
       "android.request.availableRequestKeys": [],
       "android.request.availableResultKeys": [],
     });
-  if ((phone.get("android.control.zoomRatioRange")?.[0] ?? 1) < 1) leftOut.add("zoom under 1");
+  fitted = fitFeatures(phone, spec, fitted, lenses, leftOut);
   // Under a byte for each pixel, a detailed picture would not fit.
   if (fitted.require("android.jpeg.maxSize") < spec.array.width * spec.array.height) {
     leftOut.add("a jpeg.maxSize that is too small");
@@ -171,22 +188,32 @@ function fitCharacteristics(given: Metadata, leftOut: Set<string>): Metadata {
   const listed = phone.list("android.request.availableRequestKeys");
   const isTaken = (key: TagName) =>
     listed.includes(requireTag(key).id) || BASIC_CONTROLS.includes(key) ||
-    (key.endsWith("zoomRatio") && maxZoom > 0);
+    (key.endsWith("zoomRatio") && fitted.has("android.control.zoomRatioRange")) ||
+    FEATURE_CONTROLS.includes(key);
   const [aeRegions, awbRegions] = fitted.require("android.control.maxRegions");
   const lacked = [
     ...aeRegions > 0 ? [] : ["android.control.aeRegions" as const],
     ...awbRegions > 0 ? [] : ["android.control.awbRegions" as const],
-    ...resultKeys(ours).filter((key) => isMonochrome && MONOCHROME_LACKS.test(key)),
+    ...resultKeys(ours).filter((key) => isMonochrome && COLOUR_ONLY.test(key)),
   ];
   return withKeyLists(fitted, lacked, requestKeys(fitted).filter((key) => !isTaken(key)));
 }
 
+/** All of a logical camera's physical cameras, or none if one of them cannot be simulated. */
+function fitLenses({ physicalCameras = [] }: Profile, leftOut: Set<string>): Profile[] {
+  try {
+    return physicalCameras.map((lens) => fitProfile({ ...lens, physicalCameras: [] }, leftOut));
+  } catch (error) {
+    if (error instanceof HalError && error.status === "ILLEGAL_ARGUMENT") return [];
+    throw error;
+  }
+}
+
 export function fitProfile(profile: Profile, leftOut: Set<string>): Profile {
-  return {
-    ...profile,
-    characteristics: inContext(
-      profile.name,
-      () => fitCharacteristics(profile.characteristics, leftOut),
-    ),
-  };
+  const physicalCameras = fitLenses(profile, leftOut);
+  const characteristics = inContext(
+    profile.name,
+    () => fitCharacteristics(profile.characteristics, physicalCameras, leftOut),
+  );
+  return { ...profile, characteristics, physicalCameras };
 }

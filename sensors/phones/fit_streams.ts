@@ -1,7 +1,7 @@
 // A phone's stream tables, less the rows that the simulation cannot give.
 
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { rowsOf, traitsOf } from "../../hal/camera_traits.ts";
+import { NS_PER_SECOND } from "../../hal/clock.ts";
 import {
   classOf,
   formatOfCode,
@@ -10,14 +10,14 @@ import {
   type PixelFormat,
 } from "../../hal/formats.ts";
 import { sameSize, type Size } from "../../hal/geometry.ts";
-import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import type { PhoneReader } from "./phone_reader.ts";
+import { MAX_SIDE } from "./phone_spec.ts";
 
 type Row = [code: number, width: number, height: number, last: string | number];
 
 const USUAL_FRAME_NS = Math.floor(NS_PER_SECOND / 30);
-const MAX_SIDE = 16_384;
 
 /** `ours` is all that the simulation could do with this sensor. `leftOut` is told of what goes. */
 export function fitStreams(
@@ -25,7 +25,11 @@ export function fitStreams(
   ours: Metadata,
   leftOut: Set<string>,
 ): MetadataEntries {
-  const { activeArray, outputs, reprocessing } = traitsOf(ours);
+  const { activeArray, arrayOrigin: [left, top], outputs, reprocessing } = traitsOf(ours);
+  const [width = 0, height = 0] = phone.get("android.sensor.info.pixelArraySize") ?? [];
+  const holdsActiveArray = left + activeArray.width <= width && top + activeArray.height <= height;
+  const isRawSize = (size: Size) =>
+    sameSize(size, activeArray) || (holdsActiveArray && sameSize(size, { width, height }));
   const table = (key: TagName) =>
     rowsOf(phone.list(key), 4).filter((row) => row.length === 4) as Row[];
   const sizeOf = ([, width, height]: Row): Size => ({ width, height });
@@ -51,8 +55,8 @@ export function fitStreams(
           );
         }
         if (!isOffered || !isSized) return [];
-        const isOtherRaw = classOf(format!) === "raw" && !sameSize(sizeOf(row), activeArray);
-        if (isOtherRaw) leftOut.add("RAW at another size than the active array");
+        const isOtherRaw = classOf(format!) === "raw" && !isRawSize(sizeOf(row));
+        if (isOtherRaw) leftOut.add("RAW at another size than the active or the pixel array");
         const fitted: Row = isOtherRaw
           ? [row[0], activeArray.width, activeArray.height, row[3]]
           : row;
@@ -106,7 +110,11 @@ export function fitStreams(
     "android.request.maxNumInputStreams": Math.min(1, formatMap.length),
     "android.scaler.availableInputOutputFormatsMap": formatMap.length > 0 ? formatMap : undefined,
     "android.sensor.opaqueRawSize": has("RAW_OPAQUE", "OUTPUT")
-      ? [activeArray.width, activeArray.height, imageLayout("RAW_OPAQUE", activeArray).byteLength]
+      ? colour.kept.filter(([code]) => code === PIXEL_FORMATS.RAW_OPAQUE).flatMap((row) => [
+        row[1],
+        row[2],
+        imageLayout("RAW_OPAQUE", sizeOf(row)).byteLength,
+      ])
       : undefined,
   };
 }

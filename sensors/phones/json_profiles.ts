@@ -5,6 +5,7 @@ import { illegalArgument, inContext } from "../../hal/errors.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import { findTag } from "../../hal/metadata/tags.ts";
 import type { Profile } from "../profiles.ts";
+import { listedIdsOf, withPhysicalCameras } from "./physical_links.ts";
 
 /** The emulator writes every value as text in a flat list, and may be of a newer Android. */
 function fromEmulator(key: string, values: string[], leftOut: Set<string>): unknown {
@@ -36,7 +37,7 @@ export async function camerasInJson(text: string, leftOut: Set<string>): Promise
         : `its JSON is wrong at line ${text.slice(0, offset).split("\n").length}`,
     );
   }
-  return [jsonc.getNodeValue(tree!)].flat().map((camera, index) =>
+  const cameras = [jsonc.getNodeValue(tree!)].flat().map((camera, index) =>
     inContext(`camera ${index}`, () => {
       const entries = Object.entries(camera ?? {});
       if (!entries.some(([key]) => key.startsWith("android."))) {
@@ -55,4 +56,11 @@ export async function camerasInJson(text: string, leftOut: Set<string>): Promise
       return { id: String(index), name: `Camera ${index}`, characteristics };
     })
   );
+  // The emulator's array is a logical camera and then its physical ones, whose ids it makes up.
+  const [first, ...rest] = withPhysicalCameras(cameras);
+  const isEmulatedLogical = rest.length > 0 && !first.physicalCameras &&
+    listedIdsOf(first).length === rest.length;
+  return isEmulatedLogical
+    ? [{ ...first, physicalCameras: rest }, ...rest]
+    : withPhysicalCameras(cameras);
 }

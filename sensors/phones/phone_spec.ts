@@ -11,7 +11,8 @@ import type { CameraSpec } from "../camera_spec.ts";
 import { BACK_CAMERA } from "../profiles.ts";
 import type { PhoneReader } from "./phone_reader.ts";
 
-const [MIN_SIDE, MAX_SIDE] = [64, 16_384];
+const MIN_SIDE = 64;
+export const MAX_SIDE = 16_384;
 
 export function hasUsableColour(phone: PhoneReader): boolean {
   const numbers = ([1, 2] as const).filter((n) => phone.get(`android.sensor.colorTransform${n}`));
@@ -71,7 +72,8 @@ export function specOf(phone: PhoneReader): CameraSpec {
       filterDensities: [0],
       distortion: lens.distortion,
       hasStabiliser: true,
-      pixelPitchUm: widthMm * 1000 / width,
+      pixelPitchUm: widthMm * 1000 /
+        Math.max(width, phone.get("android.sensor.info.pixelArraySize")?.[0] ?? 0),
       maxDioptres: Math.max(0, phone.get("android.lens.info.minimumFocusDistance") ?? 0),
     },
   };

@@ -2,14 +2,12 @@
 
 import { rowsOf } from "../../hal/camera_traits.ts";
 import { NS_PER_MS } from "../../hal/clock.ts";
-import { PIXEL_FORMATS, type PixelFormat } from "../../hal/formats.ts";
+import type { PixelFormat } from "../../hal/formats.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { TagName } from "../../hal/metadata/tag_types.ts";
-import { requireTag } from "../../hal/metadata/tags.ts";
+import type { Profile } from "../profiles.ts";
+import { type Demand, type Demands, type Terms, termsFor } from "./demand_terms.ts";
+import { featuresClaimed, furtherDemands } from "./further_demands.ts";
 import { PhoneReader } from "./phone_reader.ts";
-
-/** What must hold, and how to say it. */
-type Demand = [holds: unknown, needs: string];
 
 const CAPABILITIES_OF_LEVEL: Record<string, string[]> = {
   FULL: ["MANUAL_SENSOR", "MANUAL_POST_PROCESSING", "READ_SENSOR_SETTINGS", "BURST_CAPTURE"],
@@ -23,33 +21,8 @@ const CAPABILITIES_OF_LEVEL: Record<string, string[]> = {
   ],
 };
 
-function demandsOf(phone: PhoneReader): Record<string, () => Demand[]> {
-  const full = (key: string) => `android.${key}` as TagName;
-  const [list, numbers] = [
-    (key: string) => phone.list(full(key)),
-    (key: string) => phone.list(full(key)).map(Number),
-  ];
-  const has = (...keys: string[]) =>
-    keys.map((key): Demand => [phone.get(full(key)) !== undefined, `a sound ${key}`]);
-  const lists = (key: string, ...values: unknown[]) =>
-    values.map((value): Demand => [list(key).includes(value as string), `${value} in ${key}`]);
-  const keysIn = (which: "Request" | "Result") => (...keys: string[]) =>
-    keys.map((
-      key,
-    ): Demand => [
-      list(`request.available${which}Keys`).includes(requireTag(key).id),
-      `${key} among the ${which.toLowerCase()} keys`,
-    ]);
-  const [takes, reports] = [keysIn("Request"), keysIn("Result")];
-  const streams = rowsOf(list("scaler.availableStreamConfigurations"), 4);
-  const offers = (
-    format: PixelFormat,
-    direction = "OUTPUT",
-  ): Demand => [
-    streams.some((row) => row[0] === PIXEL_FORMATS[format] && row[3] === direction),
-    `an ${direction.toLowerCase()} in ${format}`,
-  ];
-  const isMonochrome = ["MONO", "NIR"].includes(String(list("sensor.info.colorFilterArrangement")));
+function demandsOf(terms: Terms): Demands {
+  const { isMonochrome, streams, list, numbers, has, lists, takes, reports, offers } = terms;
   const reprocessing = (format: PixelFormat): Demand[] => [
     offers(format, "INPUT"),
     [numbers("request.maxNumInputStreams")[0] >= 1, "an input stream"],
@@ -187,12 +160,6 @@ function demandsOf(phone: PhoneReader): Record<string, () => Demand[]> {
         "lens.intrinsicCalibration",
         "lens.distortion",
       ),
-    MONOCHROME: () => [[isMonochrome, "a MONO or NIR sensor"], [
-      phone.get("android.sensor.colorTransform1") === undefined,
-      "no colour calibration",
-    ]],
-    LOGICAL_MULTI_CAMERA: () =>
-      has("logicalMultiCamera.physicalIds", "logicalMultiCamera.sensorSyncType"),
     CONSTRAINED_HIGH_SPEED_VIDEO() {
       const rows = rowsOf(numbers("control.availableHighSpeedVideoConfigurations"), 5);
       return [[
@@ -203,14 +170,22 @@ function demandsOf(phone: PhoneReader): Record<string, () => Demand[]> {
   };
 }
 
-/** Each broken rule as a sentence. With none, the list is empty. */
-export function checkCharacteristics(characteristics: Metadata): string[] {
+/**
+ * Each broken rule as a sentence. With none, the list is empty. `physicalCameras` are those behind a
+ * logical camera, which has rules for them too.
+ */
+export function checkCharacteristics(
+  characteristics: Metadata,
+  physicalCameras: readonly Profile[] = [],
+): string[] {
   const phone = new PhoneReader(characteristics);
-  const demands = demandsOf(phone);
+  const terms = termsFor(phone);
+  const demands = { ...demandsOf(terms), ...furtherDemands(terms, physicalCameras) };
   const claims = [
     "every camera",
     `level ${phone.list("android.info.supportedHardwareLevel")}`,
     ...phone.list("android.request.availableCapabilities").map(String),
+    ...featuresClaimed(terms),
   ];
   return claims.flatMap((claim) =>
     (demands[claim]?.() ?? []).filter(([holds]) => !holds).map(([, needs]) =>

@@ -12,14 +12,13 @@ const STABILISER_RANGE_DEGREES = 1.2;
 
 export type Shift = readonly [x: number, y: number];
 
+/** Of a whole device: all its lenses move as one. */
 export class CameraMotion {
-  readonly #pixelsPerDegree: number;
   readonly #seed: number;
   /** A change of speed carries on from where the pan had got to. */
   #pan = { rate: 0, degrees: 0, sinceNs: 0 };
 
-  constructor(focalLengthPx: number, seed: number) {
-    this.#pixelsPerDegree = focalLengthPx * Math.PI / 180;
+  constructor(seed: number) {
     this.#seed = seed;
   }
 
@@ -27,20 +26,21 @@ export class CameraMotion {
   pathFrom(
     fromNs: number,
     { shake, pan }: Motion,
-    isStabilised: boolean,
+    { focalLengthPx, isStabilised }: { focalLengthPx: number; isStabilised: boolean },
   ): ((timeNs: number) => Shift) | undefined {
     const isStill = shake === 0 && pan === 0;
     const turnedBy = (timeNs: number, { rate, degrees, sinceNs } = this.#pan) =>
       degrees + rate * (timeNs - sinceNs) / NS_PER_SECOND;
     this.#pan = { rate: pan, degrees: isStill ? 0 : turnedBy(fromNs), sinceNs: fromNs };
     if (isStill) return undefined;
+    const pixelsPerDegree = focalLengthPx * Math.PI / 180;
     return (timeNs) => {
       const [x, y] = [0, 1].map((axis) => {
         const degrees = shake * this.#tremor(timeNs / NS_PER_SECOND, axis);
         const range = isStabilised ? STABILISER_RANGE_DEGREES : 0;
         return degrees - clamp(degrees * STABILISED_SHARE, -range, range);
       });
-      return [(x - turnedBy(timeNs)) * this.#pixelsPerDegree, y * this.#pixelsPerDegree];
+      return [(x - turnedBy(timeNs)) * pixelsPerDegree, y * pixelsPerDegree];
     };
   }
 

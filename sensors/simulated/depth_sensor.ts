@@ -5,6 +5,7 @@ import type { WorkerPool } from "../../imaging/worker_pool.ts";
 import type { DepthField } from "../sensor.ts";
 import type { Shift } from "./camera_motion.ts";
 import type { Scene } from "./scene.ts";
+import { type Eye, looksAlike } from "./seen_subject.ts";
 import { LIGHT_ONE, stageLayers } from "./staged_subject.ts";
 
 const MAP_WIDTH = 800;
@@ -13,9 +14,11 @@ export class DepthSensor {
   readonly #pool: WorkerPool;
   readonly #array: Size;
   readonly #size: Size;
-  #map: { subject: Scene["subject"]; ratios: Float32Array } | undefined;
+  readonly #eye: Eye;
+  #map: { scene: Scene; ratios: Float32Array } | undefined;
 
-  constructor(pool: WorkerPool, array: Size) {
+  constructor(pool: WorkerPool, array: Size, eye: Eye) {
+    this.#eye = eye;
     this.#pool = pool;
     this.#array = array;
     this.#size = {
@@ -25,10 +28,10 @@ export class DepthSensor {
   }
 
   async measure(scene: Scene, [shiftX, shiftY]: Shift = [0, 0]): Promise<DepthField> {
-    if (this.#map?.subject !== scene.subject) {
-      this.#map = { subject: scene.subject, ratios: await this.#draw(scene) };
+    if (!looksAlike(this.#eye, scene, this.#map?.scene)) {
+      this.#map = { scene, ratios: await this.#draw(scene) };
     }
-    const [{ ratios }, { width, height }, array] = [this.#map, this.#size, this.#array];
+    const [{ ratios }, { width, height }, array] = [this.#map!, this.#size, this.#array];
     const cell = (share: number, cells: number) => Math.floor((share - Math.floor(share)) * cells);
     return (x, y) =>
       scene.distance *
@@ -45,6 +48,7 @@ export class DepthSensor {
         this.#pool,
         blocks,
         scene,
+        this.#eye,
         this.#size,
       )
     ) {

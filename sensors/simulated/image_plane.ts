@@ -3,12 +3,12 @@
 
 import type { Rect, Size } from "../../hal/geometry.ts";
 import { discShares } from "../../imaging/blur_disc.ts";
-import type { Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
+import type { IlluminateJob, Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
 import type { SweepJob } from "../../imaging/jobs/sweep.ts";
-import type { Distortion } from "../../imaging/lens_model.ts";
 import type { Mosaic } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
 import type { Scene } from "./scene.ts";
+import { type Eye, looksAlike } from "./seen_subject.ts";
 import {
   allocateMosaic,
   type StagedLayer,
@@ -23,7 +23,13 @@ export interface Look {
   readonly brightness: number;
 }
 
-interface Staged extends Pick<Scene, "subject" | "fit"> {
+/** What is fixed about how light reaches one sensor in one mode. */
+export interface Optics extends Pick<IlluminateJob, "distortion" | "isQuad"> {
+  readonly eye: Eye;
+}
+
+interface Staged {
+  readonly scene: Scene;
   readonly reflectance: Reflectance;
   readonly layers: readonly StagedLayer[];
 }
@@ -39,16 +45,18 @@ function partOf({ address, rowStride }: Mosaic, { x, y, width, height }: Rect): 
 export class ImagePlane implements Disposable {
   readonly #pool: WorkerPool;
   readonly #frame: Size;
-  readonly #distortion: Distortion | undefined;
+  readonly #eye: Eye;
+  readonly #lens: Omit<Optics, "eye">;
   readonly #blocks = new DisposableStack();
   #subjectBlocks = new DisposableStack();
   #staged: Staged | undefined;
   readonly #stages = new Map<"sharp" | "blurred" | "swept", { light: Mosaic; key?: string }>();
 
-  constructor(pool: WorkerPool, { width, height }: Size, distortion?: Distortion) {
+  constructor(pool: WorkerPool, { width, height }: Size, { eye, ...lens }: Optics) {
     this.#pool = pool;
     this.#frame = { width, height };
-    this.#distortion = distortion;
+    this.#eye = eye;
+    this.#lens = lens;
   }
 
   async sharp(scene: Scene, filters: readonly SiteFilter[]): Promise<Mosaic> {
@@ -56,7 +64,7 @@ export class ImagePlane implements Disposable {
     const job = {
       scene: reflectance,
       frame: this.#frame,
-      distortion: this.#distortion,
+      ...this.#lens,
       filters,
       origin: { x: 0, y: 0 },
     };
@@ -131,14 +139,13 @@ export class ImagePlane implements Disposable {
   }
 
   async #stage(scene: Scene): Promise<Staged> {
-    const { subject, fit } = scene;
-    if (this.#staged?.subject === subject && this.#staged.fit === fit) return this.#staged;
+    if (looksAlike(this.#eye, scene, this.#staged?.scene)) return this.#staged!;
     this.#staged = undefined;
     for (const stage of this.#stages.values()) stage.key = undefined;
     this.#subjectBlocks.dispose();
     const blocks = this.#subjectBlocks = new DisposableStack();
-    const reflectance = await stageReflectance(this.#pool, blocks, scene, this.#frame);
-    const layers = await stageLayers(this.#pool, blocks, scene, this.#frame, this.#distortion);
-    return this.#staged = { subject, fit, reflectance, layers };
+    const reflectance = await stageReflectance(this.#pool, blocks, scene, this.#eye, this.#frame);
+    const layers = await stageLayers(this.#pool, blocks, scene, this.#eye, this.#frame, this.#lens);
+    return this.#staged = { scene, reflectance, layers };
   }
 }

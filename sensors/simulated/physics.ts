@@ -5,15 +5,16 @@ import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { areaOf, clamp } from "../../hal/geometry.ts";
 import { flickerLeftBy, flickerPeriodNs } from "../../imaging/algorithms/flicker.ts";
 import { ColourCalibration } from "../../imaging/colour/calibration.ts";
-import { blend, type Matrix, multiply, transform } from "../../imaging/colour/matrix.ts";
+import { blend, diagonal, type Matrix, multiply, transform } from "../../imaging/colour/matrix.ts";
 import { adaptation, D65, SRGB_TO_XYZ, whiteOf } from "../../imaging/colour/spaces.ts";
 import type { ExposeJob } from "../../imaging/jobs/expose.ts";
 import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
 import type { Aberration } from "../../imaging/lens_model.ts";
 import { coloursOfSites, type NoiseModel } from "../../imaging/raw_image.ts";
 import type { ShadingMap } from "../../imaging/shading.ts";
-import { FLASH_KELVIN, type ReadoutMode, type SensorControls, TORCH_POWER } from "../sensor.ts";
+import { FLASH_KELVIN, type ReadoutMode, type SensorControls } from "../sensor.ts";
 import { fixedRandom } from "./chart/outlines.ts";
+import { infraredLux } from "./infrared.ts";
 import type { Scene } from "./scene.ts";
 
 /** ISO 12232: a sensor at speed S saturates at 78 / S lux-seconds, behind a lens that passes this. */
@@ -29,6 +30,11 @@ const LATERAL_COLOUR: Aberration = { redScale: 1.0006, blueScale: 0.9993 };
 /** A flat subject is lit from the camera as cos^3, which is near to this much vignetting. */
 const FLASH_VIGNETTING = 0.75;
 const FLASH_LUX_AT_ONE_METRE = 300;
+/** A green indicator of 20 millicandelas. */
+const LED_LUX_AT_ONE_METRE = 0.02;
+const LED_COLOUR = diagonal([0, 1 / SRGB_TO_XYZ[4], 0]);
+/** A smaller share of the light changes no sample, and is not worth painting the scene again for. */
+const NEGLIGIBLE_SHARE = 0.001;
 /** A fluorescent tube's swing about its mean. */
 const FLICKER_DEPTH = 0.35;
 const PIXELS_PER_HOT_ONE = 300_000;
@@ -45,20 +51,19 @@ export interface Lighting {
 
 export class CameraPhysics {
   readonly aberration: Aberration | undefined;
+  readonly isInfrared: boolean;
   readonly #traits: CameraTraits;
   readonly #calibration: ColourCalibration;
   readonly #focalLengthMm: number;
-  readonly #pitchMm: number;
   readonly #vignetting: readonly number[];
 
   constructor(traits: CameraTraits) {
-    const { characteristics, activeArray } = traits;
+    const { characteristics } = traits;
     this.#traits = traits;
+    this.isInfrared = characteristics.get("android.sensor.info.colorFilterArrangement") === "NIR";
 
     this.#calibration = new ColourCalibration(characteristics);
     this.#focalLengthMm = characteristics.require("android.lens.info.availableFocalLengths")[0];
-    this.#pitchMm = characteristics.require("android.sensor.info.physicalSize")[0] /
-      activeArray.width;
     // A flaw that the camera could not correct would only spoil its pictures.
     const corrects = characteristics.get("android.colorCorrection.availableAberrationModes")
       ?.includes("FAST");
@@ -70,16 +75,25 @@ export class CameraPhysics {
     this.aberration = corrects && !traits.isMonochrome ? LATERAL_COLOUR : undefined;
   }
 
-  lighting(scene: Scene, flashPower: number, mode: ReadoutMode): Lighting {
-    const power = flashPower + (scene.isTorchLit ? TORCH_POWER : 0);
-    const flashLux = power * FLASH_LUX_AT_ONE_METRE / scene.distance ** 2;
-    const flashShare = flashLux > 0 ? flashLux / (flashLux + scene.lux) : 0;
-    const response = blend(this.#response(scene.kelvin), this.#response(FLASH_KELVIN), flashShare);
+  lighting(scene: Scene, flashPower: number, mode: ReadoutMode, isLedLit = false): Lighting {
+    const flashLux = (flashPower + scene.torchPower) * FLASH_LUX_AT_ONE_METRE / scene.distance ** 2;
+    const ledLux = isLedLit && !this.isInfrared ? LED_LUX_AT_ONE_METRE / scene.distance ** 2 : 0;
+    const lux = (this.isInfrared ? infraredLux(scene) : scene.lux) + flashLux + ledLux;
+    const [flashShare, ledShare] = [flashLux, ledLux].map((part) => part > 0 ? part / lux : 0);
+    const white = this.#response(FLASH_KELVIN);
+    const response = blend(
+      blend(this.#response(scene.kelvin), white, flashShare),
+      multiply(white, LED_COLOUR),
+      ledShare > NEGLIGIBLE_SHARE ? ledShare : 0,
+    );
+    const isCovered = scene.coveredSides.includes(
+      this.#traits.characteristics.require("android.lens.facing"),
+    );
     const peak = Math.max(...transform(response, [1, 1, 1]));
     const tangentPerPixel = mode.binning / this.#traits.focalLengthPx;
     const scales = [this.aberration?.redScale ?? 1, 1, this.aberration?.blueScale ?? 1];
     return {
-      lux: (scene.lux + flashLux) * peak,
+      lux: isCovered ? 0 : lux * peak,
       flashShare,
       filters: coloursOfSites(this.#traits.bayerOrder).map((colour) => ({
         response: response.slice(colour * 3, colour * 3 + 3).map((term) => term / peak),
@@ -117,11 +131,11 @@ export class CameraPhysics {
   /** A thin lens blurs a point to a disc f^2 / N wide for each dioptre of defocus. In samples. */
   blurDiameter(defocusDioptres: number, { aperture, mode }: SensorControls): number {
     const blurMm = this.#focalLengthMm ** 2 / aperture * Math.abs(defocusDioptres) / 1000;
-    return blurMm / (this.#pitchMm * mode.binning);
+    return blurMm / (this.#traits.pitchMm * mode.binning);
   }
 
   noise(sensitivity: number, mode: ReadoutMode): NoiseModel {
-    const areaUm2 = (this.#pitchMm * 1000) ** 2;
+    const areaUm2 = (this.#traits.pitchMm * 1000) ** 2;
     const fullWell = clamp(areaUm2 * FULL_WELL_ELECTRONS_PER_UM2, 2000, 20_000);
     const electronsAtWhite = fullWell * this.#traits.sensitivityRange[0] / sensitivity;
     const averaged = mode.binning ** 2;
@@ -134,9 +148,11 @@ export class CameraPhysics {
   /** x and y in turn. The middle fifth is clean, as a factory's grading asks. */
   hotPixels(): number[] {
     const { characteristics, activeArray: { width, height } } = this.#traits;
-    if (!characteristics.get("android.hotPixel.availableHotPixelModes")?.includes("FAST")) {
-      return [];
-    }
+    const repairs = characteristics.get("android.hotPixel.availableHotPixelModes")?.includes(
+      "FAST",
+    );
+    // The ISP repairs after the remosaic, which would have smeared them.
+    if (!repairs || this.#traits.isQuadBayer) return [];
     const random = fixedRandom(width + height);
     const count = Math.max(6, Math.round(areaOf({ width, height }) / PIXELS_PER_HOT_ONE));
     return Array.from({ length: count }, (_, at) => {

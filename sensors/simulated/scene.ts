@@ -36,8 +36,10 @@ const BUILT_IN = ["chart", "grey"] as const;
 export interface Scene extends Required<Omit<SceneOptions, "source" | "motion">> {
   readonly motion: Motion;
   readonly subject: typeof BUILT_IN[number] | Picture;
-  /** Whether a closed camera's torch adds its light. */
-  readonly isTorchLit: boolean;
+  /** The light that a closed camera's torch adds, as a share of a full flash. */
+  readonly torchPower: number;
+  /** The sides of the device that a cover keeps the light from. */
+  readonly coveredSides: readonly string[];
 }
 
 export const DEFAULT_SCENE: Scene = {
@@ -48,7 +50,8 @@ export const DEFAULT_SCENE: Scene = {
   fit: "cover",
   flicker: 0,
   motion: { shake: 0, pan: 0 },
-  isTorchLit: false,
+  torchPower: 0,
+  coveredSides: [],
 };
 
 const RANGES = { lux: [0, 1e6], kelvin: KELVIN_RANGE, distance: [0.02, Infinity] } as const;

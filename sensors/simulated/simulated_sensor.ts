@@ -1,27 +1,22 @@
 // A sensor that renders each frame from a scene: light, lens, motion, colour filters, exposure and noise.
 
-import { type CameraTraits, distortionOf, traitsOf } from "../../hal/camera_traits.ts";
+import { type CameraTraits, distortionOf } from "../../hal/camera_traits.ts";
 import { NS_PER_MS } from "../../hal/clock.ts";
-import { illegalArgument, quote } from "../../hal/errors.ts";
 import { clamp } from "../../hal/geometry.ts";
+import { allocateRaw } from "../../imaging/heap_image.ts";
 import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
 import type { Mosaic, RawImage } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
-import type { Profile } from "../profiles.ts";
-import { binnedSites, readoutModes } from "../readout_modes.ts";
-import type {
-  ReadoutMode,
-  RenderedCamera,
-  Sensor,
-  SensorControls,
-  SensorReport,
-} from "../sensor.ts";
-import { CameraMotion, type Shift } from "./camera_motion.ts";
+import { binnedSites } from "../readout_modes.ts";
+import type { ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
+import type { CameraMotion, Shift } from "./camera_motion.ts";
 import { DepthSensor } from "./depth_sensor.ts";
 import { ImagePlane } from "./image_plane.ts";
-import { CameraPhysics, type Lighting } from "./physics.ts";
+import type { CameraPhysics, Lighting } from "./physics.ts";
 import type { Scene } from "./scene.ts";
+import type { Eye } from "./seen_subject.ts";
 import { layersOf, LIGHT_ONE } from "./staged_subject.ts";
+import type { Viewpoint } from "./viewpoint.ts";
 
 const EXPOSURE_STEP_NS = 1000;
 const LENS_DIOPTRES_PER_MS = 0.25;
@@ -31,26 +26,11 @@ const ROUNDING_VARIANCE = 1 / 12;
 const HOT_PIXEL_LEVEL = 0.8;
 const PATH_POINTS = 65;
 
-export function simulatedCamera(profile: Profile): RenderedCamera {
-  const { name, characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
-  if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
-    throw illegalArgument(
-      `a resource cost is a whole number from 0 to 100, not ${quote(resourceCost)}`,
-    );
-  }
-  const traits = traitsOf(characteristics);
-  const physics = new CameraPhysics(traits);
-  return {
-    name,
-    isSimulated: true,
-    resourceCost: { resourceCost, conflictingDevices },
-    characteristics,
-    modes: readoutModes(traits),
-    shading: physics.shadingMap(),
-    hotPixels: physics.hotPixels(),
-    aberration: physics.aberration,
-    open: ({ pool, seed }) => new SimulatedSensor(traits, physics, pool, seed),
-  };
+/** What a sensor is built from. */
+export interface SensorDesign {
+  readonly traits: CameraTraits;
+  readonly physics: CameraPhysics;
+  readonly viewpoint?: Viewpoint;
 }
 
 /** Vignetting stays with the lens, so light that is about to be moved is made without it. */
@@ -60,24 +40,31 @@ function cachedFilters({ motion }: Scene, { filters }: Lighting): readonly SiteF
     : filters.map((filter) => ({ ...filter, vignetting: 0 }));
 }
 
-class SimulatedSensor implements Sensor {
+export class SimulatedSensor implements Sensor {
   readonly #traits: CameraTraits;
   readonly #physics: CameraPhysics;
+  readonly #eye: Eye;
   readonly #pool: WorkerPool;
   readonly #seed: number;
   readonly #motion: CameraMotion;
   readonly #depth: DepthSensor;
   readonly #hotPixels: readonly number[];
   readonly #planes = new Map<ReadoutMode, ImagePlane>();
-  #lens: { dioptres: number; reachDioptres: number } = { dioptres: 0, reachDioptres: Infinity };
+  #lens = { dioptres: 0, durationNs: Infinity, timestampNs: 0 };
 
-  constructor(traits: CameraTraits, physics: CameraPhysics, pool: WorkerPool, seed: number) {
+  constructor(
+    { traits, physics, viewpoint }: SensorDesign,
+    pool: WorkerPool,
+    seed: number,
+    motion: CameraMotion,
+  ) {
     this.#traits = traits;
     this.#physics = physics;
+    this.#eye = { viewpoint, isInfrared: physics.isInfrared };
     this.#pool = pool;
     this.#seed = seed;
-    this.#motion = new CameraMotion(traits.focalLengthPx, seed);
-    this.#depth = new DepthSensor(pool, traits.activeArray);
+    this.#motion = motion;
+    this.#depth = new DepthSensor(pool, traits.activeArray, this.#eye);
     this.#hotPixels = physics.hotPixels();
   }
 
@@ -91,7 +78,35 @@ class SimulatedSensor implements Sensor {
     }
   }
 
-  async capture(requested: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport> {
+  async capture(controls: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport> {
+    if (!this.#traits.isQuadBayer) return await this.#render(controls, raw, scene);
+    // The optics work on rows and columns in Bayer order, so a quad sensor's are put in theirs last.
+    const { memory, mosaic } = allocateRaw(this.#pool.heap, raw);
+    using _memory = memory;
+    const report = await this.#render(controls, { ...raw, ...mosaic }, scene);
+    await this.#pool.run("regroup", { from: mosaic, to: raw });
+    return report;
+  }
+
+  async readShielded(controls: SensorControls, raw: RawImage): Promise<void> {
+    using darkness = this.#pool.heap.store(new Uint8Array(raw.rowStride));
+    const { read } = this.#physics.noise(controls.sensitivity, controls.mode);
+    await this.#pool.run("expose", {
+      light: { ...raw, address: darkness.address, rowStride: 0 },
+      raw,
+      seed: ~this.#seed,
+      frameNumber: controls.frameNumber,
+      gain: 0,
+      shotVariance: 0,
+      readVariance: read * (raw.whiteLevel - raw.blackLevels[0]) ** 2,
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.#dropPlanes(() => true);
+  }
+
+  async #render(requested: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport> {
     const exposureNs = Math.max(
       this.#traits.exposureRangeNs[0],
       requested.exposureNs - requested.exposureNs % EXPOSURE_STEP_NS,
@@ -99,15 +114,17 @@ class SimulatedSensor implements Sensor {
     const controls = { ...requested, exposureNs, focusDioptres: this.#moveLens(requested) };
     const { mode, sensitivity, flashPower, focusDioptres, timestampNs, testPattern: pattern } =
       controls;
-    const path = this.#motion.pathFrom(timestampNs, scene.motion, controls.isStabilised);
-    const unsteadied = this.#motion.pathFrom(timestampNs, scene.motion, false);
+    const { focalLengthPx } = this.#traits;
+    const [path, unsteadied] = [controls.isStabilised, false].map((isStabilised) =>
+      this.#motion.pathFrom(timestampNs, scene.motion, { focalLengthPx, isStabilised })
+    );
     const imageShift = path?.(timestampNs + (mode.skewNs + exposureNs) / 2);
     const codes = raw.whiteLevel - raw.blackLevels[0];
     const { shot, read } = pattern ? { shot: 0, read: 0 } : this.#physics.noise(sensitivity, mode);
     if (pattern) {
       await this.#pool.run("testPattern", { pattern, raw });
     } else {
-      const lighting = this.#physics.lighting(scene, flashPower, mode);
+      const lighting = this.#physics.lighting(scene, flashPower, mode, controls.isLedLit);
       const { light, lux } = await this.#light(controls, scene, lighting, path);
       await this.#pool.run("expose", {
         light,
@@ -133,10 +150,6 @@ class SimulatedSensor implements Sensor {
         ((timeNs) => path(timeNs).map((shift, axis) => shift - unsteadied!(timeNs)[axis])),
       depth: controls.needsDepth ? await this.#depth.measure(scene, imageShift) : undefined,
     };
-  }
-
-  [Symbol.dispose](): void {
-    this.#dropPlanes(() => true);
   }
 
   /** The light on the sensor, and the lux on the subject that its full value stands for. */
@@ -195,11 +208,12 @@ class SimulatedSensor implements Sensor {
     }
   }
 
-  /** The motor has had the last frame's duration to get there. */
-  #moveLens({ focusDioptres, frameDurationNs }: SensorControls): number {
-    const { dioptres: from, reachDioptres: reach } = this.#lens;
+  /** The motor has had the last frame's duration to get there, or longer if the sensor then rested. */
+  #moveLens({ focusDioptres, frameDurationNs, timestampNs }: SensorControls): number {
+    const { dioptres: from, durationNs, timestampNs: lastNs } = this.#lens;
+    const reach = LENS_DIOPTRES_PER_MS * Math.max(durationNs, timestampNs - lastNs) / NS_PER_MS;
     const dioptres = clamp(focusDioptres, from - reach, from + reach);
-    this.#lens = { dioptres, reachDioptres: LENS_DIOPTRES_PER_MS * frameDurationNs / NS_PER_MS };
+    this.#lens = { dioptres, durationNs: frameDurationNs, timestampNs };
     return dioptres;
   }
 
@@ -214,7 +228,11 @@ class SimulatedSensor implements Sensor {
     if (!this.#planes.has(mode)) {
       this.#planes.set(
         mode,
-        new ImagePlane(this.#pool, mode, distortionOf(this.#traits, mode.binning)),
+        new ImagePlane(this.#pool, mode, {
+          eye: this.#eye,
+          distortion: distortionOf(this.#traits, mode.binning),
+          isQuad: this.#traits.isQuadBayer,
+        }),
       );
     }
     return this.#planes.get(mode)!;

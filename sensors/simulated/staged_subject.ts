@@ -4,16 +4,16 @@ import { imageLayout } from "../../hal/formats.ts";
 import { clamp, type Rect, roundUp, type Size } from "../../hal/geometry.ts";
 import { srgbToLinear } from "../../imaging/colour/spaces.ts";
 import { type Drawing, packDrawing } from "../../imaging/drawing.ts";
-import type { Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
-import type { Distortion } from "../../imaging/lens_model.ts";
+import type { IlluminateJob, Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
 import type { Mosaic } from "../../imaging/raw_image.ts";
 import type { WorkerPool } from "../../imaging/worker_pool.ts";
-import { chart, greyCard, type Layer } from "./chart/chart.ts";
+import { chart, type Layer } from "./chart/chart.ts";
 import type { Scene } from "./scene.ts";
+import { type Eye, seenDrawing, seenLayers, seenPicture } from "./seen_subject.ts";
 
 export interface StagedLayer {
   readonly distanceRatio: number;
-  /** In the frame. It starts on a whole vector, and on a quad. */
+  /** In the frame. It starts on a whole vector, and where any pattern of colour filters does. */
   readonly window: Rect;
   readonly mask: Mosaic;
 }
@@ -53,14 +53,16 @@ function stageDrawing(
 export async function stageReflectance(
   pool: WorkerPool,
   blocks: DisposableStack,
-  { subject, fit }: Scene,
+  scene: Scene,
+  eye: Eye,
   frame: Size,
 ): Promise<Reflectance> {
+  const { subject } = scene;
   if (typeof subject === "string") {
-    return stageDrawing(pool, blocks, (subject === "chart" ? chart() : greyCard()).drawing, frame);
+    return stageDrawing(pool, blocks, seenDrawing(scene, eye, frame), frame);
   }
   const table = Float32Array.from({ length: 256 }, (_, code) => srgbToLinear(code / 255));
-  const [rgb, decodeTable] = [await subject.resized(frame, fit), table].map((data) =>
+  const [rgb, decodeTable] = [await seenPicture(subject, scene, eye, frame), table].map((data) =>
     blocks.use(pool.heap.store(data)).address
   );
   return { kind: "picture", rgb, decodeTable };
@@ -75,7 +77,7 @@ function windowOf({ bounds, mask }: Layer, frame: Size): Rect {
   };
   const [[x, width], [y, height]] = [
     span(bounds.x, bounds.width, "width", 16),
-    span(bounds.y, bounds.height, "height", 2),
+    span(bounds.y, bounds.height, "height", 4),
   ];
   return { x, y, width, height };
 }
@@ -85,11 +87,12 @@ export async function stageLayers(
   pool: WorkerPool,
   blocks: DisposableStack,
   scene: Scene,
+  eye: Eye,
   frame: Size,
-  distortion?: Distortion,
+  lens: Pick<IlluminateJob, "distortion" | "isQuad"> = {},
 ): Promise<StagedLayer[]> {
   const staged = [];
-  for (const layer of layersOf(scene)) {
+  for (const layer of seenLayers(scene, eye, frame)) {
     const window = windowOf(layer, frame);
     if (Math.min(window.width, window.height) < 4) continue;
     const mask = allocateMosaic(pool, blocks, window);
@@ -97,7 +100,7 @@ export async function stageLayers(
     await pool.run("illuminate", {
       scene: drawn,
       frame,
-      distortion,
+      ...lens,
       filters: CLEAR,
       light: mask,
       origin: window,

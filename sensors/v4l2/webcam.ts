@@ -7,7 +7,12 @@ import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
-import { BASIC_CONTROLS, PARTIAL_RESULT_COUNT, PIPELINE_DEPTH } from "../../hal/pipeline.ts";
+import {
+  BASIC_CONTROLS,
+  FACE_KEYS,
+  PARTIAL_RESULT_COUNT,
+  PIPELINE_DEPTH,
+} from "../../hal/pipeline.ts";
 import { decodeJpeg } from "../../imaging/files/codecs.ts";
 import { heapImageOf } from "../../imaging/heap_image.ts";
 import { RGB_TO_JFIF, type ToJfifJob, yuvToJfif } from "../../imaging/jobs/to_jfif.ts";
@@ -30,6 +35,7 @@ import { planesOf } from "./wire_planes.ts";
 const LOOKAHEAD = 3;
 
 const REPORTS: readonly TagName[] = [
+  ...FACE_KEYS,
   "android.control.aeState",
   "android.control.afState",
   "android.control.awbState",
@@ -58,6 +64,7 @@ function characteristicsOf(modes: readonly WireMode[], controls: WebcamControls)
     "android.control.aeAntibandingMode" as const,
     "android.control.zoomRatio" as const,
     "android.scaler.rotateAndCrop" as const,
+    "android.statistics.faceDetectMode" as const,
     ...controls.requestKeys,
   ];
   const described = new Metadata({

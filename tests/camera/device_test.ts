@@ -95,6 +95,7 @@ Deno.test("a result has every advertised result key and no other", async () => {
   const { result } = await camera.shoot({
     ...gps,
     "edge.strength": 3,
+    "statistics.faceDetectMode": "FULL",
     "statistics.histogramMode": true,
     "statistics.hotPixelMapMode": true,
     "statistics.oisDataMode": "ON",
@@ -225,6 +226,7 @@ Deno.test("one observer sees every actor, and each message about a frame carries
       "camera0/device",
       "camera0/presence",
       "camera0/torch",
+      "faces",
       "provider",
       "queue",
       "reprocess",

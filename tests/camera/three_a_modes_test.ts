@@ -35,7 +35,7 @@ Deno.test("each scene mode overrules the 3A modes, and has its bias and its pref
   await using camera = await openQuick({ source: "grey", distance: 0.3 });
   assert.deepEqual(
     camera.characteristics.get("control.availableSceneModes"),
-    Object.keys(SCENE_MODES),
+    ["FACE_PRIORITY", ...Object.keys(SCENE_MODES)],
   );
   const overruled = {
     "control.aeMode": "OFF",

@@ -61,6 +61,25 @@ function stateCase(routine, mode, good, bad) {
 }
 
 // Each is what the checker must say, a good trace, and the damage.
+const LENS = { physicalCameraId: "2", metadata: final(0).result };
+const withLenses = (...physicalCameraMetadata) => ({ ...final(0), physicalCameraMetadata });
+const PHYSICAL = run(
+  configure([stream(0, { physicalCameraId: "2" })]),
+  replace([request(0), ...answer(0)], final(0), withLenses(LENS)),
+);
+const offline = (pendingStreams) => ({
+  event: "offline",
+  offline: 1,
+  offlineRequests: [{ frameNumber: 0, pendingStreams }],
+});
+const offlineBack = (frameNumber) => ({ ...back(frameNumber), offline: 1 });
+/** The offline buffer comes after a later one of the same stream id, and after the close. */
+const OFFLINE = [
+  ...run(request(0), answer(0).slice(0, -1), offline([0]), configure(), request(1), answer(1)),
+  offlineBack(0),
+  { event: "offlineClose", offline: 1 },
+];
+
 // deno-fmt-ignore
 const CASES = [
   ["frame-number-order 0", run(request(0), request(1), failure(0), failure(1)), (t) => delay(t, request(0), request(1))],
@@ -147,6 +166,11 @@ const CASES = [
   ["outstanding-at-flush 0", FAILED, (t) => replace(t, request(0), request(0), FLUSH, FLUSHED, FLUSH, FLUSHED)],
   ["outstanding-at-configure 1", TWO, (t) => replace(t, back(1), configure(), back(1))],
   ["outstanding-at-device-error 0", DYING, (t) => replace(t, failed(0))],
+  ["outstanding-at-offline 0", OFFLINE, (t) => replace(t, offline([0]), offline([1]))],
+  ["buffer-not-returned 0", OFFLINE, (t) => replace(t, offlineBack(0))],
+  ["physical-metadata 0", PHYSICAL, (t) => replace(t, withLenses(LENS), withLenses())],
+  ["physical-metadata 0", PHYSICAL, (t) => replace(t, partial(0), { ...partial(0), physicalCameraMetadata: [LENS] })],
+  ["physical-timestamp 0", PHYSICAL, (t) => replace(t, withLenses(LENS), withLenses({ ...LENS, metadata: {} }))],
   ["request-during-flush 1", FLUSHING, (t) => replace(replace(replace(t, failed(1)), error(1, "ERROR_REQUEST")), FLUSHED, answer(1), FLUSHED)],
   ["request-during-flush 0", run(FLUSH, FLUSH, FLUSHED, FLUSHED, request(0), answer(0)), (t) => delay(t, FLUSHED, back(0))],
   ["idle-flush 7", run(FLUSH, FLUSHED), (t) => replace(t, FLUSHED, error(7, "ERROR_REQUEST"), FLUSHED)],

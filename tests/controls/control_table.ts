@@ -231,6 +231,13 @@ export const CONTROLS = {
     ),
   },
   "control.effectMode": { ...manual(), effect: allDiffer() },
+  "control.enableZsl": {
+    ...manual({ "control.captureIntent": "STILL_CAPTURE" }),
+    values: [false, true],
+    afterPreview: { "control.captureIntent": "PREVIEW" },
+    between: { lux: 100 },
+    effect: rises(level(), 1.5),
+  },
   "control.mode": {
     ...auto(10, { "control.sceneMode": "SNOW", "sensor.exposureTime": 1e6 }),
     effect: ([off, on, scene, keeping]) =>
@@ -413,7 +420,12 @@ export const CONTROLS = {
   },
   "statistics.faceDetectMode": {
     ...manual(),
-    effect: gives(({ result }) => result.has("android.statistics.faceScores"), [false]),
+    // tests/faces has the faces themselves.
+    effect: gives(
+      ({ result }) =>
+        ["faceScores", "faceIds"].map((key) => result.has(`android.statistics.${key}`)),
+      [[false, false], [true, false], [true, true]],
+    ),
   },
   "statistics.histogramMode": optionalReport("android.statistics.histogram"),
   "statistics.hotPixelMapMode": optionalReport("android.statistics.hotPixelMap"),

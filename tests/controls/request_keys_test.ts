@@ -40,6 +40,11 @@ async function framesWith(stack, key, value, control) {
     return [stack.use(await camera.session.reprocess(buffers.get(0), settings, [0]))];
   }
   if (control.keepsFrames) return await camera.burst(range(frames + 1).map(() => tried), template);
+  if (control.afterPreview) {
+    await camera.shoot({ ...tried, ...control.afterPreview }, template);
+    await camera.provider.setScene(control.between);
+    return [await camera.shoot(tried, template)];
+  }
   if (control.between) {
     await camera.preview(frames, own);
     await camera.preview(1, tried);

@@ -177,7 +177,7 @@ testWith(
       ) => findTag(id).name);
       assert.deepEqual(
         last.keys().filter((key) => key.startsWith("android.")).sort(),
-        advertised.filter((key) => !key.includes("gps")).sort(),
+        advertised.filter((key) => !/gps|face(?!Detect)/.test(key)).sort(),
       );
     }
     const left = Object.fromEntries(folder.logOf("video0").map((line) => line.split(" ")));

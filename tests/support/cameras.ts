@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { Camera, CameraProvider, CaptureSession, Metadata, TraceChecker } from "../../mod.ts";
+import { builtInDevice } from "../../sensors/built_in_devices.ts";
 import { describeCamera } from "../../sensors/characteristics.ts";
 import { BACK_CAMERA } from "../../sensors/profiles.ts";
 
@@ -17,6 +18,16 @@ export function smallProfile(changes = {}, id = "0") {
   });
   return { id, name: "Small camera", characteristics };
 }
+
+/** A built-in device with every sensor 640x480, and the same fields of view. */
+export const smallDevice = (name) => ({
+  profiles: builtInDevice(name, (spec) => ({
+    ...spec,
+    frameRates: [30, 60],
+    array: { width: 640, height: 480 },
+    lens: { ...spec.lens, pixelPitchUm: spec.lens.pixelPitchUm * spec.array.width / 640 },
+  })),
+});
 
 export const SMALL = { profiles: [smallProfile()] };
 

@@ -2,15 +2,16 @@
 
 import type { Rect } from "../../../hal/geometry.ts";
 import type { Drawing, Shape } from "../../../imaging/drawing.ts";
-import { branch, cityWindow, type Prop } from "./props.ts";
 import { landscape, LANDSCAPE_BOX } from "./landscape.ts";
 import { box, filled, grey } from "./outlines.ts";
+import { branch, cityWindow, type Prop } from "./props.ts";
 import { targets } from "./targets.ts";
 
 /** A part of a subject that is at another distance. */
 export interface Layer {
   /** Its distance over that of the subject's centre. */
   readonly distanceRatio: number;
+  readonly drawing: Drawing;
   /** White where it is. */
   readonly mask: Drawing;
   /** Holds it with room for its blur. No two overlap. */
@@ -18,20 +19,23 @@ export interface Layer {
 }
 
 export interface Subject {
-  readonly drawing: Drawing;
+  /** All that is at the subject's own distance. */
+  readonly wall: Drawing;
   readonly layers: readonly Layer[];
 }
 
 const SIZE = { width: 4000, height: 3000 };
-const WHOLE = box(-10, -10, SIZE.width + 20, SIZE.height + 20);
+/** The wall goes on past the chart, for a wider lens to see. */
+const WHOLE = box(-4 * SIZE.width, -4 * SIZE.height, 9 * SIZE.width, 9 * SIZE.height);
 const MID_GREY = grey(0.18);
 
 const drawingOf = (shapes: readonly Shape[]): Drawing => ({ ...SIZE, shapes });
 
-function layerOf({ silhouette, bounds }: Prop, distanceRatio: number): Layer {
+function layerOf({ shapes, silhouette, bounds }: Prop, distanceRatio: number): Layer {
   return {
     distanceRatio,
     bounds,
+    drawing: drawingOf(shapes),
     mask: drawingOf(silhouette.map((outline) => filled(grey(1), outline))),
   };
 }
@@ -42,10 +46,9 @@ let drawn: Subject | undefined;
 export function chart(): Subject {
   if (drawn) return drawn;
   const [x, y, width, height] = LANDSCAPE_BOX;
-  const [near, far] = [branch(), cityWindow()];
   return drawn = {
-    layers: [layerOf(near, 0.5), layerOf(far, 3)],
-    drawing: drawingOf([
+    layers: [layerOf(branch(), 0.5), layerOf(cityWindow(), 3)],
+    wall: drawingOf([
       ...landscape(),
       filled(MID_GREY, WHOLE, box(x - 10, y - 10, width + 20, height + 20).reverse()),
       filled(
@@ -54,12 +57,10 @@ export function chart(): Subject {
         box(x, y, width, height, 18).reverse(),
       ),
       ...targets(),
-      ...far.shapes,
-      ...near.shapes,
     ]),
   };
 }
 
 export function greyCard(): Subject {
-  return { drawing: drawingOf([filled(MID_GREY, WHOLE)]), layers: [] };
+  return { wall: drawingOf([filled(MID_GREY, WHOLE)]), layers: [] };
 }

@@ -1,0 +1,40 @@
+// Which readout mode a sensor uses for the streams of one request.
+
+import { NS_PER_SECOND } from "../hal/clock.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import { covers, modeFor, shortestFrameNs } from "../sensors/readout_modes.ts";
+import type { CameraModule, ReadoutMode } from "../sensors/sensor.ts";
+import { type ConfiguredStream, isPicture } from "./configured_stream.ts";
+
+/** The smallest mode that no stream has to be enlarged from, unless a use case asks for another. */
+export function readoutModeOf(
+  { modes }: CameraModule,
+  streams: readonly ConfiguredStream[],
+): ReadoutMode {
+  const pictures = streams.filter(isPicture);
+  const sizes = pictures.map(({ offer }) => offer);
+  if (streams[0]?.highSpeed.length) return modeFor(modes, sizes, true);
+  if (pictures.some(({ useCase }) => useCase === "STILL_CAPTURE")) return modes[0];
+  // A call saves power with the coarsest mode that there is.
+  const coarsest = modes.at(-1)!;
+  const isCall = pictures.length > 0 &&
+    pictures.every(({ useCase, offer }) => useCase === "VIDEO_CALL" && covers(coarsest, offer));
+  return isCall ? coarsest : modeFor(modes, sizes, false);
+}
+
+/** With enableZsl, a mode that a later still could be made from, if that costs the request no frames. */
+export function modeForZsl(
+  module: CameraModule,
+  settings: Metadata,
+  configured: readonly ConfiguredStream[],
+): ReadoutMode | undefined {
+  if (!settings.get("android.control.enableZsl")) return undefined;
+  const mode = readoutModeOf(
+    module,
+    configured.filter((stream) => !stream.physicalCameraId && stream.offerIn.DEFAULT),
+  );
+  const frameNs = settings.get("android.control.aeMode") === "OFF"
+    ? Number(settings.require("android.sensor.frameDuration"))
+    : NS_PER_SECOND / settings.require("android.control.aeTargetFpsRange")[1];
+  return shortestFrameNs(mode) <= frameNs ? mode : undefined;
+}

@@ -1,0 +1,96 @@
+// What one take comes to once it is read out: its result, and the source of each of its buffers.
+
+import { classOf } from "../hal/formats.ts";
+import { type Rect, rectOf, sameSize } from "../hal/geometry.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
+import { type ConfiguredStream, imageSizeOf } from "./configured_stream.ts";
+import type { Exposure, Output, Readout } from "./frames.ts";
+import { framingOf, onPicture, viewOf, zoomOf } from "./framing.ts";
+import type { Imager } from "./imagers.ts";
+import { IspChoices, NO_ENHANCEMENT } from "./isp_choices.ts";
+import { finalResult } from "./result_metadata.ts";
+import type { FillSource } from "./stream_filler.ts";
+import { VideoStabiliser } from "./video_stabiliser.ts";
+
+export interface TakeOutcome {
+  /** With every key. */
+  readonly result: Metadata;
+  sourceFor(output: Output): FillSource;
+}
+
+/** ON steadies only what is recorded. PREVIEW_STABILIZATION steadies every stream. */
+function isSteadied({ useCase }: ConfiguredStream, settings: Metadata): boolean {
+  return useCase === "DEFAULT" || useCase === "VIDEO_RECORD" ||
+    settings.get("android.control.videoStabilizationMode") !== "ON";
+}
+
+/** For one imager. It remembers where video stabilisation had got to. */
+export class TakeOutcomes {
+  readonly choices: IspChoices;
+  readonly #imager: Imager;
+  readonly #stabiliser = new VideoStabiliser();
+
+  constructor(imager: Imager) {
+    this.#imager = imager;
+    this.choices = new IspChoices(imager);
+  }
+
+  /** `exposure` has the frame as the take has it. */
+  of(exposure: Exposure, readout: Readout): TakeOutcome {
+    const { frame, timestampNs } = exposure;
+    const { settings } = frame.controls;
+    const { picture, memory, report, forRaw, withBokeh } = readout;
+    const { traits, traits: { activeArray } } = this.#imager;
+    const asked = rectOf(settings.require("android.scaler.cropRegion"));
+    const region = this.#steadied(asked, exposure, readout);
+    const shading = this.choices.shadingOf(settings);
+    const outcome = { timestamp: BigInt(timestampNs), readout, region, shading };
+
+    const sourceFor = ({ stream }: Output): FillSource => {
+      const framing = framingOf(
+        settings,
+        isSteadied(stream, settings) ? region : asked,
+        activeArray,
+      );
+      const shape = { ...imageSizeOf(stream, settings), rotation: stream.rotation };
+      if ("planes" in picture) {
+        const view = viewOf(onPicture(framing, activeArray, picture), shape);
+        return { kind: "input", memory, traits, view, enhancement: NO_ENHANCEMENT };
+      }
+      const view = viewOf(framing, shape);
+      const isp = this.choices.forCapture(frame, stream, report.noise);
+      if (stream.offer.isDepth) {
+        const isCorrected = isp.distortion !== undefined;
+        return { kind: "depth", memory, traits, view, depth: report.depth!, isCorrected };
+      }
+      const special = classOf(stream.format) !== "raw"
+        ? withBokeh
+        : forRaw && sameSize(forRaw.picture, stream)
+        ? forRaw
+        : undefined;
+      return {
+        kind: "raw",
+        memory: special?.memory ?? memory,
+        traits,
+        view,
+        raw: special?.picture ?? picture,
+        isp,
+      };
+    };
+    return { result: finalResult(this.#imager, frame, outcome), sourceFor };
+  }
+
+  /** The crop region that the frame really gets, in the coordinates of metadata. */
+  #steadied(
+    region: Rect,
+    { frame: { controls: { settings } }, timestampNs }: Exposure,
+    { report }: Readout,
+  ): Rect {
+    if (settings.get("android.control.videoStabilizationMode") === "OFF") {
+      this.#stabiliser.reset();
+      return region;
+    }
+    const shift = (report.imageShift ?? [0, 0]).map((pixels) => pixels * zoomOf(settings));
+    return this.#stabiliser.steady(region, shift, timestampNs);
+  }
+}

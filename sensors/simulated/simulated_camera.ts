@@ -1,0 +1,79 @@
+// A profile as a camera that can be opened, with its unbinned mode and its physical cameras.
+
+import { type CameraTraits, traitsOf } from "../../hal/camera_traits.ts";
+import { illegalArgument, quote } from "../../hal/errors.ts";
+import { physicalIdsOf } from "../../hal/physical_ids.ts";
+import type { Profile } from "../profiles.ts";
+import { readoutModes } from "../readout_modes.ts";
+import type { RenderedCamera, SensorContext } from "../sensor.ts";
+import { CameraMotion } from "./camera_motion.ts";
+import { CameraPhysics } from "./physics.ts";
+import { SimulatedSensor } from "./simulated_sensor.ts";
+import { viewpointOf } from "./viewpoint.ts";
+
+/** Keeps the noise of one device's lenses apart. */
+const SEED_STEP = 0x9e3779b1;
+
+const motions = new WeakMap<SensorContext, CameraMotion>();
+
+function motionOf(context: SensorContext): CameraMotion {
+  if (!motions.has(context)) motions.set(context, new CameraMotion(context.seed));
+  return motions.get(context)!;
+}
+
+/** The scene fills the view of `reference`. `lensNumber` is 0 for that camera's own lens. */
+function cameraOf(
+  { name, characteristics, resourceCost = 50, conflictingDevices = [] }: Profile,
+  traits: CameraTraits,
+  reference: CameraTraits,
+  lensNumber: number,
+): RenderedCamera {
+  const describe = (traits: CameraTraits) => {
+    const physics = new CameraPhysics(traits);
+    const viewpoint = traits === reference ? undefined : viewpointOf(traits, reference);
+    return {
+      name,
+      isSimulated: true,
+      resourceCost: { resourceCost, conflictingDevices },
+      shading: physics.shadingMap(),
+      hotPixels: physics.hotPixels(),
+      aberration: physics.aberration,
+      open: (context: SensorContext) =>
+        new SimulatedSensor(
+          { traits, physics, viewpoint },
+          context.pool,
+          (context.seed + Math.imul(lensNumber, SEED_STEP)) >>> 0,
+          motionOf(context),
+        ),
+    };
+  };
+  const { unbinned } = traits;
+  return {
+    ...describe(traits),
+    characteristics,
+    modes: readoutModes(traits),
+    unbinned: unbinned && {
+      ...describe(unbinned),
+      characteristics: unbinned.characteristics,
+      modes: readoutModes(unbinned).slice(0, 1),
+    },
+  };
+}
+
+export function simulatedCamera(profile: Profile): RenderedCamera {
+  const { characteristics, resourceCost = 50, physicalCameras = [] } = profile;
+  if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
+    throw illegalArgument(
+      `a resource cost is a whole number from 0 to 100, not ${quote(resourceCost)}`,
+    );
+  }
+  const traits = traitsOf(characteristics);
+  const lenses = physicalIdsOf(characteristics).map((id, index): [string, RenderedCamera] => {
+    const lens = physicalCameras.find((camera) => camera.id === id);
+    if (lens) return [id, cameraOf(lens, traitsOf(lens.characteristics), traits, index + 1)];
+    throw illegalArgument(
+      `camera ${profile.id} lists physical camera ${quote(id)}, which its physicalCameras lack`,
+    );
+  });
+  return { ...cameraOf(profile, traits, traits, 0), physicalCameras: new Map(lenses) };
+}
