@@ -7,7 +7,7 @@ import { classOf, STREAM_CLASSES } from "../hal/formats.ts";
 import { sameSize, sizeText } from "../hal/geometry.ts";
 import { expectName } from "../hal/names.ts";
 import { OPERATION_MODES, type StreamConfiguration } from "../hal/streams.ts";
-import { checkStream, type ConfiguredStream } from "./configured_stream.ts";
+import { checkStream, type ConfiguredStream, isPicture } from "./configured_stream.ts";
 import { bufferFormatOf } from "./stream_buffers.ts";
 
 const GROUP_NAMES = {
@@ -112,6 +112,13 @@ export function checkConfiguration(
         before.format === stream.format && bufferFormatOf(before) === bufferFormatOf(stream) &&
           sameSize(before, stream),
         `it is ${sizeText(before)} ${before.format} now, and a changed stream needs a new id`,
+      );
+      const blobs = [stream, ...accepted].filter(({ format, offer }) =>
+        format === "BLOB" && !offer.isDepth
+      );
+      refuseUnless(
+        new Set(blobs.map(isPicture)).size < 2,
+        "JPEG and HEIC's APP segments do not run together",
       );
       checkRoomFor(stream, accepted, traits);
       accepted.push(isHighSpeed ? atHighSpeed(stream, accepted, traits) : stream);

@@ -175,7 +175,11 @@ function doubled({ width, height }: Size): Size {
 export function quadBayer(spec: CameraSpec): Feature {
   return (described) =>
     adding(
-      { "android.sensor.info.binningFactor": [2, 2] },
+      {
+        "android.sensor.info.binningFactor": [2, 2],
+        // Android promises a JPEG or a RAW stream in each pixel mode at once.
+        "android.request.maxNumOutputStreams": [2, 3, 2],
+      },
       "ULTRA_HIGH_RESOLUTION_SENSOR",
       "REMOSAIC_REPROCESSING",
     )(described.with(asMaximumResolution(describeUnbinned(spec, doubled(spec.array), true))));

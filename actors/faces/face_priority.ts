@@ -24,8 +24,8 @@ export const NO_FACES: FaceMemory = { faces: [], misses: 0 };
 const SAME_PLACE_OVERLAP = 0.6;
 /** A focus sweep blurs a face out of sight for about this many searches. */
 const MAX_MISSES = 12;
-/** The rest of the picture keeps a say in exposure. */
-const FACE_SHARE = 0.75;
+/** The rest of the picture keeps a small say in exposure: behind a face it may be many times as bright. */
+const FACE_SHARE = 0.97;
 const SKIN_WEIGHT = 0.05;
 
 export function remembering(
@@ -73,7 +73,8 @@ function weightsFor({ controls, takes: [take] }: Frame, subject: Rect): Weights 
     const hasRegions = settings.get(`android.control.${routine}Regions`)?.[4];
     if (hasRegions || !area) return usual;
     if (steered.get(usual)?.subject !== subject) {
-      const face = zoneWeights([{ ...area, weight: 1 }], area, UNIT_SQUARE, Infinity);
+      // AE keeps to the middle, since the corners of a face's box are background.
+      const face = zoneWeights([], area, UNIT_SQUARE, routine === "ae" ? 0.2 : Infinity);
       steered.set(usual, { subject, weights: blended(routine, usual, face) });
     }
     return steered.get(usual)!.weights;

@@ -72,7 +72,9 @@ export class CameraPhysics {
     this.#vignetting = VIGNETTING.map((own) =>
       !evensOut ? 0 : traits.isMonochrome ? VIGNETTING[1] : own
     );
-    this.aberration = corrects && !traits.isMonochrome ? LATERAL_COLOUR : undefined;
+    // A remosaic comes before the correction, and would turn it into false colour.
+    const shows = corrects && !traits.isMonochrome && !traits.isQuadBayer;
+    this.aberration = shows ? LATERAL_COLOUR : undefined;
   }
 
   lighting(scene: Scene, flashPower: number, mode: ReadoutMode, isLedLit = false): Lighting {
