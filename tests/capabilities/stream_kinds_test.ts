@@ -162,7 +162,11 @@ Deno.test("video stabilisation steadies the recording alone, unless it is asked 
     ...yuv(320, 240, id),
     useCase,
   }));
-  await using camera = await openCheckedCamera({ ...DEVICE, streams, scene: { motion: 0.6, lux: 5000 } });
+  await using camera = await openCheckedCamera({
+    ...DEVICE,
+    streams,
+    scene: { motion: 0.6, lux: 5000 },
+  });
   const shakeWith = async (mode) => {
     const own = {
       ...MID_GREY,
@@ -172,7 +176,11 @@ Deno.test("video stabilisation steadies the recording alone, unless it is asked 
     const captures = await camera.burst(range(8).map(() => own), "MANUAL");
     return streams.map(({ id }) => {
       const pictures = captures.map(({ buffers }) => imageOf(buffers.get(id)));
-      return mean(pictures.slice(1).map((picture, at) => difference(picture, pictures[at], [0.1, 0.1, 0.6, 0.4])));
+      return mean(
+        pictures.slice(1).map((picture, at) =>
+          difference(picture, pictures[at], [0.1, 0.1, 0.6, 0.4])
+        ),
+      );
     });
   };
   const [preview, recording] = await shakeWith("ON");

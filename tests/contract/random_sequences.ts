@@ -4,21 +4,33 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { processHeap } from "../../hal/heap.ts";
 import { CameraProvider, Fence, HalError, Metadata, openChecked } from "../../mod.ts";
+import { withKeyLists } from "../../sensors/characteristics.ts";
+import { bokeh, logical, offline } from "../../sensors/features.ts";
 import { smallProfile } from "../support/cameras.ts";
 
-const PROFILES = [
+const tiny = (id, changes) =>
   smallProfile({
     array: { width: 128, height: 96 },
     sizes: [{ width: 64, height: 48 }],
     highSpeed: { width: 64, height: 48, frameRates: [120] },
-  }),
-];
+    ...changes,
+  }, id);
+const FEATURES = [logical(["2", "3"], [0.5, 8]), offline, bokeh];
+const PLAIN = tiny("0");
+const LOGICAL = {
+  ...PLAIN,
+  characteristics: withKeyLists(
+    FEATURES.reduce((all, feature) => feature(all), PLAIN.characteristics),
+  ),
+  physicalCameras: [tiny("2"), tiny("3", { lens: { focalLengthMm: 2.2, maxDioptres: 0 } })],
+};
 const STREAMS = [
   ["YCBCR_420_888", 64, 48],
   ["IMPLEMENTATION_DEFINED", 128, 96],
   ["BLOB", 128, 96],
   ["RAW16", 128, 96],
   ["BLOB", 4800, 1, { dataSpace: "DEPTH" }],
+  ["YCBCR_420_888", 64, 48, { physicalCameraId: "3" }],
 ]
   .map(([format, width, height, more], id) => ({ id, format, width, height, ...more }));
 const INPUT = {
@@ -46,6 +58,8 @@ const settings = fc.record({
   "control.afTrigger": mostly("IDLE", "START", "CANCEL"),
   "control.aePrecaptureTrigger": mostly("IDLE", "START", "CANCEL"),
   "sensor.exposureTime": mostly(1e7, 4e8),
+  "control.zoomRatio": mostly(1, 0.5, 3),
+  "control.extendedSceneMode": mostly("DISABLED", "BOKEH_CONTINUOUS"),
 });
 
 const step = (kind, weight, fields = {}) => ({
@@ -61,6 +75,7 @@ const steps = fc.oneof(
     isAwaited: mostly(true, false),
     flaw: mostly(null, "settings", "buffers"),
     batchSize: mostly(1, 4),
+    endsInStill: fc.boolean(),
     inputFenceMs: mostly(undefined, null, 20, Infinity),
   }),
   step("fault", 4, {
@@ -80,6 +95,11 @@ const steps = fc.oneof(
     isHighSpeed: mostly(false, true),
   }),
   step("flush", 3, { isAwaited: fc.boolean() }),
+  step("offline", 2, {
+    streams: someStreams,
+    isAwaited: mostly(true, false),
+    isAborted: mostly(false, true),
+  }),
   step("wait", 4, { ms: fc.constantFrom(0, 1, 17, 34, 120, 1100) }),
   step("light", 1, { lux: fc.constantFrom(5, 500, 20_000) }),
   step("quirk", 1, { releaseFenceMs: fc.constantFrom(0, 25, 400) }),
@@ -87,6 +107,10 @@ const steps = fc.oneof(
 
 const sequences = fc.record({
   apiVersion: mostly("3.4", "3.0", "3.1", "3.2"),
+  isLogical: fc.boolean(),
+  always: mostly({}, { "control.enableZsl": true }, { "control.enableZsl": true }, {
+    "statistics.faceDetectMode": "FULL",
+  }),
   streams: someStreams,
   steps: fc.array(steps, { minLength: 1, maxLength: 30, size: "max" }),
   ending: mostly("close", "unplug", "drain"),
@@ -95,21 +119,22 @@ const sequences = fc.record({
 const idsIn = ({ outputBuffers, inputBuffer }) =>
   [...outputBuffers, ...inputBuffer ? [inputBuffer] : []].map(({ bufferId }) => bufferId);
 
-async function play({ apiVersion, streams, steps, ending }, totals) {
+async function play({ apiVersion, isLogical, always, streams, steps, ending }, totals) {
   await using provider = await CameraProvider.create({
-    profiles: PROFILES,
+    profiles: [isLogical ? LOGICAL : PLAIN],
     workers: 1,
     onCallbackError: (error) => reportError(error),
   });
   using buffers = new DisposableStack();
-  const [accepted, returned, calls] = [[], [], []];
-  const device = await openChecked(provider, "0", {
+  const [accepted, returned, calls, sessions] = [[], [], [], []];
+  const callback = {
     notify: ({ errorCode = "SHUTTER" }) => totals[errorCode] = (totals[errorCode] ?? 0) + 1,
     processCaptureResult(result) {
       if (result.inputBuffer) totals.INPUT = (totals.INPUT ?? 0) + 1;
       returned.push(...idsIn(result));
     },
-  }, { apiVersion });
+  };
+  const device = await openChecked(provider, "0", callback, { apiVersion });
   const preview = device.constructDefaultRequestSettings("PREVIEW");
   const wait = (ms) => new Promise((resolve) => provider.clock.schedule(ms * 1e6, resolve));
   const tolerating = async (call) => {
@@ -134,7 +159,7 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
     return fence;
   }
 
-  function requestFor({ streams, settings, fenceMs, flaw, inputFenceMs }, isFirst) {
+  function requestFor({ streams, settings, fenceMs, flaw, inputFenceMs, isStill }, isFirst) {
     const chosen = streams.filter((stream) => configured.includes(stream));
     const outputBuffers = (chosen.length > 0 ? chosen : configured).map(newBuffer);
     for (const [at, output] of apiVersion < "3.2" ? outputBuffers.entries() : []) {
@@ -147,6 +172,8 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
     if (outputBuffers[0]) outputBuffers[0].acquireFence = fenceAfter(fenceMs);
     const own = {
       ...settings,
+      ...always,
+      ...isStill && { "control.captureIntent": "STILL_CAPTURE" },
       ...!isFirst && { "control.afTrigger": "IDLE", "control.aePrecaptureTrigger": "IDLE" },
     };
     const isReprocess = inputFenceMs !== undefined && apiVersion >= "3.2";
@@ -175,11 +202,25 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
   const act = {
     async request(step) {
       for (let sent = 0; sent < step.count; sent++) {
-        calls.push(tolerating(() => request(step, sent === 0)));
+        const isStill = step.endsInStill && sent === step.count - 1;
+        calls.push(tolerating(() => request({ ...step, isStill }, sent === 0)));
         if (step.isAwaited) await calls.at(-1);
       }
     },
-    async configure({ streams, isDrained, isHighSpeed }) {
+    async offline({ streams, isAwaited, isAborted }) {
+      const kept = streams.filter((stream) => configured.includes(stream) && stream.id < 3);
+      calls.push(tolerating(async () => {
+        const session = await device.switchToOffline(kept.map(({ id }) => id));
+        if (session.info.offlineRequests.length > 0) totals.OFFLINE = (totals.OFFLINE ?? 0) + 1;
+        sessions.push(session);
+        session.setCallback(callback);
+        if (isAborted) await session.close();
+        await act.configure({ streams });
+      }));
+      if (isAwaited) await calls.at(-1);
+    },
+    async configure({ streams: wanted, isDrained, isHighSpeed }) {
+      const streams = wanted.filter(({ physicalCameraId }) => isLogical || !physicalCameraId);
       if (isDrained) await wait(60_000);
       await device.configureStreams(
         isHighSpeed
@@ -201,13 +242,14 @@ async function play({ apiVersion, streams, steps, ending }, totals) {
   if (ending === "drain") await wait(60_000);
   if (ending === "unplug") await tolerating(() => provider.setDeviceStatus("0", "NOT_PRESENT"));
   await Promise.all([device.close(), ...calls]);
+  await Promise.all(sessions.map((session) => session.close()));
 
   assert.deepEqual(device.violations, []);
   const ascending = (a, b) => a - b;
   assert.deepEqual(returned.sort(ascending), accepted.sort(ascending));
 }
 
-/** Gives how many shutters, returned inputs, and errors of each kind the sequences drew. */
+/** Gives how many shutters, returned inputs, offline sessions and errors of each kind the sequences drew. */
 export async function playRandomSequences(numRuns, seed) {
   const totals = {};
   await fc.assert(

@@ -11,6 +11,7 @@ Deno.test("random sequences leave the checker silent, every buffer back once, an
     "ERROR_REQUEST",
     "ERROR_RESULT",
     "INPUT",
+    "OFFLINE",
     "SHUTTER",
   ]);
   assert.ok(totals.SHUTTER > 5 * count);

@@ -6,9 +6,11 @@ import {
   CameraProvider,
   checkCharacteristics,
   formatDump,
+  Metadata,
   readProfiles,
 } from "../../mod.ts";
-import { smallProfile } from "../support/cameras.ts";
+import { BUILT_IN_DEVICES, builtInDevice } from "../../sensors/built_in_devices.ts";
+import { openCheckedCamera, smallDevice, smallProfile } from "../support/cameras.ts";
 import { runProgram, scratchFolder, testWith } from "../support/environment.ts";
 import { assertNear, mean, randomIntegers } from "../support/numbers.ts";
 
@@ -19,6 +21,9 @@ const HEAD =
 const DUMP = `Number of camera devices: 1\n== Camera device 4 dynamic info: ==\n${
   formatDump(characteristics.pick(["android.lens.facing"]))
 }${HEAD}${BLOCK}  Physical camera 9 characteristics:\n${BLOCK}== Vendor tags: ==\n`;
+const EVERY_CAMERA = BUILT_IN_DEVICES.flatMap((name) => builtInDevice(name)).flatMap((
+  camera,
+) => [camera, ...camera.physicalCameras ?? []]);
 const encode = (text) => new TextEncoder().encode(text);
 
 Deno.test("a dump reads the same in UTF-16, with named key ids, from an old Android, and inside a bug report", async () => {
@@ -49,10 +54,7 @@ Deno.test("a dump reads the same in UTF-16, with named key ids, from an old Andr
 Deno.test("a built-in camera's JSON loads as the same camera, with no notice", async () => {
   using folder = scratchFolder();
   for (
-    const { characteristics } of [
-      ...await readProfiles("default"),
-      ...await readProfiles("monochrome"),
-    ]
+    const { characteristics } of EVERY_CAMERA.filter(({ physicalCameras }) => !physicalCameras)
   ) {
     await using provider = await CameraProvider.create({
       profile: folder.write("a.json", characteristics.toJSON()),
@@ -99,13 +101,10 @@ Deno.test("a file that is no profile, or is cut short, is refused with the cause
   }
 });
 
-Deno.test("the built-in profiles pass the check, and a broken one does not", async () => {
+Deno.test("the built-in profiles pass the check, and a broken one does not", () => {
   for (
-    const { characteristics } of [
-      ...await readProfiles("default"),
-      ...await readProfiles("monochrome"),
-    ]
-  ) assert.deepEqual(checkCharacteristics(characteristics), []);
+    const { characteristics, physicalCameras } of EVERY_CAMERA
+  ) assert.deepEqual(checkCharacteristics(characteristics, physicalCameras), []);
   assert.deepEqual(
     checkCharacteristics(
       characteristics.with({
@@ -147,3 +146,72 @@ testWith(
     assert.deepEqual(folder.list(), ["a.dng", "a.dng.pgm"]);
   },
 );
+
+Deno.test("a dump's physical camera blocks become the lenses of its logical camera", async () => {
+  using folder = scratchFolder();
+  const [{ characteristics, physicalCameras }] = smallDevice("multi-camera").profiles;
+  const dumpWith = (lenses) =>
+    HEAD.replace("/4", "/0") + formatDump(characteristics) +
+    lenses.map(({ id, characteristics }) =>
+      `  Physical camera ${id} characteristics:\n${formatDump(characteristics)}`
+    ).join("");
+  const profile = folder.write("whole.txt", dumpWith(physicalCameras));
+  await using camera = await openCheckedCamera({
+    profile,
+    profiles: undefined,
+    onNotice: assert.fail,
+  });
+  assert.deepEqual(camera.provider.getCameraIdList(), ["0"]);
+  const captures = await camera.burst([0.5, 1, 3].map((zoom) => ({ "control.zoomRatio": zoom })));
+  assert.deepEqual(
+    captures.map(({ result }) => result.get("android.logicalMultiCamera.activePhysicalId")),
+    ["3", "2", "4"],
+  );
+
+  const notices = [];
+  await using lacking = await CameraProvider.create({
+    profile: folder.write("part.txt", dumpWith(physicalCameras.slice(1))),
+    onNotice: (notice) => notices.push(notice),
+  });
+  assert.match(notices[0], /LOGICAL_MULTI_CAMERA.*zoom under 1/);
+  assert.deepEqual(lacking.getCameraCharacteristics("0").get("android.control.zoomRatioRange"), [
+    1,
+    10,
+  ]);
+});
+
+Deno.test("the check names what each further capability lacks", async () => {
+  const [[flagship], [unbinned], [triple]] = ["flagship", "ultra-high-resolution", "multi-camera"]
+    .map((name) => builtInDevice(name));
+  const brokenIn = ({ characteristics }, change, lenses) =>
+    checkCharacteristics(characteristics.with(Metadata.fromJSON(change)), lenses);
+  assert.deepEqual(
+    brokenIn(flagship, {
+      "request.recommendedTenBitDynamicRangeProfile": 4,
+      "scaler.availableStreamUseCases": [0, 1, 2, 3, 4],
+      "heic.info.maxJpegAppSegmentsCount": 17,
+      "sensor.opticalBlackRegions": [0, 0, 20, 20],
+    }),
+    [
+      "DYNAMIC_RANGE_TEN_BIT needs a recommended profile that it has",
+      "STREAM_USE_CASE needs VIDEO_CALL in scaler.availableStreamUseCases",
+      "HEIC needs from 1 to 16 APP segments",
+      "optical black needs regions outside the active array",
+    ],
+  );
+  assert.deepEqual(
+    brokenIn(unbinned, { "sensor.info.pixelArraySizeMaximumResolution": [4000, 3000] }),
+    [
+      "ULTRA_HIGH_RESOLUTION_SENSOR needs an unbinned pixel array of at least 24 megapixels",
+    ],
+  );
+  const [wide] = triple.physicalCameras;
+  const poseless = {
+    ...wide,
+    characteristics: wide.characteristics.with({ "android.lens.poseRotation": undefined }),
+  };
+  assert.deepEqual(brokenIn(triple, {}, [poseless]), [
+    "LOGICAL_MULTI_CAMERA needs a sound lens.poseRotation in physical camera 2",
+  ]);
+  await assert.rejects(readProfiles("multicamera"), /unknown profile "multicamera".*multi-camera/);
+});

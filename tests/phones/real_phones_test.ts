@@ -9,9 +9,9 @@ import {
   TraceChecker,
 } from "../../mod.ts";
 import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
-import { openCheckedCamera } from "../support/cameras.ts";
+import { openCheckedCamera, yuv } from "../support/cameras.ts";
 import { camhal, sharedPath, testWith } from "../support/environment.ts";
-import { channelsOfHex, colourOf, decode, insidePatch } from "../support/images.ts";
+import { channelsOfHex, colourOf, decode, imageOf, insidePatch } from "../support/images.ts";
 import { assertAllNear } from "../support/numbers.ts";
 
 const [MEDIATEK, REDMI] = ["mediatek_hal3.6_full", "redmi_k30_idle"].map((name) =>
@@ -117,5 +117,61 @@ testWith(
     const { code, stdout } = await camhal(["check-profile", sharedPath(MEDIATEK)]);
     assert.equal(code, 1);
     assert.match(stdout, /camera 0: RAW needs an output in RAW16/);
+  },
+);
+
+testWith(
+  { shared: [REDMI] },
+  "a phone's logical camera streams from its monochrome physical camera too",
+  async () => {
+    const streams = [yuv(), { ...yuv(640, 480, 1), physicalCameraId: "4" }];
+    await using camera = await openCheckedCamera({
+      ...quietly(REDMI),
+      profiles: undefined,
+      camera: "6",
+      streams,
+    });
+    await camera.preview(8);
+    const { result, buffers } = await camera.shoot();
+    assert.equal(result.get("android.logicalMultiCamera.activePhysicalId"), "0");
+    const [colour, grey] = [0, 1].map((id) =>
+      colourOf(imageOf(buffers.get(id)), insidePatch(PATCHES[14]))
+    );
+    assert.ok(
+      colour[0] > colour[2] + 60 && grey[0] === grey[2] && grey[0] > 40,
+      `${colour} and ${grey}`,
+    );
+  },
+);
+
+testWith(
+  { shared: [emulated("front")] },
+  "the emulator's front camera keeps its further capabilities, with its own limits",
+  async () => {
+    const hlg = { ...yuv(640, 480, 1), format: "YCBCR_P010", dynamicRangeProfile: "HLG10" };
+    await using camera = await openCheckedCamera({
+      ...quietly(emulated("front")),
+      profiles: undefined,
+      streams: [yuv(), { ...hlg, format: "IMPLEMENTATION_DEFINED" }],
+    });
+    const capabilities = camera.characteristics.get("android.request.availableCapabilities");
+    for (
+      const name of [
+        "LOGICAL_MULTI_CAMERA",
+        "ULTRA_HIGH_RESOLUTION_SENSOR",
+        "DYNAMIC_RANGE_TEN_BIT",
+        "STREAM_USE_CASE",
+      ]
+    ) {
+      assert.ok(capabilities.includes(name), name);
+    }
+    await assert.rejects(camera.shoot(), /does not give HLG10 and STANDARD streams in one request/);
+    const [blurred, zoomed] = await camera.burst(
+      [{ "control.extendedSceneMode": "BOKEH_STILL_CAPTURE" }, { "control.zoomRatio": 3 }],
+      "PREVIEW",
+      [0],
+    );
+    assert.equal(blurred.result.get("android.control.zoomRatio"), 2);
+    assert.equal(zoomed.result.get("android.logicalMultiCamera.activePhysicalId"), "2");
   },
 );
