@@ -4,6 +4,7 @@
 import asc from "assemblyscript/asc";
 import { Buffer } from "node:buffer";
 import { basename } from "node:path";
+import { hoistConstants } from "./hoist_constants.ts";
 
 const IMAGING = new URL("../imaging/", import.meta.url);
 const SOURCES = new URL("kernels/", IMAGING);
@@ -27,7 +28,7 @@ async function compile(): Promise<Uint8Array> {
     listFiles: () => [],
   });
   if (error) throw new Error(`${stderr}\n${error.message}`);
-  return wasm;
+  return hoistConstants(wasm);
 }
 
 function describeExports(wasm: Uint8Array): Uint8Array {
