@@ -137,7 +137,8 @@ export class ControlReader {
   }
 
   #tones(settings: Metadata): { curves: ToneCurve[]; reported: Metadata } {
-    const wanted = curvesOf(settings);
+    const asked = curvesOf(settings);
+    const wanted = this.#traits.isMonochrome ? asked.fill(asked[0]) : asked;
     const keys = wanted.map((curve) => JSON.stringify(curve));
     const effect = settings.require("android.control.effectMode");
     return this.#last.get("tones", `${keys} ${effect}`, () => {

@@ -121,7 +121,10 @@ export function deviceMachine(
         if (reprocesses) spawn(args, "reprocess", reprocessMachine(rig));
         spawn(args, "results", resultOrderMachine(rig, outlet));
       }),
-      "replace streams": effect<"CONFIGURED">((args) => keepStreams(args, args.event.streamIds)),
+      "replace streams": effect<"CONFIGURED">((args) => {
+        if (args.context.streamIds) postFrom(args, cameraId)("queue", { type: "FORGET_FACES" });
+        keepStreams(args, args.event.streamIds);
+      }),
       "release": effect((args) => {
         keepStreams(args, []);
         args.enqueue(async () => {

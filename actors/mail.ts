@@ -31,6 +31,7 @@ export type QueueMail =
   | { type: "SENSOR_READY" }
   | About<"DECISION", { decision: Partial<Decisions> }>
   | About<"FACES", { faces: readonly SeenFace[]; failure?: string }>
+  | { type: "FORGET_FACES" }
   | About<"BUFFER_RETURNED", { streamId: number; bufferId: number }>
   | Cancel;
 

@@ -3,11 +3,18 @@
 import { type Clock, NS_PER_MS } from "../hal/clock.ts";
 import { classOf } from "../hal/formats.ts";
 import { sameSize } from "../hal/geometry.ts";
+import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { TagName } from "../hal/metadata/tag_types.ts";
 import { TAGS } from "../hal/metadata/tags.ts";
 import { covers } from "../sensors/readout_modes.ts";
 import { isPicture } from "./configured_stream.ts";
-import type { Exposure, Output, PlannedFrame, Readout } from "./frames.ts";
+import {
+  type Exposure,
+  givesQuadBayer,
+  type Output,
+  type PlannedFrame,
+  type Readout,
+} from "./frames.ts";
 
 interface Kept {
   readonly exposure: Exposure;
@@ -24,8 +31,26 @@ const MAX_AGE_NS = 250 * NS_PER_MS;
 const SHAPING_KEYS = TAGS.filter(({ name, kinds, id }) =>
   id !== null && kinds.includes("controls") &&
   /^android\.(control|flash|led|lens|sensor|statistics)\./.test(name) &&
-  !/captureIntent|lensShadingMapMode|Trigger/.test(name)
+  !/captureIntent|faceDetectMode|lensShadingMapMode|Trigger/.test(name)
 ).map(({ name }) => name as TagName);
+
+/** The manual values that each routine overrules unless it is off. */
+const OVERRULED: Record<"ae" | "af", readonly TagName[]> = {
+  ae: [
+    "android.sensor.exposureTime",
+    "android.sensor.frameDuration",
+    "android.sensor.sensitivity",
+    "android.control.postRawSensitivityBoost",
+  ],
+  af: ["android.lens.focusDistance"],
+};
+
+function shapingOf({ controls: { settings } }: PlannedFrame): Metadata {
+  const overruled = (["ae", "af"] as const)
+    .filter((name) => settings.get(`android.control.${name}Mode`) !== "OFF")
+    .flatMap((name) => OVERRULED[name]);
+  return settings.pick(SHAPING_KEYS.filter((key) => !overruled.includes(key)));
+}
 
 function isPlain({ controls: { settings }, takes, ae, faults, outputs }: PlannedFrame): boolean {
   return settings.get("android.control.enableZsl") === true && takes.length === 1 &&
@@ -39,14 +64,14 @@ const isStill = ({ controls }: PlannedFrame) =>
   controls.settings.get("android.control.captureIntent") === "STILL_CAPTURE";
 
 function serves({ exposure: { frame: past }, readOutNs }: Kept, still: PlannedFrame): boolean {
-  const [wanted, had] = [still, past].map(({ controls }) => controls.settings.pick(SHAPING_KEYS));
+  const { imager } = still.takes[0];
   const fits = ({ stream }: Output) =>
     classOf(stream.format) === "raw"
-      ? sameSize(past.mode, stream)
+      ? sameSize(past.mode, stream) && !givesQuadBayer(still, imager.traits)
       : !isPicture(stream) || covers(past.mode, stream.offer);
   return still.submittedNs - readOutNs <= MAX_AGE_NS &&
-    past.takes[0].imager === still.takes[0].imager && still.outputs.every(fits) &&
-    wanted.equals(had);
+    past.takes[0].imager === imager && still.outputs.every(fits) &&
+    shapingOf(still).equals(shapingOf(past));
 }
 
 export class RecentFrames {

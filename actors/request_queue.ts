@@ -124,6 +124,7 @@ export function requestQueueMachine(
           faces: ({ context, event }) => remembering(context.faces, event.faces, event.failure),
         }),
       },
+      FORGET_FACES: { actions: assign({ faces: NO_FACES }) },
       CANCEL: { actions: "fail all" },
     },
     states: {

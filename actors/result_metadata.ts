@@ -1,11 +1,11 @@
 // A frame's two partial results. They hold what the frame was really given, and share no key.
 
-import { type Rect, rectOf } from "../hal/geometry.ts";
+import type { CameraTraits } from "../hal/camera_traits.ts";
+import { type Rect, rectOf, type Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
+import type { MetadataEntries, TagName, TagValue } from "../hal/metadata/tag_types.ts";
 import { CALIBRATION_KEYS } from "../hal/pipeline.ts";
 import { neutralOf } from "../imaging/colour/calibration.ts";
-import { coloursOfSites } from "../imaging/raw_image.ts";
 import type { ShadingMap } from "../imaging/shading.ts";
 import { faceEntries } from "./faces/face_metadata.ts";
 import { givesQuadBayer, type PlannedFrame, type Readout } from "./frames.ts";
@@ -65,11 +65,7 @@ export function finalResult(
     },
     "android.control.afSceneChange": af.hasSceneChanged ? "DETECTED" : "NOT_DETECTED",
     "android.control.postRawSensitivityBoost": ae.boost,
-    "android.flash.state": !traits.hasFlash
-      ? "UNAVAILABLE"
-      : report.flashPower > 0
-      ? "FIRED"
-      : "READY",
+    "android.flash.state": flashStateOf(traits, report.flashPower),
     "android.lens.focusDistance": report.focusDioptres,
     "android.lens.focusRange": [sharpAt + hyperfocal, Math.max(0, sharpAt - hyperfocal)],
     "android.lens.state": report.isLensMoving || af.state.endsWith("SCAN")
@@ -83,7 +79,7 @@ export function finalResult(
     "android.sensor.frameDuration": ae.frameDurationNs,
     "android.sensor.neutralColorPoint": neutralOf(awb.grey),
     "android.sensor.noiseProfile": noise &&
-      coloursOfSites(traits.bayerOrder).flatMap(() => [noise.shot, noise.read]),
+      new Array(traits.isMonochrome ? 1 : 4).fill([noise.shot, noise.read]).flat(),
     "android.sensor.rawBinningFactorUsed": givesQuadBayer(frame, traits),
     "android.sensor.rollingShutterSkew": frame.mode.skewNs,
     "android.sensor.sensitivity": report.sensitivity,
@@ -99,6 +95,20 @@ export function finalResult(
     },
     ...summary,
   });
+}
+
+function flashStateOf({ hasFlash }: CameraTraits, power: number): TagValue<"android.flash.state"> {
+  return !hasFlash ? "UNAVAILABLE" : power > 0 ? "FIRED" : "READY";
+}
+
+/** A lens's focal lengths, centre and skew in the pixels of another array that its own is mapped onto. */
+function intrinsicsOn(
+  array: Size,
+  own: Size,
+  intrinsics?: readonly number[],
+): number[] | undefined {
+  const factors = [array.width / own.width, array.height / own.height];
+  return intrinsics?.map((value, at) => value * factors[at & 1]);
 }
 
 const LOGICAL_KEYS: readonly TagName[] = [...REGION_KEYS, "android.control.zoomRatio"];
@@ -118,6 +128,13 @@ export function logicalResult({ traits }: Rig, frame: PlannedFrame, lead: Metada
       "android.scaler.cropRegion": String(region) === String(asked)
         ? settings.get("android.scaler.cropRegion")
         : wholeRectValues(steadied),
+      "android.lens.intrinsicCalibration": intrinsicsOn(
+        array,
+        take.controls.array,
+        lead.get("android.lens.intrinsicCalibration"),
+      ),
+      // The flash is the logical camera's, whichever lens is in use.
+      "android.flash.state": flashStateOf(traits, frame.ae.flashPower),
     });
   }
   const maxFaces = traits.characteristics.get("android.statistics.info.maxFaceCount") ?? 0;

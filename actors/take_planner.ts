@@ -45,6 +45,7 @@ function settingsThrough(
   const regions = REGION_KEYS.map((key) => [
     key,
     rowsOf(settings.get(key) ?? [], 5).flatMap(([x, y, right, bottom, weight]) => {
+      if (weight === 0) return [0, 0, 0, 0, 0];
       const region = moved({ x, y, width: right - x, height: bottom - y });
       return [region.x, region.y, region.x + region.width, region.y + region.height, weight]
         .map(Math.round);
@@ -171,7 +172,9 @@ export class TakePlanner {
     const magnification = magnificationOf(traits, logical);
     const ownZoom = Math.max(1, zoom / Math.max(1, ...magnification));
     const stretch = magnification.map((factor) => Math.max(1, factor * ownZoom / zoom));
-    const settings = settingsThrough(controls, traits, ownZoom, stretch).with(own ?? {});
+    const settings = settingsThrough(controls, traits, ownZoom, stretch).with(own ?? {})
+      // Faces are looked for in the logical camera's view alone.
+      .with({ "android.statistics.faceDetectMode": "OFF" });
     return {
       imager,
       controls: { ...controls, settings, array: traits.activeArray },

@@ -6,7 +6,9 @@ import { sameSize, type Size } from "../hal/geometry.ts";
 import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import { renderBokeh } from "../imaging/bokeh.ts";
 import { allocateRaw } from "../imaging/heap_image.ts";
+import { siteTable } from "../imaging/jobs/bayer_rows.ts";
 import type { WorkerPool } from "../imaging/worker_pool.ts";
+import { binnedSites } from "../sensors/readout_modes.ts";
 import type { DepthField, Sensor, SensorControls } from "../sensors/sensor.ts";
 import { asTheLensShows } from "./depth_output.ts";
 import {
@@ -60,7 +62,7 @@ function dioptresOf(
 /** `exposure` has the frame as that take has it. */
 export async function readTake(
   pool: WorkerPool,
-  { traits }: Imager,
+  { traits, module }: Imager,
   sensor: Sensor,
   exposure: Exposure,
 ): Promise<Omit<Readout, "summary">> {
@@ -99,7 +101,15 @@ export async function readTake(
       const dioptresAt = dioptresOf(report.depth!, traits);
       const isStill = settings.get("android.control.extendedSceneMode") === "BOKEH_STILL_CAPTURE" &&
         settings.get("android.control.captureIntent") === "STILL_CAPTURE";
-      await renderBokeh(pool, bayer.picture, withBokeh.picture, {
+      // A hot pixel would bloom into a disc, which the ISP could not repair.
+      const sound = settings.get("android.hotPixel.mode") === "OFF" ? bayer : newRaw(mode);
+      if (sound !== bayer) {
+        using sites = pool.heap.store(
+          siteTable(binnedSites(module.hotPixels, mode), bayer.picture),
+        );
+        await pool.run("repair", { from: bayer.picture, to: sound.picture, sites: sites.address });
+      }
+      await renderBokeh(pool, sound.picture, withBokeh.picture, {
         dioptresAt,
         gains: frame.awb.gains,
         focusDioptres: traits.maxDioptres > 0 ? report.focusDioptres : dioptresAt(0.5, 0.5),

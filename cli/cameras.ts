@@ -1,7 +1,15 @@
 // camhal list and camhal info.
 
 import type { Command } from "../deps/commander.ts";
-import { CameraProvider, findTag, type Metadata, outputSizes, physicalIdsOf } from "../mod.ts";
+import {
+  CameraProvider,
+  deriveCharacteristics,
+  findTag,
+  type Metadata,
+  type OutputSize,
+  outputSizes,
+  physicalIdsOf,
+} from "../mod.ts";
 import { type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
 import { formatTable } from "./table.ts";
 
@@ -47,9 +55,9 @@ export function addListCommand(program: Command): void {
     });
 }
 
-function outputsTable(characteristics: Metadata): string {
+function outputsTable(outputs: readonly OutputSize[]): string {
   const byFormat = Map.groupBy(
-    outputSizes(characteristics),
+    outputs,
     ({ format, isDepth }) => isDepth ? `${format} DEPTH` : format,
   );
   return formatTable([...byFormat].map(([format, sizes]) => [
@@ -71,24 +79,41 @@ function valueText(key: string, value: unknown): string {
 
 /** The stream tables are left to `outputsTable`, which shows them readably. */
 const STREAM_TABLES =
-  /^android\.(scaler\.available|depth\.availableDepth)(StreamConfigurations|MinFrameDurations|StallDurations)$/;
+  /^android\.(scaler\.available|depth\.availableDepth)(StreamConfigurations|MinFrameDurations|StallDurations)(MaximumResolution)?$/;
+
+function jsonOf(characteristics: Metadata): string {
+  const lines = Object.entries(characteristics.toJSON())
+    .map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
+  return `{\n${lines.join(",\n")}\n}`;
+}
+
+function textOf(provider: CameraProvider, id: string): string {
+  const characteristics = provider.getCameraCharacteristics(id);
+  const unbinned = deriveCharacteristics(
+    characteristics,
+  )["android.scaler.streamConfigurationMapMaximumResolution"];
+  const rows = Object.entries(characteristics.toJSON()).filter(([key]) => !STREAM_TABLES.test(key))
+    .map(([key, value]) => [key, valueText(key, value)]);
+  return [
+    `Camera ${id}: ${provider.getCameraName(id)}`,
+    outputsTable(outputSizes(characteristics)),
+    ...unbinned ? [`In pixel mode MAXIMUM_RESOLUTION:\n${outputsTable(unbinned.outputs)}`] : [],
+    formatTable(rows),
+  ].join("\n\n");
+}
 
 export function addInfoCommand(program: Command): void {
   withCommonOptions(program.command("info").description("show one camera's characteristics"))
     .argument("[id]", "the camera (default: 0)")
     .option("--json", "print them as metadata JSON")
-    .action(async (named: string | undefined, flags: Flags) => {
+    .option("--physical", "add a logical camera's physical ones; the JSON is then an array")
+    .action(async (named: string | undefined, flags: Flags & { physical?: boolean }) => {
       await using provider = await CameraProvider.create(providerOptionsOf(flags));
       const id = named ?? flags.camera ?? "0";
       const characteristics = provider.getCameraCharacteristics(id);
-      const entries = Object.entries(characteristics.toJSON());
-      if (flags.json) {
-        const lines = entries.map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
-        return console.log(`{\n${lines.join(",\n")}\n}`);
-      }
-      const rows = entries.filter(([key]) => !STREAM_TABLES.test(key))
-        .map(([key, value]) => [key, valueText(key, value)]);
-      const title = `Camera ${id}: ${provider.getCameraName(id)}`;
-      console.log([title, outputsTable(characteristics), formatTable(rows)].join("\n\n"));
+      const ids = [id, ...flags.physical ? physicalIdsOf(characteristics) : []];
+      if (!flags.json) return console.log(ids.map((one) => textOf(provider, one)).join("\n\n"));
+      const objects = ids.map((one) => jsonOf(provider.getCameraCharacteristics(one)));
+      console.log(flags.physical ? `[${objects.join(", ")}]` : objects[0]);
     });
 }

@@ -46,7 +46,9 @@ export const MAX_MATRIX_TERM = 3.99;
 const ALIGN_REACH = 4;
 /** A YUV image does not say what curve made it. */
 const ASSUMED_CURVE: ToneCurve = { kind: "SRGB" };
-const HLG_CURVES: readonly ToneCurve[] = new Array(3).fill({ kind: "HLG" });
+const HLG_CURVE: ToneCurve = { kind: "HLG" };
+/** By the curve that each replaces, so that its table is made once. */
+const hlgEffects = new WeakMap<ToneCurve, ToneCurve>();
 const BYTE_COLOUR = { toneTable, lumaTerms, chromaTerms };
 const DEEP_COLOUR = {
   toneTable: deepToneTable,
@@ -226,7 +228,12 @@ export class Isp implements Disposable {
 
 /** What a standard picture shows as white lands on HLG's reference white, with the rest as headroom. */
 function inHlg(settings: IspSettings): IspSettings {
-  return { ...settings, boost: settings.boost * HLG_REFERENCE_WHITE, curves: HLG_CURVES };
+  const curves = settings.curves.map((curve) => {
+    if (curve.kind !== "effect") return HLG_CURVE;
+    if (!hlgEffects.has(curve)) hlgEffects.set(curve, { ...curve, base: HLG_CURVE });
+    return hlgEffects.get(curve)!;
+  });
+  return { ...settings, boost: settings.boost * HLG_REFERENCE_WHITE, curves };
 }
 
 /**

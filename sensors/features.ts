@@ -60,14 +60,22 @@ function withRows(described: Metadata, change: (row: unknown[]) => unknown[][]):
   })));
 }
 
+/** With no colour controls a camera has no MANUAL_POST_PROCESSING, and so cannot be FULL. */
 export function unfiltered(kind: "MONO" | "NIR"): Feature {
-  return adding({
-    "android.sensor.info.colorFilterArrangement": kind,
-    "android.control.awbAvailableModes": ["AUTO"],
-    "android.control.availableEffects": ["OFF"],
-    "android.control.availableSceneModes": ["FACE_PRIORITY"],
-    "android.control.sceneModeOverrides": [0, 0, 0],
-  }, "MONOCHROME");
+  return (described) =>
+    adding({
+      "android.info.supportedHardwareLevel": "LIMITED",
+      "android.sensor.info.colorFilterArrangement": kind,
+      "android.control.awbAvailableModes": ["AUTO"],
+      "android.control.availableEffects": ["OFF"],
+      "android.control.availableSceneModes": ["FACE_PRIORITY"],
+      "android.control.sceneModeOverrides": [0, 0, 0],
+    }, "MONOCHROME")(described.with({
+      "android.request.availableCapabilities": described.require(
+        "android.request.availableCapabilities",
+      )
+        .filter((name) => name !== "MANUAL_POST_PROCESSING"),
+    }));
 }
 
 /** P010 at every YUV size. AE needs the extra boost to keep highlights for HLG. */

@@ -6,7 +6,7 @@ import binaryen from "assemblyscript/binaryen";
 const CONSTANT = /\(v128\.const i32x4(?! 0x0{8} 0x0{8} 0x0{8} 0x0{8})[^)]*\)/g;
 
 function hoisted(text: string): string {
-  const [head] = text.match(/^ \(func .*\n(?:  \(local .*\n)*/) ?? [];
+  const [head] = text.match(/^ \(func .*\n(?: {2}\(local .*\n)*/) ?? [];
   if (head === undefined) return text;
   const constants = [...new Set(text.match(CONSTANT))];
   const nameOf = (constant: string) => `$constant${constants.indexOf(constant)}`;
@@ -21,7 +21,10 @@ function hoisted(text: string): string {
 export function hoistConstants(wasm: Uint8Array): Uint8Array {
   const text = binaryen.readBinary(wasm).emitText();
   const module = binaryen.parseText(text.split(/^(?= \(func )/m).map(hoisted).join(""));
-  module.setFeatures(binaryen.Features.SIMD128 | binaryen.Features.RelaxedSIMD | binaryen.Features.Atomics |
-    binaryen.Features.BulkMemory | binaryen.Features.SignExt | binaryen.Features.NontrappingFPToInt);
+  module.setFeatures(
+    binaryen.Features.SIMD128 | binaryen.Features.RelaxedSIMD | binaryen.Features.Atomics |
+      binaryen.Features.BulkMemory | binaryen.Features.SignExt |
+      binaryen.Features.NontrappingFPToInt,
+  );
   return module.emitBinary();
 }

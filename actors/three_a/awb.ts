@@ -42,7 +42,7 @@ const modeOf = (now: Now) => now.settings.require("android.control.awbMode");
 const distanceBetween = (a?: Chroma, b?: Chroma) =>
   a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : Infinity;
 
-export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory, AwbCause> {
+export function awbRoutine({ calibration, module, traits }: Rig): Routine<"awb", Memory, AwbCause> {
   const likely = module.likelyLight ??
     { grey: calibration.greyUnder(LIKELY_KELVIN), miredSpread: LIKELY_MIRED_SPREAD };
   const flashNeutral = neutralOf(calibration.greyUnder(FLASH_KELVIN));
@@ -55,7 +55,8 @@ export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory,
     obey(now) {
       const isLockOn = now.settings.require("android.control.awbLock");
       if (modeOf(now) !== "AUTO" || isLockOn === (now.state === "LOCKED")) return {};
-      const isGood = distanceBetween(now.memory.grey, now.memory.estimate?.grey) < SEARCH_DISTANCE;
+      const isGood = traits.isMonochrome ||
+        distanceBetween(now.memory.grey, now.memory.estimate?.grey) < SEARCH_DISTANCE;
       return {
         memory: { framesSearching: 0 },
         causes: [isLockOn ? { type: "LOCK" } : { type: "UNLOCK", isGood }],
@@ -64,6 +65,11 @@ export function awbRoutine({ calibration, module }: Rig): Routine<"awb", Memory,
 
     run(now) {
       const { state, statistics, controls } = now;
+      // With no colours there is nothing to search for.
+      if (traits.isMonochrome) {
+        const isNew = state === "INACTIVE" && modeOf(now) === "AUTO";
+        return { causes: isNew ? [{ type: "SCAN_START" }, { type: "SCAN_DONE" }] : [] };
+      }
       const preset = AWB_PRESET_KELVIN[modeOf(now) as keyof typeof AWB_PRESET_KELVIN];
       if (preset !== undefined) return { memory: { grey: calibration.greyUnder(preset) } };
       // A flash pulse is gone by the time it is measured; `decide` allows for it instead.

@@ -4,7 +4,6 @@ import { CameraProvider } from "../../actors/camera_provider.ts";
 import { traitsOf } from "../../hal/camera_traits.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
 import type { Fault } from "../../hal/faults.ts";
-import { rectOf } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { expectName } from "../../hal/names.ts";
 import type { Shot } from "../../imaging/files/exif.ts";
@@ -184,7 +183,7 @@ export class Camera implements AsyncDisposable {
     const regions = regionAround(
       pixel,
       streams.preview,
-      rectOf(intent.repeating.require("android.scaler.cropRegion")),
+      streams.cropRegionOf(intent.repeating),
     );
     const result = await this.#settleFrom(() => {
       viewfinder.outdate();

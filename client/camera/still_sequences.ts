@@ -6,6 +6,7 @@ import type { PixelFormat } from "../../hal/formats.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import type { Stream } from "../../hal/streams.ts";
+import { covers } from "../../sensors/readout_modes.ts";
 import type { Capture, PendingCapture } from "../capture.ts";
 import type { CaptureSession } from "../capture_session.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
@@ -92,7 +93,9 @@ export function takePhoto(
 ): Promise<Stills> {
   const { session, streams, viewfinder, intent, newest } = parts;
   const { controls } = options;
-  const past = format === "BLOB" && !controls ? newest.take() : undefined;
+  const fitsRing = streams.ring && covers(streams.ring, options.size ?? streams.ring) &&
+    pixelModeOf(intent.repeating) === "DEFAULT";
+  const past = format === "BLOB" && !controls && fitsRing ? newest.take() : undefined;
   return takeStills(parts, format, options, async (stream, pending) => {
     const streamId = stream.id;
     if (past) {

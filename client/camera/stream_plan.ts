@@ -7,7 +7,7 @@ import { type CameraTraits, inPixelMode, rowsOf } from "../../hal/camera_traits.
 import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import type { PixelFormat } from "../../hal/formats.ts";
-import { areaOf, rectOf, sameSize, type Size } from "../../hal/geometry.ts";
+import { areaOf, type Rect, rectOf, sameSize, type Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { physicalIdsOf } from "../../hal/physical_ids.ts";
 import type { PixelMode, Stream } from "../../hal/streams.ts";
@@ -87,6 +87,13 @@ export class StreamPlan {
     if (this.#still && (holdsLens || characteristics.has("camhal.v4l2.device"))) {
       await this.configure();
     }
+  }
+
+  /** A template's crop region is the whole of the binned array, and means the whole in either mode. */
+  cropRegionOf(settings: Metadata): Rect {
+    const region = rectOf(settings.require("android.scaler.cropRegion"));
+    const { activeArray } = inPixelMode(this.#traits, pixelModeOf(settings)) ?? this.#traits;
+    return sameSize(region, this.#traits.activeArray) ? { x: 0, y: 0, ...activeArray } : region;
   }
 
   /** The settings in a pixel mode that has the stream's size, with their coordinates on that mode's array. */

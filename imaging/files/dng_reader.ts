@@ -3,8 +3,8 @@
 import { BAYER_ORDERS, type BayerOrder } from "../../hal/camera_traits.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import { type Rect, type Size, sizeText } from "../../hal/geometry.ts";
-import type { ShadingMap } from "../shading.ts";
 import type { NoiseModel } from "../raw_image.ts";
+import type { ShadingMap } from "../shading.ts";
 import { type ColourMatrix, readColourMatrices, readNeutral } from "./dng_colour.ts";
 import { linearise, readLevels, type SiteLevels } from "./dng_levels.ts";
 import { readSamples } from "./dng_samples.ts";
@@ -89,11 +89,12 @@ function findMosaic(directories: TiffDirectory[]): TiffDirectory {
     );
   const mosaic = holding(PHOTOMETRIC_CFA);
   if (mosaic) return mosaic;
-  throw illegalArgument(
-    holding(PHOTOMETRIC_LINEAR_RAW)
-      ? "it is LinearRaw, already demosaiced, and a sensor needs Bayer data"
-      : "it holds no RAW image",
-  );
+  const linear = holding(PHOTOMETRIC_LINEAR_RAW);
+  if (!linear) throw illegalArgument("it holds no RAW image");
+  const kind = linear.number("SamplesPerPixel") === 1
+    ? "monochrome"
+    : "LinearRaw, already demosaiced";
+  throw illegalArgument(`it is ${kind}, and a sensor needs Bayer data`);
 }
 
 function activeArea(raw: TiffDirectory, size: Size): Rect {

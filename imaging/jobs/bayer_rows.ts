@@ -1,10 +1,10 @@
 // RAW rows made ready to demosaic: defects repaired, levels corrected, red and blue in register with
 // green. A row is its green sites and then, a plane on, its red or blue ones.
 
+import type { Quality } from "../isp_settings.ts";
 import type { Aberration } from "../lens_model.ts";
 import { mirror, type NoiseModel, type RawImage } from "../raw_image.ts";
 import { shadingSiteLength } from "../shading.ts";
-import type { Quality } from "../isp_settings.ts";
 import { pitchOf, type Rows, type Workspace } from "./workspace.ts";
 
 /**
@@ -70,8 +70,8 @@ export function mapPlace({ raw, shadingRows }: BayerStage, y: number): [number, 
 }
 
 /** The RAW's own row where nothing is repaired, or else a copy that holds until the next call. */
-function repairedRows(
-  { raw, hotPixels }: BayerStage,
+export function repairedRows(
+  { raw, hotPixels }: Pick<BayerStage, "raw" | "hotPixels">,
   first: number,
   end: number,
   space: Workspace,

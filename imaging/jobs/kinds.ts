@@ -11,6 +11,7 @@ import { ISP_JOB_KINDS } from "./isp_kinds.ts";
 import { measure } from "./measure.ts";
 import { regroup } from "./regroup.ts";
 import { remosaic } from "./remosaic.ts";
+import { repair } from "./repair.ts";
 import { sweep } from "./sweep.ts";
 import { testPattern } from "./test_pattern.ts";
 import { toJfif } from "./to_jfif.ts";
@@ -28,6 +29,7 @@ export const JOB_KINDS = {
   measure,
   regroup,
   remosaic,
+  repair,
   sweep,
   testPattern,
   toJfif,

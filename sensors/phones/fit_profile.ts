@@ -103,7 +103,7 @@ function fitCapabilities(
   const holds: Record<string, boolean> = {
     BACKWARD_COMPATIBLE: outputs.some(({ isDepth }) => !isDepth),
     MANUAL_SENSOR: true,
-    MANUAL_POST_PROCESSING: true,
+    MANUAL_POST_PROCESSING: !isMonochrome,
     READ_SENSOR_SETTINGS: true,
     BURST_CAPTURE: true,
     MOTION_TRACKING: true,

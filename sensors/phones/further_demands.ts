@@ -55,6 +55,12 @@ export function furtherDemands(terms: Terms, physicalCameras: readonly Profile[]
       [isMonochrome, "a MONO or NIR sensor"],
       [list("sensor.colorTransform1").length === 0, "no colour calibration"],
       [new Set(list("sensor.blackLevelPattern")).size <= 1, "one black level"],
+      ...lists("request.availableCapabilities", "BACKWARD_COMPATIBLE"),
+      [
+        !list("request.availableCapabilities").includes("MANUAL_POST_PROCESSING"),
+        "no MANUAL_POST_PROCESSING",
+      ],
+      [String(list("control.awbAvailableModes")) === "AUTO", "AUTO as its one white balance mode"],
     ],
     LOGICAL_MULTI_CAMERA: () => [
       ...has("logicalMultiCamera.physicalIds", "logicalMultiCamera.sensorSyncType"),

@@ -25,6 +25,17 @@ function fromEmulator(key: string, values: string[], leftOut: Set<string>): unkn
   return rowsOf(values, 4).filter(isSound).flat();
 }
 
+/** What `info --json --physical` writes: the physical cameras follow in the order of their ids. */
+function asLogical([logical, ...lenses]: readonly Profile[], ids: readonly string[]): Profile {
+  let free = 0;
+  while (ids.includes(String(free))) free++;
+  const named = (camera: Profile, id: string) => ({ ...camera, id, name: `Camera ${id}` });
+  return {
+    ...named(logical, String(free)),
+    physicalCameras: lenses.map((lens, at) => named(lens, ids[at])),
+  };
+}
+
 /** `leftOut` is told of keys and values that are newer than Android 13, and have no id to be kept under. */
 export async function camerasInJson(text: string, leftOut: Set<string>): Promise<Profile[]> {
   const jsonc = await import("../../deps/jsonc.ts");
@@ -37,16 +48,17 @@ export async function camerasInJson(text: string, leftOut: Set<string>): Promise
         : `its JSON is wrong at line ${text.slice(0, offset).split("\n").length}`,
     );
   }
+  let isFromEmulator = false;
   const cameras = [jsonc.getNodeValue(tree!)].flat().map((camera, index) =>
     inContext(`camera ${index}`, () => {
       const entries = Object.entries(camera ?? {});
       if (!entries.some(([key]) => key.startsWith("android."))) {
         throw illegalArgument("it is not an object of android.* characteristics");
       }
-      const isEmulators = entries.every(([, value]) =>
+      isFromEmulator = entries.every(([, value]) =>
         Array.isArray(value) && value.every((item) => typeof item === "string")
       );
-      const json = isEmulators
+      const json = isFromEmulator
         ? entries.map(([key, values]) => [key, fromEmulator(key, values as string[], leftOut)])
         : entries;
       const characteristics = Metadata.fromJSON(
@@ -56,6 +68,10 @@ export async function camerasInJson(text: string, leftOut: Set<string>): Promise
       return { id: String(index), name: `Camera ${index}`, characteristics };
     })
   );
+  const ids = cameras.length > 1 ? listedIdsOf(cameras[0]) : [];
+  if (!isFromEmulator && ids.length > 0 && ids.length === cameras.length - 1) {
+    return [asLogical(cameras, ids)];
+  }
   // The emulator's array is a logical camera and then its physical ones, whose ids it makes up.
   const [first, ...rest] = withPhysicalCameras(cameras);
   const isEmulatedLogical = rest.length > 0 && !first.physicalCameras &&

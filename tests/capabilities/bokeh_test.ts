@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { Metadata } from "../../mod.ts";
 import { MID_GREY, openCheckedCamera, raw, smallDevice, yuv } from "../support/cameras.ts";
-import { rawSite } from "../support/images.ts";
-import { BRANCH, falls, rises, sharpness, WINDOW } from "../support/measures.ts";
-import { assertNear, variance } from "../support/numbers.ts";
+import { channelOf, rawSite, WHOLE } from "../support/images.ts";
+import { BRANCH, falls, pictureOf, rises, sharpness, WINDOW } from "../support/measures.ts";
+import { assertNear, mean, variance } from "../support/numbers.ts";
 
 const DEVICE = smallDevice("flagship");
 const inMode = (mode, own) => ({ ...MID_GREY, "control.extendedSceneMode": mode, ...own });
@@ -50,4 +50,20 @@ Deno.test("3A runs as ever under USE_EXTENDED_SCENE_MODE, and a mode that is not
     ),
   );
   await assert.rejects(camera.shoot(inMode("VENDOR_START")), /VENDOR_START is not available/);
+});
+
+Deno.test("a hot pixel does not bloom into a disc", async () => {
+  await using camera = await openCheckedCamera({
+    ...DEVICE,
+    scene: { source: "grey", lux: 20, distance: 0.3 },
+  });
+  const own = { "lens.focusDistance": 0, "hotPixel.mode": "FAST" };
+  const [repaired, left] = (await camera.burst(
+    [own, { ...own, "hotPixel.mode": "OFF" }].map((one) => inMode("BOKEH_CONTINUOUS", one)),
+    "MANUAL",
+  )).map((capture) => {
+    const levels = channelOf(pictureOf(capture), 1, WHOLE);
+    return levels.reduce((a, b) => Math.max(a, b)) - mean(levels);
+  });
+  assert.ok(repaired < left / 2, `${repaired} and ${left} above the mean`);
 });

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import sharp from "../../deps/sharp.ts";
-import { Metadata, physicalIdsOf } from "../../mod.ts";
+import { CameraProvider, Metadata, physicalIdsOf } from "../../mod.ts";
+import { builtInDevice } from "../../sensors/built_in_devices.ts";
 import {
   changesOf,
   MID_GREY,
@@ -11,7 +12,7 @@ import {
   valuesOf,
   yuv,
 } from "../support/cameras.ts";
-import { scratchFolder } from "../support/environment.ts";
+import { camhal, scratchFolder } from "../support/environment.ts";
 import { colourOf, decode, imageOf, over, pngOf, rawSite, WHOLE } from "../support/images.ts";
 import { difference, level, pictureOf, rises, sharpness } from "../support/measures.ts";
 import { assertAllNear, assertNear, mean } from "../support/numbers.ts";
@@ -251,4 +252,49 @@ Deno.test("a cover darkens the cameras on its side alone", async () => {
   assert.ok(await levelIn(["BACK_COVERED"]) < 3);
   assert.throws(() => camera.provider.notifyDeviceStateChange(["FOLDD"]), /FOLDED/);
   assert.throws(() => camera.provider.notifyDeviceStateChange("FOLDED"), /is a list/);
+});
+
+Deno.test("through any lens the result has the logical camera's flash, and intrinsics on its array", async () => {
+  const resize = (spec) => {
+    const width = spec.hasFlash ? 640 : 320;
+    const pixelPitchUm = spec.lens.pixelPitchUm * spec.array.width / width;
+    return {
+      ...spec,
+      array: { width, height: width * 0.75 },
+      lens: { ...spec.lens, pixelPitchUm },
+    };
+  };
+  await using camera = await openCheckedCamera({
+    profiles: builtInDevice("multi-camera", resize),
+    streams: [yuv(320, 240)],
+  });
+  const [wide, tele, lit] = (await camera.burst([
+    {},
+    { "control.zoomRatio": 3 },
+    { "control.zoomRatio": 3, "flash.mode": "TORCH" },
+  ], "MANUAL")).map(({ result }) => result);
+  assert.equal(tele.get(ACTIVE), "4");
+  assert.deepEqual(valuesOf([wide, tele, lit], "android.flash.state"), ["READY", "READY", "FIRED"]);
+  const [usual, long] = valuesOf([wide, tele], "android.lens.intrinsicCalibration");
+  assertAllNear(long, [3 * usual[0], 3 * usual[1], ...usual.slice(2)], 2);
+});
+
+Deno.test("a physical result keeps unset regions unset, and claims no face detection", async () => {
+  await using camera = await openCheckedCamera({ ...DEVICE, streams: [from("4", yuv())] });
+  const { physicalResults } = await camera.shoot({ "statistics.faceDetectMode": "SIMPLE" });
+  assert.deepEqual(physicalResults.get("4").get("android.control.aeRegions"), [0, 0, 0, 0, 0]);
+  assert.equal(physicalResults.get("4").get("android.statistics.faceDetectMode"), "OFF");
+});
+
+Deno.test("a logical camera comes back whole from info --json --physical", async () => {
+  using folder = scratchFolder();
+  const { stdout } = await camhal(["info", "--json", "--physical", "--profile", "multi-camera"]);
+  await using provider = await CameraProvider.create({ profile: folder.write("a.json", stdout) });
+  assert.deepEqual(provider.getCameraIdList(), ["0"]);
+  assert.deepEqual(physicalIdsOf(provider.getCameraCharacteristics("0")), ["2", "3", "4"]);
+  assertNear(
+    provider.getCameraCharacteristics("4").get("lens.info.availableFocalLengths")[0],
+    8.617,
+    1e-3,
+  );
 });

@@ -9,7 +9,7 @@ import {
   smallDevice,
   yuv,
 } from "../support/cameras.ts";
-import { runProgram, scratchFolder, testWith } from "../support/environment.ts";
+import { camhal, runProgram, scratchFolder, testWith } from "../support/environment.ts";
 import { decode, imageOf, sharpnessOf } from "../support/images.ts";
 import { difference, LOWER_PANELS, pictureOf } from "../support/measures.ts";
 import { assertAllNear, mean, range } from "../support/numbers.ts";
@@ -133,4 +133,45 @@ testWith({ programs: ["exiftool"] }, "a DNG says when it is quad Bayer", async (
     folder.write("a.dng", photo.bytes),
   ]);
   assert.equal(stdout, `4 4\n${[...QUAD].map((colour) => "RGB".indexOf(colour)).join(" ")}\n`);
+});
+
+Deno.test("zero shutter lag does not stand in for an unbinned photo, or for quad Bayer RAW", async () => {
+  await using easy = await Camera.open({
+    ...DEVICE,
+    size: { width: 320, height: 240 },
+    zeroShutterLag: true,
+  });
+  for await (const frame of easy.frames()) {
+    if (frame.frameNumber < 40) continue;
+    const { metadata } = await easy.takePhoto({ size: { width: 1280, height: 960 } });
+    assert.equal(metadata.get("android.sensor.pixelMode"), "MAXIMUM_RESOLUTION");
+    break;
+  }
+  const streams = [yuv(1280, 960), raw(1280, 960, 1)];
+  await using camera = await openCheckedCamera({ ...DEVICE, streams, scene: { source: "grey" } });
+  const own = { ...UNBINNED, "control.enableZsl": true, "control.captureIntent": "PREVIEW" };
+  await camera.burst([own, own], "MANUAL", [0]);
+  const [still] = await camera.burst(
+    [{ ...own, "control.captureIntent": "STILL_CAPTURE" }],
+    "MANUAL",
+    [1],
+  );
+  assert.equal(still.result.get(QUAD_USED), true);
+  assertPattern(still.buffers.get(1), QUAD);
+});
+
+Deno.test("a tap lands on the unbinned array when the controls ask for that mode", async () => {
+  await using camera = await Camera.open({
+    ...DEVICE,
+    size: { width: 1280, height: 960 },
+    controls: { metadata: { "android.sensor.pixelMode": "MAXIMUM_RESOLUTION" } },
+  });
+  await camera.focusAt({ x: 960, y: 720 });
+  const [left, top, right, bottom] = (await camera.settle()).get("android.control.afRegions");
+  assertAllNear([left + right, top + bottom], [2 * 960, 2 * 720], 2);
+});
+
+Deno.test("info lists the unbinned sizes", async () => {
+  const { stdout } = await camhal(["info", "--profile", "ultra-high-resolution"]);
+  assert.match(stdout, /MAXIMUM_RESOLUTION:\n[^]*RAW16 +8000x6000/);
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { rowsOf } from "../../hal/camera_traits.ts";
-import { Camera, packedSamples } from "../../mod.ts";
+import { Camera, checkCharacteristics, packedSamples } from "../../mod.ts";
 import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
 import { MID_GREY, openCheckedCamera, raw, smallDevice } from "../support/cameras.ts";
 import { runProgram, scratchFolder, testWith } from "../support/environment.ts";
@@ -169,4 +169,38 @@ Deno.test("a vehicle's cameras say where they are and look, and the rear one ben
     600,
     320 + 280 * (1 + kappa * (280 / focalLength) ** 2),
   ], 1.5);
+});
+
+Deno.test("a monochrome camera has no colour to control, search for or model the noise of", async () => {
+  await using camera = await openCheckedCamera(smallDevice("monochrome"));
+  const { characteristics } = camera;
+  assert.equal(characteristics.get("android.info.supportedHardwareLevel"), "LIMITED");
+  const capabilities = characteristics.get("android.request.availableCapabilities");
+  const claiming = characteristics.with({
+    "android.request.availableCapabilities": [...capabilities, "MANUAL_POST_PROCESSING"],
+  });
+  assert.ok(checkCharacteristics(claiming).includes("MONOCHROME needs no MANUAL_POST_PROCESSING"));
+  const locks = await camera.burst(
+    [false, true, false].map((awbLock) => ({ "control.awbLock": awbLock })),
+  );
+  gives(reported("android.control.awbState"), ["CONVERGED", "LOCKED", "CONVERGED"])(locks);
+  const capture = await camera.shoot({
+    ...MID_GREY,
+    "tonemap.mode": "CONTRAST_CURVE",
+    "tonemap.curveRed": [0, 0, 1, 1],
+    "tonemap.curveGreen": [0, 1, 1, 0],
+    "tonemap.curveBlue": [0, 0, 1, 0],
+  }, "MANUAL");
+  assert.ok(
+    packedSamples(capture.buffers.get(0)).subarray(640 * 480).every((chroma) => chroma === 128),
+  );
+  assert.deepEqual(capture.result.get("android.tonemap.curveBlue"), [0, 0, 1, 1]);
+  assert.equal(capture.result.get("android.sensor.noiseProfile").length, 2);
+});
+
+Deno.test("a monochrome DNG is refused as a sensor, for being that", async () => {
+  using folder = scratchFolder();
+  await using camera = await Camera.open(smallDevice("monochrome"));
+  const sensor = folder.write("a.dng", (await camera.takePhoto({ format: "dng" })).bytes);
+  await assert.rejects(Camera.open({ sensor }), /it is monochrome, and a sensor needs Bayer/);
 });

@@ -201,3 +201,15 @@ for (const name of ["flagship", "ultra-high-resolution", "multi-camera"]) {
     }
   });
 }
+
+Deno.test("a colour effect acts on HLG too", async () => {
+  await using camera = await openCheckedCamera({
+    ...DEVICE,
+    streams: [HLG],
+    scene: { source: "grey" },
+  });
+  await camera.preview(12);
+  const captures = await camera.burst([{}, { "control.effectMode": "NEGATIVE" }]);
+  const [plain, negative] = captures.map(({ buffers }) => mean(lumaOf(buffers.get(1), CENTRE)));
+  assertNear(plain + negative, 64 + 940, 4);
+});

@@ -58,3 +58,15 @@ Deno.test("the frames that are kept for stills are freed with the camera", async
   }
   assert.equal(processHeap().bytesInUse, before);
 });
+
+Deno.test("settings that did not shape a past frame do not keep it from serving", async () => {
+  await using camera = await openCheckedCamera({ streams: STREAMS });
+  const still = {
+    ...ZSL,
+    "sensor.exposureTime": 5e6,
+    "lens.focusDistance": 3,
+    "statistics.faceDetectMode": "SIMPLE",
+  };
+  const [last, [{ result }]] = await stillsAfterDark(camera, ZSL, [still]);
+  assert.equal(result.get(TIMESTAMP), last.get(TIMESTAMP));
+});

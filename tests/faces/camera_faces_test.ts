@@ -3,7 +3,8 @@ import sharp from "../../deps/sharp.ts";
 import { rowsOf } from "../../hal/camera_traits.ts";
 import { FACE_KEYS } from "../../hal/pipeline.ts";
 import { deriveResult } from "../../mod.ts";
-import { changesOf, openCheckedCamera, smallDevice, valuesOf } from "../support/cameras.ts";
+import { changesOf, openCheckedCamera, smallDevice, valuesOf, yuv } from "../support/cameras.ts";
+import { pause } from "../support/easy_camera.ts";
 import { scratchFolder, sharedPath, testWith } from "../support/environment.ts";
 import { level, rises } from "../support/measures.ts";
 import { assertAllNear, assertNear } from "../support/numbers.ts";
@@ -143,3 +144,12 @@ withPhoto(
     assertNear(results.at(-1).get("android.lens.focusDistance"), 1 / 0.3, 0.5);
   },
 );
+
+withPhoto("faces are forgotten when the streams are configured", async () => {
+  await using camera = await openCheckedCamera({ scene: { source: sharedPath(ASTRONAUT) } });
+  assert.equal(facesIn(camera, (await camera.preview(24, FULL)).at(-1)).length, 1);
+  await pause(camera, 100);
+  await camera.provider.setScene({ source: "grey" });
+  await camera.session.configure([yuv(320, 240, 1)]);
+  assert.deepEqual(facesIn(camera, (await camera.shoot(FULL, "PREVIEW", [1])).result), []);
+});
