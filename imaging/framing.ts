@@ -1,8 +1,8 @@
 // Works back from a view to the part of the source that it needs, and names the steps between them.
 
 import { clamp, type Rect, roundUp, sameSize, type Size } from "../hal/geometry.ts";
-import type { IspSettings } from "./isp_settings.ts";
-import { distortedBounds, type Undistort } from "./jobs/plane_steps.ts";
+import type { IspSettings, Quality } from "./isp_settings.ts";
+import { distortedBounds, type Undistort } from "./jobs/undistort.ts";
 import { type Distortion, distortionFactor } from "./lens_model.ts";
 import { type Axis, reachOf } from "./scale_filter.ts";
 
@@ -25,6 +25,9 @@ const CHROMA_LOBES = 2;
 export const NEGLIGIBLE_PX = 1 / 32;
 /** Beyond this change of scale, the bilinear warp's one shift for eight pixels shows. */
 const MAX_LINEAR_STRETCH = 0.08;
+/** A tile's outer rows may reach this many pixels past their taps. */
+const MAX_TILE_OVERREACH = 0.16;
+const TILE_ROWS = [8, 4];
 const RADIUS_STEPS = 8;
 
 /** The whole quads of `frame` that hold `rect`, and at least one. */
@@ -73,19 +76,54 @@ function severityOf(lens: Distortion, frame: Size): { shiftPx: number; stretch: 
   };
 }
 
-/** Shows `crop` of a source of size `frame` at `size`. */
+/** The tallest tile that will do, where the source runs off one row a row by up to `stretch`. */
+function tileRowsFor(stretch: number): number | undefined {
+  return TILE_ROWS.find((rows) => stretch * (rows - 1) / 2 <= MAX_TILE_OVERREACH);
+}
+
+interface Warp extends Pick<Undistort, "isCubic" | "tileRows"> {
+  /** It makes the change of scale too, so that the picture is resampled once. */
+  readonly scales?: boolean;
+}
+
+/** `resizing` is how far from 1 the scale is, if the crop is not just copied. Tiles take only bytes. */
+function warpFor(quality: Quality, stretch: number, isDeep: boolean, resizing?: number): Warp {
+  const isMild = stretch <= MAX_LINEAR_STRETCH;
+  if (isDeep || !isMild) return { isCubic: quality === "HIGH_QUALITY" || !isMild };
+  if (quality === "HIGH_QUALITY") {
+    return {
+      isCubic: true,
+      tileRows: tileRowsFor(stretch) === TILE_ROWS[0] ? TILE_ROWS[0] : undefined,
+    };
+  }
+  const tileRows = resizing === undefined ? undefined : tileRowsFor(stretch + resizing);
+  return tileRows
+    ? { isCubic: true, tileRows, scales: true }
+    : { isCubic: false, tileRows: tileRowsFor(stretch) };
+}
+
+/** Shows `crop` of a source of size `frame` at `size`. `isDeep` is for planes of words. */
 export function framingOf(
   frame: Size,
   crop: Rect,
   size: Size,
   distortion?: IspSettings["distortion"],
+  isDeep = false,
 ): Framing {
   const quads = quadsAround(crop, frame);
   const isCopy = sameSize(crop, size) && sameSize(crop, quads) && crop.x === quads.x &&
     crop.y === quads.y;
-  const corrected = isCopy ? quads : quadsAround(withFilterReach(crop, size), frame);
   const severity = distortion && severityOf(distortion, frame);
   const lens = severity && severity.shiftPx > NEGLIGIBLE_PX ? distortion : undefined;
+  const resizing = Math.max(
+    Math.abs(crop.width / size.width - 1),
+    Math.abs(crop.height / size.height - 1),
+  );
+  const warp = lens &&
+    warpFor(lens.quality, severity!.stretch, isDeep, isCopy ? undefined : resizing);
+  const hasScaler = !isCopy && !warp?.scales;
+  const corrected = hasScaler ? quadsAround(withFilterReach(crop, size), frame) : crop;
+  const { width, height } = hasScaler ? corrected : size;
   const [centreX, centreY] = [frame.width / 2, frame.height / 2];
 
   // Chroma's taps reach twice as far as luma's, so its bounds hold both.
@@ -105,14 +143,18 @@ export function framingOf(
       tapMultiple,
     });
     return {
-      undistort: lens && {
+      undistort: warp && {
         kind: "undistort",
-        lens: shrink === 1 ? lens : halfLens!,
-        isCubic: lens.quality === "HIGH_QUALITY" || severity!.stretch > MAX_LINEAR_STRETCH,
+        lens: shrink === 1 ? lens! : halfLens!,
+        isCubic: warp.isCubic && !(warp.scales && shrink === 2),
+        tileRows: warp.tileRows,
+        size: { width: width / shrink, height: height / shrink },
         from: moved(window, -centreX, -centreY, shrink),
         to: moved(corrected, -centreX, -centreY, shrink),
       },
-      scale: isCopy ? undefined : { across: axis("x", "width", 8), down: axis("y", "height", 2) },
+      scale: hasScaler
+        ? { across: axis("x", "width", 8), down: axis("y", "height", 2) }
+        : undefined,
     };
   };
   return { window, luma: planeOf(1), chroma: planeOf(2) };

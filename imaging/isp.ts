@@ -4,6 +4,7 @@
 import { illegalArgument } from "../hal/errors.ts";
 import { clamp, type Rect, roundUp } from "../hal/geometry.ts";
 import { BlockCache } from "./block_cache.ts";
+import { linesFor } from "./colour/fitted_curve.ts";
 import { HLG_REFERENCE_WHITE } from "./colour/hlg.ts";
 import { type Matrix, multiply } from "./colour/matrix.ts";
 import { deepToneTable, type ToneCurve, toneTable } from "./colour/tone_curve.ts";
@@ -14,6 +15,7 @@ import {
   JFIF,
   lumaTerms,
 } from "./colour/yuv_encoding.ts";
+import { fixedLevelsOf } from "./fixed_levels.ts";
 import { type Framing, framingOf, NEGLIGIBLE_PX, type PlaneFraming } from "./framing.ts";
 import type { Enhancement, HeapImage, IspSettings, View } from "./isp_settings.ts";
 import { aberrationPx, type Columns, siteTable } from "./jobs/bayer_rows.ts";
@@ -36,7 +38,7 @@ import {
 } from "./noise_plan.ts";
 import { CHANNEL_OF_SITE, type RawImage } from "./raw_image.ts";
 import { type Axis, filterTable } from "./scale_filter.ts";
-import { widenShading } from "./shading.ts";
+import { shadingShares, widenShading } from "./shading.ts";
 import type { WorkerPool } from "./worker_pool.ts";
 
 const MATRIX_ONE = 8192;
@@ -69,7 +71,13 @@ export class Isp implements Disposable {
     const { quarterTurns, crop } = view;
     const { encoding, ...layout } = target;
     const settings = encoding.isHlg ? inHlg(asked) : asked;
-    const framing = framingOf(raw, crop, unturnedSize(target, quarterTurns), settings.distortion);
+    const framing = framingOf(
+      raw,
+      crop,
+      unturnedSize(target, quarterTurns),
+      settings.distortion,
+      target.kind === "p010",
+    );
     const recipe = recipeFor(settings, RAW_RECIPES);
     const overlap = DEMOSAIC_REACH[settings.demosaic] + (recipe ? denoiseReach(recipe) : 0);
     const staged = encoding.isHlg ? clippedWithSensor(settings) : settings;
@@ -132,16 +140,22 @@ export class Isp implements Disposable {
       : 0;
     const aberration = strayPx > NEGLIGIBLE_PX ? settings.aberration : undefined;
     const columns = columnsAround(window, reach + (aberration ? strayPx + ALIGN_REACH : 0));
+    const lines = colour === BYTE_COLOUR ? linesFor(curves) : undefined;
+    const gains = CHANNEL_OF_SITE[raw.bayerOrder].map((channel, site) =>
+      settings.gains[channel] * settings.boost / (raw.whiteLevel - raw.blackLevels[site])
+    );
+    const isQuick = colour === BYTE_COLOUR && settings.demosaic === "FAST";
+    const fixed = isQuick ? fixedLevelsOf(raw, gains, shading) : undefined;
+    const widen = fixed ? shadingShares : widenShading;
     return {
       raw,
       columns,
-      gains: CHANNEL_OF_SITE[raw.bayerOrder].map((channel, site) =>
-        settings.gains[channel] * settings.boost / (raw.whiteLevel - raw.blackLevels[site])
-      ),
+      gains,
+      fixed,
       shading: this.#table(
-        `shading ${raw.width}`,
+        `${fixed ? "shares" : "shading"} ${raw.width}`,
         [shading, raw.bayerOrder],
-        () => widenShading(shading, raw.width, raw.bayerOrder),
+        () => widen(shading, raw.width, raw.bayerOrder),
       ),
       shadingRows: shading.rows,
       hotPixels: hotPixels && {
@@ -174,9 +188,12 @@ export class Isp implements Disposable {
       lumaTerms: colour.lumaTerms(encoding),
       chromaTerms: colour.chromaTerms(encoding),
       // Channels with one curve share one table, which then stays in the cache.
-      tones: curves.map((curve) =>
-        this.#table(`tone ${curves.indexOf(curve)}`, [curve, colour], () => colour.toneTable(curve))
-      ),
+      tones: lines
+        ? this.#table("lines", [lines], () => lines)
+        : curves.map((curve) =>
+          this.#table(`tone ${curves.indexOf(curve)}`, [curve, colour], () =>
+            colour.toneTable(curve))
+        ),
     };
   }
 

@@ -5,6 +5,7 @@ export interface Kernels {
   alignRowCubic(out: number, above: number, upper: number, lower: number, below: number, down: number, shift: number, step: number, count: number): void;
   alignRowLinear(out: number, upper: number, lower: number, down: number, shift: number, step: number, count: number): void;
   demosaicRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
+  demosaicSplitRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
   lineariseRow(even: number, odd: number, raw: number, quads: number, blackEven: number, blackOdd: number, gainEven: number, gainOdd: number, shading: number, shadingOdd: number, shadingBelow: number, fraction: number): void;
   averageCellRow(cells: number, plane: number, raw: number, stride: number, quadRows: number, side: number, levels: number, quads: number): void;
   blurCellRow(out: number, cells: number, plane: number, taps: number, frontReach: number, count: number): void;
@@ -38,6 +39,8 @@ export interface Kernels {
   despeckleRow(out: number, above2: number, row: number, below2: number, quads: number): void;
   differenceRow(out: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenLeft: number, quads: number): void;
   slopeRow(out: number, above: number, row: number, below: number, plane: number, greenLeft: number, quads: number): void;
+  fittedColourRows(luma: number, lumaStride: number, cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, matrix: number, lines: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number, ownTerm: number, redInCb: number, blueInCr: number): void;
+  lineariseFixedRow(even: number, odd: number, raw: number, quads: number, scale: number, blackEven: number, blackOdd: number, extraEven: number, extraOdd: number, shading: number, shadingBelow: number, fraction: number): void;
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;
   repairSites(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, columns: number, count: number, followsEdges: number): void;
   matchRow(out: number, a: number, b: number, c: number, d: number, e: number, left: number, right: number, far: number, sigmas: number, strength: number, count: number): void;
@@ -62,9 +65,10 @@ export interface Kernels {
   p010Row(to: number, from: number, count: number): void;
   packRaw10(to: number, from: number, count: number): void;
   packRaw12(to: number, from: number, count: number): void;
-  tracePath(path: number, plane: number, x: number, y: number, focalLength: number, k1: number, k2: number, k3: number, centreX: number, centreY: number, width: number, height: number, count: number): void;
+  warpTilesCubic(out: number, outStride: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, first: number, rows: number): void;
+  warpTilesLinear(out: number, outStride: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, first: number, rows: number): void;
+  tracePath(path: number, plane: number, x: number, y: number, focalLength: number, k1: number, k2: number, k3: number, centreX: number, centreY: number, width: number, height: number, count: number, across: number, down: number): void;
   warpRowCubic(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number): void;
-  warpRowLinear(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, drop: number): void;
   decodeSrgbRow(row: number, rgb: number, table: number, width: number): void;
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
   addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;

@@ -46,3 +46,36 @@ export function widenShading(map: ShadingMap, width: number, order: BayerOrder):
   }
   return table;
 }
+
+const gainRanges = new WeakMap<ShadingMap, { least: number; most: number }>();
+
+export function gainRangeOf(map: ShadingMap): { least: number; most: number } {
+  if (!gainRanges.has(map)) {
+    const [least, most] = [Math.min, Math.max].map((pick) =>
+      map.gains.reduce((a, b) => pick(a, b))
+    );
+    gainRanges.set(map, { least, most });
+  }
+  return gainRanges.get(map)!;
+}
+
+export const SHARE_ONE = 32767;
+
+/** Values from one row of `shadingShares` to the next. */
+export function shareRowLength(width: number): number {
+  return roundUp(width, 16) + 16;
+}
+
+/** Each map row for even and then odd rows of a frame, as each column's share of the largest gain. */
+export function shadingShares(map: ShadingMap, width: number, order: BayerOrder): Int16Array {
+  const [length, perGain] = [shareRowLength(width), SHARE_ONE / gainRangeOf(map).most];
+  const table = new Int16Array(map.rows * 2 * length);
+  for (let row = 0; row < 2 * map.rows; row++) {
+    for (let x = 0; x < width; x++) {
+      const channel = CHANNEL_OF_SITE[order][(row & 1) * 2 + (x & 1)];
+      const gain = shadingAt(map, x / (width - 1), (row >> 1) / (map.rows - 1), channel);
+      table[row * length + x] = Math.round(gain * perGain);
+    }
+  }
+  return table;
+}

@@ -8,7 +8,8 @@ import { hoistConstants } from "./hoist_constants.ts";
 
 const IMAGING = new URL("../imaging/", import.meta.url);
 const SOURCES = new URL("kernels/", IMAGING);
-// Of relaxed SIMD only q15mulr is used. Processors differ on it only for -1 times -1, which no kernel does.
+// Relaxed SIMD is used only where all processors agree: q15mulr never on -1 times -1, swizzle on indices
+// under 16, and the dot product of bytes with weights under 128.
 const FLAGS = "-O3 --noAssert --runtime stub --enable simd,relaxed-simd,threads --importMemory " +
   "--sharedMemory --noExportMemory --initialMemory 1 --maximumMemory 65536";
 

@@ -19,7 +19,7 @@ export type ToneCurve =
 
 export const MAX_CURVE_POINTS = 64;
 /** The value that `matrixRow` gives for white. */
-const TABLE_WHITE = 8190;
+export const TABLE_WHITE = 8190;
 /** The same of `deepMatrixRow`, and what its table gives for white. */
 const ROOT_WHITE = 8191;
 const DEEP_WHITE = 32767;

@@ -1,11 +1,12 @@
 // RAW rows made ready to demosaic: defects repaired, levels corrected, red and blue in register with
 // green. A row is its green sites and then, a plane on, its red or blue ones.
 
+import type { FixedLevels } from "../fixed_levels.ts";
 import type { Quality } from "../isp_settings.ts";
 import type { Aberration } from "../lens_model.ts";
 import { mirror, type NoiseModel, type RawImage } from "../raw_image.ts";
-import { shadingSiteLength } from "../shading.ts";
-import { pitchOf, type Rows, type Workspace } from "./workspace.ts";
+import { shadingSiteLength, SHARE_ONE, shareRowLength } from "../shading.ts";
+import { pitchOf, type Rows, type RowWriter, slotOf, type Workspace } from "./workspace.ts";
 
 /**
  * The columns that every stage works on: those wanted, and an apron that takes up what the filters
@@ -21,7 +22,9 @@ export interface BayerStage {
   readonly columns: Columns;
   /** For each site of a quad: takes codes above black to 0..1, white balanced. */
   readonly gains: readonly number[];
-  /** The address of a table from `widenShading`, and its number of rows. */
+  /** The same in fixed point, where that is used. */
+  readonly fixed?: FixedLevels;
+  /** The address of a table from `widenShading`, or with `fixed` from `shadingShares`; and the map's rows. */
   readonly shading: number;
   readonly shadingRows: number;
   /** `sites` is the address of a table from `siteTable`. */
@@ -62,11 +65,14 @@ export function siteTable(sites: readonly number[], { width, height }: RawImage)
   return Int32Array.from([...starts, ...columnsOfRow.flat()]);
 }
 
-/** The two rows of a shading table that row `y` lies between, as the first and a fraction. */
-export function mapPlace({ raw, shadingRows }: BayerStage, y: number): [number, number] {
-  const place = mirror(y, raw.height) / (raw.height - 1) * (shadingRows - 1);
-  const row = Math.min(Math.floor(place), shadingRows - 2);
-  return [row, place - row];
+/** Where row `y` lies among the rows of a shading map. */
+export function mapPlace({ raw, shadingRows }: BayerStage, y: number): number {
+  return mirror(y, raw.height) / (raw.height - 1) * (shadingRows - 1);
+}
+
+/** The upper of the two rows about such a place. */
+export function mapRowAt({ shadingRows }: BayerStage, place: number): number {
+  return Math.min(Math.floor(place), shadingRows - 2);
 }
 
 /** The RAW's own row where nothing is repaired, or else a copy that holds until the next call. */
@@ -100,70 +106,87 @@ export function repairedRows(
   };
 }
 
-/** Past the sensor's edges, the frame is its own mirror image. */
-function linearRows(stage: BayerStage, depth: number, space: Workspace): Rows {
-  const { raw, columns, gains } = stage;
-  const [plane, right] = [planeOf(columns), columns.x + columns.width];
+/** Writes the sites of RAW row `y` from column `first` on, as linear light. */
+type Lineariser = (even: number, odd: number, codes: number, y: number) => void;
+
+function lineariser(stage: BayerStage, first: number, quads: number, space: Workspace): Lineariser {
+  const { raw: { width, blackLevels }, gains, fixed, shading } = stage;
+  const [siteBytes, shareBytes] = [shadingSiteLength(width) * 4, shareRowLength(width) * 2];
+  return (even, odd, codes, y) => {
+    const site = (y & 1) * 2, place = mapPlace(stage, y), mapRow = mapRowAt(stage, place);
+    if (fixed) {
+      const { scale, blacks, extras, isShaded } = fixed;
+      const shares = isShaded ? shading + (mapRow * 2 + (y & 1)) * shareBytes + first * 2 : 0;
+      // deno-fmt-ignore
+      space.kernels.lineariseFixedRow(
+        even, odd, codes, quads, scale, blacks[site], blacks[site + 1], extras[site], extras[site + 1],
+        shares, 2 * shareBytes, Math.round((place - mapRow) * SHARE_ONE),
+      );
+    } else {
+      // deno-fmt-ignore
+      space.kernels.lineariseRow(
+        even, odd, codes, quads, blackLevels[site], blackLevels[site + 1], gains[site], gains[site + 1],
+        shading + (mapRow * 4 + site) * siteBytes + first * 2, siteBytes, 4 * siteBytes, place - mapRow,
+      );
+    }
+  };
+}
+
+/**
+ * Past the sensor's edges, the frame is its own mirror image. A row's red or blue sites go `colourAt`
+ * bytes after its green ones.
+ */
+function linearWriter(stage: BayerStage, colourAt: number, space: Workspace): RowWriter {
+  const { raw, columns } = stage;
+  const right = columns.x + columns.width;
   const [first, end] = [Math.max(columns.x, 0), Math.min(right, raw.width)];
-  const siteBytes = shadingSiteLength(raw.width) * 4;
   const codesAt = repairedRows(stage, first, end, space);
-  return space.ring(depth, 2 * plane, (out, y) => {
-    const site = (y & 1) * 2;
-    const even = out - columns.x + (greenIsEven(raw, y) ? 0 : plane);
-    const odd = out - columns.x + (greenIsEven(raw, y) ? plane : 0);
-    const [mapRow, fraction] = mapPlace(stage, y);
-    space.kernels.lineariseRow(
-      even + first,
-      odd + first,
-      codesAt(mirror(y, raw.height)) + first * 2,
-      (end - first) / 2,
-      raw.blackLevels[site],
-      raw.blackLevels[site + 1],
-      gains[site],
-      gains[site + 1],
-      stage.shading + (mapRow * 4 + site) * siteBytes + first * 2,
-      siteBytes,
-      4 * siteBytes,
-      fraction,
-    );
+  const linearise = lineariser(stage, first, (end - first) / 2, space);
+  return (out, y) => {
+    const even = out - columns.x + (greenIsEven(raw, y) ? 0 : colourAt);
+    const odd = out - columns.x + (greenIsEven(raw, y) ? colourAt : 0);
+    linearise(even + first, odd + first, codesAt(mirror(y, raw.height)) + first * 2, y);
     space.kernels.mirrorSites(even, odd, columns.x, first, raw.width);
     space.kernels.mirrorSites(even, odd, end, right, raw.width);
-  });
+  };
 }
 
 /** Holds the rows within `reach` of any row. */
 export function bayerRows(stage: BayerStage, reach: number, space: Workspace): Rows {
   const { raw, columns, aberration } = stage;
-  if (!aberration) return linearRows(stage, 2 * reach + 1, space);
   const plane = planeOf(columns);
+  if (!aberration) return space.ring(2 * reach + 1, 2 * plane, linearWriter(stage, plane, space));
+
+  // The aligned sites fill a gap that the linear rows leave after green, which then needs no copy.
   const stray = Math.ceil(aberrationPx(aberration, raw.height));
-  const linear = linearRows(stage, 2 * stray + 10, space);
-  return space.ring(2 * reach + 1, 2 * plane, (out, y) => {
+  const depth = 2 * (reach + stray) + 10;
+  const [writeLinear, isAligned] = [linearWriter(stage, 2 * plane, space), new Uint8Array(depth)];
+  const linear = space.ring(depth, 3 * plane, (out, y) => {
+    writeLinear(out, y);
+    isAligned[slotOf(y, depth)] = 0;
+  });
+  const colourAt = (y: number) => linear(y) + 2 * plane;
+  const align = (y: number) => {
     const { kernels } = space;
     // In sites for each pixel from the centre.
     const growth = ((hasRed(raw, y) ? aberration.redScale : aberration.blueScale) - 1) / 2;
     const middleOfEight = columns.x + 7 + Number(greenIsEven(raw, y));
     const shift = Math.round((middleOfEight - (raw.width - 1) / 2) * growth * SHIFT_ONE);
-    const step = Math.round(16 * growth * SHIFT_ONE);
+    const step = Math.round(16 * growth * SHIFT_ONE), sites = columns.width / 2;
     const drop = Math.round((y - (raw.height - 1) / 2) * growth * 2 ** 15);
-    const [top, down] = [y + 2 * (drop >> 15), drop & 0x7fff];
-    kernels.copyRow(out, linear(y), columns.width);
-    const [upper, lower] = [linear(top) + plane, linear(top + 2) + plane];
+    const top = y + 2 * (drop >> 15), down = drop & 0x7fff;
+    const out = linear(y) + plane, upper = colourAt(top), lower = colourAt(top + 2);
     if (aberration.quality === "FAST") {
-      kernels.alignRowLinear(out + plane, upper, lower, down, shift, step, columns.width / 2);
+      kernels.alignRowLinear(out, upper, lower, down, shift, step, sites);
     } else {
-      const [above, below] = [linear(top - 2) + plane, linear(top + 4) + plane];
-      kernels.alignRowCubic(
-        out + plane,
-        above,
-        upper,
-        lower,
-        below,
-        down,
-        shift,
-        step,
-        columns.width / 2,
-      );
+      const above = colourAt(top - 2), below = colourAt(top + 4);
+      kernels.alignRowCubic(out, above, upper, lower, below, down, shift, step, sites);
     }
-  });
+    isAligned[slotOf(y, depth)] = 1;
+  };
+  return (y) => {
+    const row = linear(y);
+    if (!isAligned[slotOf(y, depth)]) align(y);
+    return row;
+  };
 }

@@ -1,9 +1,9 @@
 // Both demosaics, as sources of rows. A row is red, green and blue, each as its even columns and then,
 // a plane on, its odd ones.
 
-import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "./bayer_rows.ts";
 import type { Quality } from "../isp_settings.ts";
-import { fiveAbout, threeAbout, type Workspace } from "./workspace.ts";
+import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "./bayer_rows.ts";
+import { fiveAbout, type RowWriter, threeAbout, type Workspace } from "./workspace.ts";
 
 export interface DemosaicStage extends BayerStage {
   readonly demosaic: Quality;
@@ -11,25 +11,27 @@ export interface DemosaicStage extends BayerStage {
   readonly colourNoise: number;
 }
 
-/** Writes row `y` at `rgb`. It is quickest when asked for rows in order. */
-export type RgbWriter = (rgb: number, y: number) => void;
-
 export const DEMOSAIC_WHITE = 16380;
 /** In pixels, to each side. */
 export const DEMOSAIC_REACH: Record<Quality, number> = { FAST: 2, HIGH_QUALITY: 8 };
 
-export function demosaicRows(stage: DemosaicStage, space: Workspace): RgbWriter {
+/** It is quickest when asked for rows in order. If it `splits`, they are as `splitRow` leaves them. */
+export function demosaicRows(stage: DemosaicStage, space: Workspace, splits = false): RowWriter {
   const { raw, columns, demosaic: quality } = stage;
   const [plane, quads] = [planeOf(columns), columns.width / 2];
   const sites = bayerRows(stage, DEMOSAIC_REACH[quality], space);
   const ownOffset = (y: number) => hasRed(raw, y) ? 0 : 4 * plane;
   if (quality === "FAST") {
     return (rgb, y) =>
-      space.kernels.demosaicRow(
+      (splits ? space.kernels.demosaicSplitRow : space.kernels.demosaicRow)(
         rgb + ownOffset(y),
         rgb + 2 * plane,
         rgb + ownOffset(y + 1),
-        ...fiveAbout(sites, y),
+        sites(y - 2),
+        sites(y - 1),
+        sites(y),
+        sites(y + 1),
+        sites(y + 2),
         plane,
         Number(greenIsEven(raw, y)),
         quads,
@@ -63,5 +65,6 @@ export function demosaicRows(stage: DemosaicStage, space: Workspace): RgbWriter 
       tolerance,
       ...layout(y),
     );
+    if (splits) space.kernels.splitRow(rgb, 2 * plane, plane);
   };
 }

@@ -2,12 +2,12 @@
 // Luma is filtered at full size. Colour is filtered on blocks of 4x4, and each pixel is drawn to that.
 
 import { clamp } from "../../hal/geometry.ts";
-import { shadingAt, type ShadingMap } from "../shading.ts";
-import { type BayerStage, type Columns, mapPlace, planeOf } from "./bayer_rows.ts";
-import { DEMOSAIC_WHITE, type RgbWriter } from "./demosaic_rows.ts";
 import type { NoiseModel } from "../raw_image.ts";
+import { shadingAt, type ShadingMap } from "../shading.ts";
+import { type BayerStage, type Columns, mapPlace, mapRowAt, planeOf } from "./bayer_rows.ts";
+import { DEMOSAIC_WHITE } from "./demosaic_rows.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
-import { type Rows, threeAbout, type Workspace } from "./workspace.ts";
+import { type Rows, type RowWriter, threeAbout, type Workspace } from "./workspace.ts";
 
 export interface DenoiseRecipe {
   readonly luma: readonly FilterPass[];
@@ -59,14 +59,14 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
       plane,
       blocks,
     );
-    const [mapRow, fraction] = mapPlace(bayer, top + BLOCK_PX / 2);
+    const place = mapPlace(bayer, top + BLOCK_PX / 2), mapRow = mapRowAt(bayer, place);
     space.kernels.varianceRow(
       out + 3 * plane,
       out,
       plane,
       stage.shades + mapRow * blocks * 4,
       stage.shades + (mapRow + 1) * blocks * 4,
-      fraction,
+      place - mapRow,
       noise.shot * DEMOSAIC_WHITE,
       noise.read * DEMOSAIC_WHITE ** 2,
       ...stage.gains,
@@ -95,17 +95,14 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
 export function denoisedRows(
   bayer: BayerStage,
   stage: DenoiseStage,
-  demosaic: RgbWriter,
+  writeSplit: RowWriter,
   space: Workspace,
-): RgbWriter {
+): RowWriter {
   const [plane, quads] = [planeOf(bayer.columns), bayer.columns.width / 2];
   const split = space.ring(
     denoiseReach(stage) + reachOfPasses(stage.luma) + 2,
     6 * plane,
-    (out, y) => {
-      demosaic(out, y);
-      space.kernels.splitRow(out, 2 * plane, plane);
-    },
+    writeSplit,
   );
   const guide = guideRows(bayer, stage, split, space);
   const lumas = filteredRows(
@@ -115,16 +112,6 @@ export function denoisedRows(
   );
   return (rgb, y) => {
     const luma = lumas(y), colours = guide(y >> 1), row = split(y);
-    for (let at = 0; at <= plane; at += plane) {
-      space.kernels.mergeRow(
-        rgb + at,
-        row + at,
-        luma + at,
-        colours,
-        plane,
-        stage.colourEasing,
-        quads,
-      );
-    }
+    space.kernels.mergeRow(rgb, row, luma, colours, plane, stage.colourEasing, quads);
   };
 }

@@ -2,11 +2,11 @@
 // through its steps, and lays them out. Strips are rows of the picture before it is turned.
 
 import { type Rect, roundUp } from "../../hal/geometry.ts";
-import { developBands, type Development } from "./bayer_to_yuv.ts";
 import type { HeapLayout, Turns } from "../isp_settings.ts";
+import { developBands, type Development } from "./bayer_to_yuv.ts";
 import type { JobKind, Strip } from "./job.ts";
 import { type PlaneStep, rowsNeeded, takeStep } from "./plane_steps.ts";
-import { sampleBytesOf, storeStrip, unturnedSize } from "./store_strip.ts";
+import { lumaInTarget, sampleBytesOf, storeStrip, unturnedSize } from "./store_strip.ts";
 import { halved, type Span, Workspace } from "./workspace.ts";
 import { sourceBands, type YuvSource } from "./yuv_source.ts";
 
@@ -24,7 +24,7 @@ export interface DevelopJob {
 
 /** Strips make their overlap twice, so the more there is of it, the taller they are. */
 const SOURCE_ROWS_PER_STRIP = 144;
-const ROWS_PER_OVERLAP_ROW = 8;
+const ROWS_PER_OVERLAP_ROW = 16;
 const MIN_STRIPS = 4;
 
 /** The rows that each step takes, and last those that come out. */
@@ -42,12 +42,17 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
     first: Math.min(luma[0].first & ~1, 2 * chroma[0].first),
     end: Math.max(roundUp(luma[0].end, 2), 2 * chroma[0].end),
   };
+  const inPlace = lumaInTarget(target, job.quarterTurns, rows);
   const bands = "raw" in source
-    ? developBands(source, window, needed, space).slice(0, planes)
+    ? developBands(source, window, needed, space, job.lumaSteps.length > 0 ? undefined : inPlace)
+      .slice(0, planes)
     : sourceBands(source, window, needed, planes, space);
   const finished = bands.map((band, index) => {
     const [steps, spans] = index === 0 ? [job.lumaSteps, luma] : [job.chromaSteps, chroma];
-    return steps.reduce((from, step, at) => takeStep(step, from, spans[at + 1], space), band);
+    return steps.reduce((from, step, at) => {
+      const isLastOfLuma = index === 0 && at === steps.length - 1;
+      return takeStep(step, from, spans[at + 1], space, isLastOfLuma ? inPlace : undefined);
+    }, band);
   });
   storeStrip(target, job.quarterTurns, finished, rows, space);
   return space;

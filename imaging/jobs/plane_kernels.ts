@@ -18,7 +18,6 @@ const DEEP_KERNELS = {
   toneRow: "deepToneRow",
   transposeRows: "deepTransposeRows",
   warpRowCubic: "deepWarpRowCubic",
-  warpRowLinear: "deepWarpRowLinear",
 } as const satisfies Partial<Record<keyof Kernels, keyof Kernels>>;
 
 export type PlaneKernels = Pick<Kernels, keyof typeof DEEP_KERNELS>;

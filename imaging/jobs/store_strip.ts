@@ -42,6 +42,13 @@ function turned(band: Band, turns: Turns, { width, height }: Size, space: Worksp
   return out;
 }
 
+/** Kernels write whole vectors, so only rows of whole vectors can be made where they belong. */
+export function lumaInTarget(target: HeapLayout, turns: Turns, rows: Span): Band | undefined {
+  const { kind, width, planes: [{ address, rowStride }] } = target;
+  const fits = turns === 0 && width % 16 === 0 && !["rgb", "rgba", "p010"].includes(kind);
+  return fits ? { origin: address, stride: rowStride, ...rows } : undefined;
+}
+
 /** `bands` are luma and, unless the target is luma alone, Cb and Cr. */
 export function storeStrip(
   target: HeapLayout,
@@ -79,7 +86,9 @@ export function storeStrip(
     const [copyRow, interleaveRow] = target.kind === "p010"
       ? [kernels.p010Row, kernels.interleaveP010Row]
       : [kernels.copyRow, kernels.interleaveRow];
-    for (let y = 0; y < height; y++) copyRow(addressOf(0, y), rowOf(luma, y), width);
+    if (rowOf(luma, 0) !== addressOf(0, 0)) {
+      for (let y = 0; y < height; y++) copyRow(addressOf(0, y), rowOf(luma, y), width);
+    }
     if (target.kind === "luma") return;
     for (let y = 0; y < height / 2; y++) {
       const [cbOut, crOut] = [addressOf(1, y), addressOf(2, y)];

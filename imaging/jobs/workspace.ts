@@ -24,6 +24,14 @@ export interface Band extends Span {
 /** Gives a row's address. */
 export type Rows = (y: number) => number;
 
+/** Writes row `y` at `out`. */
+export type RowWriter = (out: number, y: number) => void;
+
+/** No ring is asked for a row this far above the frame, and a sum that stays positive divides quickest. */
+const RING_LEAD = 4096;
+
+export const slotOf = (y: number, depth: number): number => (y + RING_LEAD) % depth;
+
 export const rowOf = ({ origin, stride }: Band, y: number): number => origin + y * stride;
 
 /** The chroma rows that go with an even span of luma rows. */
@@ -99,12 +107,12 @@ export class Workspace {
    * Rows that are made when first asked for, and stay in the cache while they are needed. An address
    * holds until a row a multiple of `depth` away is asked for.
    */
-  ring(depth: number, rowBytes: number, fill: (out: number, y: number) => void): Rows {
+  ring(depth: number, rowBytes: number, fill: RowWriter): Rows {
     const stride = pitchOf(rowBytes);
     const start = this.take(depth * stride);
-    const held: (number | undefined)[] = new Array(depth);
+    const held = new Int32Array(depth).fill(-RING_LEAD);
     return (y) => {
-      const slot = (y % depth + depth) % depth;
+      const slot = slotOf(y, depth);
       const address = start + slot * stride;
       if (held[slot] !== y) {
         fill(address, y);
@@ -112,6 +120,12 @@ export class Workspace {
       }
       return address;
     };
+  }
+
+  /** Repeats each row's outermost samples beyond it. Only while tasks run. */
+  pad(band: Band, width: number): void {
+    const { padRow } = this.planeKernels;
+    for (let y = band.first; y < band.end; y++) padRow(rowOf(band, y), width);
   }
 
   later(task: () => void): void {

@@ -1,6 +1,7 @@
 // The Bayer half of the ISP. A row is held as two planes, its green sites and its red or blue ones,
 // so every lane of a vector is the same kind of site and no shuffles are needed.
 
+import { limitedForSplit, lumaOfSplit } from "./colour_denoise";
 import { evenSamples, lerpLanes, oddSamples, roundLanes } from "./vector";
 
 /** White after lineariseRow. Demosaicing multiplies it by 4. */
@@ -81,13 +82,30 @@ function colourAtGreen(pair: v128, greenDetail: v128, greensAlong: v128, greensA
   return i16x8.add(i16x8.shl(pair, 1), i16x8.shr_s(detail, 1));
 }
 
-/**
- * Gradient-corrected linear demosaicing (Malvar, He and Cutler, 2004) of the middle of five rows.
- * Each row points at its green plane, with its colour plane `plane` bytes on and one valid site past
- * each end. The outputs, `own` being this row's colour, hold the even columns and then, `plane` bytes
- * on, the odd ones.
- */
-export function demosaicRow(
+/** @inline */
+function storePixels(
+  own: usize,
+  green: usize,
+  other: usize,
+  a: v128,
+  g: v128,
+  b: v128,
+  splits: bool,
+): void {
+  const luma = lumaOfSplit(a, g, b);
+  v128.store(own, splits ? i16x8.sub(a, luma) : a);
+  v128.store(green, splits ? luma : g);
+  v128.store(other, splits ? i16x8.sub(b, luma) : b);
+}
+
+/** @inline */
+function limitedIf(splits: bool, estimate: v128): v128 {
+  return splits ? limitedForSplit(estimate) : estimate;
+}
+
+/** @inline */
+function demosaic(
+  splits: bool,
   own: usize,
   green: usize,
   other: usize,
@@ -100,32 +118,70 @@ export function demosaicRow(
   greenIsEven: bool,
   quads: u32,
 ): void {
-  const greenColumns: usize = greenIsEven ? 0 : plane, greenLeft = greenIsEven ? 0 : -2;
+  // In a plane, a colour site's second green neighbour lies `next` from its own index.
+  const greenColumns: usize = greenIsEven ? 0 : plane, next = greenIsEven ? 2 : -2;
   for (let at: usize = 0; at < quads << 1; at += 16) {
-    const site = at + plane, out = at + plane - greenColumns;
-    const centre = i16x8.shl(v128.load(row + site), 2);
-    const ring = i16x8.add(
-      sumOf(row + site - 2, row + site + 2),
-      sumOf(above2 + site, below2 + site),
+    const site = at + plane;
+    const colour = v128.load(row + site), sample = v128.load(row + at);
+    const colourBefore = v128.load(row + site - next), sampleAfter = v128.load(row + at + next);
+    const greensUpright = sumOf(above + at, below + at);
+    const othersUpright = sumOf(above + site, below + site);
+
+    const centre = i16x8.shl(colour, 2);
+    const coloursBeside = i16x8.add(colourBefore, v128.load(row + site + next));
+    const detail = i16x8.sub(centre, i16x8.add(coloursBeside, sumOf(above2 + site, below2 + site)));
+    const greens = i16x8.add(i16x8.add(sample, sampleAfter), greensUpright);
+    const corners = i16x8.add(othersUpright, sumOf(above + site + next, below + site + next));
+    const out = site - greenColumns;
+    storePixels(
+      own + out,
+      green + out,
+      other + out,
+      centre,
+      limitedIf(splits, i16x8.add(greens, i16x8.shr_s(detail, 1))),
+      limitedIf(splits, i16x8.add(corners, i16x8.sub(detail, i16x8.shr_s(detail, 2)))),
+      splits,
     );
-    const detail = i16x8.sub(centre, ring);
-    const greens = i16x8.add(pairAt(row + at + greenLeft), sumOf(above + at, below + at));
-    const corners = i16x8.add(pairAt(above + site + greenLeft), pairAt(below + site + greenLeft));
-    v128.store(own + out, centre);
-    v128.store(green + out, i16x8.add(greens, i16x8.shr_s(detail, 1)));
-    v128.store(other + out, i16x8.add(corners, i16x8.sub(detail, i16x8.shr_s(detail, 2))));
+
+    const greenCentre = i16x8.shl(sample, 2);
+    const greenCorners = i16x8.add(greensUpright, sumOf(above + at - next, below + at - next));
+    const greenDetail = i16x8.sub(i16x8.add(greenCentre, sample), greenCorners);
+    const beside = i16x8.add(sampleAfter, v128.load(row + at - next));
+    const upright = sumOf(above2 + at, below2 + at), greenOut = at + greenColumns;
+    storePixels(
+      own + greenOut,
+      green + greenOut,
+      other + greenOut,
+      limitedIf(
+        splits,
+        colourAtGreen(i16x8.add(colour, colourBefore), greenDetail, beside, upright),
+      ),
+      greenCentre,
+      limitedIf(splits, colourAtGreen(othersUpright, greenDetail, upright, beside)),
+      splits,
+    );
   }
-  const colourLeft = greenIsEven ? -2 : 0;
-  for (let at: usize = 0; at < quads << 1; at += 16) {
-    const out = at + greenColumns;
-    const sample = v128.load(row + at), centre = i16x8.shl(sample, 2);
-    const corners = i16x8.add(pairAt(above + at + colourLeft), pairAt(below + at + colourLeft));
-    const detail = i16x8.sub(i16x8.add(centre, sample), corners);
-    const beside = sumOf(row + at - 2, row + at + 2), upright = sumOf(above2 + at, below2 + at);
-    const ownPair = pairAt(row + plane + at + colourLeft);
-    const otherPair = sumOf(above + plane + at, below + plane + at);
-    v128.store(own + out, colourAtGreen(ownPair, detail, beside, upright));
-    v128.store(green + out, centre);
-    v128.store(other + out, colourAtGreen(otherPair, detail, upright, beside));
-  }
+}
+
+/**
+ * Gradient-corrected linear demosaicing (Malvar, He and Cutler, 2004) of the middle of five rows.
+ * Each row points at its green plane, with its colour plane `plane` bytes on and one valid site past
+ * each end. The outputs, `own` being this row's colour, hold the even columns and then, `plane` bytes
+ * on, the odd ones.
+ */
+// deno-fmt-ignore
+export function demosaicRow(
+  own: usize, green: usize, other: usize, above2: usize, above: usize, row: usize, below: usize,
+  below2: usize, plane: usize, greenIsEven: bool, quads: u32,
+): void {
+  demosaic(false, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads);
+}
+
+/** The same, and then `splitRow`. */
+// deno-fmt-ignore
+export function demosaicSplitRow(
+  own: usize, green: usize, other: usize, above2: usize, above: usize, row: usize, below: usize,
+  below2: usize, plane: usize, greenIsEven: bool, quads: u32,
+): void {
+  demosaic(true, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads);
 }

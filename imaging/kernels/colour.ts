@@ -13,15 +13,15 @@ function clippedAndDoubled(values: v128): v128 {
   return i16x8.add_sat_s(clipped, clipped);
 }
 
+/** One row of the matrix. @inline */
+export function mix(red: v128, green: v128, blue: v128, a: v128, b: v128, c: v128): v128 {
+  const sum = i16x8.add_sat_s(i16x8.relaxed_q15mulr_s(red, a), i16x8.relaxed_q15mulr_s(green, b));
+  return i16x8.add_sat_s(sum, i16x8.relaxed_q15mulr_s(blue, c));
+}
+
 /** @inline */
 function mixChannels(red: v128, green: v128, blue: v128, terms: usize): v128 {
-  const sum = i16x8.add_sat_s(
-    i16x8.add_sat_s(
-      i16x8.relaxed_q15mulr_s(red, v128.load(terms)),
-      i16x8.relaxed_q15mulr_s(green, v128.load(terms, 16)),
-    ),
-    i16x8.relaxed_q15mulr_s(blue, v128.load(terms, 32)),
-  );
+  const sum = mix(red, green, blue, v128.load(terms), v128.load(terms, 16), v128.load(terms, 32));
   return i16x8.min_s(i16x8.max_s(sum, i16x8.splat(0)), i16x8.splat(TONE_WHITE));
 }
 
@@ -100,7 +100,7 @@ function quadSum(upper: usize, lower: usize, odd: usize): v128 {
 }
 
 /** The differences from green are 64 times a quad's mean. @inline */
-function storeChroma(
+export function storeChroma(
   chroma: usize,
   own: v128,
   ownShare: v128,

@@ -181,10 +181,17 @@ function quarterWay(near: v128, far: v128): v128 {
 
 /** From blocks to quads, bilinearly: two values for each of `count`, between two rows of blocks. */
 export function spreadRow(out: usize, near: usize, far: usize, count: u32): void {
+  let centre = quarterWay(v128.load(near), v128.load(far)), quarter = i16x8.shr_s(centre, 2);
+  let before = i16x8.shr_s(quarterWay(v128.load(near - 16), v128.load(far - 16)), 2);
   for (const end = near + (count << 1); near < end; near += 16, far += 16, out += 32) {
-    const centre = quarterWay(v128.load(near), v128.load(far));
-    const left = quarterWay(centre, quarterWay(v128.load(near - 2), v128.load(far - 2)));
-    const right = quarterWay(centre, quarterWay(v128.load(near, 2), v128.load(far, 2)));
+    const next = quarterWay(v128.load(near + 16), v128.load(far + 16)),
+      after = i16x8.shr_s(next, 2);
+    const most = i16x8.sub(centre, quarter);
+    const left = i16x8.add(most, i16x8.shuffle(before, quarter, 7, 8, 9, 10, 11, 12, 13, 14));
+    const right = i16x8.add(most, i16x8.shuffle(quarter, after, 1, 2, 3, 4, 5, 6, 7, 8));
+    before = quarter;
+    quarter = after;
+    centre = next;
     v128.store(out, zipLowWords(left, right));
     v128.store(out, zipHighWords(left, right), 16);
   }

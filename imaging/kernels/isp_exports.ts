@@ -1,7 +1,7 @@
 // The kernels that turn RAW into a stream's image.
 
 export { alignRowCubic, alignRowLinear } from "./aberration";
-export { demosaicRow, lineariseRow } from "./bayer";
+export { demosaicRow, demosaicSplitRow, lineariseRow } from "./bayer";
 export { averageCellRow, blurCellRow, composeBokehRow } from "./bokeh";
 export { narrowRow, sigmaRow, widenRow } from "./byte_planes";
 export { chromaRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
@@ -17,6 +17,8 @@ export {
   differenceRow,
   slopeRow,
 } from "./directional_demosaic";
+export { fittedColourRows } from "./fitted_colour";
+export { lineariseFixedRow } from "./fixed_levels";
 export { repairOutliers, repairSites } from "./hot_pixels";
 export { matchRow, smoothRow } from "./plane_denoise";
 export {
@@ -32,4 +34,5 @@ export {
 export { deepResampleAcross, deepResampleDown, resampleAcross, resampleDown } from "./resample";
 export { sharpenRowFast, sharpenRowFine } from "./sharpen";
 export { copyRow, interleaveP010Row, interleaveRow, p010Row, packRaw10, packRaw12 } from "./store";
-export { tracePath, warpRowCubic, warpRowLinear } from "./warp";
+export { warpTilesCubic, warpTilesLinear } from "./tile_warp";
+export { tracePath, warpRowCubic } from "./warp";

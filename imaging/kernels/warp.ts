@@ -1,8 +1,8 @@
 // Takes radial distortion out of a plane of bytes, eight pixels at a time. Over eight pixels the
 // source runs along a straight line, so plain loads reach all that they need.
 //
-// A row's path is four planes of int32, `plane` bytes apart, with an entry for each eight pixels:
-// the source's x and y at their middle, then the change in each from one pixel to the next.
+// A row's path is five planes of int32, `plane` bytes apart, with an entry for each eight pixels: the
+// source's x and y at their middle, the change in each from one pixel to the next, and y's from row to row.
 // `source` is the address of row 0 and column 0; only rows `firstRow` to `lastRow` are read.
 
 import { cubic, weightAfter, weightBefore, weightOfEnd } from "./interpolation";
@@ -28,7 +28,7 @@ function placeOf(offsets: v128, factor: v128, centre: v128, least: v128, most: v
 
 /**
  * The path of the row whose first pixel is at `x`, `y` from the lens's centre. That centre is at
- * `centreX`, `centreY` in a source of `width` by `height`.
+ * `centreX`, `centreY` in a source of `width` by `height`. Pixels lie `across` apart, and rows `down`.
  */
 export function tracePath(
   path: usize,
@@ -44,9 +44,13 @@ export function tracePath(
   width: f32,
   height: f32,
   count: u32,
+  across: f32,
+  down: f32,
 ): void {
+  const pitchX = f32x4.splat(across), pitchY = f32x4.splat(down);
   const one = <f32> (1 << PLACE_BITS),
     perPlace = f32x4.splat(<f32> (1 << (SLOPE_BITS - PLACE_BITS)));
+  const perPixel = f32x4.mul(perPlace, pitchX), perRow = f32x4.mul(perPlace, pitchY);
   const ys = f32x4.splat(y), perSquare = f32x4.splat(1 / (focalLength * focalLength));
   const ones = f32x4.splat(one), step = f32x4.splat(32), least = f32x4.splat(-OVERHANG * one);
   const right = f32x4.splat((width + OVERHANG) * one),
@@ -56,16 +60,23 @@ export function tracePath(
   const da = f32x4.splat(2 * k1 * one),
     db = f32x4.splat(4 * k2 * one),
     dc = f32x4.splat(6 * k3 * one);
-  let xs = f32x4.add(f32x4.splat(x), f32x4(3.5, 11.5, 19.5, 27.5));
-  for (let done: u32 = 0; done < count; done += 32, path += 16, xs = f32x4.add(xs, step)) {
+  let columns = f32x4(3.5, 11.5, 19.5, 27.5);
+  for (
+    let done: u32 = 0;
+    done < count;
+    done += 32, path += 16, columns = f32x4.add(columns, step)
+  ) {
+    const xs = f32x4.add(f32x4.splat(x), f32x4.mul(columns, pitchX));
     const square = f32x4.mul(f32x4.add(f32x4.mul(xs, xs), f32x4.mul(ys, ys)), perSquare);
     const factor = f32x4.add(ones, f32x4.mul(square, quadratic(square, a, b, c)));
-    const growth = f32x4.mul(quadratic(square, da, db, dc), f32x4.mul(xs, perSquare));
+    const bend = f32x4.mul(quadratic(square, da, db, dc), perSquare), growth = f32x4.mul(bend, xs);
+    const stretchDown = f32x4.add(factor, f32x4.mul(bend, f32x4.mul(ys, ys)));
     const stretch = f32x4.add(factor, f32x4.mul(xs, growth));
     v128.store(path, placeOf(xs, factor, middleX, least, right));
     v128.store(path + plane, placeOf(ys, factor, middleY, least, bottom));
-    v128.store(path + 2 * plane, roundLanes(f32x4.mul(stretch, perPlace)));
-    v128.store(path + 3 * plane, roundLanes(f32x4.mul(f32x4.mul(ys, growth), perPlace)));
+    v128.store(path + 2 * plane, roundLanes(f32x4.mul(stretch, perPixel)));
+    v128.store(path + 3 * plane, roundLanes(f32x4.mul(f32x4.mul(ys, growth), perPixel)));
+    v128.store(path + 4 * plane, roundLanes(f32x4.mul(stretchDown, perRow)));
   }
 }
 
@@ -74,53 +85,11 @@ export function rowAt(source: usize, stride: i32, y: i32, firstRow: i32, lastRow
   return source + min(max(y, firstRow), lastRow) * stride;
 }
 
-/** Times 128, for a `fraction` times 128. @inline */
-function blendDown(upper: v128, lower: v128, fraction: v128): v128 {
-  const top = i16x8.extend_low_i8x16_u(upper), bottom = i16x8.extend_low_i8x16_u(lower);
-  return i16x8.add(i16x8.shl(top, 7), i16x8.mul(i16x8.sub(bottom, top), fraction));
-}
-
 /** How far each of eight pixels lies past its own source pixel, times 2^13. @inline */
 export function sharesAcross(x: i32, slope: usize): v128 {
   const stretch = i16x8.sub(v128.load16_splat(slope), i16x8.splat(1 << SLOPE_BITS));
   const halfSteps = i16x8(-7, -5, -3, -1, 1, 3, 5, 7);
   return i16x8.add(i16x8.splat(<i16> ((x & 255) << 5)), i16x8.mul(stretch, halfSteps));
-}
-
-/**
- * Bilinear, with one whole shift for eight pixels. Where the source is stretched, the outer ones reach
- * a little past their pair, so this suits only mild lenses. The row lies `drop` 256ths of a pixel
- * below the path, so that two rows can share one.
- */
-export function warpRowLinear(
-  out: usize,
-  path: usize,
-  plane: usize,
-  source: usize,
-  stride: i32,
-  firstRow: i32,
-  lastRow: i32,
-  count: u32,
-  drop: i32,
-): void {
-  const half = i16x8.splat(1 << 4);
-  for (const end = out + count; out < end; out += 8, path += 4) {
-    const x = load<i32>(path) - (7 << (PLACE_BITS - 1)), y = load<i32>(path + plane) + drop + 1;
-    const left = source + (x >> PLACE_BITS), top = y >> PLACE_BITS;
-    const upper = v128.load(rowAt(left, stride, top, firstRow, lastRow));
-    const lower = v128.load(rowAt(left, stride, top + 1, firstRow, lastRow));
-    const down = i16x8.splat(<i16> ((y & 255) >> 1));
-    // Times 2^13, so the sum below is in codes times 32.
-    const across = sharesAcross(x, path + 2 * plane);
-    const from = blendDown(upper, lower, down),
-      to = blendDown(nextByte(upper), nextByte(lower), down);
-    const sum = i16x8.add(
-      i16x8.shr_u(from, 2),
-      i16x8.relaxed_q15mulr_s(i16x8.sub(to, from), across),
-    );
-    const pixels = i16x8.shr_s(i16x8.add(sum, half), 5);
-    v128.store64_lane(out, i8x16.narrow_i16x8_u(pixels, pixels), 0);
-  }
 }
 
 /** Each pixel's place, past the whole number `base`, times 256. @inline */

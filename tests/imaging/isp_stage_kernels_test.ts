@@ -301,27 +301,21 @@ const PATH_LENGTH = 160;
 
 /** A path in the far corner of a 4000x3000 frame, and where in 64 rows of N its pixels belong. */
 function cornerPath(terms) {
-  const [lens, path] = [{ focalLengthPx: 3200, terms }, room(4 * N)];
+  const [lens, path] = [{ focalLengthPx: 3200, terms }, room(5 * N)];
   const centre = distorted(lens, 1800, 1480).map((place, axis) =>
     [8, 30][axis] - Math.round(place)
   );
-  kernels.tracePath(path, N, 1800, 1480, 3200, ...terms, ...centre, N, 64, PATH_LENGTH);
+  kernels.tracePath(path, N, 1800, 1480, 3200, ...terms, ...centre, N, 64, PATH_LENGTH, 1, 1);
   const placeOf = (x) => distorted(lens, 1800 + x, 1480).map((place, axis) => centre[axis] + place);
   return { path, placeOf };
 }
 
-Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin, and warpRowLinear within 2 on a wave", () => {
+Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin", () => {
   const random = planeIn(Uint8Array, 22, 64, 0, 255);
-  const waves = grid(
-    { width: N, height: 64 },
-    (x, y) => Math.round(128 + 50 * (Math.sin(x / 3) + Math.sin(y / 3))),
-  );
-  const wave = { stride: N, row: () => put(Uint8Array, waves), at: (x, y) => waves[y * N + x] };
   for (
     const [name, source, interpolate, terms, bound] of [
       ["warpRowCubic", random, bicubic, [-0.164, 0.01, 0.005], 4],
       ["warpRowCubic", random, bicubic, [0.164, 0, 0], 4],
-      ["warpRowLinear", wave, bilinear, [-0.025, 0, 0], 2],
     ]
   ) {
     const { path, placeOf } = cornerPath(terms);
@@ -331,6 +325,51 @@ Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin, and warp
       (out) => kernels[name](out, path, N, source.row(0), source.stride, 0, 63, PATH_LENGTH, 0),
       range(PATH_LENGTH).map((x) => clamp(interpolate(source.at, ...placeOf(x)), 0, 255)),
       bound,
+    );
+  }
+});
+
+Deno.test("with tracePath, warpTilesLinear and warpTilesCubic are within 2 of 255 of their twins on a wave", () => {
+  const waveAt = (x, y) => Math.round(128 + 50 * (Math.sin(x / 3) + Math.sin(y / 3)));
+  const source = put(Uint8Array, grid({ width: N, height: 64 }, waveAt));
+  const lens = { focalLengthPx: 3200, terms: [-0.025, 0, 0] };
+  const centre = distorted(lens, 1800, 1480).map((place, axis) =>
+    [8, 30][axis] - Math.round(place)
+  );
+  for (
+    const [name, interpolate, rows, pitch] of [
+      ["warpTilesLinear", bilinear, 8, 1],
+      ["warpTilesCubic", bicubic, 8, 1],
+      ["warpTilesCubic", bicubic, 4, 1.06],
+      ["warpTilesCubic", bicubic, 4, 0.95],
+    ]
+  ) {
+    const path = room(5 * N);
+    kernels.tracePath(
+      path,
+      N,
+      1800,
+      1480,
+      3200,
+      ...lens.terms,
+      ...centre,
+      N,
+      64,
+      PATH_LENGTH,
+      pitch,
+      pitch,
+    );
+    const placeOf = (x, y) =>
+      distorted(lens, 1800 + x * pitch, 1480 + (y - (rows - 1) / 2) * pitch).map((place, axis) =>
+        centre[axis] + place
+      );
+    assertWrites(
+      name,
+      Uint8Array,
+      (out) =>
+        kernels[name](out, PATH_LENGTH, path, N, source, N, 0, 63, PATH_LENGTH, 1 - rows, rows),
+      grid({ width: PATH_LENGTH, height: rows }, (x, y) => interpolate(waveAt, ...placeOf(x, y))),
+      2,
     );
   }
 });
