@@ -136,6 +136,8 @@ export interface Readout extends Pick<LiveFrame, "picture" | "memory" | "report"
   readonly forRaw?: HeldRaw;
   /** What the other streams are developed from in place of `picture`. */
   readonly withBokeh?: HeldRaw;
+  /** A binned copy of what they are developed from, for the streams that `halvingModeFor` names. */
+  readonly halved?: HeldRaw;
   /** Those of the frame's other takes. */
   readonly others?: readonly Readout[];
 }
@@ -146,9 +148,11 @@ export interface HeldRaw {
 }
 
 export function freeReadout(
-  { memory, forRaw, withBokeh, others = [] }: Omit<Readout, "summary">,
+  { memory, forRaw, withBokeh, halved, others = [] }: Omit<Readout, "summary">,
 ): void {
-  for (const held of [memory, forRaw?.memory, withBokeh?.memory]) held?.[Symbol.dispose]();
+  for (const held of [memory, forRaw?.memory, withBokeh?.memory, halved?.memory]) {
+    held?.[Symbol.dispose]();
+  }
   others.forEach(freeReadout);
 }
 

@@ -2,9 +2,13 @@
 
 import { NS_PER_SECOND } from "../hal/clock.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import { MAX_HALVED_CODE } from "../imaging/jobs/halve.ts";
 import { covers, modeFor, shortestFrameNs } from "../sensors/readout_modes.ts";
 import type { CameraModule, ReadoutMode } from "../sensors/sensor.ts";
 import { type ConfiguredStream, isPicture } from "./configured_stream.ts";
+import type { Frame } from "./frames.ts";
+import { viewSharesOf } from "./framing.ts";
+import type { Imager } from "./imagers.ts";
 
 /** The smallest mode that no stream has to be enlarged from, unless a use case asks for another. */
 export function readoutModeOf(
@@ -37,4 +41,23 @@ export function modeForZsl(
     ? Number(settings.require("android.sensor.frameDuration"))
     : NS_PER_SECOND / settings.require("android.control.aeTargetFpsRange")[1];
   return shortestFrameNs(mode) <= frameNs ? mode : undefined;
+}
+
+/**
+ * The binned mode, if the frame is read whole for another stream's sake and this one would do with a
+ * quarter of the work: it is only shown or recorded, or the frame is a snapshot of a recording.
+ */
+export function halvingModeFor(
+  { module, traits }: Imager,
+  { mode, controls: { settings, array } }: Frame,
+  stream: ConfiguredStream,
+): ReadoutMode | undefined {
+  const mustKeepUp = stream.format === "IMPLEMENTATION_DEFINED" ||
+    (settings.get("android.control.captureIntent") === "VIDEO_SNAPSHOT" &&
+      stream.format !== "BLOB");
+  if (mode.binning !== 1 || !mustKeepUp || traits.whiteLevel > MAX_HALVED_CODE) return undefined;
+  const binned = readoutModeOf(module, [stream]);
+  const { width, height } = viewSharesOf(settings, array);
+  const view = { width: width * binned.width, height: height * binned.height };
+  return binned.binning === 2 && !stream.offer.isDepth && covers(view, stream) ? binned : undefined;
 }

@@ -138,6 +138,7 @@ export class StreamFiller implements AsyncDisposable {
     const { output: { buffer }, source } = order;
     const { pool } = this.#rig;
     const target = work.staging ?? buffer.block;
+    this.#isp.isPatient = buffer.format === "BLOB";
     if (source.kind === "depth") {
       if (!work.isAbandoned) writeDepth(target, buffer, source, source.traits);
     } else if (buffer.format === "BLOB") {

@@ -3,11 +3,13 @@
 import { classOf } from "../hal/formats.ts";
 import { type Rect, rectOf, sameSize } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import { HALVED_VARIANCE } from "../imaging/jobs/halve.ts";
 import { type ConfiguredStream, imageSizeOf } from "./configured_stream.ts";
 import type { Exposure, Output, Readout } from "./frames.ts";
 import { framingOf, onPicture, viewOf, zoomOf } from "./framing.ts";
 import type { Imager } from "./imagers.ts";
 import { IspChoices, NO_ENHANCEMENT } from "./isp_choices.ts";
+import { halvingModeFor } from "./readout_choice.ts";
 import { finalResult } from "./result_metadata.ts";
 import type { FillSource } from "./stream_filler.ts";
 import { VideoStabiliser } from "./video_stabiliser.ts";
@@ -39,7 +41,7 @@ export class TakeOutcomes {
   of(exposure: Exposure, readout: Readout): TakeOutcome {
     const { frame, timestampNs } = exposure;
     const { settings } = frame.controls;
-    const { picture, memory, report, forRaw, withBokeh } = readout;
+    const { picture, memory, report, forRaw, withBokeh, halved } = readout;
     const { traits, traits: { activeArray } } = this.#imager;
     const asked = rectOf(settings.require("android.scaler.cropRegion"));
     const region = this.#steadied(asked, exposure, readout);
@@ -58,6 +60,13 @@ export class TakeOutcomes {
         return { kind: "input", memory, traits, view, enhancement: NO_ENHANCEMENT };
       }
       const view = viewOf(framing, shape);
+      const mode = halved && halvingModeFor(this.#imager, frame, stream);
+      if (mode) {
+        const { shot = 0, read = 0 } = report.noise ?? {};
+        const noise = { shot: shot * HALVED_VARIANCE, read: read * HALVED_VARIANCE };
+        const isp = this.choices.forCapture({ ...frame, mode }, stream, noise);
+        return { kind: "raw", memory: halved.memory, traits, view, raw: halved.picture, isp };
+      }
       const isp = this.choices.forCapture(frame, stream, report.noise);
       if (stream.offer.isDepth) {
         const isCorrected = isp.distortion !== undefined;

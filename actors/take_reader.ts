@@ -19,6 +19,7 @@ import {
   type Readout,
 } from "./frames.ts";
 import type { Imager } from "./imagers.ts";
+import { halvingModeFor } from "./readout_choice.ts";
 
 export function wantsBokeh({ controls: { settings }, outputs }: PlannedFrame): boolean {
   return settings.get("android.control.extendedSceneMode") !== "DISABLED" &&
@@ -62,10 +63,11 @@ function dioptresOf(
 /** `exposure` has the frame as that take has it. */
 export async function readTake(
   pool: WorkerPool,
-  { traits, module }: Imager,
+  imager: Imager,
   sensor: Sensor,
   exposure: Exposure,
 ): Promise<Omit<Readout, "summary">> {
+  const { traits, module } = imager;
   const { frame, frame: { mode, outputs, controls: { settings } } } = exposure;
   const { bayerOrder, blackLevels, whiteLevel, arrayOrigin: [left, top] } = traits;
   const made: GraphicBuffer[] = [];
@@ -116,8 +118,11 @@ export async function readTake(
         quality: isStill ? "HIGH_QUALITY" : "FAST",
       });
     }
-    kept = [bayer, forRaw, withBokeh];
-    return { ...bayer, report, forRaw, withBokeh };
+    const binned = outputs.map(({ stream }) => halvingModeFor(imager, frame, stream)).find(Boolean);
+    const halved = binned && newRaw(binned);
+    if (halved) await pool.run("halve", { from: (withBokeh ?? bayer).picture, to: halved.picture });
+    kept = [bayer, forRaw, withBokeh, halved];
+    return { ...bayer, report, forRaw, withBokeh, halved };
   } finally {
     for (const memory of made) {
       if (!kept.some((raw) => raw?.memory === memory)) memory[Symbol.dispose]();

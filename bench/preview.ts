@@ -1,25 +1,31 @@
-// 1080p preview with 3A on the virtual clock, in a process of its own so that peak memory is its own.
+// The whole camera on the virtual clock, with the PREVIEW template, at the size that the arguments give.
 
 import { resourceUsage } from "node:process";
+import { processHeap } from "../hal/heap.ts";
 import { CameraProvider, CaptureSession } from "../mod.ts";
+import { bestOf, frameMs, peakMegabytes } from "./streaming.ts";
 
-const [WARM_UP_FRAMES, FRAMES] = [30, 600];
+const [WARM_UP_FRAMES, ROUNDS] = [30, 5];
+const [width, height, frames] = Deno.args.map(Number);
+const isUnbinned = width > 4000;
 
-await using provider = await CameraProvider.create();
+await using provider = await CameraProvider.create({
+  profile: isUnbinned ? "ultra-high-resolution" : undefined,
+});
 await using session = await CaptureSession.open(provider, "0");
-await session.configure([{ id: 0, format: "YCBCR_420_888", width: 1920, height: 1080 }]);
-const settings = session.device.constructDefaultRequestSettings("PREVIEW");
+await session.configure([{ id: 0, format: "YCBCR_420_888", width, height }]);
+const settings = session.device.constructDefaultRequestSettings("PREVIEW")
+  .with(isUnbinned ? { "android.sensor.pixelMode": "MAXIMUM_RESOLUTION" } : {});
 
-async function stream(frames: number): Promise<number> {
-  const start = performance.now();
-  for (let frame = 0; frame < frames; frame++) {
-    (await session.submit(settings)).capture.then((capture) => capture[Symbol.dispose]());
-  }
-  await session.idle();
-  return frames / (performance.now() - start) * 1000;
-}
-
-const whileFocusing = await stream(WARM_UP_FRAMES);
-const settled = await stream(FRAMES);
-const peakMegabytes = resourceUsage().maxRSS * 1024 / 1e6;
-console.log(JSON.stringify({ whileFocusing, settled, peakMegabytes }));
+const heapBytes = () => processHeap().memory.buffer.byteLength;
+const whileFocusing = await frameMs(session, settings, WARM_UP_FRAMES);
+await frameMs(session, settings, frames);
+const [bytesBefore, faultsBefore] = [heapBytes(), resourceUsage().minorPageFault];
+const settled = await bestOf(ROUNDS, () => frameMs(session, settings, frames));
+console.log(JSON.stringify({
+  whileFocusing,
+  settled,
+  peakMegabytes: peakMegabytes(),
+  heapGrowth: heapBytes() - bytesBefore,
+  newPages: (resourceUsage().minorPageFault - faultsBefore) / ROUNDS / frames,
+}));

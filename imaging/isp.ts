@@ -63,6 +63,9 @@ export class Isp implements Disposable {
   readonly #pool: WorkerPool;
   readonly #tables = new Map<string, BlockCache>();
 
+  /** Whether its jobs give way to others. */
+  isPatient = false;
+
   constructor(pool: WorkerPool) {
     this.#pool = pool;
   }
@@ -83,7 +86,11 @@ export class Isp implements Disposable {
     const staged = encoding.isHlg ? clippedWithSensor(settings) : settings;
     const source = this.#development(raw, framing.window, overlap, staged, target, recipe);
     const steps = this.#steps(framing, settings, settings.curves[1], target, view);
-    return this.#pool.run("develop", { ...steps, source, overlap, quarterTurns, target: layout });
+    return this.#pool.run(
+      "develop",
+      { ...steps, source, overlap, quarterTurns, target: layout },
+      this.isPatient,
+    );
   }
 
   /** `source` is YUV; it and `target` are JFIF. */
@@ -113,7 +120,7 @@ export class Isp implements Disposable {
       overlap: recipe ? reachOfPasses(recipe.chroma) : 0,
       quarterTurns,
       target,
-    });
+    }, this.isPatient);
   }
 
   [Symbol.dispose](): void {

@@ -7,6 +7,7 @@ export interface Kernels {
   demosaicRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
   demosaicSplitRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
   lineariseRow(even: number, odd: number, raw: number, quads: number, blackEven: number, blackOdd: number, gainEven: number, gainOdd: number, shading: number, shadingOdd: number, shadingBelow: number, fraction: number): void;
+  halveRawRow(out: number, near: number, far: number, count: number): void;
   averageCellRow(cells: number, plane: number, raw: number, stride: number, quadRows: number, side: number, levels: number, quads: number): void;
   blurCellRow(out: number, cells: number, plane: number, taps: number, frontReach: number, count: number): void;
   composeBokehRow(to: number, toStride: number, from: number, fromStride: number, upper: number, lower: number, plane: number, fraction: number, side: number, whiteLevel: number, quads: number): void;
@@ -43,7 +44,8 @@ export interface Kernels {
   lineariseFixedRow(even: number, odd: number, raw: number, quads: number, scale: number, blackEven: number, blackOdd: number, extraEven: number, extraOdd: number, shading: number, shadingBelow: number, fraction: number): void;
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;
   repairSites(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, columns: number, count: number, followsEdges: number): void;
-  matchRow(out: number, a: number, b: number, c: number, d: number, e: number, left: number, right: number, far: number, sigmas: number, strength: number, count: number): void;
+  gapRow(out: number, channel: number, row: number, below: number, left: number, right: number, far: number, count: number): void;
+  matchRow(out: number, above: number, row: number, below: number, a: number, b: number, c: number, d: number, channel: number, left: number, right: number, sigmas: number, strength: number, count: number): void;
   smoothRow(out: number, above: number, row: number, below: number, left: number, right: number, sigmas: number, strength: number, share: number, count: number): void;
   deepPadRow(row: number, count: number): void;
   deepReverseRow(to: number, from: number, count: number): void;
@@ -76,6 +78,7 @@ export interface Kernels {
   mosaicRow(light: number, ring: number, ringMask: number, lineBytes: number, left: number, count: number, y: number, frameWidth: number, frameHeight: number, filters: number, undistortion: number, tableStep: number, isQuad: number): void;
   vignetteRow(light: number, width: number, offsetY: number, kEven: number, kOdd: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
+  fetchRows(sink: number, rows: number, bytes: number): void;
   measureZone(sums: number, raw: number, rowStride: number, groups: number, rows: number, rowStep: number, gap: number, greenIsFirst: number, clipLevel: number): void;
   mixQuadRow(to: number, count: number, a: number, b: number, c: number, step: number, right: number, down: number, aWeight: number, bWeight: number, cWeight: number, bias: number): void;
   mixRow(to: number, count: number, a: number, aStep: number, b: number, c: number, step: number, shift: number, aWeight: number, bWeight: number, cWeight: number, bias: number): void;

@@ -16,11 +16,11 @@ export interface Aberration {
 
 /** A point that belongs at this squared distance from the centre lies this many times as far out. */
 export function distortionFactor(
-  { focalLengthPx, terms: [k1, k2, k3] }: Distortion,
+  { focalLengthPx, terms }: Distortion,
   squaredPx: number,
 ): number {
   const squared = squaredPx / focalLengthPx ** 2;
-  return 1 + squared * (k1 + squared * (k2 + squared * k3));
+  return 1 + squared * (terms[0] + squared * (terms[1] + squared * terms[2]));
 }
 
 /** The same the other way: from where a point lies to where it belongs. */

@@ -50,18 +50,18 @@ export async function measureZones(
   const [red, green, blue, clipped, contrast, noise] = [0, 1, 2, 3, 4, 5]
     .map((index) => all.subarray(index * ZONE_COUNT, (index + 1) * ZONE_COUNT));
   const sites = [0, 1, 2, 3].map((channel) => CHANNEL_OF_SITE[raw.bayerOrder].indexOf(channel));
-  const greenRange = raw.whiteLevel - raw.blackLevels[sites[1]];
+  const [ofRed, ofEven, ofOdd, ofBlue] = sites;
+  const blacks = Float64Array.from(raw.blackLevels);
+  const perCode = blacks.map((black) => 1 / (raw.whiteLevel - black));
+  const greenRange = raw.whiteLevel - blacks[ofEven];
+  const level = (at: number, site: number) =>
+    (sums[at + site] / sums[at + 6] - blacks[site]) * perCode[site];
   for (let zone = 0; zone < ZONE_COUNT; zone++) {
-    const at = zone * FLOATS_PER_ZONE;
-    const quads = sums[at + 6];
-    const level = (channel: number) => {
-      const black = raw.blackLevels[sites[channel]];
-      return (sums[at + sites[channel]] / quads - black) / (raw.whiteLevel - black);
-    };
-    const [rawGreen, greenGain] = [(level(1) + level(2)) / 2, gains[zone * 4 + 1]];
-    red[zone] = level(0) * gains[zone * 4];
+    const at = zone * FLOATS_PER_ZONE, quads = sums[at + 6];
+    const rawGreen = (level(at, ofEven) + level(at, ofOdd)) / 2, greenGain = gains[zone * 4 + 1];
+    red[zone] = level(at, ofRed) * gains[zone * 4];
     green[zone] = rawGreen * greenGain;
-    blue[zone] = level(3) * gains[zone * 4 + 3];
+    blue[zone] = level(at, ofBlue) * gains[zone * 4 + 3];
     clipped[zone] = sums[at + 4] / quads;
     // The kernel adds two differences, each between two sums of two greens.
     contrast[zone] = sums[at + 5] / quads / 8 * (greenGain / greenRange) ** 2;

@@ -7,6 +7,8 @@ import type { Kernels } from "./kernel_exports.ts";
 export interface WorkerSetup {
   readonly module: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
+  /** How many orders this worker has been sent. */
+  readonly sent: Int32Array;
 }
 
 export interface WorkerOrder extends JobPlan {
@@ -16,6 +18,8 @@ export interface WorkerOrder extends JobPlan {
   readonly counter: number;
   readonly scratch: number;
   readonly heapBytes: number;
+  /** It gives way to every order that is not. */
+  readonly isPatient: boolean;
 }
 
 export interface WorkerReport {
@@ -28,26 +32,40 @@ const port = self as unknown as {
   postMessage(report: WorkerReport): void;
 };
 
-function work(order: WorkerOrder, kernels: Kernels, heap: SharedArrayBuffer): void {
-  const { rows, rowsPerStrip, scratch } = order;
-  const kind = JOB_KINDS[order.name] as JobKind<unknown>;
-  const counter = new Int32Array(heap, order.counter, 1);
-  for (let firstRow; (firstRow = Atomics.add(counter, 0, rowsPerStrip)) < rows;) {
-    const endRow = Math.min(rows, firstRow + rowsPerStrip);
-    kind.run(order.job, { firstRow, endRow, scratch, kernels, heap });
+function* work(order: WorkerOrder, kernels: Kernels, memory: WebAssembly.Memory): Generator<void> {
+  const { id, job, rows, rowsPerStrip, scratch } = order;
+  try {
+    // A thread is not always told that the heap grew. Growing by 0 catches up.
+    if (memory.buffer.byteLength < order.heapBytes) memory.grow(0);
+    const heap = memory.buffer as unknown as SharedArrayBuffer;
+    const kind = JOB_KINDS[order.name] as JobKind<unknown>;
+    const counter = new Int32Array(heap, order.counter, 1);
+    for (let firstRow; (firstRow = Atomics.add(counter, 0, rowsPerStrip)) < rows;) {
+      const endRow = Math.min(rows, firstRow + rowsPerStrip);
+      const strip = { firstRow, endRow, scratch, kernels, heap };
+      if (order.isPatient && kind.steps) yield* kind.steps(job, strip);
+      else yield kind.run(job, strip);
+    }
+    port.postMessage({ id });
+  } catch (error) {
+    port.postMessage({ id, failure: String(error) });
   }
 }
 
-port.onmessage = ({ data: { module, memory } }: MessageEvent<WorkerSetup>) => {
+port.onmessage = ({ data: { module, memory, sent } }: MessageEvent<WorkerSetup>) => {
   const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown;
+  const patient: Generator<void>[] = [];
+  let received = 0;
   port.onmessage = ({ data: order }: MessageEvent<WorkerOrder>) => {
-    try {
-      // A thread is not always told that the heap grew. Growing by 0 catches up.
-      if (memory.buffer.byteLength < order.heapBytes) memory.grow(0);
-      work(order, kernels as Kernels, memory.buffer as unknown as SharedArrayBuffer);
-      port.postMessage({ id: order.id });
-    } catch (error) {
-      port.postMessage({ id: order.id, failure: String(error) });
+    received = received + 1 | 0;
+    const steps = work(order, kernels as Kernels, memory);
+    if (order.isPatient) patient.push(steps);
+    else for (const _ of steps);
+    // Patient work takes a step even when an order waits, so that it cannot starve.
+    while (patient.length > 0) {
+      if (patient[0].next().done) patient.shift();
+      // An order is counted once it is surely on its way, which may be after it has come.
+      if ((Atomics.load(sent, 0) - received | 0) > 0) return;
     }
   };
 };

@@ -22,13 +22,14 @@ export function compileKernels(): Promise<WebAssembly.Module> {
 
 interface Thread {
   readonly worker: Worker;
+  readonly sent: WorkerSetup["sent"];
   /** What to call, by job id, when the thread is done with a job: with a cause if it failed. */
   readonly waiting: Map<number, (failure?: string) => void>;
 }
 
 export class WorkerPool {
   readonly heap: Heap;
-  readonly #setup: WorkerSetup;
+  readonly #setup: Omit<WorkerSetup, "sent">;
   readonly #threads: (Thread | undefined)[];
   /** Real even under a virtual clock, whose time would stand still for a hung thread. */
   readonly #watchdog: Clock;
@@ -59,8 +60,11 @@ export class WorkerPool {
     return stack;
   }
 
-  /** Settles only once no thread touches the job's memory any more, also when it fails. */
-  async run<Name extends JobName>(name: Name, job: JobOf<Name>): Promise<void> {
+  /**
+   * Settles only once no thread touches the job's memory any more, also when it fails. A job that
+   * `isPatient` gives way to the others, so that a still does not hold up the preview.
+   */
+  async run<Name extends JobName>(name: Name, job: JobOf<Name>, isPatient = false): Promise<void> {
     using _hold = this.hold();
     const plan = (JOB_KINDS[name] as JobKind<unknown>).plan(job);
     const scratchBytes = roundUp(plan.scratchBytes, CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
@@ -77,7 +81,7 @@ export class WorkerPool {
     const failures = await Promise.all(
       this.#threads.map((_, index) =>
         new Promise<string | undefined>((resolve) => {
-          const { worker, waiting } = this.#threadAt(index);
+          const { worker, sent, waiting } = this.#threadAt(index);
           const scratch = block.address + CACHE_LINE_BYTES + index * scratchBytes;
           const order: WorkerOrder = {
             ...plan,
@@ -87,9 +91,11 @@ export class WorkerPool {
             counter: block.address,
             scratch,
             heapBytes,
+            isPatient,
           };
           waiting.set(id, resolve);
           worker.postMessage(order);
+          Atomics.add(sent, 0, 1);
         })
       ),
     );
@@ -115,8 +121,9 @@ export class WorkerPool {
         this.#stop(index, `a worker crashed: ${event.message}`);
       }
     };
-    worker.postMessage(this.#setup);
-    return { worker, waiting };
+    const sent = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    worker.postMessage({ ...this.#setup, sent });
+    return { worker, sent, waiting };
   }
 
   #stop(index: number, cause: string): void {

@@ -31,6 +31,8 @@ export interface CameraSpec {
   readonly boostRange: Range;
   /** Frames a second with no binning, then with 2x2 if the sensor has it. */
   readonly frameRates: readonly number[];
+  /** The rate with no binning for RAW and JPEG, where they can go faster for not waiting on the ISP. */
+  readonly readoutRate?: number;
   /** Offered beside the full size, where they fit. */
   readonly sizes: readonly Size[];
   readonly lens: LensSpec;

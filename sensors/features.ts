@@ -157,6 +157,7 @@ export function describeUnbinned(spec: CameraSpec, array: Size, remosaics: boole
     ...spec,
     array,
     frameRates: [UNBINNED_FPS],
+    readoutRate: undefined,
     sizes: [{ width: 7680, height: 4320 }, spec.array],
     highSpeed: undefined,
     lens: { ...spec.lens, pixelPitchUm: spec.lens.pixelPitchUm * spec.array.width / array.width },

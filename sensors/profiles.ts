@@ -27,6 +27,7 @@ export const BACK_CAMERA: CameraSpec = {
   sensitivityRange: [50, 3200],
   boostRange: [100, 400],
   frameRates: [20, 60],
+  readoutRate: 30,
   sizes: [{ width: 3840, height: 2160 }, { width: 2000, height: 1500 }, ...COMMON_SIZES],
   lens: {
     focalLengthMm: 4.4,

@@ -1,7 +1,7 @@
 // The characteristics that say which streams a camera can run.
 
 import { NS_PER_SECOND } from "../hal/clock.ts";
-import { imageLayout, PIXEL_FORMATS, type PixelFormat } from "../hal/formats.ts";
+import { classOf, imageLayout, PIXEL_FORMATS, type PixelFormat } from "../hal/formats.ts";
 import { areaOf, sameSize, type Size } from "../hal/geometry.ts";
 import { MIN_JPEG_BUFFER_BYTES } from "../hal/jpeg_blob.ts";
 import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
@@ -45,7 +45,7 @@ export function highSpeedOf({ highSpeed, array }: CameraSpec): CameraSpec["highS
 /** Every processed format at each of `sizes`, of which the first is the largest. */
 export function pictureStreamEntries(
   sizes: readonly Size[],
-  frameNs: (size: Size) => number,
+  frameNs: (offer: Offer) => number,
   raws: readonly Offer[] = [],
   inputs: readonly Offer[] = [],
 ): MetadataEntries {
@@ -74,8 +74,11 @@ export function streamEntries(spec: CameraSpec): MetadataEntries {
     .filter((format) => array.width % 4 === 0 && whiteLevel < (format === "RAW10" ? 1024 : 4096));
   const raws = offersOf(["RAW16", ...packed, "RAW_OPAQUE"], [array]);
   const inputs = offersOf(spec.reprocesses ? REPROCESSED : [], offered);
-  const frameNs = (size: Size) =>
-    Math.floor(NS_PER_SECOND / frameRates.at(covers(binnedSize(array, 2), size) ? -1 : 0)!);
+  const frameNs = (offer: Offer) => {
+    const rate = frameRates.at(covers(binnedSize(array, 2), offer) ? -1 : 0)!;
+    const isUnhurried = offer.format === "BLOB" || classOf(offer.format) === "raw";
+    return Math.floor(NS_PER_SECOND / Math.max(rate, isUnhurried && spec.readoutRate || 0));
+  };
   const highSpeed = highSpeedOf(spec);
   return {
     ...pictureStreamEntries(offered, frameNs, raws, inputs),

@@ -4,11 +4,11 @@
 import { sumOf } from "../../hal/geometry.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, ZONE_ROWS, type Zones } from "../statistics.ts";
 
-/** The log of a level or of a ratio, for the well-measured zones of one row. */
+/** The levels or ratios of the well-measured zones of one row. */
 export interface BandRow {
   readonly row: number;
-  readonly values: readonly number[];
-  /** Movement changes some zones of a row, and bands change them all. */
+  readonly values: Float32Array;
+  /** The log of their median. Movement changes some zones of a row, and bands change them all. */
   readonly median: number;
 }
 
@@ -19,8 +19,8 @@ export interface Bands {
   readonly uncertainty: number;
   /** The share of the variance between rows that the wave explains. */
   readonly fit: number;
-  /** How far a typical zone is from the wave. */
-  readonly scatter: number;
+  /** How far a typical zone is from the wave. It costs more than all the rest. */
+  scatter(): number;
 }
 
 const DARK_LEVEL = 0.003;
@@ -31,8 +31,7 @@ const MIN_ROWS = 18;
 const SMALLEST_STEP = 0.003;
 
 const dot = (a: number[], b: number[]) => a.reduce((sum, value, at) => sum + value * b[at], 0);
-const medianOf = (values: readonly number[]) =>
-  Float32Array.from(values).sort()[values.length >> 1];
+const medianOf = (values: Float32Array) => values.sort()[values.length >> 1];
 const isMeasured = ({ green, clipped }: Zones, zone: number) =>
   green[zone] > DARK_LEVEL && clipped[zone] < CLIPPED_ZONE;
 
@@ -43,14 +42,17 @@ function centred(values: readonly number[]): number[] {
 
 /** `zones` over `reference`, or alone. Nothing if too much of either is clipped or black. */
 export function bandRows(zones: Zones, reference?: Zones): BandRow[] | undefined {
-  const rows = [];
+  const [rows, all] = [[] as BandRow[], new Float32Array(ZONE_COUNT)];
   for (let row = 0; row < ZONE_ROWS; row++) {
-    const values = [];
-    for (let zone = row * ZONE_COLUMNS; zone < (row + 1) * ZONE_COLUMNS; zone++) {
+    const first = row * ZONE_COLUMNS;
+    let end = first;
+    for (let zone = first; zone < first + ZONE_COLUMNS; zone++) {
       if (!isMeasured(zones, zone) || !isMeasured(reference ?? zones, zone)) continue;
-      values.push(Math.log(zones.green[zone] / (reference?.green[zone] ?? 1)));
+      all[end++] = zones.green[zone] / (reference?.green[zone] ?? 1);
     }
-    if (values.length >= MIN_ZONES_IN_ROW) rows.push({ row, values, median: medianOf(values) });
+    if (end - first < MIN_ZONES_IN_ROW) continue;
+    const values = all.subarray(first, end);
+    rows.push({ row, values, median: Math.log(medianOf(values)) });
   }
   return rows.length >= MIN_ROWS ? rows : undefined;
 }
@@ -69,11 +71,12 @@ export function fitBands(rows: readonly BandRow[], cycles: number): Bands {
     amplitude: Math.hypot(a, b),
     uncertainty: Math.sqrt(2 * unexplained) / rows.length,
     fit: 1 - unexplained / (dot(profile, profile) || 1),
-    scatter: medianOf(
-      rows.flatMap(({ values, median }, at) =>
-        values.map((value) => Math.abs(value - median + misses[at]))
+    scatter: () =>
+      medianOf(
+        Float32Array.from(rows.flatMap(({ values, median }, at) =>
+          Array.from(values, (value) => Math.abs(Math.log(value) - median + misses[at]))
+        )),
       ),
-    ),
   };
 }
 

@@ -37,7 +37,8 @@ function bandsIn(rows: readonly BandRow[], skewNs: number, minFit: number) {
   return MAINS.map((mains) => ({ mains, ...fitBands(rows, skewNs / flickerPeriodNs(mains)) }))
     .sort((a, b) => b.fit - a.fit)
     .find(({ fit, amplitude, scatter }) =>
-      fit > minFit && amplitude > Math.max(MIN_AMPLITUDE, MIN_AMPLITUDE_OVER_SCATTER * scatter)
+      fit > minFit && amplitude > MIN_AMPLITUDE &&
+      amplitude > MIN_AMPLITUDE_OVER_SCATTER * scatter()
     );
 }
 

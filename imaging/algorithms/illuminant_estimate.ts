@@ -35,12 +35,11 @@ const FULL_TRUST_SHARE = 0.14;
 
 const bell = (distance: number, spread: number) => Math.exp(-0.5 * (distance / spread) ** 2);
 
-interface Vote {
-  readonly red: number;
-  readonly blue: number;
-  readonly mired: number;
-  readonly weight: number;
-}
+/** Red, blue, mired and weight in turn. Each frame has hundreds, so they are not objects. */
+type Votes = Float64Array;
+
+const VOTE_LENGTH = 4;
+const ballot: Votes = new Float64Array(ZONE_COUNT * VOTE_LENGTH);
 
 export function estimateIlluminant(
   zones: Zones,
@@ -49,21 +48,24 @@ export function estimateIlluminant(
   likely: LikelyLight,
 ): IlluminantEstimate {
   const bright = brightLevel(zones.green, weights, 0.03);
-  const votes: Vote[] = [];
-  let [usable, total] = [0, 0];
+  let usable = 0, total = 0, cast = 0;
   for (let zone = 0; zone < ZONE_COUNT; zone++) {
     const green = zones.green[zone];
     const isDark = Math.min(zones.red[zone], green, zones.blue[zone]) < DARK_LEVEL;
     if (weights[zone] === 0 || isDark || zones.clipped[zone] > CLIPPED_ZONE) continue;
-    const [red, blue] = [Math.log(zones.red[zone] / green), Math.log(zones.blue[zone] / green)];
+    const red = Math.log(zones.red[zone] / green), blue = Math.log(zones.blue[zone] / green);
     const { mired, tint } = calibration.locate(red, blue);
     const weight = weights[zone] * Math.min(1, green / bright);
     usable += weights[zone];
     total += weight;
     if (Math.abs(tint) < 3 * TINT_SPREAD) {
-      votes.push({ red, blue, mired, weight: weight * bell(tint, TINT_SPREAD) });
+      ballot[cast++] = red;
+      ballot[cast++] = blue;
+      ballot[cast++] = mired;
+      ballot[cast++] = weight * bell(tint, TINT_SPREAD);
     }
   }
+  const votes = ballot.subarray(0, cast);
   const isReliable = usable > 0.5;
   const levelOf = (channel: Float32Array) => Math.max(weightedMean(channel, weights), DARK_LEVEL);
   const average = chromaOf([zones.red, zones.green, zones.blue].map(levelOf));
@@ -76,38 +78,38 @@ export function estimateIlluminant(
 }
 
 /** The mean colour of the votes for the temperature that has most, allowing for its likelihood. */
-function busiestLight(votes: readonly Vote[], likelyMired: number, spread: number): Chroma {
-  const bins = Array.from({ length: MAX_MIRED / MIRED_BIN + 2 }, () => [0, 0, 0]);
-  for (const { red, blue, mired, weight } of votes) {
-    const place = mired / MIRED_BIN;
-    const lower = clamp(Math.floor(place), 0, bins.length - 2);
-    for (let at = lower; at <= lower + 1; at++) {
-      bins[at][0] += weight;
-      bins[at][1] += weight * red;
-      bins[at][2] += weight * blue;
+function busiestLight(votes: Votes, likelyMired: number, spread: number): Chroma {
+  const [weights, reds, blues] = [0, 1, 2].map(() => new Float64Array(MAX_MIRED / MIRED_BIN + 2));
+  for (let vote = 0; vote < votes.length; vote += VOTE_LENGTH) {
+    const lower = clamp(Math.floor(votes[vote + 2] / MIRED_BIN), 0, weights.length - 2);
+    for (let at = lower, weight = votes[vote + 3]; at <= lower + 1; at++) {
+      weights[at] += weight;
+      reds[at] += weight * votes[vote];
+      blues[at] += weight * votes[vote + 1];
     }
   }
-  const scores = bins.map(([weight], at) => weight * bell(at * MIRED_BIN - likelyMired, spread));
-  const [weight, red, blue] = bins[scores.indexOf(Math.max(...scores))];
-  return [red / weight, blue / weight];
+  const scores = weights.map((weight, at) => weight * bell(at * MIRED_BIN - likelyMired, spread));
+  const best = scores.indexOf(Math.max(...scores));
+  return [reds[best] / weights[best], blues[best] / weights[best]];
 }
 
 /** Mean shift: moves to the densest colour nearby, and says how much weight agrees with it. */
 function climbToAgreement(
-  votes: readonly Vote[],
+  votes: Votes,
   start: Chroma,
 ): { grey: Chroma; support: number } {
   let [grey, support] = [start, 0];
   for (const reach of [4, 2, 1.5, 1].map((factor) => factor * SAME_COLOUR)) {
-    let [red, blue] = [0, 0];
+    let red = 0, blue = 0;
     support = 0;
-    for (const vote of votes) {
-      const squared = ((vote.red - grey[0]) ** 2 + (vote.blue - grey[1]) ** 2) / reach ** 2;
+    for (let vote = 0; vote < votes.length; vote += VOTE_LENGTH) {
+      const squared = ((votes[vote] - grey[0]) ** 2 + (votes[vote + 1] - grey[1]) ** 2) /
+        reach ** 2;
       if (squared >= 1) continue;
-      const weight = vote.weight * (1 - squared);
+      const weight = votes[vote + 3] * (1 - squared);
       support += weight;
-      red += weight * vote.red;
-      blue += weight * vote.blue;
+      red += weight * votes[vote];
+      blue += weight * votes[vote + 1];
     }
     if (support > 0) grey = [red / support, blue / support];
   }

@@ -69,6 +69,8 @@ export class ColourCalibration {
   readonly #references: { mired: number; xyzToSensor: Matrix }[];
   /** Grey under each light from the bluest to the reddest. */
   readonly #locus: Chroma[];
+  /** Red less blue of each. */
+  readonly #warmths: Float64Array;
 
   constructor(characteristics: Metadata) {
     this.#references = ([1, 2] as const).flatMap((n) => {
@@ -83,6 +85,7 @@ export class ColourCalibration {
       { length: (MAX_MIRED - MIN_MIRED) / MIRED_STEP + 1 },
       (_, step) => this.greyUnder(1e6 / (MIN_MIRED + step * MIRED_STEP)),
     );
+    this.#warmths = Float64Array.from(this.#locus, ([red, blue]) => red - blue);
   }
 
   /** Interpolated in reciprocal temperature, as DNG does. */
@@ -99,16 +102,15 @@ export class ColourCalibration {
 
   /** The light whose grey is as warm as this colour, and how far to magenta (+) or green the colour is. */
   locate(red: number, blue: number): { mired: number; tint: number } {
-    const locus = this.#locus;
-    let [low, high] = [0, locus.length - 1];
+    const warmths = this.#warmths, warmth = red - blue;
+    let low = 0, high = warmths.length - 1;
     while (high - low > 1) {
       const middle = (low + high) >> 1;
-      if (locus[middle][0] - locus[middle][1] < red - blue) low = middle;
+      if (warmths[middle] < warmth) low = middle;
       else high = middle;
     }
-    const [from, to] = [locus[low], locus[high]];
-    const warmthStep = (to[0] - to[1]) - (from[0] - from[1]) || 1;
-    const share = clamp((red - blue - (from[0] - from[1])) / warmthStep, 0, 1);
+    const from = this.#locus[low], to = this.#locus[high];
+    const share = clamp((warmth - warmths[low]) / (warmths[high] - warmths[low] || 1), 0, 1);
     const offRed = red - (from[0] + (to[0] - from[0]) * share);
     const offBlue = blue - (from[1] + (to[1] - from[1]) * share);
     const distance = Math.sqrt(offRed * offRed + offBlue * offBlue);

@@ -40,7 +40,7 @@ export function developBands(
   if (typeof tones === "number") {
     const [redTerm, greenTerm, blueTerm, bias] = job.lumaTerms;
     const [ownTerm, redInCb, blueInCr] = job.chromaTerms;
-    space.later(() => {
+    space.later(function* () {
       const { fittedColourRows } = space.kernels;
       for (let y = rows.first; y < rows.end; y += 2) {
         write(upper, window.y + y);
@@ -51,6 +51,7 @@ export function developBands(
           upper + apron, lower + apron, channel, quads, job.matrix, tones,
           redTerm, greenTerm, blueTerm, bias, ownTerm, redInCb, blueInCr,
         );
+        yield;
       }
     });
     return [luma, cb, cr];
@@ -67,7 +68,7 @@ export function developBands(
     return rgb + apron;
   }
 
-  space.later(() => {
+  space.later(function* () {
     for (let y = rows.first; y < rows.end; y += 2) {
       space.planeKernels.chromaRow(
         rowOf(cb, y / 2),
@@ -78,6 +79,7 @@ export function developBands(
         quads,
         ...job.chromaTerms,
       );
+      yield;
     }
   });
   return [luma, cb, cr];

@@ -7,7 +7,7 @@ import { shadingAt, type ShadingMap } from "../shading.ts";
 import { type BayerStage, type Columns, mapPlace, mapRowAt, planeOf } from "./bayer_rows.ts";
 import { DEMOSAIC_WHITE } from "./demosaic_rows.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
-import { type Rows, type RowWriter, threeAbout, type Workspace } from "./workspace.ts";
+import type { Rows, RowWriter, Workspace } from "./workspace.ts";
 
 export interface DenoiseRecipe {
   readonly luma: readonly FilterPass[];
@@ -46,7 +46,7 @@ export function blockShades(map: ShadingMap, frameWidth: number, columns: Column
 
 /** For each row of quads, the planes of `summariseRow`. */
 function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: Workspace): Rows {
-  const { noise, guideLimits } = stage;
+  const { noise, guideLimits, gains: [redGain, greenGain, blueGain] } = stage;
   const [plane, blocks] = [planeOf(bayer.columns), bayer.columns.width / BLOCK_PX];
   const bins = space.ring(2 ** guideLimits.length * 2, 6 * plane, (out, y) => {
     const top = y * BLOCK_PX;
@@ -69,7 +69,9 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
       place - mapRow,
       noise.shot * DEMOSAIC_WHITE,
       noise.read * DEMOSAIC_WHITE ** 2,
-      ...stage.gains,
+      redGain,
+      greenGain,
+      blueGain,
       blocks,
     );
   });
@@ -77,8 +79,18 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
   const guide = guideLimits.reduce((rows: Rows, limit, pass) => {
     const spacing = 2 ** pass;
     return space.ring(pass + 1 < guideLimits.length ? 4 * spacing + 1 : 1, 3 * plane, (out, y) => {
-      const around = threeAbout(rows, y, spacing);
-      space.kernels.guideRow(out, ...around, variances(y), plane, 4 * spacing, limit, blocks);
+      const above = rows(y - spacing), row = rows(y), below = rows(y + spacing);
+      space.kernels.guideRow(
+        out,
+        above,
+        row,
+        below,
+        variances(y),
+        plane,
+        4 * spacing,
+        limit,
+        blocks,
+      );
     });
   }, bins);
   const lead = reachOfPasses(stage.luma);
@@ -86,8 +98,8 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
     space.kernels.summariseRow(out, guide(y), variances(y), plane, stage.colourStrength, blocks);
   });
   return space.ring(lead + 2, SUMMARY_PLANES * plane, (out, y) => {
-    const [upper, lower] = [summaries(y - 1 >> 1), summaries(y + 1 >> 1)];
-    const [near, far] = y & 1 ? [upper, lower] : [lower, upper];
+    const upper = summaries(y - 1 >> 1), lower = summaries(y + 1 >> 1);
+    const near = y & 1 ? upper : lower, far = y & 1 ? lower : upper;
     space.kernels.spreadRow(out, near, far, SUMMARY_PLANES * plane / 4);
   });
 }

@@ -75,4 +75,6 @@ export const develop: JobKind<DevelopJob> = {
   run(job, strip) {
     layOut(job, { first: strip.firstRow, end: strip.endRow }, strip).run();
   },
+
+  steps: (job, strip) => layOut(job, { first: strip.firstRow, end: strip.endRow }, strip).steps(),
 };

@@ -5,6 +5,7 @@ import { bokehBlur } from "./bokeh_blur.ts";
 import { bokehCells } from "./bokeh_cells.ts";
 import { defocus } from "./defocus.ts";
 import { expose } from "./expose.ts";
+import { halve } from "./halve.ts";
 import { histogram } from "./histogram.ts";
 import { illuminate } from "./illuminate.ts";
 import { ISP_JOB_KINDS } from "./isp_kinds.ts";
@@ -24,6 +25,7 @@ export const JOB_KINDS = {
   bokehCells,
   defocus,
   expose,
+  halve,
   histogram,
   illuminate,
   measure,

@@ -13,9 +13,9 @@ const ROWS_PER_ZONE = 16;
 const GAP_SHARE = 1 / 500;
 
 export const measure: JobKind<{ readonly raw: RawImage; readonly sums: number }> = {
-  plan: () => ({ rows: ZONE_ROWS, rowsPerStrip: 3, scratchBytes: 0 }),
+  plan: () => ({ rows: ZONE_ROWS, rowsPerStrip: 3, scratchBytes: 4 }),
 
-  run({ raw, sums }, { firstRow, endRow, kernels, heap }) {
+  run({ raw, sums }, { firstRow, endRow, scratch, kernels, heap }) {
     const gap = Math.max(1, Math.round(Math.min(raw.width, raw.height * 2) / 2 * GAP_SHARE));
     const [groups, quadRows] = [Math.floor((raw.width / 2 - gap) / 4), raw.height / 2 - gap];
     const floats = new Float32Array(heap, sums, ZONE_COLUMNS * ZONE_ROWS * FLOATS_PER_ZONE);
@@ -24,6 +24,12 @@ export const measure: JobKind<{ readonly raw: RawImage; readonly sums: number }>
       const [top, height] = span(row, ZONE_ROWS, quadRows);
       const step = Math.ceil(height / ROWS_PER_ZONE);
       const rows = Math.ceil(height / step);
+      for (let at = 0; at < rows; at++) {
+        const quads = raw.address + (top + at * step) * 2 * raw.rowStride;
+        for (const down of gap % step === 0 ? [0] : [0, gap]) {
+          kernels.fetchRows(scratch, quads + down * 2 * raw.rowStride, 2 * raw.rowStride);
+        }
+      }
       for (let column = 0; column < ZONE_COLUMNS; column++) {
         const [left, width] = span(column, ZONE_COLUMNS, groups);
         const zone = (row * ZONE_COLUMNS + column) * FLOATS_PER_ZONE;

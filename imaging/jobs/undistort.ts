@@ -25,18 +25,16 @@ const HALF_ROW = 128;
 
 /** A rectangle that holds all that undistorting `rect` reads. Both are from the lens's centre. */
 export function distortedBounds(lens: Distortion, rect: Rect): Rect {
-  const [left, top, right, bottom] = [rect.x, rect.y, rect.x + rect.width, rect.y + rect.height];
-  let [x0, y0, x1, y1] = [Infinity, Infinity, -Infinity, -Infinity];
-  const include = (x: number, y: number) => {
+  let x0 = Infinity, y0 = Infinity, x1 = -Infinity, y1 = -Infinity;
+  for (let point = 0; point < 4 * (OUTLINE_STEPS + 1); point++) {
+    const along = (point >> 2) / OUTLINE_STEPS, side = point & 1, isUpright = (point & 2) > 0;
+    const x = rect.x + rect.width * (isUpright ? side : along);
+    const y = rect.y + rect.height * (isUpright ? along : side);
     const factor = distortionFactor(lens, x * x + y * y);
-    [x0, x1] = [Math.min(x0, x * factor), Math.max(x1, x * factor)];
-    [y0, y1] = [Math.min(y0, y * factor), Math.max(y1, y * factor)];
-  };
-  for (let step = 0; step <= OUTLINE_STEPS; step++) {
-    include(left + rect.width * step / OUTLINE_STEPS, top);
-    include(left + rect.width * step / OUTLINE_STEPS, bottom);
-    include(left, top + rect.height * step / OUTLINE_STEPS);
-    include(right, top + rect.height * step / OUTLINE_STEPS);
+    x0 = Math.min(x0, x * factor);
+    x1 = Math.max(x1, x * factor);
+    y0 = Math.min(y0, y * factor);
+    y1 = Math.max(y1, y * factor);
   }
   const reach = WARP_REACH;
   return { x: x0 - reach, y: y0 - reach, width: x1 - x0 + 2 * reach, height: y1 - y0 + 2 * reach };

@@ -21,7 +21,7 @@ export interface Band extends Span {
   readonly stride: number;
 }
 
-/** Gives a row's address. */
+/** Gives a row's address. What runs for each row makes no arrays: their garbage would flush the cache. */
 export type Rows = (y: number) => number;
 
 /** Writes row `y` at `out`. */
@@ -58,11 +58,14 @@ export function fiveAbout(
 /** Whole cache lines, and an odd number of them, so that rows do not crowd the same cache sets. */
 export const pitchOf = (bytes: number): number => roundUp(bytes, 64) | 64;
 
+/** A long one is a generator, and yields wherever other work may come between. */
+type Task = () => Iterable<void> | void;
+
 export class Workspace {
   /** Of every band. */
   readonly sampleBytes: SampleBytes;
   readonly #strip: Strip | undefined;
-  readonly #tasks: (() => void)[] = [];
+  readonly #tasks: Task[] = [];
   #bytes = MARGIN_BYTES;
   #words: Int32Array | undefined;
   #planeKernels: PlaneKernels | undefined;
@@ -128,11 +131,15 @@ export class Workspace {
     for (let y = band.first; y < band.end; y++) padRow(rowOf(band, y), width);
   }
 
-  later(task: () => void): void {
+  later(task: Task): void {
     this.#tasks.push(task);
   }
 
+  *steps(): Iterable<void> {
+    for (const task of this.#tasks) yield* task() ?? [undefined];
+  }
+
   run(): void {
-    for (const task of this.#tasks) task();
+    for (const _ of this.steps());
   }
 }

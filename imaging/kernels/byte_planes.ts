@@ -31,7 +31,7 @@ export function narrowRow(bytes: usize, values: usize, plane: usize, count: u32)
 
 /** Looks up sixteenths of white in a level table, into 16-bit lanes of codes times 64. @inline */
 export function atLevels(table: v128, sixteenths: v128): v128 {
-  const entries = i8x16.swizzle(table, v128.or(sixteenths, i16x8.splat(-0x8000)));
+  const entries = v128.and(i8x16.relaxed_swizzle(table, sixteenths), i16x8.splat(255));
   return i16x8.shl(entries, BYTE_BITS - LEVEL_TABLE_BITS);
 }
 

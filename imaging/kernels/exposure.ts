@@ -1,9 +1,8 @@
 // From light to RAW: gain, shot and read noise, black level and clipping.
 
-import { roundLanes } from "./vector";
+import { ROUNDING_BIAS } from "./vector";
 
-/** The sum of four random bytes is near enough to normal, with this mean and variance. */
-const DRAW_MEAN = 510;
+/** Two random bytes less two more are near enough to normal, with this variance. */
 const DRAW_VARIANCE: f32 = 21845;
 
 /** Scrambles four counters into generator states, none of them 0. @inline */
@@ -14,31 +13,31 @@ function seedLanes(seed: u32, counters: v128): v128 {
   return v128.or(v128.xor(state, i32x4.shr_u(state, 16)), i32x4.splat(1));
 }
 
-/** Marsaglia's xorshift32, in each lane. @inline */
+/** Marsaglia's xorshift of 64 bits with two shifts, in each half. @inline */
 function nextRandom(state: v128): v128 {
-  state = v128.xor(state, i32x4.shl(state, 13));
-  state = v128.xor(state, i32x4.shr_u(state, 17));
-  return v128.xor(state, i32x4.shl(state, 5));
+  state = v128.xor(state, i64x2.shl(state, 7));
+  return v128.xor(state, i64x2.shr_u(state, 9));
 }
 
 /** @inline */
 function centredDraw(random: v128): v128 {
-  const sums = i32x4.extadd_pairwise_i16x8_s(i16x8.extadd_pairwise_i8x16_u(random));
-  return f32x4.convert_i32x4_s(i32x4.sub(sums, i32x4.splat(DRAW_MEAN)));
+  const pairs = i16x8.relaxed_dot_i8x16_i7x16_s(random, i8x16.splat(1));
+  return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(pairs, i16x8(1, -1, 1, -1, 1, -1, 1, -1)));
 }
 
-/** @inline */
+/** Rounds as `roundLanes` does. `zero` is its bias less the black level. @inline */
 function noisyCodes(
   light: v128,
   random: v128,
   gain: v128,
   shot: v128,
   read: v128,
-  ceiling: v128,
+  zero: v128,
 ): v128 {
-  const signal = f32x4.pmin(f32x4.mul(f32x4.convert_i32x4_s(light), gain), ceiling);
+  const signal = f32x4.mul(f32x4.convert_i32x4_s(light), gain);
   const deviation = f32x4.sqrt(f32x4.add(f32x4.mul(signal, shot), read));
-  return roundLanes(f32x4.add(signal, f32x4.mul(deviation, centredDraw(random))));
+  const noisy = f32x4.add(signal, f32x4.mul(deviation, centredDraw(random)));
+  return i32x4.sub(f32x4.add(noisy, f32x4.splat(ROUNDING_BIAS)), zero);
 }
 
 /**
@@ -60,17 +59,18 @@ export function exposeRow(
   const gains = f32x4.splat(gain);
   const shot = f32x4.splat(shotVariance / DRAW_VARIANCE);
   const read = f32x4.splat(readVariance / DRAW_VARIANCE);
-  // Far enough above white that noise cannot pull a saturated pixel back under it.
-  const ceiling = f32x4.splat(<f32> whiteLevel * 4);
-  const black = i32x4(blackEven, blackOdd, blackEven, blackOdd);
+  const zero = i32x4.sub(
+    f32x4.splat(ROUNDING_BIAS),
+    i32x4(blackEven, blackOdd, blackEven, blackOdd),
+  );
   const white = i16x8.splat(<i16> whiteLevel);
   let first = seedLanes(seed, i32x4(1, 2, 3, 4)), second = seedLanes(seed, i32x4(5, 6, 7, 8));
   for (let at: usize = 0; at < count << 1; at += 16) {
     first = nextRandom(first);
     second = nextRandom(second);
-    const low = noisyCodes(v128.load16x4_u(light + at), first, gains, shot, read, ceiling);
-    const high = noisyCodes(v128.load16x4_u(light + at, 8), second, gains, shot, read, ceiling);
-    const codes = i16x8.narrow_i32x4_u(i32x4.add(low, black), i32x4.add(high, black));
+    const low = noisyCodes(v128.load16x4_u(light + at), first, gains, shot, read, zero);
+    const high = noisyCodes(v128.load16x4_u(light + at, 8), second, gains, shot, read, zero);
+    const codes = i16x8.narrow_i32x4_u(low, high);
     v128.store(raw + at, i16x8.min_u(codes, white));
   }
 }

@@ -2,6 +2,7 @@
 
 export { alignRowCubic, alignRowLinear } from "./aberration";
 export { demosaicRow, demosaicSplitRow, lineariseRow } from "./bayer";
+export { halveRawRow } from "./binning";
 export { averageCellRow, blurCellRow, composeBokehRow } from "./bokeh";
 export { narrowRow, sigmaRow, widenRow } from "./byte_planes";
 export { chromaRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
@@ -20,7 +21,7 @@ export {
 export { fittedColourRows } from "./fitted_colour";
 export { lineariseFixedRow } from "./fixed_levels";
 export { repairOutliers, repairSites } from "./hot_pixels";
-export { matchRow, smoothRow } from "./plane_denoise";
+export { gapRow, matchRow, smoothRow } from "./plane_denoise";
 export {
   deepPadRow,
   deepReverseRow,

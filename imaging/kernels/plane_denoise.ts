@@ -68,10 +68,40 @@ function gaps(a: v128, b: v128, c: v128, x: v128, y: v128, z: v128): v128 {
   return i16x8.add_sat_u(ends, i16x8.abs(i16x8.sub(b, y)));
 }
 
+/**
+ * For each value, how its run of three differs from four others: those below to the left, below, and below
+ * to the right, and that to the right. They are four planes, `channel` bytes apart. `far` is the offset of
+ * the second neighbour to the right.
+ */
+export function gapRow(
+  out: usize,
+  channel: usize,
+  row: usize,
+  below: usize,
+  left: i32,
+  right: i32,
+  far: i32,
+  count: u32,
+): void {
+  for (const end = out + (count << 1); out < end; out += 16, row += 16, below += 16) {
+    const a = v128.load(row + left), b = v128.load(row), c = v128.load(row + right);
+    const x = v128.load(below + left), y = v128.load(below), z = v128.load(below + right);
+    v128.store(out, gaps(a, b, c, v128.load(below - far), x, y));
+    v128.store(out + channel, gaps(a, b, c, x, y, z));
+    v128.store(out + 2 * channel, gaps(a, b, c, y, z, v128.load(below + far)));
+    v128.store(out + 3 * channel, gaps(a, b, c, b, c, v128.load(row + far)));
+  }
+}
+
 /** Whole up to half the limit of the patches' distance, and nothing from the limit on. @inline */
-function patchWeight(limit: v128, top: v128, middle: v128, bottom: v128): v128 {
-  const distance = i16x8.shr_u(i16x8.add_sat_u(i16x8.add_sat_u(top, bottom), middle), 2);
+function weightOf(limit: v128, some: v128, rest: usize): v128 {
+  const distance = i16x8.shr_u(i16x8.add_sat_u(some, v128.load(rest)), 2);
   return i16x8.min_s(i16x8.sub_sat_u(limit, distance), i16x8.shr_u(limit, 1));
+}
+
+/** The same from three rows of gaps, at one offset in each. @inline */
+function patchWeight(limit: v128, top: usize, middle: usize, bottom: usize, at: usize): v128 {
+  return weightOf(limit, i16x8.add_sat_u(v128.load(top + at), v128.load(middle + at)), bottom + at);
 }
 
 /** The weighted sum of two values, in the first four lanes or the last. @inline */
@@ -89,86 +119,43 @@ function meanOf(a: v128, b: v128, c: v128, d: v128, centre: v128, total: v128): 
 
 /**
  * Non-local means: a neighbour counts as far as the 3x3 about it matches the centre's, and not at all
- * once the differences sum to 4 * `strength` sigmas. `a` to `e` are five rows, and `far` is the offset
- * of the second neighbour to the right.
+ * once the differences sum to 4 * `strength` sigmas. `a` to `d` are from `gapRow`, for the rows from two
+ * above to one below.
  */
 export function matchRow(
   out: usize,
+  above: usize,
+  row: usize,
+  below: usize,
   a: usize,
   b: usize,
   c: usize,
   d: usize,
-  e: usize,
+  channel: usize,
   left: i32,
   right: i32,
-  far: i32,
   sigmas: usize,
   strength: i16,
   count: u32,
 ): void {
   const strengths = i16x8.splat(strength), most = i16x8.splat(MAX_PATCH_LIMIT);
-  for (let at: usize = 0; at < count << 1; at += 16, a += 16, b += 16, c += 16, d += 16, e += 16) {
-    // The engine checks every load's bounds, so each value is loaded once. Opposite neighbours name
-    // their runs in the same order, so that the compiler shares their differences.
-    const a0 = v128.load(a - far), a1 = v128.load(a + left), a2 = v128.load(a);
-    const a3 = v128.load(a + right), a4 = v128.load(a + far);
-    const b0 = v128.load(b - far), b1 = v128.load(b + left), b2 = v128.load(b);
-    const b3 = v128.load(b + right), b4 = v128.load(b + far);
-    const c0 = v128.load(c - far), c1 = v128.load(c + left), c2 = v128.load(c);
-    const c3 = v128.load(c + right), c4 = v128.load(c + far);
-    const d0 = v128.load(d - far), d1 = v128.load(d + left), d2 = v128.load(d);
-    const d3 = v128.load(d + right), d4 = v128.load(d + far);
-    const e0 = v128.load(e - far), e1 = v128.load(e + left), e2 = v128.load(e);
-    const e3 = v128.load(e + right), e4 = v128.load(e + far);
+  for (let at: usize = 0; at < count << 1; at += 16) {
     const limit = scaledSigmas(sigmas + at, strengths, most);
-    const northWest = patchWeight(
-      limit,
-      gaps(a0, a1, a2, b1, b2, b3),
-      gaps(b0, b1, b2, c1, c2, c3),
-      gaps(c0, c1, c2, d1, d2, d3),
-    );
-    const southEast = patchWeight(
-      limit,
-      gaps(b1, b2, b3, c2, c3, c4),
-      gaps(c1, c2, c3, d2, d3, d4),
-      gaps(d1, d2, d3, e2, e3, e4),
-    );
-    const north = patchWeight(
-      limit,
-      gaps(a1, a2, a3, b1, b2, b3),
-      gaps(b1, b2, b3, c1, c2, c3),
-      gaps(c1, c2, c3, d1, d2, d3),
-    );
-    const south = patchWeight(
-      limit,
-      gaps(b1, b2, b3, c1, c2, c3),
-      gaps(c1, c2, c3, d1, d2, d3),
-      gaps(d1, d2, d3, e1, e2, e3),
-    );
-    const northEast = patchWeight(
-      limit,
-      gaps(a2, a3, a4, b1, b2, b3),
-      gaps(b2, b3, b4, c1, c2, c3),
-      gaps(c2, c3, c4, d1, d2, d3),
-    );
-    const southWest = patchWeight(
-      limit,
-      gaps(b1, b2, b3, c0, c1, c2),
-      gaps(c1, c2, c3, d0, d1, d2),
-      gaps(d1, d2, d3, e0, e1, e2),
-    );
-    const west = patchWeight(
-      limit,
-      gaps(b0, b1, b2, b1, b2, b3),
-      gaps(c0, c1, c2, c1, c2, c3),
-      gaps(d0, d1, d2, d1, d2, d3),
-    );
-    const east = patchWeight(
-      limit,
-      gaps(b1, b2, b3, b2, b3, b4),
-      gaps(c1, c2, c3, c2, c3, c4),
-      gaps(d1, d2, d3, d2, d3, d4),
-    );
+    // A neighbour above or to the left has the gap to this value among its own.
+    const southWest = patchWeight(limit, b, c, d, at);
+    const northEast = patchWeight(limit, a, b, c, at + right);
+    const upright = at + channel, slanted = upright + channel, level = slanted + channel;
+    const shared = i16x8.add_sat_u(v128.load(b + upright), v128.load(c + upright));
+    const south = weightOf(limit, shared, d + upright),
+      north = weightOf(limit, shared, a + upright);
+    const southEast = patchWeight(limit, b, c, d, slanted);
+    const northWest = patchWeight(limit, a, b, c, slanted + left);
+    const east = patchWeight(limit, b, c, d, level),
+      west = patchWeight(limit, b, c, d, level + left);
+    const up = above + at, here = row + at, down = below + at;
+    const b1 = v128.load(up + left), b2 = v128.load(up), b3 = v128.load(up + right);
+    const c1 = v128.load(here + left), c2 = v128.load(here), c3 = v128.load(here + right);
+    const d1 = v128.load(down + left), d2 = v128.load(down), d3 = v128.load(down + right);
     const own = i16x8.add(i16x8.shr_u(limit, 1), i16x8.splat(1));
     const corners = i16x8.add(i16x8.add(northWest, southEast), i16x8.add(northEast, southWest));
     const sides = i16x8.add(i16x8.add(north, south), i16x8.add(west, east));

@@ -17,7 +17,15 @@ export function padRow(row: usize, count: u32): void {
  */
 export function mirrorSites(even: usize, odd: usize, first: i32, end: i32, width: i32): void {
   const period = 2 * (width - 1);
-  for (let x = first; x < end; x++) {
+  const reversed = i8x16(14, 15, 12, 13, 10, 11, 8, 9, 6, 7, 4, 5, 2, 3, 0, 1);
+  let x = first;
+  // Sixteen columns at a time, where one reflection brings them all inside.
+  for (; x + 16 <= end && first > -width && end <= period; x += 16) {
+    const lowest = (x < 0 ? 0 : period) - x - 14;
+    v128.store(even + x, i8x16.relaxed_swizzle(v128.load(even + lowest), reversed));
+    v128.store(odd + x, i8x16.relaxed_swizzle(v128.load(odd + lowest - 2), reversed));
+  }
+  for (; x < end; x++) {
     let from = abs(x);
     while (from >= width) from = abs(period - from);
     const sites = x & 1 ? odd : even;

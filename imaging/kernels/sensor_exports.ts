@@ -3,7 +3,7 @@
 export { decodeSrgbRow, paintRow } from "./paint";
 export { addBlurTaps, blendRow, mosaicRow, vignetteRow } from "./optics";
 export { exposeRow } from "./exposure";
-export { measureZone } from "./statistics";
+export { fetchRows, measureZone } from "./statistics";
 export { mixQuadRow, mixRow, unpackBayerRow } from "./wire";
 export {
   blockChangeRow,

@@ -61,3 +61,13 @@ export function measureZone(
   store<f32>(sums, total(clipped), 16);
   store<f32>(sums, sumLanes(contrast), 20);
 }
+
+/**
+ * Reads a byte of each cache line of some rows, in order. The processor fetches ahead of such a walk, but
+ * not of one from zone to zone. The sum goes to `sink`, or the reads would be dropped.
+ */
+export function fetchRows(sink: usize, rows: usize, bytes: usize): void {
+  let sum = 0;
+  for (const end = rows + bytes; rows < end; rows += 64) sum += load<u8>(rows);
+  store<i32>(sink, sum);
+}

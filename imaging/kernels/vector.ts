@@ -1,7 +1,7 @@
 // Lane shuffles and conversions that several kernels share.
 
 /** Adding 1.5 * 2^23 leaves a float's rounded value in its low bits, far faster than truncating. */
-const ROUNDING_BIAS: f32 = 12582912;
+export const ROUNDING_BIAS: f32 = 12582912;
 
 /** A plane of words holds a byte's code widened by this many bits, and nothing above `MAX_WORD`. */
 export const BYTE_BITS: i16 = 6;

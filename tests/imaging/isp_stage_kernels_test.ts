@@ -156,7 +156,25 @@ Deno.test("smoothRow is within 1.5 of 16380 of its twin, and matchRow within 2",
     assertWrites(
       "matchRow",
       Int16Array,
-      (out) => kernels.matchRow(out, ...range(5).map(row), -2, 2, 4, sigmas.row(0), 6 * 4096, N),
+      (out) => {
+        const channel = 2 * N + 32;
+        const gaps = range(4).map((y) => {
+          const gap = room(4 * channel);
+          kernels.gapRow(gap, channel, row(y) - 16, row(y + 1) - 16, -2, 2, 4, N + 16);
+          return gap + 16;
+        });
+        kernels.matchRow(
+          out,
+          ...range(3, 1).map(row),
+          ...gaps,
+          channel,
+          -2,
+          2,
+          sigmas.row(0),
+          6 * 4096,
+          N,
+        );
+      },
       range(N).map((x) => noise.match(centredOn(at, x, 2), Math.min(6 * sigmas.at(x, 0), 14_000))),
       2,
     );
