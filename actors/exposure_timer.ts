@@ -1,6 +1,6 @@
 // When each exposure starts, and the wait for its readout.
 
-import { NS_PER_MS } from "../hal/clock.ts";
+import { NS_PER_MS, NS_PER_SECOND } from "../hal/clock.ts";
 import { messageOf } from "../hal/errors.ts";
 import { type Exposure, faultOf, freeReadout, type PlannedFrame, type Readout } from "./frames.ts";
 import type { Rig } from "./rig.ts";
@@ -99,10 +99,12 @@ export class ExposureTimer {
     }
     // A timer that fires a little early or late does not move the frame; a real hold-up does.
     const onTimeNs = Math.max(nextNs - now > EARLY_NS ? now : nextNs, frame.submittedNs);
-    const timestampNs = now - onTimeNs < durationNs ? onTimeNs : now;
+    const timestampNs = now - onTimeNs < Math.max(durationNs, CATCH_UP_NS) ? onTimeNs : now;
     return { frame, timestampNs, dueNs: timestampNs + durationNs };
   }
 }
 
 /** Any earlier than this, the last exposure was cut short. */
 const EARLY_NS = 2 * NS_PER_MS;
+/** Short frames that start late by less than this, as after a garbage collection, catch up. */
+const CATCH_UP_NS = NS_PER_SECOND / 30;

@@ -32,10 +32,7 @@ export class GraphicBuffer implements Disposable {
     this.height = image.height;
     this.layout = layout;
     this.block = heap.allocate(layout.byteLength);
-    // Padding is never written, and must not show what the heap held before.
-    if (
-      layout.planes.some(({ width, rowStride, pixelStride }) => width * pixelStride < rowStride)
-    ) this.bytes.fill(0);
+    this.#clearPadding();
   }
 
   /** The whole buffer, not copied. It is valid until the buffer is reused or disposed of. */
@@ -69,6 +66,20 @@ export class GraphicBuffer implements Disposable {
   [Symbol.dispose](): void {
     this.#isDisposed = true;
     this.#freeIfUnused();
+  }
+
+  /** It is never written, and must not show what the heap held before. */
+  #clearPadding(): void {
+    const { planes } = this.layout, bytes = this.bytes;
+    if (planes.every(({ width, rowStride, pixelStride }) => width * pixelStride >= rowStride)) {
+      return;
+    }
+    if (planes.length > 1 || planes[0].pixelStride === 0) return void bytes.fill(0);
+    // A sensor makes one of these for each frame, and filling shared memory is slow.
+    const [{ width, rowStride, pixelStride }] = planes;
+    for (let end = rowStride; end <= bytes.length; end += rowStride) {
+      for (let at = end - rowStride + width * pixelStride; at < end; at++) bytes[at] = 0;
+    }
   }
 
   #freeIfUnused(): void {

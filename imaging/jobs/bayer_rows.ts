@@ -6,7 +6,7 @@ import type { Quality } from "../isp_settings.ts";
 import type { Aberration } from "../lens_model.ts";
 import { mirror, type NoiseModel, type RawImage } from "../raw_image.ts";
 import { shadingSiteLength, SHARE_ONE, shareRowLength } from "../shading.ts";
-import { pitchOf, type Rows, type RowWriter, slotOf, type Workspace } from "./workspace.ts";
+import { pitchOf, type Rows, type RowWriter, type Workspace } from "./workspace.ts";
 
 /**
  * The columns that every stage works on: those wanted, and an apron that takes up what the filters
@@ -160,10 +160,12 @@ export function bayerRows(stage: BayerStage, reach: number, space: Workspace): R
   // The aligned sites fill a gap that the linear rows leave after green, which then needs no copy.
   const stray = Math.ceil(aberrationPx(aberration, raw.height));
   const depth = 2 * (reach + stray) + 10;
-  const [writeLinear, isAligned] = [linearWriter(stage, 2 * plane, space), new Uint8Array(depth)];
+  const mask = (2 << Math.log2(depth)) - 1;
+  const writeLinear = linearWriter(stage, 2 * plane, space);
+  const aligned = new Array<number | undefined>(mask + 1).fill(undefined);
   const linear = space.ring(depth, 3 * plane, (out, y) => {
     writeLinear(out, y);
-    isAligned[slotOf(y, depth)] = 0;
+    aligned[y & mask] = undefined;
   });
   const colourAt = (y: number) => linear(y) + 2 * plane;
   const align = (y: number) => {
@@ -182,11 +184,11 @@ export function bayerRows(stage: BayerStage, reach: number, space: Workspace): R
       const above = colourAt(top - 2), below = colourAt(top + 4);
       kernels.alignRowCubic(out, above, upper, lower, below, down, shift, step, sites);
     }
-    isAligned[slotOf(y, depth)] = 1;
+    aligned[y & mask] = y;
   };
   return (y) => {
     const row = linear(y);
-    if (!isAligned[slotOf(y, depth)]) align(y);
+    if (aligned[y & mask] !== y) align(y);
     return row;
   };
 }

@@ -25,7 +25,7 @@ export interface DevelopJob {
 /** Strips make their overlap twice, so the more there is of it, the taller they are. */
 const SOURCE_ROWS_PER_STRIP = 144;
 const ROWS_PER_OVERLAP_ROW = 16;
-const MIN_STRIPS = 4;
+const MIN_STRIPS = 2;
 
 /** The rows that each step takes, and last those that come out. */
 function spansThrough(steps: readonly PlaneStep[], rows: Span): Span[] {

@@ -9,6 +9,8 @@ import { type PlaneKernels, planeKernels, type SampleBytes } from "./plane_kerne
 /** Kernels read a little to either side of their rows, and write whole vectors. */
 const MARGIN_BYTES = 64;
 
+const NO_ROW = -(2 ** 20);
+
 /** From `first` up to but not including `end`. */
 export interface Span {
   readonly first: number;
@@ -26,11 +28,6 @@ export type Rows = (y: number) => number;
 
 /** Writes row `y` at `out`. */
 export type RowWriter = (out: number, y: number) => void;
-
-/** No ring is asked for a row this far above the frame, and a sum that stays positive divides quickest. */
-const RING_LEAD = 4096;
-
-export const slotOf = (y: number, depth: number): number => (y + RING_LEAD) % depth;
 
 export const rowOf = ({ origin, stride }: Band, y: number): number => origin + y * stride;
 
@@ -113,15 +110,20 @@ export class Workspace {
   ring(depth: number, rowBytes: number, fill: RowWriter): Rows {
     const stride = pitchOf(rowBytes);
     const start = this.take(depth * stride);
-    const held = new Int32Array(depth).fill(-RING_LEAD);
+    if (!this.#strip) return () => start;
+    // Most calls find their row, so that takes a mask, and only a miss takes a division.
+    const mask = (2 << Math.log2(depth)) - 1;
+    const [held, slots] = [NO_ROW, 0].map((value) => new Array<number>(mask + 1).fill(value));
+    const rowIn = new Array<number>(depth).fill(NO_ROW);
     return (y) => {
-      const slot = slotOf(y, depth);
-      const address = start + slot * stride;
-      if (held[slot] !== y) {
-        fill(address, y);
-        held[slot] = y;
-      }
-      return address;
+      const key = y & mask;
+      if (held[key] === y) return start + slots[key] * stride;
+      const slot = (y % depth + depth) % depth, evicted = rowIn[slot];
+      if (held[evicted & mask] === evicted) held[evicted & mask] = NO_ROW;
+      fill(start + slot * stride, y);
+      held[key] = rowIn[slot] = y;
+      slots[key] = slot;
+      return start + slot * stride;
     };
   }
 
