@@ -288,10 +288,9 @@ function columnsAround(window: Rect, reach: number): Columns {
   return { x, width: roundUp(window.x + window.width + reach - x, 32) };
 }
 
+/** A vector for each term, and then the same in reverse, which is the matrix for blue, green and red. */
 export function matrixTable(matrix: Matrix): Int16Array {
-  return Int16Array.from(
-    { length: 9 * 8 },
-    (_, lane) =>
-      Math.round(clamp(matrix[lane >> 3], -MAX_MATRIX_TERM, MAX_MATRIX_TERM) * MATRIX_ONE),
-  );
+  const terms = [...matrix, ...matrix.toReversed()]
+    .map((term) => Math.round(clamp(term, -MAX_MATRIX_TERM, MAX_MATRIX_TERM) * MATRIX_ONE));
+  return new Int16Array(terms.length * 8).map((_, lane) => terms[lane >> 3]);
 }

@@ -4,8 +4,7 @@
 export interface Kernels {
   alignRowCubic(out: number, above: number, upper: number, lower: number, below: number, down: number, shift: number, step: number, count: number): void;
   alignRowLinear(out: number, upper: number, lower: number, down: number, shift: number, step: number, count: number): void;
-  demosaicRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
-  demosaicSplitRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number): void;
+  demosaicRow(own: number, green: number, other: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenIsEven: number, quads: number, splits: number, matrix: number): void;
   lineariseRow(even: number, odd: number, raw: number, quads: number, blackEven: number, blackOdd: number, gainEven: number, gainOdd: number, shading: number, shadingOdd: number, shadingBelow: number, fraction: number): void;
   halveRawRow(out: number, near: number, far: number, count: number): void;
   averageCellRow(cells: number, plane: number, raw: number, stride: number, quadRows: number, side: number, levels: number, quads: number): void;
@@ -15,6 +14,7 @@ export interface Kernels {
   sigmaRow(sigmas: number, upper: number, lower: number, table: number, isChroma: number, count: number): void;
   widenRow(out: number, plane: number, bytes: number, count: number): void;
   chromaRow(cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, ownTerm: number, redInCb: number, blueInCr: number): void;
+  looseMatrixRow(rgb: number, channel: number, matrix: number, count: number): void;
   lumaRow(luma: number, rgb: number, channel: number, quads: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number): void;
   matrixRow(rgb: number, channel: number, matrix: number, count: number): void;
   rgbaRow(rgba: number, luma: number, cb: number, cr: number, width: number): void;
@@ -40,7 +40,7 @@ export interface Kernels {
   despeckleRow(out: number, above2: number, row: number, below2: number, quads: number): void;
   differenceRow(out: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenLeft: number, quads: number): void;
   slopeRow(out: number, above: number, row: number, below: number, plane: number, greenLeft: number, quads: number): void;
-  fittedColourRows(luma: number, lumaStride: number, cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, matrix: number, lines: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number, ownTerm: number, redInCb: number, blueInCr: number): void;
+  fittedColourRows(luma: number, lumaStride: number, cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, lines: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number, ownTerm: number, redInCb: number, blueInCr: number, nextRaw: number, rawStride: number): void;
   lineariseFixedRow(even: number, odd: number, raw: number, quads: number, scale: number, blackEven: number, blackOdd: number, extraEven: number, extraOdd: number, shading: number, shadingBelow: number, fraction: number): void;
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;
   repairSites(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, columns: number, count: number, followsEdges: number): void;

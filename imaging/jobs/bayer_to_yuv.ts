@@ -3,8 +3,8 @@
 
 import type { Rect } from "../../hal/geometry.ts";
 import { planeOf } from "./bayer_rows.ts";
-import { demosaicRows, type DemosaicStage } from "./demosaic_rows.ts";
-import { denoisedRows, type DenoiseStage } from "./denoise_rows.ts";
+import { DEMOSAIC_REACH, demosaicRows, type DemosaicStage } from "./demosaic_rows.ts";
+import { denoisedRows, denoiseReach, type DenoiseStage } from "./denoise_rows.ts";
 import { type Band, halved, rowOf, type Span, type Workspace } from "./workspace.ts";
 
 export interface Development extends DemosaicStage {
@@ -19,6 +19,65 @@ export interface Development extends DemosaicStage {
   readonly chromaTerms: readonly [number, number, number];
 }
 
+/** Takes two rows of RGB, laid out as the demosaic's, to luma rows `y` and `y + 1` and their chroma. */
+type Colouring = (upper: number, lower: number, y: number) => void;
+
+function byLines(
+  job: Development,
+  lines: number,
+  window: Rect,
+  [luma, cb, cr]: Band[],
+  space: Workspace,
+): Colouring {
+  const {
+    raw,
+    columns,
+    lumaTerms: [red, green, blue, bias],
+    chromaTerms: [own, redInCb, blueInCr],
+  } = job;
+  const [channel, quads, apron] = [2 * planeOf(columns), window.width / 2, window.x - columns.x];
+  const lead = 2 + DEMOSAIC_REACH[job.demosaic] + (job.denoise ? denoiseReach(job.denoise) : 0);
+  return (upper, lower, y) => {
+    const next = Math.min(window.y + y + lead, raw.height - 3);
+    // deno-fmt-ignore
+    space.kernels.fittedColourRows(
+      rowOf(luma, y), luma.stride, rowOf(cb, y / 2), rowOf(cr, y / 2), upper + apron, lower + apron,
+      channel, quads, lines, red, green, blue, bias, own, redInCb, blueInCr,
+      raw.address + Math.max(next, 0) * raw.rowStride + 2 * window.x, raw.rowStride,
+    );
+  };
+}
+
+function byTables(
+  job: Development,
+  tables: readonly number[],
+  window: Rect,
+  [luma, cb, cr]: Band[],
+  space: Workspace,
+): Colouring {
+  const plane = planeOf(job.columns);
+  const [channel, quads, apron] = [2 * plane, window.width / 2, window.x - job.columns.x];
+  function colour(rgb: number, y: number): number {
+    const kernels = space.planeKernels;
+    kernels.matrixRow(rgb, channel, job.matrix, plane);
+    for (let index = 0; index < 3; index++) {
+      kernels.toneRow(rgb + index * channel, tables[index], plane);
+    }
+    kernels.lumaRow(rowOf(luma, y), rgb + apron, channel, quads, ...job.lumaTerms);
+    return rgb + apron;
+  }
+  return (upper, lower, y) =>
+    space.planeKernels.chromaRow(
+      rowOf(cb, y / 2),
+      rowOf(cr, y / 2),
+      colour(upper, y),
+      colour(lower, y + 1),
+      channel,
+      quads,
+      ...job.chromaTerms,
+    );
+}
+
 /** Y, Cb and Cr of some rows of `window`. All of both are even. Y goes to `into`, if there is one. */
 export function developBands(
   job: Development,
@@ -27,60 +86,26 @@ export function developBands(
   space: Workspace,
   into?: Band,
 ): Band[] {
-  const plane = planeOf(job.columns);
-  const [channel, quads] = [2 * plane, window.width / 2];
-  const demosaic = demosaicRows(job, space, job.denoise !== undefined);
-  const write = job.denoise ? denoisedRows(job, job.denoise, demosaic, space) : demosaic;
-  const [upper, lower] = [space.take(3 * channel), space.take(3 * channel)];
-  const luma = into ?? space.band(window.width, rows);
-  const [cb, cr] = [space.band(quads, halved(rows)), space.band(quads, halved(rows))];
-  const apron = window.x - job.columns.x;
-
-  const { tones } = job;
-  if (typeof tones === "number") {
-    const [redTerm, greenTerm, blueTerm, bias] = job.lumaTerms;
-    const [ownTerm, redInCb, blueInCr] = job.chromaTerms;
-    space.later(function* () {
-      const { fittedColourRows } = space.kernels;
-      for (let y = rows.first; y < rows.end; y += 2) {
-        write(upper, window.y + y);
-        write(lower, window.y + y + 1);
-        // deno-fmt-ignore
-        fittedColourRows(
-          rowOf(luma, y), luma.stride, rowOf(cb, y / 2), rowOf(cr, y / 2),
-          upper + apron, lower + apron, channel, quads, job.matrix, tones,
-          redTerm, greenTerm, blueTerm, bias, ownTerm, redInCb, blueInCr,
-        );
-        yield;
-      }
-    });
-    return [luma, cb, cr];
-  }
-
-  function colour(rgb: number, y: number): number {
-    const kernels = space.planeKernels;
-    write(rgb, window.y + y);
-    kernels.matrixRow(rgb, channel, job.matrix, plane);
-    for (let index = 0; index < 3; index++) {
-      kernels.toneRow(rgb + index * channel, (tones as number[])[index], plane);
-    }
-    kernels.lumaRow(rowOf(luma, y), rgb + apron, channel, quads, ...job.lumaTerms);
-    return rgb + apron;
-  }
-
+  const { tones, denoise } = job;
+  const matrix = typeof tones === "number" ? job.matrix : 0;
+  const write = denoise
+    ? denoisedRows(job, denoise, demosaicRows(job, space, { splits: true }), space, matrix)
+    : demosaicRows(job, space, { matrix });
+  const [upper, lower] = [0, 1].map(() => space.take(6 * planeOf(job.columns)));
+  const bands = [
+    into ?? space.band(window.width, rows),
+    ...[0, 1].map(() => space.band(window.width / 2, halved(rows))),
+  ];
+  const colour = typeof tones === "number"
+    ? byLines(job, tones, window, bands, space)
+    : byTables(job, tones, window, bands, space);
   space.later(function* () {
     for (let y = rows.first; y < rows.end; y += 2) {
-      space.planeKernels.chromaRow(
-        rowOf(cb, y / 2),
-        rowOf(cr, y / 2),
-        colour(upper, y),
-        colour(lower, y + 1),
-        channel,
-        quads,
-        ...job.chromaTerms,
-      );
+      write(upper, window.y + y);
+      write(lower, window.y + y + 1);
+      colour(upper, lower, y);
       yield;
     }
   });
-  return [luma, cb, cr];
+  return bands;
 }

@@ -11,19 +11,32 @@ export interface DemosaicStage extends BayerStage {
   readonly colourNoise: number;
 }
 
+/** `matrixTable` has the terms, and this far on the same with red and blue swapped. */
+const MATRIX_BYTES = 9 * 16;
+
 export const DEMOSAIC_WHITE = 16380;
 /** In pixels, to each side. */
 export const DEMOSAIC_REACH: Record<Quality, number> = { FAST: 2, HIGH_QUALITY: 8 };
 
-/** It is quickest when asked for rows in order. If it `splits`, they are as `splitRow` leaves them. */
-export function demosaicRows(stage: DemosaicStage, space: Workspace, splits = false): RowWriter {
+/** The stage that is done with the demosaic, if any: `splitRow`, or the matrix at that address. */
+export interface Sequel {
+  readonly splits?: boolean;
+  readonly matrix?: number;
+}
+
+/** It is quickest when asked for rows in order. */
+export function demosaicRows(
+  stage: DemosaicStage,
+  space: Workspace,
+  { splits = false, matrix = 0 }: Sequel = {},
+): RowWriter {
   const { raw, columns, demosaic: quality } = stage;
   const [plane, quads] = [planeOf(columns), columns.width / 2];
   const sites = bayerRows(stage, DEMOSAIC_REACH[quality], space);
   const ownOffset = (y: number) => hasRed(raw, y) ? 0 : 4 * plane;
   if (quality === "FAST") {
     return (rgb, y) =>
-      (splits ? space.kernels.demosaicSplitRow : space.kernels.demosaicRow)(
+      space.kernels.demosaicRow(
         rgb + ownOffset(y),
         rgb + 2 * plane,
         rgb + ownOffset(y + 1),
@@ -35,6 +48,8 @@ export function demosaicRows(stage: DemosaicStage, space: Workspace, splits = fa
         plane,
         Number(greenIsEven(raw, y)),
         quads,
+        Number(splits),
+        matrix && matrix + (hasRed(raw, y) ? 0 : MATRIX_BYTES),
       );
   }
 
@@ -66,5 +81,6 @@ export function demosaicRows(stage: DemosaicStage, space: Workspace, splits = fa
       ...layout(y),
     );
     if (splits) space.kernels.splitRow(rgb, 2 * plane, plane);
+    if (matrix) space.kernels.looseMatrixRow(rgb, 2 * plane, matrix, plane);
   };
 }

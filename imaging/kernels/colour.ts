@@ -14,7 +14,7 @@ function clippedAndDoubled(values: v128): v128 {
 }
 
 /** One row of the matrix. @inline */
-export function mix(red: v128, green: v128, blue: v128, a: v128, b: v128, c: v128): v128 {
+function mix(red: v128, green: v128, blue: v128, a: v128, b: v128, c: v128): v128 {
   const sum = i16x8.add_sat_s(i16x8.relaxed_q15mulr_s(red, a), i16x8.relaxed_q15mulr_s(green, b));
   return i16x8.add_sat_s(sum, i16x8.relaxed_q15mulr_s(blue, c));
 }
@@ -23,6 +23,55 @@ export function mix(red: v128, green: v128, blue: v128, a: v128, b: v128, c: v12
 function mixChannels(red: v128, green: v128, blue: v128, terms: usize): v128 {
   const sum = mix(red, green, blue, v128.load(terms), v128.load(terms, 16), v128.load(terms, 32));
   return i16x8.min_s(i16x8.max_s(sum, i16x8.splat(0)), i16x8.splat(TONE_WHITE));
+}
+
+/** One of a matrix's nine vectors, to be kept for a loop. With no matrix, nothing is read. @inline */
+export function term(matrix: usize, index: usize): v128 {
+  return matrix ? v128.load(matrix + (index << 4)) : i16x8.splat(0);
+}
+
+/**
+ * The matrix on values that were doubled with saturation, which clips them at white. They are stored with
+ * no clamp, which a tone table would need. @inline
+ */
+export function storeMixed(
+  red: usize,
+  green: usize,
+  blue: usize,
+  r: v128,
+  g: v128,
+  b: v128,
+  m0: v128,
+  m1: v128,
+  m2: v128,
+  m3: v128,
+  m4: v128,
+  m5: v128,
+  m6: v128,
+  m7: v128,
+  m8: v128,
+): void {
+  v128.store(red, mix(r, g, b, m0, m1, m2));
+  v128.store(green, mix(r, g, b, m3, m4, m5));
+  v128.store(blue, mix(r, g, b, m6, m7, m8));
+}
+
+/** @inline */
+function doubledAt(values: usize): v128 {
+  const loaded = v128.load(values);
+  return i16x8.add_sat_s(loaded, loaded);
+}
+
+/** As `matrixRow` with no clamp, for `fittedColourRows`. */
+export function looseMatrixRow(rgb: usize, channel: usize, matrix: usize, count: u32): void {
+  const m0 = term(matrix, 0), m1 = term(matrix, 1), m2 = term(matrix, 2);
+  const m3 = term(matrix, 3), m4 = term(matrix, 4), m5 = term(matrix, 5);
+  const m6 = term(matrix, 6), m7 = term(matrix, 7), m8 = term(matrix, 8);
+  for (const end = rgb + (count << 1); rgb < end; rgb += 16) {
+    const green = rgb + channel, blue = green + channel;
+    const r = doubledAt(rgb), g = doubledAt(green), b = doubledAt(blue);
+    storeMixed(rgb, green, blue, r, g, b, m0, m1, m2, m3, m4, m5, m6, m7, m8);
+  }
 }
 
 /** In place. `matrix` is nine vectors, each one term times 8192 in every lane. */

@@ -1,7 +1,7 @@
-// Matrix, tone curve and YCbCr in one pass, for a curve that sixteen straight lines follow closely.
+// Tone curve and YCbCr, for a curve that sixteen straight lines follow closely.
 // A table of sixteen entries fits in a vector, so the look-up takes sixteen pixels at a time.
 
-import { mix, storeChroma } from "./colour";
+import { storeChroma } from "./colour";
 import { zipHighBytes, zipLowBytes } from "./vector";
 
 /** Which line serves each value of `x >> 5`, where white is 8190. `LINE_STARTS` has the same steps. @inline */
@@ -36,10 +36,27 @@ function toned(even: v128, odd: v128, a: v128, b: v128, c: v128, d: v128): v128 
   return i8x16.relaxed_swizzle(codes, i8x16(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
 }
 
-/** Saturating clips at white, which keeps blown highlights white. @inline */
-function doubled(values: usize): v128 {
-  const loaded = v128.load(values);
-  return i16x8.add_sat_s(loaded, loaded);
+/**
+ * Leaves a channel's codes as bytes where its even columns were. The loop is all arithmetic, so it also
+ * reads a byte every `aheadStep` from `ahead`, which draws that memory into the cache at no cost.
+ */
+function toneChannel(
+  values: usize,
+  odd: usize,
+  lines: usize,
+  quads: u32,
+  ahead: usize,
+  aheadStep: usize,
+): void {
+  const a = v128.load(lines), b = v128.load(lines, 16);
+  const c = v128.load(lines, 32), d = v128.load(lines, 48);
+  let fetched = 0;
+  for (const end = values + (quads << 1); values < end; values += 16, ahead += aheadStep) {
+    fetched += load<u8>(ahead);
+    v128.store(values, toned(v128.load(values), v128.load(values + odd), a, b, c, d));
+  }
+  // Reads that went unused would be dropped. The odd columns are done with.
+  store<i32>(values + odd - 16, fetched);
 }
 
 /** @inline */
@@ -53,9 +70,31 @@ function lumaOf(redGreen: v128, blueGreen: v128, ofRed: v128, ofBlue: v128, bias
   return i16x8.shr_u(i16x8.add(sum, bias), 8);
 }
 
+/** @inline */
+function storeLuma(
+  luma: usize,
+  red: v128,
+  green: v128,
+  blue: v128,
+  ofRed: v128,
+  ofBlue: v128,
+  bias: v128,
+): void {
+  const left = lumaOf(zipLowBytes(red, green), zipLowBytes(blue, green), ofRed, ofBlue, bias);
+  const right = lumaOf(zipHighBytes(red, green), zipHighBytes(blue, green), ofRed, ofBlue, bias);
+  v128.store(luma, i8x16.narrow_i16x8_u(left, right));
+}
+
+/** 64 times each quad's mean. @inline */
+function quadMeans(upper: v128, lower: v128): v128 {
+  const sixteens = i8x16.splat(16);
+  return i16x8.add(weighPairs(upper, sixteens), weighPairs(lower, sixteens));
+}
+
 /**
- * Two rows of luma, `lumaStride` apart, and their Cb and Cr. The rows and the other arguments are as for
- * `matrixRow`, `lumaRow` and `chromaRow`. `lines` is a table from `fitLines`.
+ * Two rows of luma, `lumaStride` apart, and their Cb and Cr. The rows have been through the matrix, and
+ * are spoilt. They and the terms are as for `lumaRow` and `chromaRow`. `lines` is a table from `fitLines`.
+ * `nextRaw` is where the two RAW rows start that are wanted next.
  */
 export function fittedColourRows(
   luma: usize,
@@ -66,7 +105,6 @@ export function fittedColourRows(
   lower: usize,
   channel: usize,
   quads: u32,
-  matrix: usize,
   lines: usize,
   redTerm: i16,
   greenTerm: i16,
@@ -75,42 +113,40 @@ export function fittedColourRows(
   ownTerm: i16,
   redInCb: i16,
   blueInCr: i16,
+  nextRaw: usize,
+  rawStride: usize,
 ): void {
-  const m0 = v128.load(matrix), m1 = v128.load(matrix, 16), m2 = v128.load(matrix, 32);
-  const m3 = v128.load(matrix, 48), m4 = v128.load(matrix, 64), m5 = v128.load(matrix, 80);
-  const m6 = v128.load(matrix, 96), m7 = v128.load(matrix, 112), m8 = v128.load(matrix, 128);
-  const a = v128.load(lines), b = v128.load(lines, 16);
-  const c = v128.load(lines, 32), d = v128.load(lines, 48);
+  // Sixteen sites are 32 bytes, and each channel fetches a third of them.
+  const aheadStep: usize = 11, third = (quads << 2) / 3;
+  for (let colour: usize = 0; colour < 3; colour++, nextRaw += third) {
+    toneChannel(upper + colour * channel, channel >> 1, lines, quads, nextRaw, aheadStep);
+    toneChannel(
+      lower + colour * channel,
+      channel >> 1,
+      lines,
+      quads,
+      nextRaw + rawStride,
+      aheadStep,
+    );
+  }
   // A weight has seven bits, so green's is shared between red's pair and blue's.
   const ofRed = i16x8.splat(redTerm | (greenTerm >> 1) << 8);
   const ofBlue = i16x8.splat(blueTerm | (greenTerm + 1 >> 1) << 8);
   const bias = i16x8.splat(biasTerm + (redTerm + greenTerm + blueTerm << 7));
-  const own = i16x8.splat(ownTerm), redShare = i16x8.splat(redInCb);
-  const blueShare = i16x8.splat(blueInCr), sixteens = i8x16.splat(16), odd = channel >> 1;
-  for (let at: usize = 0; at < quads << 1; at += 16, cb += 8, cr += 8) {
-    let reds = i16x8.splat(0), blues = reds;
-    for (let row = upper + at, out = luma + at;; row = lower + at, out += lumaStride) {
-      const r0 = doubled(row), g0 = doubled(row + channel), b0 = doubled(row + 2 * channel);
-      const r1 = doubled(row + odd), g1 = doubled(row + odd + channel);
-      const b1 = doubled(row + odd + 2 * channel);
-      const red = toned(mix(r0, g0, b0, m0, m1, m2), mix(r1, g1, b1, m0, m1, m2), a, b, c, d);
-      const green = toned(mix(r0, g0, b0, m3, m4, m5), mix(r1, g1, b1, m3, m4, m5), a, b, c, d);
-      const blue = toned(mix(r0, g0, b0, m6, m7, m8), mix(r1, g1, b1, m6, m7, m8), a, b, c, d);
-      const left = lumaOf(zipLowBytes(red, green), zipLowBytes(blue, green), ofRed, ofBlue, bias);
-      const right = lumaOf(
-        zipHighBytes(red, green),
-        zipHighBytes(blue, green),
-        ofRed,
-        ofBlue,
-        bias,
-      );
-      v128.store(out, i8x16.narrow_i16x8_u(left, right));
-      const greens = weighPairs(green, sixteens);
-      reds = i16x8.add(reds, i16x8.sub(weighPairs(red, sixteens), greens));
-      blues = i16x8.add(blues, i16x8.sub(weighPairs(blue, sixteens), greens));
-      if (row !== upper + at) break;
-    }
-    storeChroma(cb, blues, own, reds, redShare);
-    storeChroma(cr, reds, own, blues, blueShare);
+  const own = i16x8.splat(ownTerm),
+    redShare = i16x8.splat(redInCb),
+    blueShare = i16x8.splat(blueInCr);
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const top = upper + at, bottom = lower + at;
+    const r0 = v128.load(top), g0 = v128.load(top + channel), b0 = v128.load(top + 2 * channel);
+    storeLuma(luma + at, r0, g0, b0, ofRed, ofBlue, bias);
+    const r1 = v128.load(bottom),
+      g1 = v128.load(bottom + channel),
+      b1 = v128.load(bottom + 2 * channel);
+    storeLuma(luma + lumaStride + at, r1, g1, b1, ofRed, ofBlue, bias);
+    const green = quadMeans(g0, g1);
+    const red = i16x8.sub(quadMeans(r0, r1), green), blue = i16x8.sub(quadMeans(b0, b1), green);
+    storeChroma(cb + (at >> 1), blue, own, red, redShare);
+    storeChroma(cr + (at >> 1), red, own, blue, blueShare);
   }
 }

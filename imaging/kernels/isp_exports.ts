@@ -1,11 +1,12 @@
 // The kernels that turn RAW into a stream's image.
 
 export { alignRowCubic, alignRowLinear } from "./aberration";
-export { demosaicRow, demosaicSplitRow, lineariseRow } from "./bayer";
+export { demosaicRow } from "./linear_demosaic";
+export { lineariseRow } from "./bayer";
 export { halveRawRow } from "./binning";
 export { averageCellRow, blurCellRow, composeBokehRow } from "./bokeh";
 export { narrowRow, sigmaRow, widenRow } from "./byte_planes";
-export { chromaRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
+export { chromaRow, looseMatrixRow, lumaRow, matrixRow, rgbaRow, rgbRow, toneRow } from "./colour";
 export { mergeRow, splitRow } from "./colour_denoise";
 export { binRow, guideRow, spreadRow, summariseRow, varianceRow } from "./colour_guide";
 export { deepChromaRow, deepLumaRow, deepMatrixRow, deepToneRow } from "./deep_colour";
