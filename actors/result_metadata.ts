@@ -44,6 +44,17 @@ export function earlyResult(
   }).pick(traits.resultKeys);
 }
 
+/** Settings repeat for many frames, and so does this much of their results. */
+const steadyParts = new WeakMap<Metadata, { traits: CameraTraits; part: Metadata }>();
+
+function steadyPartOf(settings: Metadata, traits: CameraTraits): Metadata {
+  if (steadyParts.get(settings)?.traits !== traits) {
+    const part = settings.with(traits.characteristics.pick(CALIBRATION_KEYS)).with(WITHOUT_EARLY);
+    steadyParts.set(settings, { traits, part });
+  }
+  return steadyParts.get(settings)!.part;
+}
+
 /** It has every key, also those that the camera does not report. */
 export function finalResult(
   { traits, calibration }: Imager,
@@ -57,8 +68,7 @@ export function finalResult(
   const sharpAt = traits.maxDioptres > 0 ? report.focusDioptres : hyperfocal;
   const wantsMap = settings.get("android.statistics.lensShadingMapMode") === "ON";
   const isManualMatrix = settings.get("android.colorCorrection.mode") === "TRANSFORM_MATRIX";
-  return settings.with(traits.characteristics.pick(CALIBRATION_KEYS)).with({
-    ...WITHOUT_EARLY,
+  return steadyPartOf(settings, traits).with({
     ...isManualMatrix ? {} : {
       "android.colorCorrection.gains": awb.gains,
       "android.colorCorrection.transform": awb.matrix,
@@ -138,10 +148,12 @@ export function logicalResult({ traits }: Rig, frame: PlannedFrame, lead: Metada
     });
   }
   const maxFaces = traits.characteristics.get("android.statistics.info.maxFaceCount") ?? 0;
-  return result.with({
+  const added: MetadataEntries = {
     ...faceEntries(frame, maxFaces),
-    "android.logicalMultiCamera.activePhysicalId": activePhysicalId,
-  }).pick(traits.resultKeys);
+    ...activePhysicalId !== undefined &&
+      { "android.logicalMultiCamera.activePhysicalId": activePhysicalId },
+  };
+  return (Object.keys(added).length > 0 ? result.with(added) : result).pick(traits.resultKeys);
 }
 
 /** Android asks for at least 200 a second. */

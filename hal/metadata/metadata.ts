@@ -19,7 +19,7 @@ import { CAMHAL_VENDOR_ID, isVendorTag, NO_VENDOR_ID } from "./vendor_tags.ts";
  * ```
  */
 export class Metadata {
-  readonly #values = new Map<string, Value>();
+  #values = new Map<string, Value>();
   /** By id, what came from outside and no typed value stands for exactly. Seldom there. */
   #raw: Map<number, RawEntry> | undefined;
   #vendorId: bigint | undefined;
@@ -197,7 +197,8 @@ export class Metadata {
   #overlay(entries: MetadataEntries | Metadata): void {
     if (entries instanceof Metadata) {
       if (this.#raw || entries.#raw || entries.#vendorId !== undefined) this.#overlayRaw(entries);
-      for (const [name, value] of entries.#values) this.#values.set(name, value);
+      if (this.#values.size === 0) this.#values = new Map(entries.#values);
+      else entries.#values.forEach((value, name) => this.#values.set(name, value));
       return;
     }
     for (const [name, input] of Object.entries(expectObject(entries))) {

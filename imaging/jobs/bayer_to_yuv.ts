@@ -99,13 +99,10 @@ export function developBands(
   const colour = typeof tones === "number"
     ? byLines(job, tones, window, bands, space)
     : byTables(job, tones, window, bands, space);
-  space.later(function* () {
-    for (let y = rows.first; y < rows.end; y += 2) {
-      write(upper, window.y + y);
-      write(lower, window.y + y + 1);
-      colour(upper, lower, y);
-      yield;
-    }
+  space.laterInPairs(rows, (y) => {
+    write(upper, window.y + y);
+    write(lower, window.y + y + 1);
+    colour(upper, lower, y);
   });
   return bands;
 }

@@ -55,14 +55,15 @@ export function fiveAbout(
 /** Whole cache lines, and an odd number of them, so that rows do not crowd the same cache sets. */
 export const pitchOf = (bytes: number): number => roundUp(bytes, 64) | 64;
 
-/** A long one is a generator, and yields wherever other work may come between. */
-type Task = () => Iterable<void> | void;
+function* inPairs({ first, end }: Span, task: (y: number) => void): Iterable<void> {
+  for (let y = first; y < end; y += 2) yield task(y);
+}
 
 export class Workspace {
   /** Of every band. */
   readonly sampleBytes: SampleBytes;
   readonly #strip: Strip | undefined;
-  readonly #tasks: Task[] = [];
+  readonly #tasks: (() => Iterable<void> | void)[] = [];
   #bytes = MARGIN_BYTES;
   #words: Int32Array | undefined;
   #planeKernels: PlaneKernels | undefined;
@@ -113,17 +114,18 @@ export class Workspace {
     if (!this.#strip) return () => start;
     // Most calls find their row, so that takes a mask, and only a miss takes a division.
     const mask = (2 << Math.log2(depth)) - 1;
-    const [held, slots] = [NO_ROW, 0].map((value) => new Array<number>(mask + 1).fill(value));
+    const [held, addresses] = [NO_ROW, 0].map((value) => new Array<number>(mask + 1).fill(value));
     const rowIn = new Array<number>(depth).fill(NO_ROW);
     return (y) => {
       const key = y & mask;
-      if (held[key] === y) return start + slots[key] * stride;
+      if (held[key] === y) return addresses[key];
       const slot = (y % depth + depth) % depth, evicted = rowIn[slot];
       if (held[evicted & mask] === evicted) held[evicted & mask] = NO_ROW;
-      fill(start + slot * stride, y);
+      // As an int32 it is never boxed, and a kernel takes it for the same address.
+      const address = start + slot * stride | 0;
+      fill(address, y);
       held[key] = rowIn[slot] = y;
-      slots[key] = slot;
-      return start + slot * stride;
+      return addresses[key] = address;
     };
   }
 
@@ -133,8 +135,13 @@ export class Workspace {
     for (let y = band.first; y < band.end; y++) padRow(rowOf(band, y), width);
   }
 
-  later(task: Task): void {
-    this.#tasks.push(task);
+  later(task: () => void): void {
+    this.#tasks.push(() => void task());
+  }
+
+  /** For each even row. Other work may come between any two. */
+  laterInPairs(rows: Span, task: (y: number) => void): void {
+    this.#tasks.push(() => inPairs(rows, task));
   }
 
   *steps(): Iterable<void> {
