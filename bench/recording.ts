@@ -24,6 +24,10 @@ const { dropped, latencyMs } = await camera.run(
   Number(seconds),
   (
     frame,
-  ) => [frame % FPS === FPS - 1 ? { settings: still } : { settings: video, streamIds: [0, 1] }],
+  ) => [
+    frame > FPS && frame % FPS === FPS - 1
+      ? { settings: still }
+      : { settings: video, streamIds: [0, 1] },
+  ],
 );
 console.log(JSON.stringify({ dropped, latency: latencyMs * FPS / 1000 }));

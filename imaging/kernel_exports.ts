@@ -75,7 +75,9 @@ export interface Kernels {
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
   addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;
   blendRow(light: number, over: number, mask: number, count: number): void;
+  blurRow(out: number, taps: number, tapCount: number, count: number): void;
   mosaicRow(light: number, ring: number, ringMask: number, lineBytes: number, left: number, count: number, y: number, frameWidth: number, frameHeight: number, filters: number, undistortion: number, tableStep: number, isQuad: number): void;
+  pinchRows(upper: number, lower: number, share: number, count: number): void;
   vignetteRow(light: number, width: number, offsetY: number, kEven: number, kOdd: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
   fetchRows(sink: number, rows: number, bytes: number): void;

@@ -13,6 +13,8 @@ import type { Controls } from "../controls.ts";
 import { type Decisions, keepsState, type Statistics } from "../frames.ts";
 import { postFrom, type RoutineMail, type RoutineRequest, type Sender } from "../mail.ts";
 
+const STAGES = ["obey", "run", "decide"] as const;
+
 type Name = keyof Decisions;
 
 /** What a routine knows when it works on a frame. */
@@ -95,22 +97,30 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
     });
   };
 
-  const stage = (name: "obey" | "run", state: State, next: string) =>
-    act(({ context, enqueue }) => {
-      const { memory, causes = [] } = routine[name](situation(context, state));
-      const { frameNumber } = context.request!;
-      if (memory) enqueue.assign({ memory: { ...context.memory, ...memory } });
-      for (const cause of [...causes, { type: next }]) {
-        enqueue.raise({ ...cause, frameNumber } as EventObject);
+  /** Goes straight on to the next stage, unless there are causes for the chart to take first. */
+  const stagesFrom = (first: number, state: State) =>
+    act((args) => {
+      const { context, context: { request }, enqueue } = args;
+      let { memory } = context;
+      for (let at = first; at < STAGES.length; at++) {
+        const now = situation({ ...context, memory }, state), name = STAGES[at];
+        if (name === "decide") {
+          report(args, now);
+          break;
+        }
+        const { memory: change, causes = [] } = routine[name](now);
+        if (change) memory = { ...memory, ...change };
+        if (causes.length === 0) continue;
+        for (const cause of [...causes, { type: `frame.${STAGES[at + 1]}` }]) {
+          enqueue.raise({ ...cause, frameNumber: request!.frameNumber } as EventObject);
+        }
+        break;
       }
+      if (memory !== context.memory) enqueue.assign({ memory });
     });
-
   // Each state of the table handles the stages itself, which is how a routine learns its state.
-  const stagesIn = (state: State) => ({
-    "frame.obey": stage("obey", state, "frame.run"),
-    "frame.run": stage("run", state, "frame.decide"),
-    "frame.decide": act((args) => report(args, situation(args.context, state))),
-  });
+  const stagesIn = (state: State) =>
+    Object.fromEntries(STAGES.map((name, at) => [`frame.${name}`, stagesFrom(at, state)]));
 
   const { config, implementations } = routine.chart;
   return createMachine(

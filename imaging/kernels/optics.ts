@@ -1,5 +1,6 @@
 // From the scene to the light that falls on each photosite, as 16-bit values with 32767 for 1.
 
+import { linear } from "./interpolation";
 import { roundLanes, sumLanes } from "./vector";
 
 const LIGHT_ONE: f32 = 32767;
@@ -93,6 +94,64 @@ export function addBlurTaps(
       weights,
     );
     v128.store(sum + at, i16x8.add_sat_s(v128.and(v128.load(sum + at), kept), term));
+  }
+}
+
+/** @inline */
+function withTaps(sum: v128, a: usize, b: usize, weight: v128): v128 {
+  return i16x8.add_sat_s(
+    sum,
+    i16x8.relaxed_q15mulr_s(i16x8.avgr_u(v128.load(a), v128.load(b)), weight),
+  );
+}
+
+/** All the steps of `addBlurTaps` at once. Each of `taps` is three int32: `a`, `b` and the weight. */
+export function blurRow(out: usize, taps: usize, tapCount: u32, count: u32): void {
+  const zero = i16x8.splat(0), end = taps + tapCount * 12;
+  let at: usize = 0;
+  for (; at + 64 <= count << 1; at += 64) {
+    let first = zero, second = zero, third = zero, fourth = zero;
+    for (let tap = taps; tap < end; tap += 12) {
+      const a = load<usize>(tap) + at,
+        b = load<usize>(tap + 4) + at,
+        weight = v128.load16_splat(tap + 8);
+      first = withTaps(first, a, b, weight);
+      second = withTaps(second, a + 16, b + 16, weight);
+      third = withTaps(third, a + 32, b + 32, weight);
+      fourth = withTaps(fourth, a + 48, b + 48, weight);
+    }
+    v128.store(out + at, first);
+    v128.store(out + at + 16, second);
+    v128.store(out + at + 32, third);
+    v128.store(out + at + 48, fourth);
+  }
+  for (; at < count << 1; at += 16) {
+    let sum = zero;
+    for (let tap = taps; tap < end; tap += 12) {
+      sum = withTaps(
+        sum,
+        load<usize>(tap) + at,
+        load<usize>(tap + 4) + at,
+        v128.load16_splat(tap + 8),
+      );
+    }
+    v128.store(out + at, sum);
+  }
+}
+
+/** @inline */
+function pinchedAcross(values: v128, shares: v128): v128 {
+  return linear(values, i32x4.shuffle(values, values, 1, 0, 3, 2), shares);
+}
+
+/** Moves the four sites of each colour in 4x4 towards one another by `share`, times 2^15, each way. */
+export function pinchRows(upper: usize, lower: usize, share: i16, count: u32): void {
+  const shares = i16x8.splat(share);
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    const top = pinchedAcross(v128.load(upper + at), shares);
+    const bottom = pinchedAcross(v128.load(lower + at), shares);
+    v128.store(upper + at, linear(top, bottom, shares));
+    v128.store(lower + at, linear(bottom, top, shares));
   }
 }
 

@@ -114,7 +114,13 @@ export class ImagePlane implements Disposable {
 
   #defocus(from: Mosaic, to: Mosaic, { blurDiameter, brightness }: Look): Promise<void> {
     const shares = blurDiameter < SHARP_DIAMETER ? [1] : discShares(blurDiameter);
-    return this.#pool.run("defocus", { from, to, shares, gain: brightness });
+    return this.#pool.run("defocus", {
+      from,
+      to,
+      shares,
+      gain: brightness,
+      isQuad: this.#lens.isQuad,
+    });
   }
 
   #stageOf(name: "sharp" | "blurred" | "swept"): { light: Mosaic; key?: string } {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import sharp from "../../deps/sharp.ts";
+import { clamp } from "../../hal/geometry.ts";
 import { CameraProvider, Metadata, physicalIdsOf } from "../../mod.ts";
 import { builtInDevice } from "../../sensors/built_in_devices.ts";
 import {
@@ -34,12 +35,15 @@ async function squareScene(folder) {
 /** The centre and the side of what is dark. */
 function darkSquareOf(buffer) {
   const picture = imageOf(buffer);
-  const isDark = (x, y) => picture.rgb[(y * picture.width + x) * 3 + 1] < 60;
-  const points = over(picture, WHOLE, (x, y) => isDark(x, y) ? [[x + 0.5, y + 0.5]] : []).flat();
+  const darknessAt = (x, y) =>
+    clamp((90 - picture.rgb[(y * picture.width + x) * 3 + 1]) / 60, 0, 1);
+  const sumOf = (valueAt) =>
+    over(picture, WHOLE, (x, y) => darknessAt(x, y) * valueAt(x, y)).reduce((a, b) => a + b);
+  const area = sumOf(() => 1);
   return {
-    x: mean(points.map(([x]) => x)),
-    y: mean(points.map(([, y]) => y)),
-    side: Math.sqrt(points.length),
+    x: sumOf((x) => x + 0.5) / area,
+    y: sumOf((_, y) => y + 0.5) / area,
+    side: Math.sqrt(area),
   };
 }
 

@@ -15,7 +15,7 @@ Deno.test("list and info describe the cameras, as text and as JSON", async () =>
   ]);
   assert.match(
     (await camhal(["info"])).stdout,
-    /^RAW16 +4000x3000@20$[^]*^android\.lens\.facing +BACK$/m,
+    /^RAW16 +4000x3000@30$[^]*^android\.lens\.facing +BACK$/m,
   );
   const front = Metadata.fromJSON(JSON.parse((await camhal(["info", "1", "--json"])).stdout));
   assert.deepEqual(front.get("android.sensor.info.activeArraySize"), [0, 0, 2000, 1500]);

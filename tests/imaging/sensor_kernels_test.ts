@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { discShares } from "../../imaging/blur_disc.ts";
 import { packDrawing } from "../../imaging/drawing.ts";
+import { regrouped } from "../../imaging/raw_image.ts";
 import { grid, kernels, mosaicOf, pool, put, read, room } from "../support/kernels.ts";
 import {
   assertAllNear,
@@ -100,7 +101,7 @@ Deno.test("a sweep with vignetteRow is within 0.3% of its twin's integral over t
   assertAllNear(grid(to, to.at), grid(to, (x, y) => twin.sweep(from.at, from, motion, x, y)), 98);
 });
 
-Deno.test("addBlurTaps is within 5 of 32767 of its twin", async () => {
+Deno.test("blurRow is within 5 of 32767 of its twin", async () => {
   const values = randomIntegers(2, 54 * 70, 0, 32_767);
   const [from, to] = [mosaicOf(54, 70, (x, y) => values[y * 54 + x]), mosaicOf(54, 70)];
   for (const shares of [0.6, 5, 30].map(discShares)) {
@@ -110,6 +111,16 @@ Deno.test("addBlurTaps is within 5 of 32767 of its twin", async () => {
       grid(to, (x, y) => twin.defocus(from.at, from, shares, x, y)),
       5,
     );
+  }
+});
+
+Deno.test("a ramp on a quad Bayer sensor is still that ramp after any blur", async () => {
+  const rampAt = (x, y) => 1000 + 200 * regrouped(x) + 100 * regrouped(y);
+  const [from, to] = [mosaicOf(96, 96, rampAt), mosaicOf(96, 96)];
+  for (const shares of [0.6, 3, 12, 30].map(discShares)) {
+    await pool.run("defocus", { from, to, shares, gain: 1, isQuad: true });
+    const middleOf = (at) => grid({ width: 16, height: 16 }, (x, y) => at(40 + x, 40 + y));
+    assertAllNear(middleOf(to.at), middleOf(rampAt), 6);
   }
 });
 
