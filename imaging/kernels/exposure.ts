@@ -2,7 +2,8 @@
 
 import { ROUNDING_BIAS } from "./vector";
 
-/** Two random bytes less two more are near enough to normal, with this variance. */
+/** The sum of four random bytes is near enough to normal, with this mean and variance. */
+const DRAW_MEAN = 510;
 const DRAW_VARIANCE: f32 = 21845;
 
 /** Scrambles four counters into generator states, none of them 0. @inline */
@@ -13,16 +14,17 @@ function seedLanes(seed: u32, counters: v128): v128 {
   return v128.or(v128.xor(state, i32x4.shr_u(state, 16)), i32x4.splat(1));
 }
 
-/** Marsaglia's xorshift of 64 bits with two shifts, in each half. @inline */
+/** Marsaglia's xorshift32, in each lane. @inline */
 function nextRandom(state: v128): v128 {
-  state = v128.xor(state, i64x2.shl(state, 7));
-  return v128.xor(state, i64x2.shr_u(state, 9));
+  state = v128.xor(state, i32x4.shl(state, 13));
+  state = v128.xor(state, i32x4.shr_u(state, 17));
+  return v128.xor(state, i32x4.shl(state, 5));
 }
 
 /** @inline */
 function centredDraw(random: v128): v128 {
-  const pairs = i16x8.relaxed_dot_i8x16_i7x16_s(random, i8x16.splat(1));
-  return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(pairs, i16x8(1, -1, 1, -1, 1, -1, 1, -1)));
+  const sums = i32x4.dot_i16x8_s(i16x8.extadd_pairwise_i8x16_u(random), i16x8.splat(1));
+  return f32x4.convert_i32x4_s(i32x4.sub(sums, i32x4.splat(DRAW_MEAN)));
 }
 
 /** Rounds as `roundLanes` does. `zero` is its bias less the black level. @inline */

@@ -176,7 +176,8 @@ export class CameraPhysics {
       const tangent = Math.hypot(x, y) / focalLengthPx;
       return [0, 1, 1, 2].map((colour) => (1 + this.#vignetting[colour] * tangent ** 2) ** 2);
     });
-    return { columns, rows, gains: gains.flat() };
+    // The result reports floats, and must report the very map that is used.
+    return { columns, rows, gains: gains.flat().map(Math.fround) };
   }
 
   /** From a surface's sRGB reflectance to sensor colour under a light, with white's green at 1. */
