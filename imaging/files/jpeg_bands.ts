@@ -5,7 +5,7 @@ import { roundUp, type Size } from "../../hal/geometry.ts";
 
 /** The side of a 4:2:0 picture's coding unit. */
 const UNIT_PX = 16;
-const BAND_PIXELS = 3e6;
+const BAND_PIXELS = 6e6;
 const [MARKER, START_OF_FRAME, FIRST_RESTART, START_OF_SCAN, RESTART_INTERVAL] = [
   0xff,
   0xc0,
