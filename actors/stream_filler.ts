@@ -21,6 +21,7 @@ import type { Output } from "./frames.ts";
 import { inRawPixels } from "./framing.ts";
 import { renderRgb } from "./rgb_render.ts";
 import type { Rig } from "./rig.ts";
+import { developOnce } from "./twin_streams.ts";
 
 /** What a buffer is made from. `view` is on the active array, or on the input. */
 export type FillSource =
@@ -158,11 +159,11 @@ export class StreamFiller implements AsyncDisposable {
         ? pool.run("copy", { from: source.raw, to })
         : pool.run("pack", { from: source.raw, to, bits: bits as 10 | 12 }));
     } else {
-      await this.#process(source, heapImageOf(buffer, target));
+      await this.#process(order, heapImageOf(buffer, target));
     }
   }
 
-  async #process(source: FillSource, target: HeapImage): Promise<void> {
+  async #process({ frameNumber, source }: FillOrder, target: HeapImage): Promise<void> {
     if (source.kind === "input") {
       await this.#isp.reprocess(
         heapImageOf(source.memory),
@@ -172,7 +173,7 @@ export class StreamFiller implements AsyncDisposable {
       );
     } else if (source.kind === "raw") {
       const view = inRawPixels(source.view, source.traits.activeArray, source.raw);
-      await this.#isp.develop(source.raw, view, source.isp, target);
+      await developOnce(this.#isp, frameNumber, source.raw, view, source.isp, target);
     }
   }
 
@@ -180,7 +181,7 @@ export class StreamFiller implements AsyncDisposable {
     const { pool, module, clock } = this.#rig;
     const [{ stream }, result] = [order.output, order.wholeResult()];
     const size = imageSizeOf(stream, result);
-    using rgb = await renderRgb(pool.heap, size, (target) => this.#process(order.source, target));
+    using rgb = await renderRgb(pool.heap, size, (target) => this.#process(order, target));
     const image = { ...size, rgb: rgb.view(Uint8Array) };
     const shot = {
       cameraName: module.name,

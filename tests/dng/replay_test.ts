@@ -208,7 +208,11 @@ Deno.test("with colour and gain held, our DNG replays to the same pixels", async
   };
   await using camera = await openCamera({ ...SMALL, streams: [yuv(), raw(640, 480, 1)] });
   const { buffers, result } = await camera.shoot({ ...MID_GREY, ...RECORDED_ONLY, ...held });
-  const shot = shotOf({ name: "test", characteristics: camera.characteristics }, result, new Date(0));
+  const shot = shotOf(
+    { name: "test", characteristics: camera.characteristics },
+    result,
+    new Date(0),
+  );
   const sensor = folder.write("a.dng", dngFile(buffers.get(1), shot));
   await using replay = await openCamera({ sensor });
   const { rgb } = imageOf((await replay.shoot(held)).buffers.get(0));
