@@ -40,7 +40,12 @@ export class SensorDriver implements AsyncDisposable {
       : [];
     this.recent.clear();
     return this.#inTurn(async () => {
-      if (clock.kind === "real") await warmUp(pool, module.shading);
+      if (clock.kind === "real") {
+        await warmUp(pool, module.shading);
+        if (outputs.some(({ format }) => format === "BLOB")) {
+          await warmUp(pool, module.shading, "HIGH_QUALITY");
+        }
+      }
       for (const [{ physicalId, pixelMode, module }, sensor] of this.#sensors) {
         const served = outputs.filter(({ physicalCameraId: id, sensorPixelModesUsed: [first] }) =>
           first === pixelMode &&

@@ -6,7 +6,7 @@ import { discShares } from "./blur_disc.ts";
 import { IDENTITY } from "./colour/matrix.ts";
 import { allocateRaw, heapImageOf } from "./heap_image.ts";
 import { Isp } from "./isp.ts";
-import type { IspSettings } from "./isp_settings.ts";
+import type { IspSettings, Quality } from "./isp_settings.ts";
 import type { RawImage } from "./raw_image.ts";
 import type { ShadingMap } from "./shading.ts";
 import { measureZones } from "./statistics.ts";
@@ -16,9 +16,12 @@ const RAW_SIZE = { width: 640, height: 480 };
 const PREVIEW_SIZE = { width: 608, height: 456 };
 const ROUNDS = 2;
 
-const warmPools = new WeakSet<WorkerPool>();
+const warmed: Record<Quality, WeakSet<WorkerPool>> = {
+  FAST: new WeakSet(),
+  HIGH_QUALITY: new WeakSet(),
+};
 
-function previewSettings(shading: ShadingMap): IspSettings {
+function settingsAt(quality: Quality, shading: ShadingMap): IspSettings {
   return {
     shading,
     gains: [2, 1, 1, 2],
@@ -26,17 +29,23 @@ function previewSettings(shading: ShadingMap): IspSettings {
     matrix: IDENTITY,
     curves: new Array(3).fill({ kind: "SRGB" }),
     noise: { shot: 1e-4, read: 1e-6 },
-    noiseReduction: "FAST",
-    edge: "FAST",
-    demosaic: "FAST",
-    hotPixels: { quality: "FAST", sites: [] },
+    noiseReduction: quality,
+    edge: quality,
+    demosaic: quality,
+    hotPixels: { quality, sites: [] },
+    aberration: { quality, redScale: 1.001, blueScale: 0.999 },
+    distortion: { quality, focalLengthPx: RAW_SIZE.width, terms: [-0.02, 0, 0] },
   };
 }
 
-/** Sends a small blank frame through the stages of a preview, once for each pool. */
-export async function warmUp(pool: WorkerPool, shading: ShadingMap): Promise<void> {
-  if (warmPools.has(pool)) return;
-  warmPools.add(pool);
+/** Sends a small blank frame through the stages of a preview, or of a still, once for each pool. */
+export async function warmUp(
+  pool: WorkerPool,
+  shading: ShadingMap,
+  quality: Quality = "FAST",
+): Promise<void> {
+  if (warmed[quality].has(pool)) return;
+  warmed[quality].add(pool);
   const [light, samples] = [allocateRaw(pool.heap, RAW_SIZE), allocateRaw(pool.heap, RAW_SIZE)];
   using _light = light.memory, _samples = samples.memory;
   light.memory.bytes.fill(0);
@@ -57,6 +66,6 @@ export async function warmUp(pool: WorkerPool, shading: ShadingMap): Promise<voi
   for (let round = 0; round < ROUNDS; round++) {
     await pool.run("defocus", { from: light.mosaic, to: raw, shares: discShares(4), gain: 1 });
     await measureZones(pool, raw, shading);
-    await isp.develop(raw, view, previewSettings(shading), heapImageOf(preview));
+    await isp.develop(raw, view, settingsAt(quality, shading), heapImageOf(preview));
   }
 }
