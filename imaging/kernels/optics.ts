@@ -1,28 +1,82 @@
 // From the scene to the light that falls on each photosite, as 16-bit values with 32767 for 1.
 
 import { linear } from "./interpolation";
-import { roundLanes, sumLanes } from "./vector";
+import { lerpLanes, roundLanes, sumEachOfFour } from "./vector";
 
 const LIGHT_ONE: f32 = 32767;
 
-/** A quadratic B-spline over three pixels. Whatever its phase it spreads alike, as a focused lens does. @inline */
-function spread(before: v128, centre: v128, after: v128, phase: v128): v128 {
-  const half = f32x4.splat(0.5);
-  const early = f32x4.sub(half, phase), late = f32x4.add(half, phase);
-  const sides = f32x4.add(
-    f32x4.mul(f32x4.sub(before, centre), f32x4.mul(early, early)),
-    f32x4.mul(f32x4.sub(after, centre), f32x4.mul(late, late)),
-  );
-  return f32x4.add(centre, f32x4.mul(sides, half));
+/**
+ * A quadratic B-spline over three pixels has this weight for the one after, and with the phase negated for
+ * the one before. Whatever its phase it spreads alike, as a focused lens does. @inline
+ */
+function sideWeight(phase: v128): v128 {
+  const reach = f32x4.add(f32x4.splat(0.5), phase);
+  return f32x4.mul(f32x4.mul(reach, reach), f32x4.splat(0.5));
 }
 
 /** @inline */
-function spreadAlong(pixel: usize, phase: v128): v128 {
-  return spread(v128.load(pixel - 16), v128.load(pixel), v128.load(pixel, 16), phase);
+function spread(before: v128, centre: v128, after: v128, ofBefore: v128, ofAfter: v128): v128 {
+  const sides = f32x4.add(
+    f32x4.mul(f32x4.sub(before, centre), ofBefore),
+    f32x4.mul(f32x4.sub(after, centre), ofAfter),
+  );
+  return f32x4.add(centre, sides);
+}
+
+/** @inline */
+function spreadAlong(pixel: usize, left: v128, right: v128): v128 {
+  return spread(v128.load(pixel - 16), v128.load(pixel), v128.load(pixel + 16), left, right);
+}
+
+/** The scene about a pixel, through a filter. `weights` are those to the left, right, above and below. @inline */
+function filtered(
+  column: usize,
+  row: i32,
+  ringMask: i32,
+  lineBytes: i32,
+  weights: v128,
+  filter: v128,
+): v128 {
+  const left = f32x4.shuffle(weights, weights, 0, 0, 0, 0),
+    right = f32x4.shuffle(weights, weights, 1, 1, 1, 1);
+  const colour = spread(
+    spreadAlong(column + ((row - 1) & ringMask) * lineBytes, left, right),
+    spreadAlong(column + (row & ringMask) * lineBytes, left, right),
+    spreadAlong(column + ((row + 1) & ringMask) * lineBytes, left, right),
+    f32x4.shuffle(weights, weights, 2, 2, 2, 2),
+    f32x4.shuffle(weights, weights, 3, 3, 3, 3),
+  );
+  return f32x4.mul(colour, filter);
+}
+
+/** Four places in a table of floats, between its entries. @inline */
+function lookUp(table: usize, places: v128): v128 {
+  const floors = f32x4.floor(places), at = i32x4.shl(roundLanes(floors), 2);
+  const low = v128.load64_lane(
+    table + i32x4.extract_lane(at, 1),
+    v128.load64_zero(table + i32x4.extract_lane(at, 0)),
+    1,
+  );
+  const high = v128.load64_lane(
+    table + i32x4.extract_lane(at, 3),
+    v128.load64_zero(table + i32x4.extract_lane(at, 2)),
+    1,
+  );
+  return lerpLanes(
+    f32x4.shuffle(low, high, 0, 2, 4, 6),
+    f32x4.shuffle(low, high, 1, 3, 5, 7),
+    f32x4.sub(places, floors),
+  );
+}
+
+/** @inline */
+function placed(centre: f32, offsets: v128, scales: v128): v128 {
+  const places = f32x4.add(f32x4.splat(centre), f32x4.mul(offsets, scales));
+  return f32x4.pmin(f32x4.pmax(places, f32x4.splat(0)), f32x4.splat(2 * centre));
 }
 
 /**
- * Samples the scene through the lens and one row of colour filters, from column `left` of a frame.
+ * Samples the scene through the lens and one row of colour filters, from column `left` of a frame, a multiple of 4.
  * Scene row n, with a pixel of margin at each end, is line `n & ringMask` of `ring`. `filters` has
  * eight floats for even columns and eight for odd: the response to red, green and blue; 0; k of the
  * vignetting 1 / (1 + k r^2)^2, with r in pixels; and the scale of that colour's image. `undistortion`
@@ -45,36 +99,47 @@ export function mosaicRow(
   isQuad: bool,
 ): void {
   const centreX: f32 = (frameWidth - 1) * 0.5, centreY: f32 = (frameHeight - 1) * 0.5;
-  const offsetY = y - centreY;
-  const centre = f32x4(centreX, centreY, 0, 0), last = f32x4(frameWidth - 1, frameHeight - 1, 0, 0);
-  for (let x = left; x < left + count; x++, light += 2) {
-    const filter = filters + ((x & 1) << 5);
-    const offsetX = <f32> (isQuad ? x + (x & 1) - (x >> 1 & 1) : x) - centreX;
-    const squared = offsetX * offsetX + offsetY * offsetY;
-    const place = squared * tableStep, index = <i32> place;
-    const entry = undistortion + (index << 2), lower = load<f32>(entry);
-    const scale = (lower + (load<f32>(entry, 4) - lower) * (place - <f32> index)) /
-      load<f32>(filter, 20);
-    const wanted = f32x4.add(centre, f32x4.mul(f32x4(offsetX, offsetY, 0, 0), f32x4.splat(scale)));
-    const point = f32x4.pmin(f32x4.pmax(wanted, f32x4.splat(0)), last);
-    const nearest = roundLanes(point), phases = f32x4.sub(point, f32x4.convert_i32x4_s(nearest));
-    const column = ring + (i32x4.extract_lane(nearest, 0) << 4),
-      row = i32x4.extract_lane(nearest, 1);
-    const across = f32x4.shuffle(phases, phases, 0, 0, 0, 0);
-    const colour = spread(
-      spreadAlong(column + ((row - 1) & ringMask) * lineBytes, across),
-      spreadAlong(column + (row & ringMask) * lineBytes, across),
-      spreadAlong(column + ((row + 1) & ringMask) * lineBytes, across),
-      f32x4.shuffle(phases, phases, 1, 1, 1, 1),
+  const offsetsY = f32x4.splat(y - centreY),
+    even = v128.load(filters),
+    odd = v128.load(filters, 32);
+  const both = f32x4.shuffle(v128.load(filters, 16), v128.load(filters, 48), 0, 4, 1, 5);
+  const vignetting = f32x4.shuffle(both, both, 0, 1, 0, 1),
+    sizes = f32x4.shuffle(both, both, 2, 3, 2, 3);
+  const lanes = isQuad ? f32x4(0, 2, 1, 3) : f32x4(0, 1, 2, 3),
+    lastX = f32x4.splat(<f32> (left + count));
+  for (let x = left; x < left + count; x += 4, light += 8) {
+    const offsetsX = f32x4.sub(
+      f32x4.pmin(f32x4.add(f32x4.splat(<f32> x), lanes), lastX),
+      f32x4.splat(centreX),
     );
-    const falloff = <f32> 1 + load<f32>(filter, 16) * squared;
-    const value = sumLanes(f32x4.mul(colour, v128.load(filter))) * LIGHT_ONE / (falloff * falloff);
-    const rounded = roundLanes(f32x4.splat(value));
-    v128.store16_lane(
-      light,
-      i16x8.max_s(i16x8.narrow_i32x4_s(rounded, rounded), i16x8.splat(0)),
-      0,
+    const squared = f32x4.add(f32x4.mul(offsetsX, offsetsX), f32x4.mul(offsetsY, offsetsY));
+    const scales = f32x4.div(
+      lookUp(undistortion, f32x4.mul(squared, f32x4.splat(tableStep))),
+      sizes,
     );
+    const xs = placed(centreX, offsetsX, scales), ys = placed(centreY, offsetsY, scales);
+    const columns = roundLanes(xs), rows = roundLanes(ys);
+    const across = f32x4.sub(xs, f32x4.convert_i32x4_s(columns)),
+      down = f32x4.sub(ys, f32x4.convert_i32x4_s(rows));
+    const lefts = sideWeight(f32x4.neg(across)), rights = sideWeight(across);
+    const aboves = sideWeight(f32x4.neg(down)), belows = sideWeight(down);
+    const beside01 = f32x4.shuffle(lefts, rights, 0, 4, 1, 5),
+      beside23 = f32x4.shuffle(lefts, rights, 2, 6, 3, 7);
+    const upright01 = f32x4.shuffle(aboves, belows, 0, 4, 1, 5),
+      upright23 = f32x4.shuffle(aboves, belows, 2, 6, 3, 7);
+    const at = i32x4.add(i32x4.shl(columns, 4), i32x4.splat(ring));
+    // deno-fmt-ignore
+    const sums = sumEachOfFour(
+      filtered(i32x4.extract_lane(at, 0), i32x4.extract_lane(rows, 0), ringMask, lineBytes, i64x2.shuffle(beside01, upright01, 0, 2), even),
+      filtered(i32x4.extract_lane(at, 1), i32x4.extract_lane(rows, 1), ringMask, lineBytes, i64x2.shuffle(beside01, upright01, 1, 3), odd),
+      filtered(i32x4.extract_lane(at, 2), i32x4.extract_lane(rows, 2), ringMask, lineBytes, i64x2.shuffle(beside23, upright23, 0, 2), even),
+      filtered(i32x4.extract_lane(at, 3), i32x4.extract_lane(rows, 3), ringMask, lineBytes, i64x2.shuffle(beside23, upright23, 1, 3), odd),
+    );
+    const falloff = f32x4.add(f32x4.splat(1), f32x4.mul(vignetting, squared));
+    const values = roundLanes(
+      f32x4.div(f32x4.mul(sums, f32x4.splat(LIGHT_ONE)), f32x4.mul(falloff, falloff)),
+    );
+    v128.store64_lane(light, i16x8.max_s(i16x8.narrow_i32x4_s(values, values), i16x8.splat(0)), 0);
   }
 }
 

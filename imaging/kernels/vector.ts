@@ -44,6 +44,13 @@ export function sumLanes(values: v128): f32 {
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
 }
 
+/** The sum of each vector's floats, as one vector. @inline */
+export function sumEachOfFour(a: v128, b: v128, c: v128, d: v128): v128 {
+  const ab = f32x4.add(f32x4.shuffle(a, b, 0, 4, 1, 5), f32x4.shuffle(a, b, 2, 6, 3, 7));
+  const cd = f32x4.add(f32x4.shuffle(c, d, 0, 4, 1, 5), f32x4.shuffle(c, d, 2, 6, 3, 7));
+  return f32x4.add(i64x2.shuffle(ab, cd, 0, 2), i64x2.shuffle(ab, cd, 1, 3));
+}
+
 /** Multiplies 16-bit lanes by a constant between -1 and 1. @inline */
 export function scaleLanes(values: v128, factor: f32): v128 {
   return i16x8.relaxed_q15mulr_s(values, i16x8.splat(<i16> nearest<f32>(factor * 32768)));
