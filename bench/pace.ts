@@ -15,8 +15,8 @@ export interface Pace {
 }
 
 export const STALLING_ID = 9;
-/** For 3A to settle before the count starts. */
-const LEAD_IN_SECONDS = 1.5;
+/** For 3A to settle, and the engine to optimise the code, before the count starts. */
+export const LEAD_IN_SECONDS = 3;
 
 export interface PacedCamera extends AsyncDisposable {
   readonly session: CaptureSession;

@@ -1,7 +1,7 @@
 // 1080p preview and video on the real clock, with a 12 MP JPEG every second from the template named.
 
 import type { RequestTemplate } from "../mod.ts";
-import { openPaced, STALLING_ID } from "./pace.ts";
+import { LEAD_IN_SECONDS, openPaced, STALLING_ID } from "./pace.ts";
 import { FULL_HD, FULL_SIZE } from "./streaming.ts";
 
 const [FPS, FRAME_NS] = [30, 33_333_333];
@@ -25,7 +25,7 @@ const { dropped, latencyMs } = await camera.run(
   (
     frame,
   ) => [
-    frame > FPS && frame % FPS === FPS - 1
+    frame > LEAD_IN_SECONDS * FPS && frame % FPS === FPS - 1
       ? { settings: still }
       : { settings: video, streamIds: [0, 1] },
   ],

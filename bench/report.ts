@@ -4,13 +4,17 @@ import { cpus } from "node:os";
 
 export function printMachine(): void {
   console.log(
-    `${cpus()[0].model}, ${navigator.hardwareConcurrency} cores, Deno ${Deno.version.deno}\n`,
+    `${cpus()[0].model}, ${navigator.hardwareConcurrency} cores, Deno ${Deno.version.deno}`,
   );
 }
 
 /** Runs a benchmark in a process of its own, and gives the figures that it prints as JSON. */
-export async function measure(file: string, ...flags: string[]): Promise<Record<string, number>> {
-  const args = ["run", "-A", ...flags, import.meta.resolve(file)];
+export async function measure(
+  file: string,
+  inputs: readonly (string | number)[] = [],
+  flags: readonly string[] = [],
+): Promise<Record<string, number>> {
+  const args = ["run", "-A", ...flags, import.meta.resolve(file), ...inputs.map(String)];
   const { stdout } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).output();
   return JSON.parse(new TextDecoder().decode(stdout));
 }
@@ -25,9 +29,11 @@ export function report(
   const goal = target?.min === undefined ? `at most ${target?.max}` : `at least ${target.min}`;
   const verdict = target ? `${goal}: ${isMet ? "met" : "MISSED"}` : "";
   console.log(
-    `${name.padEnd(52)}${value.toFixed(Math.abs(value) < 10 ? 2 : 0).padStart(8)} ${
-      unit.padEnd(8)
-    }${verdict}`.trimEnd(),
+    `${name.padEnd(52)}${
+      value.toFixed(
+        Number.isInteger(value) || Math.abs(value) >= 100 ? 0 : Math.abs(value) < 10 ? 2 : 1,
+      ).padStart(8)
+    } ${unit.padEnd(8)}${verdict}`.trimEnd(),
   );
   if (!isMet) Deno.exitCode = 1;
 }

@@ -7,7 +7,7 @@ const SEQUENCES = 10_000;
 const ALLOWED_GROWTH = { script: 2, pixels: 0.5, resident: 20 };
 
 printMachine();
-const memory = await measure("./memory.ts", "--v8-flags=--expose-gc");
+const memory = await measure("./memory.ts", [], ["--v8-flags=--expose-gc"]);
 for (const [from, to] of [["frame 20000", "frame 100000"], ["cycle 40", "cycle 200"]]) {
   for (const [kind, max] of Object.entries(ALLOWED_GROWTH)) {
     const growth = memory[`${to} ${kind}`] - memory[`${from} ${kind}`];

@@ -15,7 +15,7 @@ const STAGES: Record<string, RegExp> = {
   "demosaic": /^(demosaic|difference|slope|decide|despeckle|compose|split)/,
   "luma noise": /^(smooth|gap|match)/,
   "colour noise": /^(bin|variance|guide|summarise|spread|merge)/,
-  "matrix, tone and YCbCr": /^(fittedColour|matrix|tone|luma|chroma)/,
+  "matrix, tone and YCbCr": /^(fittedColour|looseMatrix|matrix|tone|luma|chroma)/,
   "distortion and scale": /^(trace|warp|resample)/,
   "edges": /^sharpen/,
   "padding and layout": /./,
