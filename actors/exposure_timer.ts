@@ -106,5 +106,8 @@ export class ExposureTimer {
 
 /** Any earlier than this, the last exposure was cut short. */
 const EARLY_NS = 2 * NS_PER_MS;
-/** Short frames that start late by less than this, as after a garbage collection, catch up. */
-const CATCH_UP_NS = NS_PER_SECOND / 30;
+/**
+ * A real sensor would have kept its pace through a hold-up of the program, having had the request. So
+ * frames that start late by less than this keep their times, and catch up.
+ */
+const CATCH_UP_NS = NS_PER_SECOND / 15;

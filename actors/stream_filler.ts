@@ -173,7 +173,7 @@ export class StreamFiller implements AsyncDisposable {
       );
     } else if (source.kind === "raw") {
       const view = inRawPixels(source.view, source.traits.activeArray, source.raw);
-      await developOnce(this.#isp, frameNumber, source.raw, view, source.isp, target);
+      await developOnce(this.#isp, source.raw, { frameNumber, view, settings: source.isp, target });
     }
   }
 

@@ -6,9 +6,14 @@ import type { HeapImage, IspSettings, View } from "../imaging/isp_settings.ts";
 import type { RawImage } from "../imaging/raw_image.ts";
 import { NO_ENHANCEMENT } from "./isp_choices.ts";
 
-interface UnderWay {
-  readonly key: string;
+interface Order {
+  readonly frameNumber: number;
+  readonly view: View;
+  readonly settings: IspSettings;
   readonly target: HeapImage;
+}
+
+interface UnderWay extends Order {
   readonly done: Promise<void>;
   readonly copies: Promise<void>[];
 }
@@ -16,13 +21,13 @@ interface UnderWay {
 const underWay = new WeakMap<RawImage, Set<UnderWay>>();
 
 /** All else that shapes a picture is the same for every stream of one frame and RAW. */
-function keyOf(
-  { crop, quarterTurns }: View,
-  settings: IspSettings,
-  { width, height }: HeapImage,
-): string {
+function shapeOf(
+  { frameNumber, view: { crop, quarterTurns }, settings, target }: Order,
+): unknown[] {
   const { demosaic, noiseReduction, edge } = settings;
-  return String([
+  const { width, height, encoding } = target;
+  return [
+    frameNumber,
     crop.x,
     crop.y,
     crop.width,
@@ -30,29 +35,24 @@ function keyOf(
     quarterTurns,
     width,
     height,
+    encoding,
     demosaic,
     noiseReduction,
     edge,
-  ]);
+  ];
+}
+
+function areTwins(one: Order, other: Order): boolean {
+  const shape = shapeOf(one);
+  return shapeOf(other).every((part, at) => part === shape[at]);
 }
 
 /** As `isp.develop`. Settles once no other stream is reading `target`. */
-export async function developOnce(
-  isp: Isp,
-  frameNumber: number,
-  raw: RawImage,
-  view: View,
-  settings: IspSettings,
-  target: HeapImage,
-): Promise<void> {
+export async function developOnce(isp: Isp, raw: RawImage, order: Order): Promise<void> {
+  const { view, settings, target } = order;
   if (target.kind !== "yuv") return await isp.develop(raw, view, settings, target);
-  const [key, others] = [
-    `${frameNumber} ${keyOf(view, settings, target)}`,
-    underWay.get(raw) ?? new Set<UnderWay>(),
-  ];
-  const twin = others.values().find((one) =>
-    one.key === key && one.target.encoding === target.encoding
-  );
+  const others = underWay.get(raw) ?? new Set<UnderWay>();
+  const twin = others.values().find((other) => areTwins(order, other));
   if (twin) {
     const whole: View = {
       crop: { x: 0, y: 0, width: target.width, height: target.height },
@@ -62,7 +62,7 @@ export async function developOnce(
     twin.copies.push(copy);
     return await copy;
   }
-  const own = { key, target, done: isp.develop(raw, view, settings, target), copies: [] };
+  const own = { ...order, done: isp.develop(raw, view, settings, target), copies: [] };
   underWay.set(raw, others.add(own));
   await own.done.finally(() => others.delete(own));
   await Promise.allSettled(own.copies);

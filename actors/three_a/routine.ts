@@ -78,6 +78,7 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
   const act = <Event extends EventObject>(
     body: Parameters<typeof enqueueActions<Context<Memory>, Event, undefined, EventObject>>[0],
   ) => ({ actions: enqueueActions<Context<Memory>, Event, undefined, EventObject>(body) });
+  type Args = Parameters<Parameters<typeof act<EventObject>>[0]>[0];
   const situation = (context: Context<Memory>, state: State): Situation<N, Memory> => ({
     ...context.request!,
     controls: controlsOf(context),
@@ -98,29 +99,47 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
   };
 
   /** Goes straight on to the next stage, unless there are causes for the chart to take first. */
-  const stagesFrom = (first: number, state: State) =>
-    act((args) => {
-      const { context, context: { request }, enqueue } = args;
-      let { memory } = context;
-      for (let at = first; at < STAGES.length; at++) {
-        const now = situation({ ...context, memory }, state), name = STAGES[at];
-        if (name === "decide") {
-          report(args, now);
-          break;
-        }
-        const { memory: change, causes = [] } = routine[name](now);
-        if (change) memory = { ...memory, ...change };
-        if (causes.length === 0) continue;
-        for (const cause of [...causes, { type: `frame.${STAGES[at + 1]}` }]) {
-          enqueue.raise({ ...cause, frameNumber: request!.frameNumber } as EventObject);
-        }
+  function workFrom(first: number, state: State, args: Args, start: Context<Memory>): void {
+    let context = start;
+    for (let at = first; at < STAGES.length; at++) {
+      const now = situation(context, state), name = STAGES[at];
+      if (name === "decide") {
+        report(args, now);
         break;
       }
-      if (memory !== context.memory) enqueue.assign({ memory });
-    });
-  // Each state of the table handles the stages itself, which is how a routine learns its state.
-  const stagesIn = (state: State) =>
-    Object.fromEntries(STAGES.map((name, at) => [`frame.${name}`, stagesFrom(at, state)]));
+      const { memory, causes = [] } = routine[name](now);
+      if (memory) context = { ...context, memory: { ...context.memory, ...memory } };
+      if (causes.length === 0) continue;
+      for (const cause of [...causes, { type: `frame.${STAGES[at + 1]}` }]) {
+        args.enqueue.raise({ ...cause, frameNumber: now.frameNumber } as EventObject);
+      }
+      break;
+    }
+    args.enqueue.assign(() => context);
+  }
+
+  function take(request: Mail<"REQUEST">, state: State, args: Args): void {
+    const { context, enqueue } = args;
+    const { frameNumber, controls } = request;
+    if (keepsState(controls)) return report(args, situation({ ...context, request }, "INACTIVE"));
+    const hasModeChanged = context.request?.controls.settings !== controls.settings &&
+      (context.request && modesOf(routine.name, context.request)) !==
+        modesOf(routine.name, request);
+    if (!hasModeChanged) return workFrom(0, state, args, { ...context, request, hasModeChanged });
+    const mode = controls.settings.get(`android.control.${routine.name as Name}Mode`);
+    enqueue.assign({ request, hasModeChanged });
+    enqueue.raise({ type: "MODE_CHANGE", mode, frameNumber } as EventObject);
+    enqueue.raise({ type: "frame.obey", frameNumber } as EventObject);
+  }
+
+  // Each state of the table handles the request and the stages itself, which is how a routine learns its state.
+  const stagesIn = (state: State) => ({
+    REQUEST: act<Mail<"REQUEST">>((args) => take(args.event, state, args as unknown as Args)),
+    ...Object.fromEntries(STAGES.map((name, at) => [
+      `frame.${name}`,
+      act((args) => workFrom(at, state, args, args.context)),
+    ])),
+  });
 
   const { config, implementations } = routine.chart;
   return createMachine(
@@ -132,21 +151,6 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
         STATISTICS: {
           actions: assign({ statistics: ({ event }) => (event as Mail<"STATISTICS">).statistics }),
         },
-        REQUEST: act<Mail<"REQUEST">>((args) => {
-          const { context, event: request, enqueue } = args;
-          if (keepsState(request.controls)) {
-            return report(args, situation({ ...context, request }, "INACTIVE"));
-          }
-          const hasModeChanged = context.request === undefined ||
-            modesOf(routine.name, context.request) !== modesOf(routine.name, request);
-          const mode = request.controls.settings.get(`android.control.${routine.name as Name}Mode`);
-          const { frameNumber } = request;
-          enqueue.assign({ request, hasModeChanged });
-          if (hasModeChanged) {
-            enqueue.raise({ type: "MODE_CHANGE", mode, frameNumber } as EventObject);
-          }
-          enqueue.raise({ type: "frame.obey", frameNumber } as EventObject);
-        }),
       },
       states: mapValues(config.states!, (mode) => ({
         ...mode,

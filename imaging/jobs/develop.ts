@@ -24,7 +24,7 @@ export interface DevelopJob {
 
 /** Strips make their overlap twice, so the more there is of it, the taller they are. */
 const SOURCE_ROWS_PER_STRIP = 144;
-const ROWS_PER_OVERLAP_ROW = 16;
+const ROWS_PER_OVERLAP_ROW = 12;
 const MIN_STRIPS = 2;
 
 /** The rows that each step takes, and last those that come out. */
