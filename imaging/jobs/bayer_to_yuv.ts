@@ -78,13 +78,13 @@ function byTables(
     );
 }
 
-/** Y, Cb and Cr of some rows of `window`. All of both are even. Y goes to `into`, if there is one. */
+/** Y, Cb and Cr of some rows of `window`. All of both are even. The first of them go to `into`. */
 export function developBands(
   job: Development,
   window: Rect,
   rows: Span,
   space: Workspace,
-  into?: Band,
+  into: readonly Band[],
 ): Band[] {
   const { tones, denoise } = job;
   const matrix = typeof tones === "number" ? job.matrix : 0;
@@ -93,8 +93,8 @@ export function developBands(
     : demosaicRows(job, space, { matrix });
   const [upper, lower] = [0, 1].map(() => space.take(6 * planeOf(job.columns)));
   const bands = [
-    into ?? space.band(window.width, rows),
-    ...[0, 1].map(() => space.band(window.width / 2, halved(rows))),
+    into[0] ?? space.band(window.width, rows),
+    ...[1, 2].map((index) => into[index] ?? space.band(window.width / 2, halved(rows))),
   ];
   const colour = typeof tones === "number"
     ? byLines(job, tones, window, bands, space)

@@ -6,7 +6,7 @@ import type { HeapLayout, Turns } from "../isp_settings.ts";
 import { developBands, type Development } from "./bayer_to_yuv.ts";
 import type { JobKind, Strip } from "./job.ts";
 import { type PlaneStep, rowsNeeded, takeStep } from "./plane_steps.ts";
-import { lumaInTarget, sampleBytesOf, storeStrip, unturnedSize } from "./store_strip.ts";
+import { bandsInTarget, sampleBytesOf, storeStrip, unturnedSize } from "./store_strip.ts";
 import { halved, type Span, Workspace } from "./workspace.ts";
 import { sourceBands, type YuvSource } from "./yuv_source.ts";
 
@@ -42,16 +42,22 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
     first: Math.min(luma[0].first & ~1, 2 * chroma[0].first),
     end: Math.max(roundUp(luma[0].end, 2), 2 * chroma[0].end),
   };
-  const inPlace = lumaInTarget(target, job.quarterTurns, rows);
+  const isFitted = "raw" in source && typeof source.tones === "number";
+  const inPlace = bandsInTarget(
+    target,
+    job.quarterTurns,
+    rows,
+    isFitted && job.lumaSteps.length === 0,
+  );
   const bands = "raw" in source
-    ? developBands(source, window, needed, space, job.lumaSteps.length > 0 ? undefined : inPlace)
+    ? developBands(source, window, needed, space, job.lumaSteps.length > 0 ? [] : inPlace)
       .slice(0, planes)
     : sourceBands(source, window, needed, planes, space);
   const finished = bands.map((band, index) => {
     const [steps, spans] = index === 0 ? [job.lumaSteps, luma] : [job.chromaSteps, chroma];
     return steps.reduce((from, step, at) => {
       const isLastOfLuma = index === 0 && at === steps.length - 1;
-      return takeStep(step, from, spans[at + 1], space, isLastOfLuma ? inPlace : undefined);
+      return takeStep(step, from, spans[at + 1], space, isLastOfLuma ? inPlace[0] : undefined);
     }, band);
   });
   storeStrip(target, job.quarterTurns, finished, rows, space);

@@ -3,7 +3,7 @@
 import { type Rect, roundUp, type Size } from "../../hal/geometry.ts";
 import type { HeapLayout, Turns } from "../isp_settings.ts";
 import type { SampleBytes } from "./plane_kernels.ts";
-import { type Band, rowOf, type Span, type Workspace } from "./workspace.ts";
+import { type Band, halved, rowOf, type Span, type Workspace } from "./workspace.ts";
 
 /** The size of the picture before it is turned. */
 export function unturnedSize({ width, height }: Size, turns: Turns): Size {
@@ -42,11 +42,25 @@ function turned(band: Band, turns: Turns, { width, height }: Size, space: Worksp
   return out;
 }
 
-/** Kernels write whole vectors, so only rows of whole vectors can be made where they belong. */
-export function lumaInTarget(target: HeapLayout, turns: Turns, rows: Span): Band | undefined {
-  const { kind, width, planes: [{ address, rowStride }] } = target;
-  const fits = turns === 0 && width % 16 === 0 && !["rgb", "rgba", "p010"].includes(kind);
-  return fits ? { origin: address, stride: rowStride, ...rows } : undefined;
+/**
+ * The target's own rows, for the planes that can be made where they belong: luma, and with `interleaves`
+ * the Cb and Cr of NV12. Kernels write whole vectors, so the rows must be of whole vectors.
+ */
+export function bandsInTarget(
+  target: HeapLayout,
+  turns: Turns,
+  rows: Span,
+  interleaves: boolean,
+): Band[] {
+  const { kind, width, planes } = target;
+  if (turns !== 0 || width % 16 !== 0 || (kind !== "yuv" && kind !== "luma")) return [];
+  const isNv12 = kind === "yuv" && planes[1].pixelStride === 2 &&
+    planes[2].address === planes[1].address + 1;
+  return planes.slice(0, interleaves && isNv12 ? 3 : 1).map(({ address, rowStride }, index) => ({
+    origin: address,
+    stride: rowStride,
+    ...index === 0 ? rows : halved(rows),
+  }));
 }
 
 /** `bands` are luma and, unless the target is luma alone, Cb and Cr. */
@@ -89,7 +103,7 @@ export function storeStrip(
     if (rowOf(luma, 0) !== addressOf(0, 0)) {
       for (let y = 0; y < height; y++) copyRow(addressOf(0, y), rowOf(luma, y), width);
     }
-    if (target.kind === "luma") return;
+    if (target.kind === "luma" || rowOf(cb, 0) === addressOf(1, 0)) return;
     for (let y = 0; y < height / 2; y++) {
       const [cbOut, crOut] = [addressOf(1, y), addressOf(2, y)];
       if (target.planes[1].pixelStride === space.sampleBytes) {

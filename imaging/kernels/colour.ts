@@ -149,7 +149,7 @@ function quadSum(upper: usize, lower: usize, odd: usize): v128 {
 }
 
 /** The differences from green are 64 times a quad's mean. @inline */
-export function storeChroma(
+function storeChroma(
   chroma: usize,
   own: v128,
   ownShare: v128,

@@ -1,7 +1,6 @@
 // Tone curve and YCbCr, for a curve that sixteen straight lines follow closely.
 // A table of sixteen entries fits in a vector, so the look-up takes sixteen pixels at a time.
 
-import { storeChroma } from "./colour";
 import { zipHighBytes, zipLowBytes } from "./vector";
 
 /** Which line serves each value of `x >> 5`, where white is 8190. `LINE_STARTS` has the same steps. @inline */
@@ -19,6 +18,11 @@ function lineOf(even: v128, odd: v128): v128 {
   );
 }
 
+/** The picks that take turns from a vector's two halves. @inline */
+function interleaving(): v128 {
+  return i8x16(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
+}
+
 /** @inline */
 function alongLine(values: v128, offsets: v128, slopes: v128): v128 {
   return i16x8.relaxed_q15mulr_s(i16x8.add_sat_s(values, offsets), slopes);
@@ -33,7 +37,7 @@ function toned(even: v128, odd: v128, a: v128, b: v128, c: v128, d: v128): v128 
     alongLine(even, zipLowBytes(offsetLow, offsetHigh), zipLowBytes(slopeLow, slopeHigh)),
     alongLine(odd, zipHighBytes(offsetLow, offsetHigh), zipHighBytes(slopeLow, slopeHigh)),
   );
-  return i8x16.relaxed_swizzle(codes, i8x16(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
+  return i8x16.relaxed_swizzle(codes, interleaving());
 }
 
 /**
@@ -65,12 +69,12 @@ function weighPairs(pairs: v128, weights: v128): v128 {
 }
 
 /** @inline */
-function lumaOf(redGreen: v128, blueGreen: v128, ofRed: v128, ofBlue: v128, bias: v128): v128 {
+function lumaOf(redGreen: v128, blueGreen: v128, ofRed: v128, ofBlue: v128): v128 {
   const sum = i16x8.add(weighPairs(redGreen, ofRed), weighPairs(blueGreen, ofBlue));
-  return i16x8.shr_u(i16x8.add(sum, bias), 8);
+  return i16x8.relaxed_q15mulr_s(sum, i16x8.splat(128));
 }
 
-/** @inline */
+/** `grey` is the luma of the code that the signed ones are about. @inline */
 function storeLuma(
   luma: usize,
   red: v128,
@@ -78,11 +82,20 @@ function storeLuma(
   blue: v128,
   ofRed: v128,
   ofBlue: v128,
-  bias: v128,
+  grey: v128,
 ): void {
-  const left = lumaOf(zipLowBytes(red, green), zipLowBytes(blue, green), ofRed, ofBlue, bias);
-  const right = lumaOf(zipHighBytes(red, green), zipHighBytes(blue, green), ofRed, ofBlue, bias);
-  v128.store(luma, i8x16.narrow_i16x8_u(left, right));
+  const left = lumaOf(zipLowBytes(red, green), zipLowBytes(blue, green), ofRed, ofBlue);
+  const right = lumaOf(zipHighBytes(red, green), zipHighBytes(blue, green), ofRed, ofBlue);
+  v128.store(luma, i8x16.add(i8x16.narrow_i16x8_s(left, right), grey));
+}
+
+/** About 0, from differences to green that are 64 times a quad's mean. @inline */
+function chromaOf(own: v128, ownShare: v128, opposite: v128, oppositeShare: v128): v128 {
+  const scaled = i16x8.sub(
+    i16x8.relaxed_q15mulr_s(own, ownShare),
+    i16x8.relaxed_q15mulr_s(opposite, oppositeShare),
+  );
+  return i16x8.relaxed_q15mulr_s(scaled, i16x8.splat(512));
 }
 
 /** 64 times each quad's mean. @inline */
@@ -92,7 +105,7 @@ function quadMeans(upper: v128, lower: v128): v128 {
 }
 
 /**
- * Two rows of luma, `lumaStride` apart, and their Cb and Cr. The rows have been through the matrix, and
+ * Two rows of luma, `lumaStride` apart, and their Cb and Cr, interleaved if `cr` is one past `cb`. The rows have been through the matrix, and
  * are spoilt. They and the terms are as for `lumaRow` and `chromaRow`. `lines` is a table from `fitLines`.
  * `nextRaw` is where the two RAW rows start that are wanted next.
  */
@@ -132,21 +145,29 @@ export function fittedColourRows(
   // A weight has seven bits, so green's is shared between red's pair and blue's.
   const ofRed = i16x8.splat(redTerm | (greenTerm >> 1) << 8);
   const ofBlue = i16x8.splat(blueTerm | (greenTerm + 1 >> 1) << 8);
-  const bias = i16x8.splat(biasTerm + (redTerm + greenTerm + blueTerm << 7));
+  const grey = i8x16.splat(<i8> (biasTerm + (redTerm + greenTerm + blueTerm << 7) >> 8));
   const own = i16x8.splat(ownTerm),
     redShare = i16x8.splat(redInCb),
     blueShare = i16x8.splat(blueInCr);
   for (let at: usize = 0; at < quads << 1; at += 16) {
     const top = upper + at, bottom = lower + at;
     const r0 = v128.load(top), g0 = v128.load(top + channel), b0 = v128.load(top + 2 * channel);
-    storeLuma(luma + at, r0, g0, b0, ofRed, ofBlue, bias);
+    storeLuma(luma + at, r0, g0, b0, ofRed, ofBlue, grey);
     const r1 = v128.load(bottom),
       g1 = v128.load(bottom + channel),
       b1 = v128.load(bottom + 2 * channel);
-    storeLuma(luma + lumaStride + at, r1, g1, b1, ofRed, ofBlue, bias);
+    storeLuma(luma + lumaStride + at, r1, g1, b1, ofRed, ofBlue, grey);
     const green = quadMeans(g0, g1);
     const red = i16x8.sub(quadMeans(r0, r1), green), blue = i16x8.sub(quadMeans(b0, b1), green);
-    storeChroma(cb + (at >> 1), blue, own, red, redShare);
-    storeChroma(cr + (at >> 1), red, own, blue, blueShare);
+    const chromas = v128.xor(
+      i8x16.narrow_i16x8_s(chromaOf(blue, own, red, redShare), chromaOf(red, own, blue, blueShare)),
+      i8x16.splat(-128),
+    );
+    if (cr === cb + 1) {
+      v128.store(cb + at, i8x16.relaxed_swizzle(chromas, interleaving()));
+    } else {
+      v128.store64_lane(cb + (at >> 1), chromas, 0);
+      v128.store64_lane(cr + (at >> 1), chromas, 1);
+    }
   }
 }
