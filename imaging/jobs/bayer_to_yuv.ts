@@ -43,7 +43,7 @@ function byLines(
     space.kernels.fittedColourRows(
       rowOf(luma, y), luma.stride, rowOf(cb, y / 2), rowOf(cr, y / 2), upper + apron, lower + apron,
       channel, quads, lines, red, green, blue, bias, own, redInCb, blueInCr,
-      raw.address + Math.max(next, 0) * raw.rowStride + 2 * window.x, raw.rowStride,
+      raw.address + Math.max(next, 0) * raw.rowStride,
     );
   };
 }

@@ -3,6 +3,9 @@
 
 import { zipHighBytes, zipLowBytes } from "./vector";
 
+/** Two rows of sixteen sites are 64 bytes, and each channel fetches a third of them. */
+const AHEAD_STEP: usize = 22;
+
 /** Which line serves each value of `x >> 5`, where white is 8190. `LINE_STARTS` has the same steps. @inline */
 function lineOf(even: v128, odd: v128): v128 {
   const steps = i8x16.narrow_i16x8_u(i16x8.shr_s(even, 5), i16x8.shr_s(odd, 5));
@@ -41,26 +44,31 @@ function toned(even: v128, odd: v128, a: v128, b: v128, c: v128, d: v128): v128 
 }
 
 /**
- * Leaves a channel's codes as bytes where its even columns were. The loop is all arithmetic, so it also
- * reads a byte every `aheadStep` from `ahead`, which draws that memory into the cache at no cost.
+ * Leaves one channel of two rows as bytes, where its even columns were. The loop is all arithmetic, so
+ * it also reads a byte of every `AHEAD_STEP` from `ahead`, which draws that memory into the cache.
  */
 function toneChannel(
-  values: usize,
+  upper: usize,
+  lower: usize,
   odd: usize,
   lines: usize,
   quads: u32,
   ahead: usize,
-  aheadStep: usize,
 ): void {
   const a = v128.load(lines), b = v128.load(lines, 16);
   const c = v128.load(lines, 32), d = v128.load(lines, 48);
   let fetched = 0;
-  for (const end = values + (quads << 1); values < end; values += 16, ahead += aheadStep) {
+  for (
+    const end = upper + (quads << 1);
+    upper < end;
+    upper += 16, lower += 16, ahead += AHEAD_STEP
+  ) {
     fetched += load<u8>(ahead);
-    v128.store(values, toned(v128.load(values), v128.load(values + odd), a, b, c, d));
+    v128.store(upper, toned(v128.load(upper), v128.load(upper + odd), a, b, c, d));
+    v128.store(lower, toned(v128.load(lower), v128.load(lower + odd), a, b, c, d));
   }
   // Reads that went unused would be dropped. The odd columns are done with.
-  store<i32>(values + odd - 16, fetched);
+  store<i32>(upper + odd - 16, fetched);
 }
 
 /** @inline */
@@ -107,7 +115,7 @@ function quadMeans(upper: v128, lower: v128): v128 {
 /**
  * Two rows of luma, `lumaStride` apart, and their Cb and Cr, interleaved if `cr` is one past `cb`. The rows have been through the matrix, and
  * are spoilt. They and the terms are as for `lumaRow` and `chromaRow`. `lines` is a table from `fitLines`.
- * `nextRaw` is where the two RAW rows start that are wanted next.
+ * `nextRaw` is where the two RAW rows start that are wanted next, and has a third after them.
  */
 export function fittedColourRows(
   luma: usize,
@@ -127,20 +135,9 @@ export function fittedColourRows(
   redInCb: i16,
   blueInCr: i16,
   nextRaw: usize,
-  rawStride: usize,
 ): void {
-  // Sixteen sites are 32 bytes, and each channel fetches a third of them.
-  const aheadStep: usize = 11, third = (quads << 2) / 3;
-  for (let colour: usize = 0; colour < 3; colour++, nextRaw += third) {
-    toneChannel(upper + colour * channel, channel >> 1, lines, quads, nextRaw, aheadStep);
-    toneChannel(
-      lower + colour * channel,
-      channel >> 1,
-      lines,
-      quads,
-      nextRaw + rawStride,
-      aheadStep,
-    );
+  for (let at: usize = 0; at < 3 * channel; at += channel, nextRaw += (quads >> 3) * AHEAD_STEP) {
+    toneChannel(upper + at, lower + at, channel >> 1, lines, quads, nextRaw);
   }
   // A weight has seven bits, so green's is shared between red's pair and blue's.
   const ofRed = i16x8.splat(redTerm | (greenTerm >> 1) << 8);
