@@ -63,6 +63,11 @@ async function camera(): Promise<void> {
     perPixel.push(preview.settled / width / height);
   }
   report("Time for a pixel at 48 MP over that at 12 MP", perPixel[2] / perPixel[1], "times");
+  report(
+    "8000x6000 from quad Bayer, remosaiced",
+    (await measure("./preview.ts", [8000, 6000, 4, "quad"])).settled,
+    "ms",
+  );
   report("1080p preview with a shaking camera", (await measure("./shaken.ts")).frameMs, "ms");
 
   const { chain } = await timeChain(TWELVE_MP, 2);

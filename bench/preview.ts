@@ -1,16 +1,29 @@
 // The whole camera on the virtual clock, with the PREVIEW template, at the size that the arguments give.
+// A last argument of `quad` reads the quad Bayer camera unbinned.
 
 import { resourceUsage } from "node:process";
 import { processHeap } from "../hal/heap.ts";
-import { CameraProvider, CaptureSession } from "../mod.ts";
+import { CameraProvider, CaptureSession, type Profile } from "../mod.ts";
+import { describeWith } from "../sensors/features.ts";
+import { BACK_CAMERA } from "../sensors/profiles.ts";
 import { bestOf, frameMs, peakMegabytes } from "./streaming.ts";
 
 const [WARM_UP_FRAMES, ROUNDS] = [30, 5];
 const [width, height, frames] = Deno.args.map(Number);
-const isUnbinned = width > 4000;
+const isUnbinned = Deno.args[3] === "quad";
+const isEnlarged = width > BACK_CAMERA.array.width && !isUnbinned;
+
+/** The back camera with smaller photosites, and more of them. */
+function enlarged(): Profile {
+  const { array, lens } = BACK_CAMERA;
+  const pixelPitchUm = lens.pixelPitchUm * array.width / width;
+  const spec = { ...BACK_CAMERA, array: { width, height }, lens: { ...lens, pixelPitchUm } };
+  return { id: "0", name: "Enlarged", characteristics: describeWith(spec) };
+}
 
 await using provider = await CameraProvider.create({
   profile: isUnbinned ? "ultra-high-resolution" : undefined,
+  profiles: isEnlarged ? [enlarged()] : undefined,
 });
 await using session = await CaptureSession.open(provider, "0");
 await session.configure([{ id: 0, format: "YCBCR_420_888", width, height }]);

@@ -3,7 +3,7 @@
 import type { Size } from "../../hal/geometry.ts";
 import { encodeJpeg, type RgbImage } from "./codecs.ts";
 import { exifSegment, MAX_SEGMENT_BYTES, type Shot } from "./exif.ts";
-import { bandHeightOf, joinBands } from "./jpeg_bands.ts";
+import { encodeInBands } from "./jpeg_bands.ts";
 
 const START_MARKER_BYTES = 2;
 
@@ -21,16 +21,12 @@ export async function segmentFor(image: RgbImage, shot: Shot, main?: Size): Prom
 
 /** The file, in parts to be laid end to end. Settles only when `image` is no longer being read. */
 export async function jpegParts(image: RgbImage, shot: Shot): Promise<Uint8Array[]> {
-  const { width, height, rgb } = image;
-  const [quality, rows] = [shot.result.require("android.jpeg.quality"), bandHeightOf(image)];
-  const bands = Array.from({ length: Math.ceil(height / rows) }, (_, at) => {
-    const band = rgb.subarray(at * rows * width * 3, Math.min(height, (at + 1) * rows) * width * 3);
-    return encodeJpeg({ width, height: band.length / 3 / width, rgb: band }, quality);
-  });
-  const encoding = [segmentFor(image, shot, image), ...bands];
+  const encoding = [
+    encodeInBands(image, shot.result.require("android.jpeg.quality")),
+    segmentFor(image, shot, image),
+  ] as const;
   await Promise.allSettled(encoding);
-  const [segment, ...encoded] = await Promise.all(encoding);
-  const [head, ...rest] = joinBands(encoded, image);
+  const [[head, ...rest], segment] = await Promise.all(encoding);
   return [
     head.subarray(0, START_MARKER_BYTES),
     segment,

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { ExposureTimer } from "../../actors/exposure_timer.ts";
+import { imageLayout } from "../../hal/formats.ts";
+import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
+import { Heap } from "../../hal/heap.ts";
 import { CameraProvider, CaptureSession } from "../../mod.ts";
 import { MID_GREY, openCamera, openDevice, SMALL, yuv } from "../support/cameras.ts";
 
@@ -65,6 +68,36 @@ Deno.test("an event loop that is blocked for seconds does not time the sensor ou
   for (const timer of timers) if (timer.dueNs <= nowNs && timers.delete(timer)) timer.callback();
   rendering.resolve({ memory: new DisposableStack() });
   assert.equal((await ending.promise).type, "READ_OUT");
+});
+
+Deno.test("on the real clock, frames keep their times through a short hold-up and not through a long one", () => {
+  let nowNs = 1e9;
+  const clock = { kind: "real", now: () => nowNs, schedule: () => () => {} };
+  const timer = new ExposureTimer({ clock }, { capture: () => new Promise(() => {}) });
+  const startAfter = (ms, submittedNs = 0) => {
+    nowNs += ms * 1e6;
+    const frame = { faults: [], submittedNs, ae: { frameDurationNs: 4e6 } };
+    return (timer.start(frame, () => {}).timestampNs - 1e9) / 1e6;
+  };
+  assert.deepEqual([0, 4, 50, 1, 100].map((ms) => startAfter(ms)), [0, 4, 8, 12, 155]);
+  assert.equal(startAfter(20, 1.17e9), 170, "no frame is from before its request");
+});
+
+Deno.test("a new buffer's padding shows nothing that the heap held before", () => {
+  const heap = new Heap();
+  for (const format of ["RAW16", "RAW10", "YCBCR_420_888"]) {
+    const size = { width: 20, height: 6 }, layout = imageLayout(format, size);
+    {
+      using old = heap.allocate(layout.byteLength);
+      old.view(Uint8Array).fill(0xff);
+    }
+    using buffer = new GraphicBuffer(heap, { format, ...size }, layout);
+    const [{ rowStride, pixelStride, bytes }] = buffer.planes;
+    const padding = bytes.subarray(0, 6 * rowStride).filter((_, at) =>
+      at % rowStride >= 20 * (pixelStride || 1.25)
+    );
+    assert.deepEqual([...new Set(padding)], [0], format);
+  }
 });
 
 Deno.test("flushed exposures do not put timestamps ahead of the clock", async () => {

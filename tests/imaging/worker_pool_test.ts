@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { Heap } from "../../hal/heap.ts";
 import { compileKernels, WorkerPool } from "../../imaging/worker_pool.ts";
+import { processed, rawOf } from "../support/isp_frames.ts";
+import { heap as sharedHeap } from "../support/kernels.ts";
 import { range } from "../support/numbers.ts";
 
 Deno.test("workers see memory that the heap grew while they were starting or busy", async () => {
@@ -23,4 +25,30 @@ Deno.test("workers see memory that the heap grew while they were starting or bus
       }),
     );
   }
+});
+
+Deno.test("a patient job lets a later one by, and comes to the same bytes", async () => {
+  const threads = new WorkerPool(await compileKernels(), sharedHeap, 1);
+  using _threads = threads.hold();
+  const rawAt = (width, height) => {
+    const { at: _, ...raw } = rawOf({ width, height }, (x, y) => (x ^ y) % 7 / 7);
+    return raw;
+  };
+  const [large, small] = [rawAt(800, 600), rawAt(32, 32)];
+  const settings = {
+    demosaic: "HIGH_QUALITY",
+    noiseReduction: "HIGH_QUALITY",
+    noise: { shot: 1e-3, read: 1e-5 },
+  };
+  const ends = [];
+  const withPatience = (isPatient) => ({
+    heap: sharedHeap,
+    run: (name, job) => threads.run(name, job, isPatient).then(() => ends.push(isPatient)),
+  });
+  const [interrupted] = await Promise.all([
+    processed(large, settings, { pool: withPatience(true) }),
+    processed(small, settings, { pool: withPatience(false) }),
+  ]);
+  assert.deepEqual(ends, [false, true]);
+  assert.deepEqual(interrupted.samples(), (await processed(large, settings)).samples());
 });
