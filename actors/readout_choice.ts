@@ -1,6 +1,7 @@
 // Which readout mode a sensor uses for the streams of one request.
 
 import { NS_PER_SECOND } from "../hal/clock.ts";
+import { sameSize } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { MAX_HALVED_CODE } from "../imaging/jobs/halve.ts";
 import { covers, modeFor, shortestFrameNs } from "../sensors/readout_modes.ts";
@@ -59,5 +60,7 @@ export function halvingModeFor(
   const binned = readoutModeOf(module, [stream]);
   const { width, height } = viewSharesOf(settings, array);
   const view = { width: width * binned.width, height: height * binned.height };
-  return binned.binning === 2 && !stream.offer.isDepth && covers(view, stream) ? binned : undefined;
+  // Binning drops the last rows of some arrays, which would shift the picture.
+  const isExact = sameSize(mode, { width: 2 * binned.width, height: 2 * binned.height });
+  return isExact && !stream.offer.isDepth && covers(view, stream) ? binned : undefined;
 }

@@ -41,7 +41,13 @@ for (const { id, profile, formats, isUnbinned } of RUNS) {
     const name = `camera ${id} ${format} ${width}x${height} at ${
       Math.round(1e9 / minFrameDurationNs)
     }`;
-    figures[name] = (await camera.run(minFrameDurationNs, SECONDS, () => [{ settings }])).dropped;
+    const { dropped, latencyMs } = await camera.run(
+      minFrameDurationNs,
+      SECONDS,
+      () => [{ settings }],
+    );
+    figures[name] = dropped;
+    figures[`${name} latency`] = latencyMs * 1e6 / minFrameDurationNs;
   }
 }
 console.log(JSON.stringify(figures));

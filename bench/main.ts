@@ -96,11 +96,12 @@ async function realTime(): Promise<void> {
     );
     report("  longest latency", latency, "frames", isTarget ? { max: 4 } : undefined);
   }
-  report("720p at 240 frames a second", (await measure("./high_speed.ts")).dropped, "dropped", {
-    max: 0,
-  });
-  for (const [name, dropped] of Object.entries(await measure("./frame_durations.ts"))) {
-    report(name, dropped, "dropped", { max: 0 });
+  const { dropped, latencyMs } = await measure("./high_speed.ts");
+  report("720p at 240 frames a second", dropped, "dropped", { max: 0 });
+  report("  longest latency, in batches of 8", latencyMs * 30 / 1000, "batches");
+  for (const [name, value] of Object.entries(await measure("./frame_durations.ts"))) {
+    if (name.endsWith("latency")) report("  longest latency", value, "frames");
+    else report(name, value, "dropped", { max: 0 });
   }
   const times = [];
   for (let run = 0; run < 5; run++) {

@@ -27,6 +27,9 @@ export interface WorkerReport {
   readonly failure?: string;
 }
 
+/** Patient work gets this much time for each unit that other work takes, so a busy pool slows it at most fourfold. */
+const PATIENT_SHARE = 1 / 3;
+
 const port = self as unknown as {
   onmessage: (event: MessageEvent) => void;
   postMessage(report: WorkerReport): void;
@@ -59,13 +62,14 @@ port.onmessage = ({ data: { module, memory, sent } }: MessageEvent<WorkerSetup>)
   port.onmessage = ({ data: order }: MessageEvent<WorkerOrder>) => {
     received = received + 1 | 0;
     const steps = work(order, kernels as Kernels, memory);
+    const startMs = performance.now();
     if (order.isPatient) patient.push(steps);
     else for (const _ of steps);
-    // Patient work takes a step even when an order waits, so that it cannot starve.
+    const endMs = performance.now(), owedUntilMs = endMs + (endMs - startMs) * PATIENT_SHARE;
     while (patient.length > 0) {
       if (patient[0].next().done) patient.shift();
       // An order is counted once it is surely on its way, which may be after it has come.
-      if ((Atomics.load(sent, 0) - received | 0) > 0) return;
+      if ((Atomics.load(sent, 0) - received | 0) > 0 && performance.now() >= owedUntilMs) return;
     }
   };
 };

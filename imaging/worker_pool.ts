@@ -10,6 +10,8 @@ import type { WorkerOrder, WorkerReport, WorkerSetup } from "./worker.ts";
 
 const CACHE_LINE_BYTES = 64;
 const JOB_TIMEOUT_SECONDS = 30;
+/** A patient job may get only a quarter of a worker's time. */
+const PATIENT_TIMEOUT_SECONDS = 4 * JOB_TIMEOUT_SECONDS;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
@@ -71,10 +73,11 @@ export class WorkerPool {
     using block = this.heap.allocate(CACHE_LINE_BYTES + scratchBytes * this.#threads.length);
     block.view(Int32Array)[0] = 0;
     const [id, heapBytes] = [this.#nextJobId++, this.heap.memory.buffer.byteLength];
-    const cancelTimeout = this.#watchdog.schedule(JOB_TIMEOUT_SECONDS * NS_PER_SECOND, () => {
+    const seconds = isPatient ? PATIENT_TIMEOUT_SECONDS : JOB_TIMEOUT_SECONDS;
+    const cancelTimeout = this.#watchdog.schedule(seconds * NS_PER_SECOND, () => {
       this.#threads.forEach((thread, index) => {
         if (thread?.waiting.has(id)) {
-          this.#stop(index, `a worker gave no answer in ${JOB_TIMEOUT_SECONDS} s`);
+          this.#stop(index, `a worker gave no answer in ${seconds} s`);
         }
       });
     });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { WorkerPool } from "../../imaging/worker_pool.ts";
 import { packedSamples } from "../../mod.ts";
-import { jpeg, MID_GREY, openCheckedCamera, yuv } from "../support/cameras.ts";
+import { jpeg, MID_GREY, openCheckedCamera, smallProfile, yuv } from "../support/cameras.ts";
 import { imageOf } from "../support/images.ts";
 import { difference } from "../support/measures.ts";
 
@@ -48,4 +48,14 @@ Deno.test("in a video snapshot, the video is made from binned RAW and looks as i
     camera.shoot({ ...own, "control.zoomRatio": 1.5 }, "MANUAL")
   );
   assert.deepEqual(zoomedWidths, [640, 640], "binning would have lost detail");
+});
+
+Deno.test("an array that does not bin exactly is not binned for a snapshot", async () => {
+  const profiles = [smallProfile({ array: { width: 642, height: 482 } })];
+  await using camera = await openCheckedCamera({
+    profiles,
+    streams: [yuv(320, 240), jpeg(642, 482, 1)],
+  });
+  const [, widths] = await developedIn(() => camera.shoot({}, "VIDEO_SNAPSHOT"));
+  assert.deepEqual(widths, [642, 642]);
 });

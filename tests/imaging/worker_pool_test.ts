@@ -52,3 +52,20 @@ Deno.test("a patient job lets a later one by, and comes to the same bytes", asyn
   assert.deepEqual(ends, [false, true]);
   assert.deepEqual(interrupted.samples(), (await processed(large, settings)).samples());
 });
+
+Deno.test("a patient job is not starved by an endless run of others", async () => {
+  const threads = new WorkerPool(await compileKernels(), sharedHeap, 1);
+  using _threads = threads.hold();
+  const { at: _, ...raw } = rawOf({ width: 640, height: 1200 }, (x, y) => (x ^ y) % 7 / 7);
+  const settings = { demosaic: "HIGH_QUALITY" };
+  const patiently = { heap: sharedHeap, run: (name, job) => threads.run(name, job, true) };
+  let [others, isDone] = [0, false];
+  const keepBusy = async () => {
+    for (; !isDone; others++) await processed(raw, settings, { pool: threads });
+  };
+  const busy = range(3).map(keepBusy);
+  await processed(raw, settings, { pool: patiently }).finally(() => isDone = true);
+  await Promise.all(busy);
+  // It is owed one job's time for every three. With two rows for each, it would wait for 600.
+  assert.ok(others < 60, `${others} went by`);
+});
