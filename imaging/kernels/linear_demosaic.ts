@@ -80,24 +80,12 @@ function demosaic(
     let a = measured(next, colour), out = site - greenColumns;
     let g = estimate(next, i16x8.add(i16x8.add(sample, sampleAfter), greensUpright), 0, detail);
     let b = estimate(next, corners, 0, i16x8.add(detail, i16x8.shr_s(detail, 1)));
-    if (next !== MATRIX) storePixels(next, own + out, green + out, other + out, a, g, b);
-    else {storeMixed(
-        own + out,
-        green + out,
-        other + out,
-        a,
-        g,
-        b,
-        m0,
-        m1,
-        m2,
-        m3,
-        m4,
-        m5,
-        m6,
-        m7,
-        m8,
-      );}
+    if (next === MATRIX) {
+      // deno-fmt-ignore
+      storeMixed(own + out, green + out, other + out, a, g, b, m0, m1, m2, m3, m4, m5, m6, m7, m8);
+    } else {
+      storePixels(next, own + out, green + out, other + out, a, g, b);
+    }
 
     const greenCorners = i16x8.add(greensUpright, sumOf(above + at - on, below + at - on));
     const greenDetail = i16x8.sub(i16x8.add(i16x8.shl(sample, 2), sample), greenCorners);
@@ -107,24 +95,12 @@ function demosaic(
     g = measured(next, sample);
     b = colourAtGreen(next, othersUpright, greenDetail, upright, beside);
     out = at + greenColumns;
-    if (next !== MATRIX) storePixels(next, own + out, green + out, other + out, a, g, b);
-    else {storeMixed(
-        own + out,
-        green + out,
-        other + out,
-        a,
-        g,
-        b,
-        m0,
-        m1,
-        m2,
-        m3,
-        m4,
-        m5,
-        m6,
-        m7,
-        m8,
-      );}
+    if (next === MATRIX) {
+      // deno-fmt-ignore
+      storeMixed(own + out, green + out, other + out, a, g, b, m0, m1, m2, m3, m4, m5, m6, m7, m8);
+    } else {
+      storePixels(next, own + out, green + out, other + out, a, g, b);
+    }
   }
 }
 
@@ -149,50 +125,20 @@ export function demosaicRow(
 ): void {
   // Each call is inlined with its own constant.
   if (splits) {
+    // deno-fmt-ignore
     demosaic(
-      SPLIT,
-      own,
-      green,
-      other,
-      above2,
-      above,
-      row,
-      below,
-      below2,
-      plane,
-      greenIsEven,
-      quads,
-      0,
+      SPLIT, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads, 0,
     );
   } else if (matrix) {
+    // deno-fmt-ignore
     demosaic(
-      MATRIX,
-      own,
-      green,
-      other,
-      above2,
-      above,
-      row,
-      below,
-      below2,
-      plane,
-      greenIsEven,
-      quads,
+      MATRIX, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads,
       matrix,
     );
-  } else {demosaic(
-      NOTHING,
-      own,
-      green,
-      other,
-      above2,
-      above,
-      row,
-      below,
-      below2,
-      plane,
-      greenIsEven,
-      quads,
-      0,
-    );}
+  } else {
+    // deno-fmt-ignore
+    demosaic(
+      NOTHING, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads, 0,
+    );
+  }
 }
