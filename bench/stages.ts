@@ -12,7 +12,7 @@ const STAGES: Record<string, RegExp> = {
   "hot pixels": /^repair/,
   "levels and shading": /^linearise|mirrorSites/,
   "aberration": /^align/,
-  "demosaic": /^(demosaic|difference|slope|decide|despeckle|compose|split)/,
+  "demosaic": /^(demosaic|difference|slope|span|decide|despeckle|compose|split)/,
   "luma noise": /^(smooth|gap|match)/,
   "colour noise": /^(bin|variance|guide|summarise|spread|merge)/,
   "matrix, tone and YCbCr": /^(fittedColour|looseMatrix|matrix|tone|luma|chroma)/,

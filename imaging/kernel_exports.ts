@@ -40,6 +40,7 @@ export interface Kernels {
   despeckleRow(out: number, above2: number, row: number, below2: number, quads: number): void;
   differenceRow(out: number, above2: number, above: number, row: number, below: number, below2: number, plane: number, greenLeft: number, quads: number): void;
   slopeRow(out: number, above: number, row: number, below: number, plane: number, greenLeft: number, quads: number): void;
+  spanRow(out: number, slopes: number, plane: number, greenLeft: number, quads: number): void;
   fittedColourRows(luma: number, lumaStride: number, cb: number, cr: number, upper: number, lower: number, channel: number, quads: number, lines: number, redTerm: number, greenTerm: number, blueTerm: number, biasTerm: number, ownTerm: number, redInCb: number, blueInCr: number, nextRaw: number): void;
   lineariseFixedRow(even: number, odd: number, raw: number, quads: number, scale: number, blackEven: number, blackOdd: number, extraEven: number, extraOdd: number, shading: number, shadingBelow: number, fraction: number): void;
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;

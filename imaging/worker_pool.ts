@@ -68,7 +68,7 @@ export class WorkerPool {
    */
   async run<Name extends JobName>(name: Name, job: JobOf<Name>, isPatient = false): Promise<void> {
     using _hold = this.hold();
-    const plan = (JOB_KINDS[name] as JobKind<unknown>).plan(job);
+    const plan = (JOB_KINDS[name] as JobKind<unknown>).plan(job, this.#threads.length);
     const scratchBytes = roundUp(plan.scratchBytes, CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
     using block = this.heap.allocate(CACHE_LINE_BYTES + scratchBytes * this.#threads.length);
     block.view(Int32Array)[0] = 0;

@@ -19,6 +19,9 @@ export interface Development extends DemosaicStage {
   readonly chromaTerms: readonly [number, number, number];
 }
 
+/** Past what the filters reach: two rows on, and what aligning red and blue reads ahead. */
+const FETCH_LEAD_ROWS = 10;
+
 /** Takes two rows of RGB, laid out as the demosaic's, to luma rows `y` and `y + 1` and their chroma. */
 type Colouring = (upper: number, lower: number, y: number) => void;
 
@@ -36,7 +39,8 @@ function byLines(
     chromaTerms: [own, redInCb, blueInCr],
   } = job;
   const [channel, quads, apron] = [2 * planeOf(columns), window.width / 2, window.x - columns.x];
-  const lead = 2 + DEMOSAIC_REACH[job.demosaic] + (job.denoise ? denoiseReach(job.denoise) : 0);
+  const lead = FETCH_LEAD_ROWS + DEMOSAIC_REACH[job.demosaic] +
+    (job.denoise ? denoiseReach(job.denoise) : 0);
   return (upper, lower, y) => {
     const next = Math.min(window.y + y + lead, raw.height - 3);
     // deno-fmt-ignore

@@ -57,8 +57,10 @@ export function demosaicRows(
   const differences = space.ring(5, 4 * plane, (out, y) => {
     space.kernels.differenceRow(out, ...fiveAbout(sites, y), ...layout(y));
   });
+  const unsummed = space.take(4 * plane);
   const slopes = space.ring(5, 4 * plane, (out, y) => {
-    space.kernels.slopeRow(out, ...threeAbout(differences, y), ...layout(y));
+    space.kernels.slopeRow(unsummed, ...threeAbout(differences, y), ...layout(y));
+    space.kernels.spanRow(out, unsummed, ...layout(y));
   });
   const decided = space.ring(5, plane, (out, y) => {
     const around = fiveAbout(slopes, y);

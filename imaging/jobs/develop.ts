@@ -23,9 +23,8 @@ export interface DevelopJob {
 }
 
 /** Strips make their overlap twice, so the more there is of it, the taller they are. */
-const SOURCE_ROWS_PER_STRIP = 144;
-const ROWS_PER_OVERLAP_ROW = 12;
-const MIN_STRIPS = 2;
+const SOURCE_ROWS_PER_STRIP = 96;
+const ROWS_PER_OVERLAP_ROW = 17;
 
 /** The rows that each step takes, and last those that come out. */
 function spansThrough(steps: readonly PlaneStep[], rows: Span): Span[] {
@@ -65,11 +64,12 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
 }
 
 export const develop: JobKind<DevelopJob> = {
-  plan(job) {
+  plan(job, threads = 2) {
     const rows = unturnedSize(job.target, job.quarterTurns).height;
     const sourceRows = SOURCE_ROWS_PER_STRIP + ROWS_PER_OVERLAP_ROW * job.overlap;
     const wanted = Math.max(rows, Math.min(job.window.height, 2 * rows)) / sourceRows;
-    const rowsPerStrip = roundUp(rows / Math.max(MIN_STRIPS, 2 * Math.round(wanted / 2)), 2);
+    // As many for each thread, so that all end together.
+    const rowsPerStrip = roundUp(rows / threads / Math.max(1, Math.round(wanted / threads)), 2);
     let scratchBytes = 0;
     for (let first = 0; first < rows; first += rowsPerStrip) {
       const strip = { first, end: Math.min(rows, first + rowsPerStrip) };

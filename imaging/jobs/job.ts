@@ -19,7 +19,7 @@ export interface Strip {
 }
 
 export interface JobKind<Job> {
-  plan(job: Job): JobPlan;
+  plan(job: Job, threads?: number): JobPlan;
   run(job: Job, strip: Strip): void;
   /** The same as `run`, a few rows at a time. Without it, a job gives way only between strips. */
   steps?(job: Job, strip: Strip): Iterable<void>;

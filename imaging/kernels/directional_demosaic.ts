@@ -77,6 +77,17 @@ function sumOfFive(centre: usize, left: usize): v128 {
   return i16x8.add(i16x8.add(sumOf(centre - 2, centre + 2), v128.load(centre)), pairAt(left));
 }
 
+/** Sums each plane of a row of slopes over the five sites about each of its own. */
+export function spanRow(out: usize, slopes: usize, plane: usize, greenLeft: i32, quads: u32): void {
+  for (let direction = 0; direction < 2; direction++, out += 2 * plane, slopes += 2 * plane) {
+    for (let at: usize = 0; at < quads << 1; at += 16) {
+      const green = slopes + at, colour = green + plane;
+      v128.store(out + at, sumOfFive(green, colour - 2 - greenLeft));
+      v128.store(out + at + plane, sumOfFive(colour, green + greenLeft));
+    }
+  }
+}
+
 /** The mean slope in the 5x5 about colour sites, the middle row counting twice, times 5. @inline */
 function slopeAround(
   above2: usize,
@@ -86,18 +97,10 @@ function slopeAround(
   below2: usize,
   at: usize,
   plane: usize,
-  greenLeft: i32,
 ): v128 {
-  const site = at + plane, left = at + greenLeft, colourLeft = site + greenLeft;
-  const near = i16x8.avgr_u(
-    sumOfFive(above + at, above + colourLeft),
-    sumOfFive(below + at, below + colourLeft),
-  );
-  const far = i16x8.avgr_u(
-    sumOfFive(above2 + site, above2 + left),
-    sumOfFive(below2 + site, below2 + left),
-  );
-  return i16x8.avgr_u(near, i16x8.avgr_u(far, sumOfFive(row + site, row + left)));
+  const site = at + plane, near = i16x8.avgr_u(v128.load(above + at), v128.load(below + at));
+  const far = i16x8.avgr_u(v128.load(above2 + site), v128.load(below2 + site));
+  return i16x8.avgr_u(near, i16x8.avgr_u(far, v128.load(row + site)));
 }
 
 /** Twice the mean of three differences in a line, weighted 1, 2, 1. @inline */
@@ -117,7 +120,7 @@ function weighable(slope: v128): v128 {
   return i16x8.add(i16x8.shr_u(slope, 1), i16x8.splat(1));
 }
 
-/** Four times green minus colour at the colour sites, from rows of differences and of slopes. */
+/** Four times green minus colour at the colour sites, from rows of differences and of `spanRow`'s slopes. */
 export function decideRow(
   out: usize,
   above: usize,
@@ -137,10 +140,10 @@ export function decideRow(
     const across = smoothed(site, pairAt(row + at + greenLeft));
     const down = smoothed(row + atColour, sumOf(above + atGreen, below + atGreen));
     const slopeAcross = weighable(
-      slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, at, plane, greenLeft),
+      slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, at, plane),
     );
     const slopeDown = weighable(
-      slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, atGreen, plane, greenLeft),
+      slopeAround(slopes0, slopes1, slopes2, slopes3, slopes4, atGreen, plane),
     );
     const decided = narrowFloats(
       blend(lowFloats(across), lowFloats(down), lowFloats(slopeAcross), lowFloats(slopeDown)),

@@ -18,6 +18,7 @@ export {
   despeckleRow,
   differenceRow,
   slopeRow,
+  spanRow,
 } from "./directional_demosaic";
 export { fittedColourRows } from "./fitted_colour";
 export { lineariseFixedRow } from "./fixed_levels";
