@@ -9,7 +9,7 @@ import { type Handover, offlineMachine } from "./offline_actor.ts";
 import { closeActor } from "./provider_actor.ts";
 import type { Rig } from "./rig.ts";
 
-export function offlineInfoOf({ owed: { buffers } }: Handover): OfflineSessionInfo {
+function offlineInfoOf({ owed: { buffers } }: Handover): OfflineSessionInfo {
   return {
     offlineStreams: Array.from(
       Map.groupBy(buffers, ({ streamId }) => streamId),

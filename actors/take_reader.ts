@@ -21,7 +21,7 @@ import {
 import type { Imager } from "./imagers.ts";
 import { halvingModeFor } from "./readout_choice.ts";
 
-export function wantsBokeh({ controls: { settings }, outputs }: PlannedFrame): boolean {
+function wantsBokeh({ controls: { settings }, outputs }: PlannedFrame): boolean {
   return settings.get("android.control.extendedSceneMode") !== "DISABLED" &&
     outputs.some(({ stream }) => classOf(stream.format) !== "raw" && !stream.offer.isDepth);
 }

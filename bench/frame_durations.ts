@@ -1,7 +1,8 @@
 // Runs the built-in cameras at their advertised minimum frame durations on the real clock, and counts
 // dropped frames. Of the streams that share a duration, it takes the largest of each costly format.
 
-import { deriveCharacteristics, type OutputSize } from "../mod.ts";
+import { areaOf } from "../hal/geometry.ts";
+import { deriveCharacteristics } from "../mod.ts";
 import { openPaced } from "./pace.ts";
 
 const SECONDS = 3;
@@ -12,7 +13,6 @@ const RUNS = [
   { id: "0", profile: "ultra-high-resolution", formats: ["RGBA_8888"], isUnbinned: true },
 ];
 
-const areaOf = ({ width, height }: OutputSize) => width * height;
 const figures: Record<string, number> = {};
 for (const { id, profile, formats, isUnbinned } of RUNS) {
   await using camera = await openPaced(id, { profile });

@@ -224,7 +224,7 @@ function reprocessingMap(values: readonly number[]): CameraTraits["reprocessing"
   return map;
 }
 
-const COLOUR_TABLES = [
+export const COLOUR_TABLES = [
   "android.scaler.availableStreamConfigurations",
   "android.scaler.availableMinFrameDurations",
   "android.scaler.availableStallDurations",

@@ -11,6 +11,7 @@ export const DEVICE_STATE_BITS = { BACK_COVERED: 1, FRONT_COVERED: 2, FOLDED: 4 
 /** Something that holds of the device. With none of them it is in its normal state. */
 export type DeviceState = keyof typeof DEVICE_STATE_BITS;
 
+/** In the order of their bits. */
 export const DEVICE_STATES = Object.keys(DEVICE_STATE_BITS) as DeviceState[];
 
 export function checkDeviceStates(states: readonly DeviceState[]): DeviceState[] {

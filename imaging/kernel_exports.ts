@@ -74,7 +74,7 @@ export interface Kernels {
   warpRowCubic(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number): void;
   decodeSrgbRow(row: number, rgb: number, table: number, width: number): void;
   paintRow(row: number, cover: number, shapes: number, shapeCount: number, edges: number, y: number, width: number): void;
-  addBlurTaps(sum: number, a: number, b: number, weight: number, tap: number, count: number): void;
+  addBlurTap(sum: number, row: number, weight: number, tap: number, count: number): void;
   blendRow(light: number, over: number, mask: number, count: number): void;
   blurRow(out: number, taps: number, tapCount: number, count: number): void;
   mosaicRow(light: number, ring: number, ringMask: number, lineBytes: number, left: number, count: number, y: number, frameWidth: number, frameHeight: number, filters: number, undistortion: number, tableStep: number, isQuad: number): void;

@@ -1,6 +1,6 @@
 // What some cameras have beyond the usual. Each takes characteristics, and gives them with it added.
 
-import { type Range, rowsOf } from "../hal/camera_traits.ts";
+import { COLOUR_TABLES, type Range, rowsOf } from "../hal/camera_traits.ts";
 import { classOf, formatOfCode, imageLayout, PIXEL_FORMATS } from "../hal/formats.ts";
 import type { Size } from "../hal/geometry.ts";
 import { asMaximumResolution } from "../hal/maximum_resolution.ts";
@@ -21,12 +21,6 @@ type Capability = TagValue<"android.request.availableCapabilities">[number];
 /** The keys that a camera with no colour filters must not have. */
 export const COLOUR_ONLY =
   /sensor\.(colorTransform|calibrationTransform|forwardMatrix|referenceIlluminant|neutralColorPoint|greenSplit)|colorCorrection\.(mode|gains|transform)/;
-
-const STREAM_TABLES = [
-  "android.scaler.availableStreamConfigurations",
-  "android.scaler.availableMinFrameDurations",
-  "android.scaler.availableStallDurations",
-] as const;
 
 const UNBINNED_FPS = 2;
 
@@ -54,7 +48,7 @@ export function adding(entries: MetadataEntries, ...capabilities: Capability[]):
 
 /** Each row of the three stream tables is replaced by what `change` gives for it. */
 function withRows(described: Metadata, change: (row: unknown[]) => unknown[][]): Metadata {
-  return described.with(Object.fromEntries(STREAM_TABLES.map((key) => {
+  return described.with(Object.fromEntries(COLOUR_TABLES.map((key) => {
     const rows = rowsOf<unknown>(described.require(key), 4);
     return [key, rows.flatMap(([code, ...rest]) => change([Number(code), ...rest])).flat()];
   })));

@@ -30,7 +30,7 @@ const tablesOf = (prefix: string) =>
     .flatMap((table) => [prefix + table, `${prefix}${table}MaximumResolution`]);
 
 /** Each reason, with its keys. */
-export const NOT_APPLICABLE: readonly (readonly [reason: string, keys: readonly string[]])[] = [
+const NOT_APPLICABLE: readonly (readonly [reason: string, keys: readonly string[]])[] = [
   ["Secure buffers need hardware", ["scaler.defaultSecureImageSize"]],
   [composedBy("HEVC encoder"), tablesOf("heic.availableHeic")],
   [composedBy("composer of JPEG and depth"), tablesOf("depth.availableDynamicDepth")],

@@ -58,6 +58,10 @@ function modesOf(name: Name, { controls: { settings } }: RoutineRequest): string
   return `${top} ${scene} ${settings.get(`android.control.${name}Mode`)}`;
 }
 
+function modesDiffer(name: Name, a: RoutineRequest, b: RoutineRequest): boolean {
+  return a.controls.settings !== b.controls.settings && modesOf(name, a) !== modesOf(name, b);
+}
+
 /** Just after a change of lens the statistics are still the old one's, and need its weights. */
 function controlsOf({ request, statistics }: Context<unknown>): Controls {
   const { controls } = request!;
@@ -122,9 +126,7 @@ export function routineMachine<N extends Name, Memory, Cause extends EventObject
     const { context, enqueue } = args;
     const { frameNumber, controls } = request;
     if (keepsState(controls)) return report(args, situation({ ...context, request }, "INACTIVE"));
-    const hasModeChanged = context.request?.controls.settings !== controls.settings &&
-      (context.request && modesOf(routine.name, context.request)) !==
-        modesOf(routine.name, request);
+    const hasModeChanged = !context.request || modesDiffer(routine.name, context.request, request);
     if (!hasModeChanged) return workFrom(0, state, args, { ...context, request, hasModeChanged });
     const mode = controls.settings.get(`android.control.${routine.name as Name}Mode`);
     enqueue.assign({ request, hasModeChanged });

@@ -10,7 +10,7 @@ import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
 import { meanOf, openViewfinder, type Setup } from "./viewfinder.ts";
 
 export const COLOUR_LIMITS = { degrees: 3, ciede2000: 3 };
-export const KELVINS = [2850, 3500, 4200, 5000, 5500, 6500, 7500];
+const KELVINS = [2850, 3500, 4200, 5000, 5500, 6500, 7500];
 export const DAYLIGHT = { source: "chart", kelvin: 5500, lux: 10_000 };
 
 const CHART = { width: 4000, height: 3000 };

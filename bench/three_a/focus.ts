@@ -13,7 +13,7 @@ export interface FocusLock {
 export const FOCUS_LIMITS = { frames: 24, error: 0.15 };
 
 /** In metres. Each sweep starts where the last ended, so they include the longest both ways. */
-export const DISTANCES = [0.15, Infinity, 0.3, 3, 0.2, 1, 0.5];
+const DISTANCES = [0.15, Infinity, 0.3, 3, 0.2, 1, 0.5];
 
 const AUTO = { "android.control.afMode": "AUTO" } as const;
 

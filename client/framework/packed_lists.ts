@@ -1,6 +1,7 @@
 // Characteristics that the HAL packs as rows of numbers and bit masks, and the framework names.
 
 import { rowsOf } from "../../hal/camera_traits.ts";
+import { DEVICE_STATES } from "../../hal/device_state.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
@@ -34,7 +35,6 @@ export interface DeviceStateOrientation {
 
 const SCENE_MODES = ["DISABLED", "BOKEH_STILL_CAPTURE", "BOKEH_CONTINUOUS"] as const;
 /** From bit 0. */
-const DEVICE_STATES = ["BACK_COVERED", "FRONT_COVERED", "FOLDED"] as const;
 const PROFILES_MAP = "android.request.availableDynamicRangeProfilesMap";
 const PROFILE_BITS = requireTag(PROFILES_MAP).enum!;
 

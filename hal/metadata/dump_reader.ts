@@ -63,7 +63,7 @@ function wordsOf(line: string | undefined): string[] | undefined {
 }
 
 /** The entry whose head is `lines[start]`, if that is one, and the index of the line after it. */
-export function parseDumpEntry(
+function parseDumpEntry(
   lines: readonly string[],
   start: number,
   options: DumpOptions = {},

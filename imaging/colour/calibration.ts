@@ -43,7 +43,7 @@ export interface WhiteBalance {
 }
 
 const MIRED_STEP = 10;
-export const MIN_MIRED = 1e6 / KELVIN_RANGE[1];
+const MIN_MIRED = 1e6 / KELVIN_RANGE[1];
 export const MAX_MIRED = 1e6 / KELVIN_RANGE[0];
 
 export function chromaOf([red, green, blue]: readonly number[]): Chroma {

@@ -17,7 +17,11 @@ export interface DefocusJob {
 const WEIGHT_ONE = 32768;
 const TAP_WORDS = 3;
 
-const weightOf = (share: number) => Math.min(WEIGHT_ONE - 1, Math.round(share * WEIGHT_ONE));
+/** A share as the blur kernels take it. */
+export function weightOf(share: number): number {
+  return Math.min(WEIGHT_ONE - 1, Math.round(share * WEIGHT_ONE));
+}
+
 const tableBytes = (shares: readonly number[]) => 2 * shares.length * TAP_WORDS * 4;
 
 /**
@@ -41,6 +45,7 @@ export const defocus: JobKind<DefocusJob> = {
     const table = new Int32Array(heap, scratch, 2 * count * TAP_WORDS);
     const padded = new Uint16Array(heap, scratch + table.byteLength, width + 2 * margin);
     const line = padded.byteOffset + margin * 2, acrossTaps = scratch + table.byteLength / 2;
+    const pinch = weightOf(pinchOf(shares));
     table.set([
       ...shares.flatMap((share) => [0, 0, weightOf(share)]),
       ...shares.flatMap((
@@ -60,9 +65,7 @@ export const defocus: JobKind<DefocusJob> = {
       }
       const out = to.address + y * to.rowStride;
       kernels.blurRow(out, acrossTaps, count, width);
-      if (isQuad && y & 2) {
-        kernels.pinchRows(out - 2 * to.rowStride, out, weightOf(pinchOf(shares)), width);
-      }
+      if (isQuad && y & 2) kernels.pinchRows(out - 2 * to.rowStride, out, pinch, width);
     }
   },
 };

@@ -3,6 +3,7 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import type { Mosaic } from "../raw_image.ts";
+import { weightOf } from "./defocus.ts";
 import type { JobKind } from "./job.ts";
 
 export interface SweepJob {
@@ -18,7 +19,6 @@ export interface SweepJob {
 }
 
 const MAX_STEPS = 48;
-const WEIGHT_ONE = 32768;
 
 const wrap = (value: number, length: number) => (value % length + length) % length;
 
@@ -65,14 +65,7 @@ export const sweep: JobKind<SweepJob> = {
         const [source, x] = [from.address + Math.floor(key / width) * from.rowStride, key % width];
         kernels.copyRow(scratch, source + x * 2, (width - x) * 2);
         kernels.copyRow(scratch + (width - x) * 2, source, x * 2);
-        kernels.addBlurTaps(
-          out,
-          scratch,
-          scratch,
-          Math.min(WEIGHT_ONE - 1, Math.round(share * WEIGHT_ONE)),
-          tap++,
-          width,
-        );
+        kernels.addBlurTap(out, scratch, weightOf(share), tap++, width);
       }
       kernels.vignetteRow(
         out,

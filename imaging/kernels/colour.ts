@@ -148,6 +148,14 @@ function quadSum(upper: usize, lower: usize, odd: usize): v128 {
   );
 }
 
+/** Cb or Cr about 0, on the scale of the differences from green. @inline */
+export function scaledChroma(own: v128, ownShare: v128, opposite: v128, oppositeShare: v128): v128 {
+  return i16x8.sub(
+    i16x8.relaxed_q15mulr_s(own, ownShare),
+    i16x8.relaxed_q15mulr_s(opposite, oppositeShare),
+  );
+}
+
 /** The differences from green are 64 times a quad's mean. @inline */
 function storeChroma(
   chroma: usize,
@@ -156,10 +164,7 @@ function storeChroma(
   opposite: v128,
   oppositeShare: v128,
 ): void {
-  const scaled = i16x8.sub(
-    i16x8.relaxed_q15mulr_s(own, ownShare),
-    i16x8.relaxed_q15mulr_s(opposite, oppositeShare),
-  );
+  const scaled = scaledChroma(own, ownShare, opposite, oppositeShare);
   const values = i16x8.shr_s(i16x8.add(scaled, i16x8.splat(128 * 64 + 32)), 6);
   v128.store64_lane(chroma, i8x16.narrow_i16x8_u(values, values), 0);
 }

@@ -1,6 +1,7 @@
 // Tone curve and YCbCr, for a curve that sixteen straight lines follow closely.
 // A table of sixteen entries fits in a vector, so the look-up takes sixteen pixels at a time.
 
+import { scaledChroma } from "./colour";
 import { zipHighBytes, zipLowBytes } from "./vector";
 
 /** Two rows of sixteen sites are 64 bytes, and each channel fetches a third of them. */
@@ -99,10 +100,7 @@ function storeLuma(
 
 /** About 0, from differences to green that are 64 times a quad's mean. @inline */
 function chromaOf(own: v128, ownShare: v128, opposite: v128, oppositeShare: v128): v128 {
-  const scaled = i16x8.sub(
-    i16x8.relaxed_q15mulr_s(own, ownShare),
-    i16x8.relaxed_q15mulr_s(opposite, oppositeShare),
-  );
+  const scaled = scaledChroma(own, ownShare, opposite, oppositeShare);
   return i16x8.relaxed_q15mulr_s(scaled, i16x8.splat(512));
 }
 

@@ -143,25 +143,6 @@ export function mosaicRow(
   }
 }
 
-/** One step of a symmetric blur: adds mean(a, b) * weight / 32768 to `sum`, which tap 0 starts afresh. */
-export function addBlurTaps(
-  sum: usize,
-  a: usize,
-  b: usize,
-  weight: i32,
-  tap: u32,
-  count: u32,
-): void {
-  const weights = i16x8.splat(<i16> weight), kept = i16x8.splat(tap > 0 ? -1 : 0);
-  for (let at: usize = 0; at < count << 1; at += 16) {
-    const term = i16x8.relaxed_q15mulr_s(
-      i16x8.avgr_u(v128.load(a + at), v128.load(b + at)),
-      weights,
-    );
-    v128.store(sum + at, i16x8.add_sat_s(v128.and(v128.load(sum + at), kept), term));
-  }
-}
-
 /** @inline */
 function withTaps(sum: v128, a: usize, b: usize, weight: v128): v128 {
   return i16x8.add_sat_s(
@@ -170,7 +151,18 @@ function withTaps(sum: v128, a: usize, b: usize, weight: v128): v128 {
   );
 }
 
-/** All the steps of `addBlurTaps` at once. Each of `taps` is three int32: `a`, `b` and the weight. */
+/** One step of a blur: adds row * weight / 32768 to `sum`, which tap 0 starts afresh. */
+export function addBlurTap(sum: usize, row: usize, weight: i32, tap: u32, count: u32): void {
+  const weights = i16x8.splat(<i16> weight), kept = i16x8.splat(tap > 0 ? -1 : 0);
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    v128.store(
+      sum + at,
+      withTaps(v128.and(v128.load(sum + at), kept), row + at, row + at, weights),
+    );
+  }
+}
+
+/** A symmetric blur: the sum of mean(a, b) * weight / 32768. Each of `taps` is those three as int32. */
 export function blurRow(out: usize, taps: usize, tapCount: u32, count: u32): void {
   const zero = i16x8.splat(0), end = taps + tapCount * 12;
   let at: usize = 0;

@@ -1,7 +1,7 @@
 // The kernels that make RAW from a scene, and that measure it.
 
 export { decodeSrgbRow, paintRow } from "./paint";
-export { addBlurTaps, blendRow, blurRow, mosaicRow, pinchRows, vignetteRow } from "./optics";
+export { addBlurTap, blendRow, blurRow, mosaicRow, pinchRows, vignetteRow } from "./optics";
 export { exposeRow } from "./exposure";
 export { fetchRows, measureZone } from "./statistics";
 export { mixQuadRow, mixRow, unpackBayerRow } from "./wire";

@@ -7,7 +7,7 @@
 // `first` counts half rows from that middle.
 
 import { weightAfter, weightBefore, weightOfEnd } from "./interpolation";
-import { baseOf, fractionsOf, PLACE_BITS, placesFrom } from "./warp";
+import { baseOf, fractionsOf, PLACE_BITS, placesFrom, rowAt } from "./warp";
 
 /** Of a share of the way down between two rows. It has room to pass both ends. */
 const DOWN_BITS: i16 = 14;
@@ -62,7 +62,7 @@ function sourceRow(
   lastRow: i32,
   isInside: bool,
 ): usize {
-  return left + (isInside ? y : min(max(y, firstRow), lastRow)) * stride;
+  return isInside ? left + y * stride : rowAt(left, stride, y, firstRow, lastRow);
 }
 
 /** @inline */

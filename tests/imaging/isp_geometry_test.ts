@@ -5,7 +5,7 @@ import { Isp } from "../../imaging/isp.ts";
 import { JOB_KINDS } from "../../imaging/jobs/kinds.ts";
 import { compileKernels, WorkerPool } from "../../imaging/worker_pool.ts";
 import { imageOf, LAYOUTS, PLAIN, processed, rawOf } from "../support/isp_frames.ts";
-import { grid, heap, kernels, mosaicOf, pool, put, read } from "../support/kernels.ts";
+import { grid, heap, mosaicOf, pool, put, read, runStrip } from "../support/kernels.ts";
 import { assertAllNear, randomIntegers, range } from "../support/numbers.ts";
 import { rgbBytes } from "../twins/isp.ts";
 import { packRow } from "../twins/isp_geometry.ts";
@@ -38,17 +38,8 @@ function stripPool(rowsPerStrip, rubbish) {
       using block = heap.allocate(8 * scratchBytes);
       for (const strip of range(Math.ceil(rows / rowsPerStrip)).reverse()) {
         block.view(Uint8Array).fill(rubbish);
-        const [firstRow, endRow] = [
-          strip * rowsPerStrip,
-          Math.min(rows, (strip + 1) * rowsPerStrip),
-        ];
-        JOB_KINDS[name].run(job, {
-          firstRow,
-          endRow,
-          scratch: block.address,
-          kernels,
-          heap: heap.memory.buffer,
-        });
+        const firstRow = strip * rowsPerStrip;
+        runStrip(name, job, firstRow, Math.min(rows, firstRow + rowsPerStrip), block.address);
       }
     },
   };

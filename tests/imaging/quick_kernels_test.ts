@@ -5,7 +5,8 @@ import { chromaTerms, encodingOf, JFIF, lumaTerms } from "../../imaging/colour/y
 import { fixedLevelsOf } from "../../imaging/fixed_levels.ts";
 import { matrixTable } from "../../imaging/isp.ts";
 import { shadingAt, shadingShares, shareRowLength } from "../../imaging/shading.ts";
-import { figure, LAYOUTS, processed, rawOf } from "../support/isp_frames.ts";
+import { LAYOUTS, processed, rawOf } from "../support/isp_frames.ts";
+import { assertWithin } from "../support/kernel_rows.ts";
 import { grid, kernels, mosaicOf, pool, put, read, room } from "../support/kernels.ts";
 import { assertAllNear, mean, randomIntegers, range } from "../support/numbers.ts";
 import * as twin from "../twins/isp.ts";
@@ -13,11 +14,6 @@ import * as twin from "../twins/isp.ts";
 const N = 256;
 const MATRIX = [1.7, -0.55, -0.15, -0.25, 1.6, -0.35, 0.05, -0.6, 1.55];
 const SRGB = { kind: "SRGB" };
-
-function assertWithin(name, actual, expected, bound) {
-  figure(name, Math.max(...actual.map((value, at) => Math.abs(value - expected[at]))));
-  assertAllNear(actual, expected, bound, name);
-}
 
 /** Y of two rows, Cb and Cr. `rgbAt` gives what the matrix does, with white at 8190. */
 function fittedColour(width, rgbAt, curve = SRGB, encoding = JFIF) {

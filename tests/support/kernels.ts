@@ -12,6 +12,10 @@ export const put = (Type, values) => heap.store(Type.from(values)).address;
 export const room = (bytes) => heap.allocate(bytes).address;
 export const read = (Type, address, length) => [...new Type(heap.memory.buffer, address, length)];
 
+export function runStrip(name, job, firstRow, endRow, scratch) {
+  JOB_KINDS[name].run(job, { firstRow, endRow, scratch, kernels, heap: heap.memory.buffer });
+}
+
 /** Stands in for the worker pool. Scratch starts as rubbish, and a write past it fails the test. */
 export const pool = {
   heap,
@@ -20,14 +24,7 @@ export const pool = {
     using block = heap.allocate(scratchBytes + 4096);
     block.view(Uint8Array).fill(0x7b);
     for (let firstRow = 0; firstRow < rows; firstRow += rowsPerStrip) {
-      const endRow = Math.min(rows, firstRow + rowsPerStrip);
-      JOB_KINDS[name].run(job, {
-        firstRow,
-        endRow,
-        scratch: block.address,
-        kernels,
-        heap: heap.memory.buffer,
-      });
+      runStrip(name, job, firstRow, Math.min(rows, firstRow + rowsPerStrip), block.address);
     }
     if (block.view(Uint8Array).subarray(scratchBytes + 64).some((byte) => byte !== 0x7b)) {
       throw new Error(`${name} wrote past its scratch`);
