@@ -24,34 +24,34 @@ export {
   CameraProvider,
   type CameraProviderCallback,
   type OpenOptions,
-} from "./actors/camera_provider.ts";
-export type { ProviderOptions } from "./actors/provider_options.ts";
+} from "./actors/provider/camera_provider.ts";
+export type { ProviderOptions } from "./actors/provider/provider_options.ts";
 export type { DeviceStatus } from "./machines/presence_chart.ts";
 export type { TorchStatus } from "./machines/torch_chart.ts";
 export type { ResourceCost } from "./sensors/sensor.ts";
-export type { OfflineSession } from "./actors/offline_session.ts";
-export type { CameraDevice } from "./actors/camera_device.ts";
-export type { Inspector } from "./actors/provider_actor.ts";
+export type { OfflineSession } from "./actors/offline/offline_session.ts";
+export type { CameraDevice } from "./actors/device/camera_device.ts";
+export type { Inspector } from "./actors/provider/provider_actor.ts";
 export { STATECHARTS } from "./machines/statecharts.ts";
 export { readProfiles } from "./sensors/phones/named_profiles.ts";
 export { checkCharacteristics } from "./sensors/phones/profile_check.ts";
-export type { Profile } from "./sensors/profiles.ts";
+export type { Profile } from "./sensors/profiles/profiles.ts";
 export type { Motion, SceneOptions } from "./sensors/simulated/scene.ts";
 
-export type { Capture, PendingCapture } from "./client/capture.ts";
+export type { Capture, PendingCapture } from "./client/session/capture.ts";
 export {
   formatMetadata,
   METADATA_FORMS,
   type MetadataForm,
   parseMetadata,
   readMetadataFile,
-} from "./client/metadata_files.ts";
+} from "./client/files/metadata_files.ts";
 export {
   type BatchedRequest,
   CaptureSession,
   type OfflineCaptures,
   type SubmitOptions,
-} from "./client/capture_session.ts";
+} from "./client/session/capture_session.ts";
 export {
   type CheckedDevice,
   type CheckOptions,
@@ -62,7 +62,7 @@ export {
   type ContractRule,
   type RuleId,
   type Violation,
-} from "./client/checker/rules.ts";
+} from "./client/checker/rules/rules.ts";
 export { checkTrace, TraceChecker } from "./client/checker/trace_checker.ts";
 export { checkTraceFile } from "./client/checker/trace_file.ts";
 export {
@@ -92,12 +92,12 @@ export {
   openTraced,
   type TraceEvent,
   type TraceSink,
-} from "./client/trace.ts";
-export { checkWritable, writeWholeFile } from "./client/whole_file.ts";
+} from "./client/trace/trace.ts";
+export { checkWritable, writeWholeFile } from "./client/files/whole_file.ts";
 
 export { readPointCloud } from "./imaging/depth_images.ts";
 
-export { type OutputSize, outputSizes } from "./hal/camera_traits.ts";
+export { type OutputSize, outputSizes } from "./hal/characteristics/camera_traits.ts";
 export {
   type BufferCache,
   type CameraDeviceCallback,
@@ -116,18 +116,18 @@ export {
   type StreamBuffer,
   type StreamBufferSet,
 } from "./hal/captures.ts";
-export type { Clock } from "./hal/clock.ts";
+export type { Clock } from "./hal/time/clock.ts";
 export type { DeviceState } from "./hal/device_state.ts";
-export { physicalIdsOf } from "./hal/physical_ids.ts";
+export { physicalIdsOf } from "./hal/characteristics/physical_ids.ts";
 export { type Errno, HalError, type Status } from "./hal/errors.ts";
 export type { Fault, Quirks } from "./hal/faults.ts";
 export type { ApiVersion } from "./hal/api_versions.ts";
-export type { MetadataQueue } from "./hal/metadata_queue.ts";
-export { Fence } from "./hal/fence.ts";
-export type { PixelFormat } from "./hal/formats.ts";
+export type { MetadataQueue } from "./hal/metadata/metadata_queue.ts";
+export { Fence } from "./hal/buffers/fence.ts";
+export type { PixelFormat } from "./hal/buffers/formats.ts";
 export { type Rect, type Size, streamCrop } from "./hal/geometry.ts";
-export type { GraphicBuffer, Plane } from "./hal/graphic_buffer.ts";
-export { readJpegBlob } from "./hal/jpeg_blob.ts";
+export type { GraphicBuffer, Plane } from "./hal/buffers/graphic_buffer.ts";
+export { readJpegBlob } from "./hal/buffers/jpeg_blob.ts";
 export { decodeMetadata, encodeMetadata } from "./hal/metadata/block.ts";
 export { type DumpOptions, parseDump } from "./hal/metadata/dump_reader.ts";
 export { formatDump } from "./hal/metadata/dump_writer.ts";

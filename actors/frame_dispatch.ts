@@ -4,9 +4,9 @@ import type { PhysicalCameraMetadata } from "../hal/captures.ts";
 import { HalError, messageOf } from "../hal/errors.ts";
 import { areaOf } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import { imageSizeOf, isPicture } from "./configured_stream.ts";
-import { sightOf } from "./faces/face_finder.ts";
-import { wantsFaces } from "./faces/face_metadata.ts";
+import { viewOf } from "../requests/framing.ts";
+import type { OpenCamera } from "../requests/open_camera.ts";
+import { wantsFaces } from "../requests/plan/face_metadata.ts";
 import {
   type Exposure,
   faultOf,
@@ -15,15 +15,15 @@ import {
   type Output,
   type PlannedFrame,
   type Readout,
-} from "./frames.ts";
-import { viewOf } from "./framing.ts";
-import type { Imager } from "./imagers.ts";
-import { lensFrameOf } from "./lens_frame.ts";
+} from "../requests/plan/frames.ts";
+import { lensFrameOf } from "../requests/plan/lens_frame.ts";
+import { earlyResult, logicalResult, reprocessResults } from "../requests/plan/result_metadata.ts";
+import type { SensorConfig } from "../requests/sensor_configs.ts";
+import { imageSizeOf, isPicture } from "../requests/streams/configured_stream.ts";
+import { facePictureOf } from "./faces/face_finder.ts";
 import type { Post } from "./mail.ts";
-import { earlyResult, logicalResult, reprocessResults } from "./result_metadata.ts";
-import type { Rig } from "./rig.ts";
-import type { FillSource } from "./stream_filler.ts";
-import { TakeOutcomes } from "./take_outcome.ts";
+import { ReadoutOutcomes } from "./sensor/readout_outcome.ts";
+import type { FillSource } from "./stream/stream_filler.ts";
 
 export function injectedFatalError(frame: Frame): HalError | undefined {
   if (faultOf(frame, "disconnect")) {
@@ -60,51 +60,59 @@ interface Ending {
 }
 
 export class FrameDispatch {
-  readonly #rig: Rig;
+  readonly #camera: OpenCamera;
   readonly #hasPartials: boolean;
-  readonly #outcomes: ReadonlyMap<Imager, TakeOutcomes>;
+  readonly #outcomes: ReadonlyMap<SensorConfig, ReadoutOutcomes>;
 
-  constructor(rig: Rig) {
-    this.#rig = rig;
+  constructor(camera: OpenCamera) {
+    this.#camera = camera;
     this.#hasPartials =
-      rig.traits.characteristics.require("android.request.partialResultCount") > 1;
-    this.#outcomes = new Map(rig.imagers.map((imager) => [imager, new TakeOutcomes(imager)]));
+      camera.traits.characteristics.require("android.request.partialResultCount") > 1;
+    this.#outcomes = new Map(
+      camera.sensorConfigs.map((sensorConfig) => [sensorConfig, new ReadoutOutcomes(sensorConfig)]),
+    );
   }
 
   started(post: Post, { frame, timestampNs }: Exposure): void {
-    this.#begin(post, frame, BigInt(timestampNs), earlyResult(this.#rig, frame));
+    this.#begin(post, frame, BigInt(timestampNs), earlyResult(this.#camera, frame));
   }
 
   /** `cancelReason` is set if a flush began while the frame was being exposed. */
   readOut(post: Post, exposure: Exposure, readout: Readout, cancelReason?: string): void {
-    const { frame, frame: { frameNumber, takes }, timestampNs } = exposure;
-    const [rig, readouts] = [this.#rig, [readout, ...readout.others ?? []]];
-    const outcomes = takes.map((take, at) => {
-      const own = { frame: lensFrameOf(frame, take, rig.imagers[0]), timestampNs };
-      return this.#outcomes.get(take.imager)!.of(own, readouts[at]);
+    const { frame, frame: { frameNumber, sensorPlans }, timestampNs } = exposure;
+    const [camera, readouts] = [this.#camera, [readout, ...readout.others ?? []]];
+    const outcomes = sensorPlans.map((plan, at) => {
+      const own = { frame: lensFrameOf(frame, plan, camera.sensorConfigs[0]), timestampNs };
+      return this.#outcomes.get(plan.sensorConfig)!.of(own, readouts[at]);
     });
-    const physical = takes.slice(1).map(({ imager }, at) => ({
-      physicalCameraId: imager.physicalId,
-      metadata: earlyResult(imager, frame).with(
-        outcomes[at + 1].result.pick(imager.traits.resultKeys),
+    const physical = sensorPlans.slice(1).map(({ sensorConfig }, at) => ({
+      physicalCameraId: sensorConfig.physicalId,
+      metadata: earlyResult(sensorConfig, frame).with(
+        outcomes[at + 1].result.pick(sensorConfig.traits.resultKeys),
       ),
     }));
     this.#finish(post, frame, {
-      early: () => earlyResult(rig, frame),
-      final: logicalResult(rig, frame, outcomes[0].result),
+      early: () => earlyResult(camera, frame),
+      final: logicalResult(camera, frame, outcomes[0].result),
       physical,
       sourceFor: (output) =>
-        outcomes[takes.findIndex(({ outputs }) => outputs.includes(output))].sourceFor(output),
+        outcomes[sensorPlans.findIndex(({ outputs }) => outputs.includes(output))].sourceFor(
+          output,
+        ),
     }, cancelReason);
     if (!wantsFaces(frame) || cancelReason !== undefined) return;
-    const { choices } = this.#outcomes.get(takes[0].imager)!;
-    post("faces", { type: "LOOK", frameNumber, sight: sightOf(rig, frame, readout, choices) });
+    const { choices } = this.#outcomes.get(sensorPlans[0].sensorConfig)!;
+    post("faces", {
+      type: "LOOK",
+      frameNumber,
+      picture: facePictureOf(camera, frame, readout, choices),
+    });
   }
 
   reprocess(post: Post, frame: Frame): void {
     const { controls: { settings }, input } = frame;
     const { buffer } = input!;
-    const { traits, imagers: [own] } = this.#rig;
+    const { traits, sensorConfigs: [own] } = this.#camera;
     const [early, final] = reprocessResults(settings);
     const crop = { x: 0, y: 0, width: buffer.width, height: buffer.height };
     const isQuadBayer = settings.get("android.sensor.rawBinningFactorUsed") ?? true;

@@ -1,14 +1,20 @@
 // Every message between one camera's actors. Those about a frame carry its number.
 
 import type { AnyActorRef } from "../deps/xstate.ts";
+import type { Fence } from "../hal/buffers/fence.ts";
 import type { PhysicalCameraMetadata } from "../hal/captures.ts";
 import type { HalError } from "../hal/errors.ts";
-import type { Fence } from "../hal/fence.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import type { Controls } from "./controls.ts";
-import type { Sight } from "./faces/face_finder.ts";
-import type { Decisions, Frame, PlannedFrame, SeenFace, Statistics } from "./frames.ts";
-import type { FillOrder } from "./stream_filler.ts";
+import type {
+  Decisions,
+  Frame,
+  PlannedFrame,
+  SeenFace,
+  Statistics,
+} from "../requests/plan/frames.ts";
+import type { Controls } from "../requests/settings/controls.ts";
+import type { FacePicture } from "./faces/face_finder.ts";
+import type { FillOrder } from "./stream/stream_filler.ts";
 
 type About<Type extends string, Body = unknown> = { type: Type; frameNumber: number } & Body;
 
@@ -39,7 +45,7 @@ export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
 
 export type ReprocessMail = About<"REPROCESS", { frame: Frame }> | Cancel;
 
-export type FaceMail = About<"LOOK", { sight: Sight }>;
+export type FaceMail = About<"LOOK", { picture: FacePicture }>;
 
 export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel;
 

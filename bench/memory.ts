@@ -1,10 +1,10 @@
 // Memory after a warm-up and at the end, over many frames and over many opens. Run with --expose-gc.
 // It never calls exit, so that it ends at all shows that a closed camera holds the process no longer.
 
-import { processHeap } from "../hal/heap.ts";
+import { processHeap } from "../hal/buffers/heap.ts";
 import { CameraProvider, CaptureSession, TraceChecker } from "../mod.ts";
-import { describeCamera } from "../sensors/characteristics.ts";
-import { BACK_CAMERA } from "../sensors/profiles.ts";
+import { describeCamera } from "../sensors/profiles/characteristics.ts";
+import { BACK_CAMERA } from "../sensors/profiles/profiles.ts";
 
 const array = { width: 160, height: 120 };
 const characteristics = describeCamera({

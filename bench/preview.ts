@@ -2,10 +2,10 @@
 // A last argument of `quad` reads the quad Bayer camera unbinned.
 
 import { resourceUsage } from "node:process";
-import { processHeap } from "../hal/heap.ts";
+import { processHeap } from "../hal/buffers/heap.ts";
 import { CameraProvider, CaptureSession, type Profile } from "../mod.ts";
-import { describeWith } from "../sensors/features.ts";
-import { BACK_CAMERA } from "../sensors/profiles.ts";
+import { describeWith } from "../sensors/profiles/features.ts";
+import { BACK_CAMERA } from "../sensors/profiles/profiles.ts";
 import { bestOf, frameMs, peakMegabytes } from "./streaming.ts";
 
 const [WARM_UP_FRAMES, ROUNDS] = [30, 5];

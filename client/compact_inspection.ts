@@ -1,7 +1,7 @@
 // Contexts and messages hold buffers, bigints and typed arrays. An inspector that writes them as
 // JSON would send megabytes a frame, or throw.
 
-import type { Inspector } from "../actors/provider_actor.ts";
+import type { Inspector } from "../actors/provider/provider_actor.ts";
 import type { AnyMachineSnapshot, InspectionEvent } from "../deps/xstate.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 

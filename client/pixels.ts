@@ -1,13 +1,13 @@
 // Gets pixels out of a buffer, whatever its strides.
 
+import { bitsPerPixel } from "../hal/buffers/formats.ts";
+import type { GraphicBuffer, Plane } from "../hal/buffers/graphic_buffer.ts";
 import { illegalArgument } from "../hal/errors.ts";
-import { bitsPerPixel } from "../hal/formats.ts";
 import { clamp } from "../hal/geometry.ts";
-import type { GraphicBuffer, Plane } from "../hal/graphic_buffer.ts";
 import { HLG_REFERENCE_WHITE, hlgToLinear } from "../imaging/colour/hlg.ts";
 import { invert, type Matrix } from "../imaging/colour/matrix.ts";
 import { linearToSrgb } from "../imaging/colour/spaces.ts";
-import { deepWhiteOf, encodingOf, type YuvEncoding } from "../imaging/colour/yuv_encoding.ts";
+import { encodingOf, tenBitWhiteOf, type YuvEncoding } from "../imaging/colour/yuv_encoding.ts";
 
 /** What it takes to read an image. A `GraphicBuffer` is one. */
 export type Pixels = Pick<GraphicBuffer, "format" | "width" | "height" | "dataSpace" | "planes">;
@@ -65,8 +65,8 @@ export function packedSamples(buffer: Pixels): Uint8Array {
 }
 
 /** In 8-bit codes, with a fraction for P010. */
-function codeAt(bytes: Uint8Array, at: number, isDeep: boolean): number {
-  return isDeep ? bytes[at + 1] + bytes[at] / 256 : bytes[at];
+function codeAt(bytes: Uint8Array, at: number, isTenBit: boolean): number {
+  return isTenBit ? bytes[at + 1] + bytes[at] / 256 : bytes[at];
 }
 
 const TABLE_STEPS = 4095;
@@ -97,13 +97,13 @@ function hlgRowDecoder(primaries: Matrix): (rgb: Float64Array) => void {
 }
 
 /** One row of chroma at full width, about 0. Samples sit at the centres of their 2x2 blocks. */
-function widenChroma(plane: Plane, y: number, isDeep: boolean, out: Float32Array): void {
+function widenChroma(plane: Plane, y: number, isTenBit: boolean, out: Float32Array): void {
   const { bytes, width, height, rowStride, pixelStride } = plane;
   const near = (y >> 1) * rowStride;
   const far = Math.min(height - 1, Math.max(0, (y >> 1) + (y & 1 ? 1 : -1))) * rowStride;
   const at = (x: number) =>
-    0.75 * codeAt(bytes, near + x * pixelStride, isDeep) +
-    0.25 * codeAt(bytes, far + x * pixelStride, isDeep) - 128;
+    0.75 * codeAt(bytes, near + x * pixelStride, isTenBit) +
+    0.25 * codeAt(bytes, far + x * pixelStride, isTenBit) - 128;
   for (let x = 0, left = at(0), centre = left; x < width; x++) {
     const right = at(Math.min(x + 1, width - 1));
     out[2 * x] = 0.75 * centre + 0.25 * left;
@@ -119,16 +119,16 @@ function mixRow(
   cb: Float32Array,
   cr: Float32Array,
   encoding: YuvEncoding,
-  isDeep: boolean,
+  isTenBit: boolean,
   out: Float64Array,
 ): void {
   const { redWeight, blueWeight, black } = encoding;
-  const stretch = isDeep ? deepWhiteOf(encoding) / (4 * 255) : 1;
+  const stretch = isTenBit ? tenBitWhiteOf(encoding) / (4 * 255) : 1;
   const lumaSpan = encoding.lumaSpan * stretch, chromaSpan = encoding.chromaSpan * stretch;
   const greenWeight = 1 - redWeight - blueWeight;
   const crToRed = 2 * (1 - redWeight) / chromaSpan, cbToBlue = 2 * (1 - blueWeight) / chromaSpan;
   for (let x = 0, at = 0; x < cb.length; x++, at += 3) {
-    const level = (codeAt(luma, isDeep ? 2 * x : x, isDeep) - black) / lumaSpan;
+    const level = (codeAt(luma, isTenBit ? 2 * x : x, isTenBit) - black) / lumaSpan;
     const red = crToRed * cr[x], blue = cbToBlue * cb[x];
     out[at] = level + red;
     out[at + 1] = level - (redWeight * red + blueWeight * blue) / greenWeight;
@@ -143,17 +143,17 @@ export function toRgb(buffer: Pixels): Uint8Array {
   if (crPlane === undefined && buffer.format !== "Y8") {
     throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV, Y8 or RGBA`);
   }
-  const [encoding, isDeep] = [encodingOf(buffer.dataSpace), buffer.format === "YCBCR_P010"];
+  const [encoding, isTenBit] = [encodingOf(buffer.dataSpace), buffer.format === "YCBCR_P010"];
   const decodeHlg = encoding.isHlg ? hlgRowDecoder(encoding.primaries) : undefined;
   const rgb = new Uint8ClampedArray(width * height * 3);
   const [cb, cr] = [new Float32Array(width), new Float32Array(width)];
   const row = new Float64Array(width * 3);
   for (let y = 0; y < height; y++) {
     if (crPlane) {
-      widenChroma(cbPlane, y, isDeep, cb);
-      widenChroma(crPlane, y, isDeep, cr);
+      widenChroma(cbPlane, y, isTenBit, cb);
+      widenChroma(crPlane, y, isTenBit, cr);
     }
-    mixRow(luma.bytes.subarray(y * luma.rowStride), cb, cr, encoding, isDeep, row);
+    mixRow(luma.bytes.subarray(y * luma.rowStride), cb, cr, encoding, isTenBit, row);
     decodeHlg?.(row);
     rgb.set(row, y * row.length);
   }

@@ -1,14 +1,14 @@
 // The HAL ignores a key that it does not offer, as Android's does. A person who typed it should be told.
 
-import { traitsOf } from "../hal/camera_traits.ts";
 import type { RequestTemplate } from "../hal/captures.ts";
+import { traitsOf } from "../hal/characteristics/camera_traits.ts";
+import { physicalKeysOf } from "../hal/characteristics/physical_ids.ts";
 import { illegalArgument, quote, refuseUnless } from "../hal/errors.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
 import { requireTag } from "../hal/metadata/tags.ts";
-import { physicalKeysOf } from "../hal/physical_ids.ts";
 import type { Stream } from "../hal/streams.ts";
-import type { Device } from "./trace.ts";
+import type { Device } from "./trace/trace.ts";
 
 export const NO_TRIGGERS: MetadataEntries = {
   "android.control.aePrecaptureTrigger": "IDLE",

@@ -1,7 +1,7 @@
 // Requests, results and messages, as android.hardware.camera.device@3.2 describes them.
 
-import type { Fence } from "./fence.ts";
-import type { GraphicBuffer } from "./graphic_buffer.ts";
+import type { Fence } from "./buffers/fence.ts";
+import type { GraphicBuffer } from "./buffers/graphic_buffer.ts";
 import type { Metadata } from "./metadata/metadata.ts";
 
 /** The names of the six request templates. */

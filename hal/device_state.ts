@@ -1,9 +1,9 @@
 // The posture of the whole device, as the provider is told of it.
 
-import { rowsOf } from "./camera_traits.ts";
+import { rowsOf } from "./characteristics/camera_traits.ts";
 import { illegalArgument, quote } from "./errors.ts";
+import { expectName } from "./input/names.ts";
 import type { Metadata } from "./metadata/metadata.ts";
-import { expectName } from "./names.ts";
 
 /** Android's bit for each state. */
 export const DEVICE_STATE_BITS = { BACK_COVERED: 1, FRONT_COVERED: 2, FOLDED: 4 } as const;

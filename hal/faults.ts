@@ -1,7 +1,7 @@
 // Trouble on demand: failures, and behaviour that is legal but that careless clients do not expect.
 
 import { illegalArgument, quote } from "./errors.ts";
-import { expectName } from "./names.ts";
+import { expectName } from "./input/names.ts";
 
 export const FAULT_KINDS = [
   "request",

@@ -1,6 +1,6 @@
 // Streams, as android.hardware.camera.device@3.2 describes them.
 
-import type { PixelFormat } from "./formats.ts";
+import type { PixelFormat } from "./buffers/formats.ts";
 
 export const STREAM_TYPES = ["OUTPUT", "INPUT", "BIDIRECTIONAL"] as const;
 export const ROTATIONS = ["ROTATION_0", "ROTATION_90", "ROTATION_180", "ROTATION_270"] as const;

@@ -1,6 +1,6 @@
 // Holds one table in the heap, and makes it again only when what it depends on changes.
 
-import type { Block, Heap } from "../hal/heap.ts";
+import type { Block, Heap } from "../hal/buffers/heap.ts";
 
 export class BlockCache implements Disposable {
   readonly #heap: Heap;

@@ -1,16 +1,16 @@
 // The engine optimises code only once it has run, which would make a process's first frames late.
 
-import { imageLayout } from "../hal/formats.ts";
-import { GraphicBuffer } from "../hal/graphic_buffer.ts";
-import { discShares } from "./blur_disc.ts";
+import { imageLayout } from "../hal/buffers/formats.ts";
+import { GraphicBuffer } from "../hal/buffers/graphic_buffer.ts";
 import { IDENTITY } from "./colour/matrix.ts";
-import { allocateRaw, heapImageOf } from "./heap_image.ts";
-import { Isp } from "./isp.ts";
-import type { IspSettings, Quality } from "./isp_settings.ts";
-import type { RawImage } from "./raw_image.ts";
-import type { ShadingMap } from "./shading.ts";
-import { measureZones } from "./statistics.ts";
-import type { WorkerPool } from "./worker_pool.ts";
+import { allocateRaw, heapImageOf } from "./isp/heap_image.ts";
+import { Isp } from "./isp/isp.ts";
+import type { IspSettings, Quality } from "./isp/isp_settings.ts";
+import type { RawImage } from "./raw/raw_image.ts";
+import type { ShadingMap } from "./raw/shading.ts";
+import { discShares } from "./simulation/blur_disc.ts";
+import { measureZones } from "./statistics/statistics.ts";
+import type { WorkerPool } from "./workers/worker_pool.ts";
 
 const RAW_SIZE = { width: 640, height: 480 };
 const PREVIEW_SIZE = { width: 608, height: 456 };

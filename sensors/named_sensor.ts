@@ -1,7 +1,7 @@
 // The camera that a path stands for: a V4L2 node, a sensor library, or DNG files.
 
 import { basename } from "node:path";
-import { dngCamera } from "./dng_sensor.ts";
+import { dngCamera } from "./dng/dng_sensor.ts";
 import { libraryCamera } from "./live/library_camera.ts";
 import type { CameraModule } from "./sensor.ts";
 import { NODE_NAME, v4l2Camera, type V4l2Options } from "./v4l2/discovery.ts";

@@ -1,8 +1,8 @@
 // Which readout modes a camera has, and which one a frame needs.
 
-import type { CameraTraits } from "../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../hal/clock.ts";
+import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
 import type { Size } from "../hal/geometry.ts";
+import { NS_PER_SECOND } from "../hal/time/clock.ts";
 import type { ReadoutMode } from "./sensor.ts";
 
 export function binnedSize({ width, height }: Size, binning: number): Size {

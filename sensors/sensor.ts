@@ -1,18 +1,18 @@
 // What the pipeline needs from any source of RAW frames.
 
-import { type CameraTraits, traitsOf } from "../hal/camera_traits.ts";
-import type { Clock } from "../hal/clock.ts";
+import type { GraphicBuffer } from "../hal/buffers/graphic_buffer.ts";
+import { type CameraTraits, traitsOf } from "../hal/characteristics/camera_traits.ts";
 import type { Size } from "../hal/geometry.ts";
-import type { GraphicBuffer } from "../hal/graphic_buffer.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
-import type { LikelyLight } from "../imaging/algorithms/illuminant_estimate.ts";
-import type { HeapImage } from "../imaging/isp_settings.ts";
-import type { TestPattern } from "../imaging/jobs/test_pattern.ts";
+import type { Clock } from "../hal/time/clock.ts";
+import type { HeapImage } from "../imaging/isp/isp_settings.ts";
 import type { Aberration } from "../imaging/lens_model.ts";
-import type { NoiseModel, RawImage } from "../imaging/raw_image.ts";
-import type { ShadingMap } from "../imaging/shading.ts";
-import type { WorkerPool } from "../imaging/worker_pool.ts";
+import type { NoiseModel, RawImage } from "../imaging/raw/raw_image.ts";
+import type { ShadingMap } from "../imaging/raw/shading.ts";
+import type { TestPattern } from "../imaging/simulation/test_pattern.ts";
+import type { LikelyLight } from "../imaging/three_a/illuminant_estimate.ts";
+import type { WorkerPool } from "../imaging/workers/worker_pool.ts";
 import type { Scene } from "./simulated/scene.ts";
 
 /** One way to read the whole array. */

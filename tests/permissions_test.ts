@@ -3,10 +3,10 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { Camera } from "../mod.ts";
-import { CAPTURES, standInFolder } from "./hardware/stand_in_nodes.ts";
+import { assertServesPage, inspectorTest } from "./packaging/inspector_page.ts";
+import { CAPTURES, standInFolder } from "./sensors/v4l2/stand_in_nodes.ts";
 import { exampleLibrary, NEEDS_CC } from "./support/c_programs.ts";
 import { ROOT, runProgram, scratchFolder, testWith } from "./support/environment.ts";
-import { assertServesPage, inspectorTest } from "./packaging/inspector_page.ts";
 
 const MAIN = join(ROOT, "cli/main.ts");
 const CODE = `--allow-read=${ROOT}`;

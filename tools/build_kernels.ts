@@ -1,30 +1,32 @@
-// Compiles imaging/kernels/ to imaging/kernels.wasm, and writes its exports as a TypeScript type.
+// Compiles the .kernel.ts files of imaging/ to one kernels.wasm, and writes its exports as a type.
 // With --check it writes nothing, and fails if either file differs from what the source gives.
 
 import asc from "assemblyscript/asc";
 import { Buffer } from "node:buffer";
-import { basename } from "node:path";
+import { readdirSync } from "node:fs";
+import { posix } from "node:path";
 import { hoistConstants } from "./hoist_constants.ts";
 
 const IMAGING = new URL("../imaging/", import.meta.url);
-const SOURCES = new URL("kernels/", IMAGING);
+const ENTRY = "workers/exports.kernel.ts";
 // Relaxed SIMD is used only where all processors agree: q15mulr never on -1 times -1, swizzle on indices
 // under 16, and the dot product of bytes with weights under 128.
 const FLAGS = "-O3 --noAssert --runtime stub --enable simd,relaxed-simd,threads --importMemory " +
   "--sharedMemory --noExportMemory --initialMemory 1 --maximumMemory 65536";
 
 const sources = new Map(
-  [...Deno.readDirSync(SOURCES)].map(({ name }) => name).filter((name) => name.endsWith(".ts"))
-    .sort().map((name) => [name, Deno.readTextFileSync(new URL(name, SOURCES))]),
+  readdirSync(IMAGING, { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".kernel.ts")).map((name) => name.replaceAll("\\", "/"))
+    .sort().map((name) => [name, Deno.readTextFileSync(new URL(name, IMAGING))]),
 );
 
 async function compile(): Promise<Uint8Array> {
   let wasm: Uint8Array = new Uint8Array();
-  const { error, stderr } = await asc.main(["index.ts", "-o", "out.wasm", ...FLAGS.split(" ")], {
+  const { error, stderr } = await asc.main([ENTRY, "-o", "out.wasm", ...FLAGS.split(" ")], {
     // A decorator on a function is not TypeScript, so the source marks inlining in a comment that
     // the formatter and linter accept.
     readFile: (name: string) =>
-      sources.get(basename(name))?.replaceAll(/ @inline \*\//g, " */ @inline") ?? null,
+      sources.get(posix.normalize(name))?.replaceAll(/ @inline \*\//g, " */ @inline") ?? null,
     writeFile: (_: string, contents: string | Uint8Array) => void (wasm = contents as Uint8Array),
     listFiles: () => [],
   });
@@ -47,7 +49,10 @@ function describeExports(wasm: Uint8Array): Uint8Array {
 }
 
 const wasm = await compile();
-const outputs = { "kernels.wasm": wasm, "kernel_exports.ts": describeExports(wasm) };
+const outputs = {
+  "workers/kernels.wasm": wasm,
+  "workers/kernel_exports.ts": describeExports(wasm),
+};
 for (const [name, bytes] of Object.entries(outputs)) {
   const file = new URL(name, IMAGING);
   if (!Deno.args.includes("--check")) {

@@ -2,7 +2,7 @@
 
 import { DERIVED_KEYS } from "../client/framework/derived_keys.ts";
 import { findTag, TAGS } from "../mod.ts";
-import { BUILT_IN_DEVICES, builtInDevice } from "../sensors/built_in_devices.ts";
+import { BUILT_IN_DEVICES, builtInDevice } from "../sensors/profiles/built_in_devices.ts";
 
 export type KeyStatus =
   | "applied"

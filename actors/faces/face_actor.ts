@@ -2,10 +2,10 @@
 // for it: the queue gives each request the latest that it has heard.
 
 import { type AnyStateMachine, enqueueActions, setup } from "../../deps/xstate.ts";
-import { NS_PER_MS } from "../../hal/clock.ts";
 import { messageOf } from "../../hal/errors.ts";
+import { NS_PER_MS } from "../../hal/time/clock.ts";
+import type { OpenCamera } from "../../requests/open_camera.ts";
 import { type FaceMail, postFrom, type QueueMail } from "../mail.ts";
-import type { Rig } from "../rig.ts";
 import type { FaceFinder } from "./face_finder.ts";
 
 /** How long a search takes on the virtual clock. */
@@ -13,7 +13,7 @@ const SEARCH_NS = 50 * NS_PER_MS;
 
 type Found = Extract<QueueMail, { type: "FACES" }>;
 
-export function faceMachine({ cameraId, clock }: Rig, finder: FaceFinder): AnyStateMachine {
+export function faceMachine({ cameraId, clock }: OpenCamera, finder: FaceFinder): AnyStateMachine {
   return setup({ types: { events: {} as FaceMail | Found } }).createMachine({
     id: "faces",
     initial: "idle",
@@ -22,8 +22,8 @@ export function faceMachine({ cameraId, clock }: Rig, finder: FaceFinder): AnySt
         on: {
           LOOK: {
             target: "looking",
-            actions: ({ event: { frameNumber, sight }, self }) => {
-              clock.takes(SEARCH_NS, finder.find(sight)).then(
+            actions: ({ event: { frameNumber, picture }, self }) => {
+              clock.takes(SEARCH_NS, finder.find(picture)).then(
                 (faces): Found => ({ type: "FACES", frameNumber, faces }),
                 (error): Found => ({
                   type: "FACES",
@@ -38,7 +38,7 @@ export function faceMachine({ cameraId, clock }: Rig, finder: FaceFinder): AnySt
       },
       looking: {
         on: {
-          LOOK: { actions: ({ event }) => event.sight.release() },
+          LOOK: { actions: ({ event }) => event.picture.release() },
           FACES: {
             target: "idle",
             actions: enqueueActions((args) => postFrom(args, cameraId)("queue", args.event)),

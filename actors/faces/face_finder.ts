@@ -1,14 +1,14 @@
-// The face actor's hands: it develops a small picture of a frame, and has the detector look at it.
+// Develops a small picture of a frame, and has the detector look at it.
 
-import { turnsBetween } from "../../hal/camera_traits.ts";
+import { turnsBetween } from "../../hal/characteristics/camera_traits.ts";
 import { intersect, projectedRect, rectOf, type Size, streamCrop } from "../../hal/geometry.ts";
 import { FACE_PICTURE_SIZE } from "../../imaging/faces/face.ts";
 import { FaceDetector } from "../../imaging/faces/face_detector.ts";
 import { FaceTracks } from "../../imaging/faces/face_tracks.ts";
-import { Isp } from "../../imaging/isp.ts";
-import type { HeapImage, View } from "../../imaging/isp_settings.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
-import type { PlannedFrame, Readout, SeenFace } from "../frames.ts";
+import { Isp } from "../../imaging/isp/isp.ts";
+import type { HeapImage, View } from "../../imaging/isp/isp_settings.ts";
+import { renderRgb } from "../../imaging/isp/rgb_render.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import {
   framingOf,
   inRawPixels,
@@ -18,14 +18,14 @@ import {
   stretchedOnto,
   UNIT_SQUARE,
   zoomOf,
-} from "../framing.ts";
-import { type IspChoices, NO_ENHANCEMENT } from "../isp_choices.ts";
-import { lensFrameOf } from "../lens_frame.ts";
-import { renderRgb } from "../rgb_render.ts";
-import type { Rig } from "../rig.ts";
+} from "../../requests/framing.ts";
+import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { PlannedFrame, Readout, SeenFace } from "../../requests/plan/frames.ts";
+import { type IspChoices, NO_ENHANCEMENT } from "../../requests/plan/isp_choices.ts";
+import { lensFrameOf } from "../../requests/plan/lens_frame.ts";
 
 /** A frame to look for faces in. */
-export interface Sight {
+export interface FacePicture {
   /** Makes the picture. */
   render(isp: Isp, target: HeapImage): Promise<void>;
   readonly size: Size;
@@ -42,24 +42,25 @@ const PLAIN = {
   noiseReduction: "OFF",
 } as const;
 
-export function sightOf(
-  rig: Rig,
+export function facePictureOf(
+  camera: OpenCamera,
   frame: PlannedFrame,
   { picture, memory }: Readout,
   choices: IspChoices,
-): Sight {
-  const [take] = frame.takes;
-  const { controls: { settings, array }, imager } = take;
+): FacePicture {
+  const [plan] = frame.sensorPlans;
+  const { controls: { settings, array }, sensorConfig } = plan;
   const framing = framingOf(settings, rectOf(settings.require("android.scaler.cropRegion")), array);
   // A webcam's picture may show less than its array.
   const field = "planes" in picture ? streamCrop({ x: 0, y: 0, ...array }, picture) : undefined;
   const crop = (field && intersect(framing.crop, field)) ?? framing.crop;
-  const quarterTurns = (-turnsBetween(imager.traits, rig.traits) & 3) as View["quarterTurns"];
+  const quarterTurns =
+    (-turnsBetween(sensorConfig.traits, camera.traits) & 3) as View["quarterTurns"];
   const scale = FACE_PICTURE_SIZE / Math.max(crop.width, crop.height);
   const [across, down] = [crop.width, crop.height].map((side) =>
     2 * Math.max(8, Math.round(side * scale / 2))
   );
-  const shrink = take.stretch.map((factor) =>
+  const shrink = plan.stretch.map((factor) =>
     zoomOf(settings) / zoomOf(frame.controls.settings) / factor
   );
   return {
@@ -71,7 +72,7 @@ export function sightOf(
         const view = { crop: onPicture({ ...framing, crop }, array, picture).crop, quarterTurns };
         return isp.reprocess(picture, view, NO_ENHANCEMENT, target);
       }
-      const own = lensFrameOf(frame, take, rig.imagers[0]);
+      const own = lensFrameOf(frame, plan, camera.sensorConfigs[0]);
       const chosen = { ...choices.forCapture(own, { ...target, useCase: "DEFAULT" }), ...PLAIN };
       return isp.develop(
         picture,
@@ -96,8 +97,8 @@ export class FaceFinder implements AsyncDisposable {
   }
 
   /** One at a time. Best first. */
-  find(sight: Sight): Promise<SeenFace[]> {
-    const finding = this.#find(sight);
+  find(picture: FacePicture): Promise<SeenFace[]> {
+    const finding = this.#find(picture);
     this.#idle = finding.catch(() => {});
     return finding;
   }
@@ -108,7 +109,7 @@ export class FaceFinder implements AsyncDisposable {
     this.#isp[Symbol.dispose]();
   }
 
-  async #find({ render, size, shown, release }: Sight): Promise<SeenFace[]> {
+  async #find({ render, size, shown, release }: FacePicture): Promise<SeenFace[]> {
     using rgb = await renderRgb(this.#pool.heap, size, (target) => render(this.#isp, target))
       .finally(release);
     const onArray = ({ x, y }: { x: number; y: number }) => {

@@ -6,24 +6,24 @@ import {
   splitExposure,
   stopsOf,
   stopsRange,
-} from "../../imaging/algorithms/exposure_program.ts";
+} from "../../imaging/three_a/exposure_program.ts";
 import {
   type LightReading,
   luxOfStops,
   meter,
   stopsOfLux,
-} from "../../imaging/algorithms/metering.ts";
+} from "../../imaging/three_a/metering.ts";
 import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
-import { TORCH_POWER } from "../../sensors/sensor.ts";
-import type { Statistics } from "../frames.ts";
-import type { Rig } from "../rig.ts";
-import { type FlickerWatch, probeLimits, watchFlicker, withAntibanding } from "./antibanding.ts";
+import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { Statistics } from "../../requests/plan/frames.ts";
 import {
   exposureLimitsOf,
   extraStopsOf,
   frameDurationOf,
   manualExposureOf,
-} from "./exposure_request.ts";
+} from "../../requests/settings/exposure_request.ts";
+import { TORCH_POWER } from "../../sensors/sensor.ts";
+import { type FlickerWatch, probeLimits, watchFlicker, withAntibanding } from "./antibanding.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
 interface Reading extends LightReading {
@@ -85,7 +85,7 @@ function read(now: Now, statistics: Statistics, earlier?: Reading): Reading {
   return { ...meter(statistics, frameStops, now.controls.weights.ae, earlier), frameStops };
 }
 
-export function aeRoutine({ traits }: Rig): Routine<"ae", Memory, AeCause> {
+export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause> {
   const [aperture] = traits.characteristics.require("android.lens.info.availableApertures");
 
   const ambientLux = (now: Now) =>

@@ -1,13 +1,13 @@
 // Autofocus: sweeps when triggered, and in the continuous modes whenever the scene changes.
 
-import { stopsOf } from "../../imaging/algorithms/exposure_program.ts";
+import { stopsOf } from "../../imaging/three_a/exposure_program.ts";
 import {
   advanceSweep,
   type FocusSample,
   measureSharpness,
   startSweep,
   type Sweep,
-} from "../../imaging/algorithms/focus_search.ts";
+} from "../../imaging/three_a/focus_search.ts";
 import {
   extendWatch,
   hasSceneChanged,
@@ -16,9 +16,9 @@ import {
   type SceneWatch,
   startWatch,
   type View,
-} from "../../imaging/algorithms/scene_change.ts";
+} from "../../imaging/three_a/scene_change.ts";
 import { type AfCause, afChart } from "../../machines/af_chart.ts";
-import type { Rig } from "../rig.ts";
+import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
 /** The frames since the lens came to rest, and how they were measured. */
@@ -76,7 +76,7 @@ function baselineOf(now: Now): Baseline {
   return { scene: startWatch(viewOf(now)), dioptres, binning, weights: now.controls.weights.af };
 }
 
-export function afRoutine({ traits }: Rig): Routine<"af", Memory, AfCause> {
+export function afRoutine({ traits }: OpenCamera): Routine<"af", Memory, AfCause> {
   const { maxDioptres, characteristics } = traits;
   const hyperfocal = characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
   const restingDioptres = Math.min(hyperfocal, maxDioptres);

@@ -1,17 +1,17 @@
 // AE's watch on mains flicker: what it has seen, what it avoids, and the frames that it spends on looking.
 
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { clamp } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { ExposureLimits } from "../../imaging/algorithms/exposure_program.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import type { ExposureLimits } from "../../imaging/three_a/exposure_program.ts";
 import {
   detectFlicker,
   flickerLeftBy,
   flickerPeriodNs,
   MAINS,
   type MainsHz,
-} from "../../imaging/algorithms/flicker.ts";
-import type { Statistics } from "../frames.ts";
+} from "../../imaging/three_a/flicker.ts";
+import type { Statistics } from "../../requests/plan/frames.ts";
 
 export interface FlickerWatch {
   readonly seen?: MainsHz;

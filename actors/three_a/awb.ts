@@ -1,16 +1,16 @@
 // Auto white balance: eases towards the estimated light, and gives the gains and matrix for it.
 
-import { AWB_PRESET_KELVIN } from "../../hal/awb_presets.ts";
+import { AWB_PRESET_KELVIN } from "../../hal/characteristics/awb_presets.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
+import { type Chroma, chromaOf, neutralOf } from "../../imaging/colour/calibration.ts";
+import { blend } from "../../imaging/colour/matrix.ts";
 import {
   estimateIlluminant,
   type IlluminantEstimate,
-} from "../../imaging/algorithms/illuminant_estimate.ts";
-import { type Chroma, chromaOf, neutralOf } from "../../imaging/colour/calibration.ts";
-import { blend } from "../../imaging/colour/matrix.ts";
+} from "../../imaging/three_a/illuminant_estimate.ts";
 import { type AwbCause, awbChart } from "../../machines/awb_chart.ts";
+import type { OpenCamera } from "../../requests/open_camera.ts";
 import { FLASH_KELVIN } from "../../sensors/sensor.ts";
-import type { Rig } from "../rig.ts";
 import type { Routine, Situation } from "./routine.ts";
 
 interface Memory {
@@ -42,7 +42,9 @@ const modeOf = (now: Now) => now.settings.require("android.control.awbMode");
 const distanceBetween = (a?: Chroma, b?: Chroma) =>
   a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : Infinity;
 
-export function awbRoutine({ calibration, module, traits }: Rig): Routine<"awb", Memory, AwbCause> {
+export function awbRoutine(
+  { calibration, module, traits }: OpenCamera,
+): Routine<"awb", Memory, AwbCause> {
   const likely = module.likelyLight ??
     { grey: calibration.greyUnder(LIKELY_KELVIN), miredSpread: LIKELY_MIRED_SPREAD };
   const flashNeutral = neutralOf(calibration.greyUnder(FLASH_KELVIN));

@@ -2,13 +2,13 @@
 // picture and the values that are read back: the camera is searching for as long as they move.
 
 import type { EventObject } from "../../deps/xstate.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { IDENTITY } from "../../imaging/colour/matrix.ts";
-import { weightedMean } from "../../imaging/algorithms/zone_weights.ts";
+import { weightedMean } from "../../imaging/three_a/zone_weights.ts";
 import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
 import { type AfCause, afChart } from "../../machines/af_chart.ts";
 import { type AwbCause, awbChart } from "../../machines/awb_chart.ts";
-import type { Decisions, Statistics } from "../frames.ts";
+import type { Decisions, Statistics } from "../../requests/plan/frames.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 
 interface Watch {

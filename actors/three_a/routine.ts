@@ -9,8 +9,8 @@ import {
   type EventObject,
 } from "../../deps/xstate.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Controls } from "../controls.ts";
-import { type Decisions, keepsState, type Statistics } from "../frames.ts";
+import { type Decisions, keepsState, type Statistics } from "../../requests/plan/frames.ts";
+import type { Controls } from "../../requests/settings/controls.ts";
 import { postFrom, type RoutineMail, type RoutineRequest, type Sender } from "../mail.ts";
 
 const STAGES = ["obey", "run", "decide"] as const;

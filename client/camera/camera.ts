@@ -1,15 +1,15 @@
 // The easy way to use a camera. It is to the HAL what Android's framework is.
 
-import { CameraProvider } from "../../actors/camera_provider.ts";
-import { traitsOf } from "../../hal/camera_traits.ts";
+import { CameraProvider } from "../../actors/provider/camera_provider.ts";
+import { traitsOf } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
 import type { Fault } from "../../hal/faults.ts";
+import { expectName } from "../../hal/input/names.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { expectName } from "../../hal/names.ts";
-import type { Shot } from "../../imaging/files/exif.ts";
+import type { Shot } from "../../imaging/files/tiff/exif.ts";
 import type { SceneOptions } from "../../sensors/simulated/scene.ts";
-import { CaptureSession } from "../capture_session.ts";
-import { dngFile, jpegFile, pngFile, shotOf } from "../image_files.ts";
+import { dngFile, jpegFile, pngFile, shotOf } from "../files/image_files.ts";
+import { CaptureSession } from "../session/capture_session.ts";
 import { type CameraControls, type ControlRanges, rangesOf } from "./camera_controls.ts";
 import { copyOf, type FileFormat, type Frame } from "./frame.ts";
 import { type FrameOptions, FrameStream } from "./frame_stream.ts";

@@ -1,15 +1,15 @@
 // Controls in a photographer's units, and the settings that they stand for.
 
-import { offers } from "../../actors/setting_overrides.ts";
-import { AWB_PRESET_KELVIN } from "../../hal/awb_presets.ts";
-import { type CameraTraits, type Range, rowsOf } from "../../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { AWB_PRESET_KELVIN } from "../../hal/characteristics/awb_presets.ts";
+import { type CameraTraits, type Range, rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
+import { expectName } from "../../hal/input/names.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
-import { expectName } from "../../hal/names.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { ColourCalibration } from "../../imaging/colour/calibration.ts";
 import { KELVIN_RANGE } from "../../imaging/colour/spaces.ts";
+import { offers } from "../../requests/settings/setting_overrides.ts";
 
 /** What to ask of a camera. A quantity out of range is clamped, and each frame says what it got. */
 export interface CameraControls {

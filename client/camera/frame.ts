@@ -1,16 +1,16 @@
 // One picture with its own metadata, and the ways to get it out.
 
 import { extname } from "node:path";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import { classOf, type PixelFormat } from "../../hal/buffers/formats.ts";
+import type { GraphicBuffer, Plane } from "../../hal/buffers/graphic_buffer.ts";
 import { illegalArgument } from "../../hal/errors.ts";
-import { classOf, type PixelFormat } from "../../hal/formats.ts";
-import type { GraphicBuffer, Plane } from "../../hal/graphic_buffer.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Shot } from "../../imaging/files/exif.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { jpegParts } from "../../imaging/files/jpeg.ts";
-import { dngFile, pngFile } from "../image_files.ts";
+import type { Shot } from "../../imaging/files/tiff/exif.ts";
+import { dngFile, pngFile } from "../files/image_files.ts";
+import { writeWholeFile } from "../files/whole_file.ts";
 import { packedSamples, type Pixels, toRgb } from "../pixels.ts";
-import { writeWholeFile } from "../whole_file.ts";
 
 /** The kinds of file that a picture can be. */
 export type FileFormat = "jpeg" | "png" | "dng";

@@ -1,7 +1,7 @@
 // A viewfinder's frames for one `for await` loop.
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
-import { expectName } from "../../hal/names.ts";
+import { expectName } from "../../hal/input/names.ts";
 import { copyOf, type Frame } from "./frame.ts";
 import { abortable, type Listener, type SharedCapture, type Viewfinder } from "./viewfinder.ts";
 

@@ -1,9 +1,9 @@
 // What a `Camera`'s user has asked for so far, as the settings of each next request.
 
-import type { CameraTraits } from "../../hal/camera_traits.ts";
 import type { RequestTemplate } from "../../hal/captures.ts";
+import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Device } from "../trace.ts";
+import type { Device } from "../trace/trace.ts";
 import { NO_TRIGGERS, settingsOver } from "../user_settings.ts";
 import { type CameraControls, merged, settingsFor } from "./camera_controls.ts";
 

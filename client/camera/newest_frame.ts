@@ -1,6 +1,6 @@
 // Zero shutter lag: the newest full-size frame, kept for as long as it would do as a photo.
 
-import type { Clock } from "../../hal/clock.ts";
+import type { Clock } from "../../hal/time/clock.ts";
 import { unsettled } from "./settling.ts";
 import type { SharedCapture } from "./viewfinder.ts";
 

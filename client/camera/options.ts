@@ -1,9 +1,9 @@
 // What a `Camera` is opened with, and what its calls take.
 
-import type { CameraProvider } from "../../actors/camera_provider.ts";
-import type { ProviderOptions } from "../../actors/provider_options.ts";
+import type { CameraProvider } from "../../actors/provider/camera_provider.ts";
+import type { ProviderOptions } from "../../actors/provider/provider_options.ts";
 import type { Size } from "../../hal/geometry.ts";
-import type { TraceSink } from "../trace.ts";
+import type { TraceSink } from "../trace/trace.ts";
 import type { CameraControls } from "./camera_controls.ts";
 import type { FileFormat } from "./frame.ts";
 import type { WaitOptions } from "./settling.ts";

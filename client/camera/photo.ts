@@ -3,7 +3,7 @@
 import { illegalArgument } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { writeWholeFile } from "../whole_file.ts";
+import { writeWholeFile } from "../files/whole_file.ts";
 import { Exposed, type FileFormat, fileFormatOf } from "./frame.ts";
 
 /** One frame of preview that came before a photo. */

@@ -1,8 +1,8 @@
 // Video as YUV4MPEG2, which ffmpeg and most players read.
 
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
-import { WholeFile } from "../whole_file.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { WholeFile } from "../files/whole_file.ts";
 import type { Frame } from "./frame.ts";
 import type { FrameStream } from "./frame_stream.ts";
 import { abortable } from "./viewfinder.ts";

@@ -1,14 +1,14 @@
 // The requests that make a photo or a burst. Each runs with the repeating request held back.
 
-import { pixelModeOf } from "../../actors/controls.ts";
+import type { PixelFormat } from "../../hal/buffers/formats.ts";
 import { HalError } from "../../hal/errors.ts";
-import type { PixelFormat } from "../../hal/formats.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import type { Stream } from "../../hal/streams.ts";
+import { pixelModeOf } from "../../requests/settings/controls.ts";
 import { covers } from "../../sensors/readout_modes.ts";
-import type { Capture, PendingCapture } from "../capture.ts";
-import type { CaptureSession } from "../capture_session.ts";
+import type { Capture, PendingCapture } from "../session/capture.ts";
+import type { CaptureSession } from "../session/capture_session.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
 import type { CameraControls } from "./camera_controls.ts";
 import type { Intent } from "./intent.ts";

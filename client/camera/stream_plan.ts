@@ -1,17 +1,17 @@
 // The streams of a `Camera`: its viewfinder, its ring for zero shutter lag, and one for stills as needed.
 
-import { checkStream } from "../../actors/configured_stream.ts";
-import { pixelModeOf } from "../../actors/controls.ts";
-import { REGION_KEYS } from "../../actors/settings_rules.ts";
-import { type CameraTraits, inPixelMode, rowsOf } from "../../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import type { PixelFormat } from "../../hal/buffers/formats.ts";
+import { type CameraTraits, inPixelMode, rowsOf } from "../../hal/characteristics/camera_traits.ts";
+import { physicalIdsOf } from "../../hal/characteristics/physical_ids.ts";
 import { illegalArgument } from "../../hal/errors.ts";
-import type { PixelFormat } from "../../hal/formats.ts";
 import { areaOf, type Rect, rectOf, sameSize, type Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { physicalIdsOf } from "../../hal/physical_ids.ts";
 import type { PixelMode, Stream } from "../../hal/streams.ts";
-import type { CaptureSession } from "../capture_session.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { pixelModeOf } from "../../requests/settings/controls.ts";
+import { REGION_KEYS } from "../../requests/settings/settings_rules.ts";
+import { checkStream } from "../../requests/streams/configured_stream.ts";
+import type { CaptureSession } from "../session/capture_session.ts";
 import { PREVIEW_ID } from "./viewfinder.ts";
 
 const USUAL_AREA = 1280 * 720;

@@ -1,11 +1,11 @@
 // Android's repeating request. It runs while anything wants frames, and steps aside for other work.
 
-import type { GraphicBuffer } from "../../hal/graphic_buffer.ts";
+import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Shot } from "../../imaging/files/exif.ts";
-import type { Capture, PendingCapture } from "../capture.ts";
-import type { CaptureSession } from "../capture_session.ts";
+import type { Shot } from "../../imaging/files/tiff/exif.ts";
 import type { Pixels } from "../pixels.ts";
+import type { Capture, PendingCapture } from "../session/capture.ts";
+import type { CaptureSession } from "../session/capture_session.ts";
 import { Frame } from "./frame.ts";
 
 export const PREVIEW_ID = 0;

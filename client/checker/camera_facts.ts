@@ -10,7 +10,7 @@ import {
   numberOf,
   tagsOf,
 } from "./fields.ts";
-import type { Report } from "./rules.ts";
+import type { Report } from "./rules/rules.ts";
 
 export interface CameraFacts {
   /** API 3.0 or 3.1. */

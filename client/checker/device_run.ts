@@ -2,7 +2,6 @@
 // rules, and holds the camera to the moments at which nothing may be left in flight.
 
 import { quote } from "../../hal/errors.ts";
-import { BufferRules } from "./buffer_rules.ts";
 import {
   type CameraFacts,
   cameraFactsOf,
@@ -10,16 +9,17 @@ import {
   configurationOf,
   UNCONFIGURED,
 } from "./camera_facts.ts";
-import { checkError, errorCodeOf } from "./error_rules.ts";
 import { type Fields, integerOf, isFields, listOf, nameOf } from "./fields.ts";
 import { Flight } from "./flight.ts";
 import { Frame, type Loan } from "./frame.ts";
-import { MetadataRules } from "./metadata_rules.ts";
-import { checkPhysicalMetadata } from "./physical_rules.ts";
-import { RequestRules } from "./request_rules.ts";
-import type { Report, RuleId } from "./rules.ts";
-import { ShutterRules } from "./shutter_rules.ts";
-import { ThreeARules } from "./three_a_rules.ts";
+import { BufferRules } from "./rules/buffer_rules.ts";
+import { checkError, errorCodeOf } from "./rules/error_rules.ts";
+import { MetadataRules } from "./rules/metadata_rules.ts";
+import { checkPhysicalMetadata } from "./rules/physical_rules.ts";
+import { RequestRules } from "./rules/request_rules.ts";
+import type { Report, RuleId } from "./rules/rules.ts";
+import { ShutterRules } from "./rules/shutter_rules.ts";
+import { ThreeARules } from "./rules/three_a_rules.ts";
 
 // Metadata that this many later frames are waiting for is taken as lost.
 const MAX_UNSETTLED = 512;

@@ -12,7 +12,7 @@ import {
   tagsOf,
   type Timestamp,
 } from "./fields.ts";
-import type { RuleId } from "./rules.ts";
+import type { RuleId } from "./rules/rules.ts";
 
 /** Requests are in order within a track, and tracks may overtake one another. */
 export type Track = "normal" | "reprocess" | "zsl";

@@ -8,8 +8,8 @@ import {
   type OpenOptions,
   openTraced,
   type TraceSink,
-} from "../trace.ts";
-import type { Violation } from "./rules.ts";
+} from "../trace/trace.ts";
+import type { Violation } from "./rules/rules.ts";
 import { TraceChecker } from "./trace_checker.ts";
 
 /** Options of `openChecked`. */

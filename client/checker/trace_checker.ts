@@ -1,8 +1,8 @@
 // The checker is a second reading of the specification: it shares no code with the camera it judges.
 
-import type { TraceEvent } from "../trace.ts";
+import type { TraceEvent } from "../trace/trace.ts";
 import { DeviceRun } from "./device_run.ts";
-import type { Report, Violation } from "./rules.ts";
+import type { Report, Violation } from "./rules/rules.ts";
 
 /**
  * Holds a trace to the HAL contract, one event at a time, in memory that follows the frames in flight.

@@ -1,11 +1,11 @@
 // A trace on disk can be gigabytes long, so it is checked as it is read.
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
-import { fileErrorCause } from "../../hal/files.ts";
-import { encodingOf } from "../../hal/text_files.ts";
-import type { TraceEvent } from "../trace.ts";
+import { fileErrorCause } from "../../hal/input/files.ts";
+import { encodingOf } from "../../hal/input/text_files.ts";
+import type { TraceEvent } from "../trace/trace.ts";
 import { isFields } from "./fields.ts";
-import type { Violation } from "./rules.ts";
+import type { Violation } from "./rules/rules.ts";
 import { inLineOrder, kindOf, TraceChecker } from "./trace_checker.ts";
 
 const MAX_LINE_LENGTH = 16 * 2 ** 20;

@@ -1,7 +1,7 @@
 // The characteristics that Android's Java framework makes for an app out of the HAL's.
 
+import { atMaximumResolution } from "../../hal/characteristics/maximum_resolution.ts";
 import type { Size } from "../../hal/geometry.ts";
-import { atMaximumResolution } from "../../hal/maximum_resolution.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { PhoneReader } from "../../sensors/phones/phone_reader.ts";
 import * as TABLES from "./combination_tables.ts";

@@ -1,6 +1,6 @@
 // The result keys that Android's Java framework makes for an app out of the HAL's flat arrays.
 
-import { rowsOf } from "../../hal/camera_traits.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import type { Rect } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { type Derivations, deriveAll } from "./derivations.ts";

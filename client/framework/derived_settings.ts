@@ -1,9 +1,9 @@
 // The way back: the framework-only keys that a request can hold, as the tags that the HAL reads.
 
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
+import { expectName } from "../../hal/input/names.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import { isPair } from "../../hal/metadata/values.ts";
-import { expectName } from "../../hal/names.ts";
 import { type DerivedSettings, RESULTS } from "./derived_result.ts";
 
 const GPS_FIELDS = ["latitude", "longitude", "altitude", "timeMs", "processingMethod"];

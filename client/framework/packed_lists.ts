@@ -1,6 +1,6 @@
 // Characteristics that the HAL packs as rows of numbers and bit masks, and the framework names.
 
-import { rowsOf } from "../../hal/camera_traits.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { DEVICE_STATES } from "../../hal/device_state.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";

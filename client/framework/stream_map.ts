@@ -1,7 +1,7 @@
 // The HAL spreads its formats, sizes and durations over eight flat arrays. The framework joins them.
 
-import { type OutputSize, streamOffersOf } from "../../hal/camera_traits.ts";
-import type { PixelFormat } from "../../hal/formats.ts";
+import type { PixelFormat } from "../../hal/buffers/formats.ts";
+import { type OutputSize, streamOffersOf } from "../../hal/characteristics/camera_traits.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 

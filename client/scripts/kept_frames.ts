@@ -1,6 +1,6 @@
 // Holds on to the captures that a script's reprocess steps will ask for, and lets the rest go.
 
-import type { PendingCapture } from "../capture.ts";
+import type { PendingCapture } from "../session/capture.ts";
 import type { ReprocessStep } from "./steps.ts";
 
 interface Kept {

@@ -2,26 +2,26 @@
 // costs no time and leaves no files.
 
 import { dirname, isAbsolute, join } from "node:path";
-import type { CameraProvider } from "../../actors/camera_provider.ts";
-import type { ConfiguredStream } from "../../actors/configured_stream.ts";
-import { checkCapturable, reprocessedFormatsOf } from "../../actors/request_buffers.ts";
-import { highSpeedRangeFor } from "../../actors/setting_overrides.ts";
-import { suitsOffline } from "../../actors/stream_buffers.ts";
-import { checkConfiguration } from "../../actors/stream_rules.ts";
-import { hasCapability, traitsOf } from "../../hal/camera_traits.ts";
+import type { CameraProvider } from "../../actors/provider/camera_provider.ts";
+import { hasCapability, traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import { physicalIdsOf } from "../../hal/characteristics/physical_ids.ts";
+import { REPROCESS_CONTROLS } from "../../hal/characteristics/pipeline.ts";
 import { illegalArgument, inContext, messageOf } from "../../hal/errors.ts";
 import { checkDelay, checkFault, checkQuirks, type Fault, type Quirks } from "../../hal/faults.ts";
 import { sameSize, sizeText } from "../../hal/geometry.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
-import { physicalIdsOf } from "../../hal/physical_ids.ts";
-import { REPROCESS_CONTROLS } from "../../hal/pipeline.ts";
 import type { Stream } from "../../hal/streams.ts";
+import { checkCapturable, reprocessedFormatsOf } from "../../requests/request_buffers.ts";
+import { highSpeedRangeFor } from "../../requests/settings/setting_overrides.ts";
+import type { ConfiguredStream } from "../../requests/streams/configured_stream.ts";
+import { suitsOffline } from "../../requests/streams/stream_buffers.ts";
+import { checkConfiguration } from "../../requests/streams/stream_rules.ts";
 import {
   isBuiltInScene,
   loadSceneChange,
   type SceneOptions,
 } from "../../sensors/simulated/scene.ts";
-import type { Device } from "../trace.ts";
+import type { Device } from "../trace/trace.ts";
 import { checkLensSettings, settingsOver } from "../user_settings.ts";
 import type { Document, Path } from "./document.ts";
 import type { Script } from "./schema.ts";

@@ -1,16 +1,16 @@
 // The folder that a run fills: its trace, and the buffers that it saves.
 
 import { join } from "node:path";
+import { classOf, type PixelFormat } from "../../hal/buffers/formats.ts";
+import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import { HalError, messageOf } from "../../hal/errors.ts";
-import { classOf, type PixelFormat } from "../../hal/formats.ts";
-import type { GraphicBuffer } from "../../hal/graphic_buffer.ts";
 import { readPointCloud } from "../../imaging/depth_images.ts";
-import type { Shot } from "../../imaging/files/exif.ts";
-import type { Capture } from "../capture.ts";
-import { dngFile, jpegFile } from "../image_files.ts";
+import type { Shot } from "../../imaging/files/tiff/exif.ts";
+import { dngFile, jpegFile } from "../files/image_files.ts";
+import { makeFolder, WholeFile, writeWholeFile } from "../files/whole_file.ts";
 import { packedSamples } from "../pixels.ts";
-import type { TraceEvent } from "../trace.ts";
-import { makeFolder, WholeFile, writeWholeFile } from "../whole_file.ts";
+import type { Capture } from "../session/capture.ts";
+import type { TraceEvent } from "../trace/trace.ts";
 
 const EXTENSIONS: Partial<Record<PixelFormat, string>> = {
   Y8: "y8",

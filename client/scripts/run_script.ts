@@ -1,12 +1,12 @@
 // Runs a capture script from its file to its folder of results.
 
-import { CameraProvider } from "../../actors/camera_provider.ts";
-import type { ProviderOptions } from "../../actors/provider_options.ts";
+import { CameraProvider } from "../../actors/provider/camera_provider.ts";
+import type { ProviderOptions } from "../../actors/provider/provider_options.ts";
 import { HalError, inContext } from "../../hal/errors.ts";
-import { readUserFile } from "../../hal/files.ts";
-import { decodeText } from "../../hal/text_files.ts";
+import { readUserFile } from "../../hal/input/files.ts";
+import { decodeText } from "../../hal/input/text_files.ts";
 import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
-import { CaptureSession } from "../capture_session.ts";
+import { CaptureSession } from "../session/capture_session.ts";
 import { parseDocument } from "./document.ts";
 import { besideScript, type LoadedScript, planSteps, sceneBesideScript } from "./plan.ts";
 import { RunOutput } from "./run_output.ts";

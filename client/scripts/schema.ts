@@ -1,12 +1,12 @@
 // The shape of a capture script. What depends on the camera is checked in plan.ts.
 
 import * as v from "../../deps/valibot.ts";
+import { FORMAT_NAMES, type PixelFormat } from "../../hal/buffers/formats.ts";
 import { REQUEST_TEMPLATES } from "../../hal/captures.ts";
 import { DEVICE_STATES } from "../../hal/device_state.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { CHROMA_LAYOUTS, FAULT_KINDS } from "../../hal/faults.ts";
-import { FORMAT_NAMES, type PixelFormat } from "../../hal/formats.ts";
-import { suggestion } from "../../hal/names.ts";
+import { suggestion } from "../../hal/input/names.ts";
 import {
   DATA_SPACES,
   type DataSpace,

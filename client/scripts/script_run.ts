@@ -1,15 +1,15 @@
 // Carries out planned steps. They do not wait for one another's results, so the pipeline stays full.
 
-import type { CameraProvider } from "../../actors/camera_provider.ts";
-import { NS_PER_MS } from "../../hal/clock.ts";
+import type { CameraProvider } from "../../actors/provider/camera_provider.ts";
+import { Fence } from "../../hal/buffers/fence.ts";
 import { HalError } from "../../hal/errors.ts";
-import { Fence } from "../../hal/fence.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { OperationMode, Stream } from "../../hal/streams.ts";
-import type { Shot } from "../../imaging/files/exif.ts";
-import type { PendingCapture } from "../capture.ts";
-import type { CaptureSession } from "../capture_session.ts";
-import { shotOf } from "../image_files.ts";
+import { NS_PER_MS } from "../../hal/time/clock.ts";
+import type { Shot } from "../../imaging/files/tiff/exif.ts";
+import { shotOf } from "../files/image_files.ts";
+import type { PendingCapture } from "../session/capture.ts";
+import type { CaptureSession } from "../session/capture_session.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
 import { KeptFrames } from "./kept_frames.ts";
 import type { RunOutput } from "./run_output.ts";

@@ -2,7 +2,7 @@
 // dumpsys, and looks at each line once.
 
 import { illegalArgument, inContext, quote } from "../errors.ts";
-import { expectName, suggestion } from "../names.ts";
+import { expectName, suggestion } from "../input/names.ts";
 import { printsNames } from "./dump_writer.ts";
 import { identify } from "./entry_values.ts";
 import { Metadata } from "./metadata.ts";

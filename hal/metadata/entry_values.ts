@@ -1,7 +1,7 @@
 // Between raw entries and typed values. An entry becomes a typed value only if nothing is lost by it.
 
 import { HalError, illegalArgument, quote } from "../errors.ts";
-import { expectName } from "../names.ts";
+import { expectName } from "../input/names.ts";
 import {
   hexId,
   isEnumName,

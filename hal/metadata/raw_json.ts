@@ -2,7 +2,7 @@
 // other entry is spelled out as { id, type, values }.
 
 import { illegalArgument, quote } from "../errors.ts";
-import { expectName } from "../names.ts";
+import { expectName } from "../input/names.ts";
 import { elementOf, entryOf, looksNamed, rawValueOf } from "./entry_values.ts";
 import {
   hexId,

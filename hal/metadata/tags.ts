@@ -1,7 +1,7 @@
 // The run-time registry of tags: look-up by name or id, with a suggestion for a near miss.
 
 import { illegalArgument, quote } from "../errors.ts";
-import { nearestName } from "../names.ts";
+import { nearestName } from "../input/names.ts";
 import { TAG_TABLE } from "./tag_table.ts";
 import { VENDOR_TAG_TABLE } from "./vendor_tags.ts";
 

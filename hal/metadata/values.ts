@@ -1,7 +1,7 @@
 // Turns what a program or a person wrote for a tag into the one form that metadata holds.
 
 import { illegalArgument, quote } from "../errors.ts";
-import { suggestion } from "../names.ts";
+import { suggestion } from "../input/names.ts";
 import type { Rational } from "./tag_types.ts";
 import type { Tag } from "./tags.ts";
 

@@ -20,9 +20,9 @@ export type ToneCurve =
 export const MAX_CURVE_POINTS = 64;
 /** The value that `matrixRow` gives for white. */
 export const TABLE_WHITE = 8190;
-/** The same of `deepMatrixRow`, and what its table gives for white. */
+/** The same of `tenBitMatrixRow`, and what its table gives for white. */
 const ROOT_WHITE = 8191;
-const DEEP_WHITE = 32767;
+const TEN_BIT_WHITE = 32767;
 
 export function toneAt(curve: ToneCurve, linear: number): number {
   switch (curve.kind) {
@@ -54,10 +54,10 @@ export function toneTable(curve: ToneCurve): Uint8ClampedArray {
 }
 
 /** For 10-bit output, by the square root of the light. */
-export function deepToneTable(curve: ToneCurve): Uint16Array {
+export function tenBitToneTable(curve: ToneCurve): Uint16Array {
   return Uint16Array.from(
     { length: ROOT_WHITE + 1 },
-    (_, root) => Math.round(clamp(toneAt(curve, (root / ROOT_WHITE) ** 2), 0, 1) * DEEP_WHITE),
+    (_, root) => Math.round(clamp(toneAt(curve, (root / ROOT_WHITE) ** 2), 0, 1) * TEN_BIT_WHITE),
   );
 }
 

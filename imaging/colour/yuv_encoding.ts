@@ -40,7 +40,7 @@ const BT2100_HLG = {
   blueWeight: 0.0593,
   isHlg: true,
 };
-/** The deep kernels' words hold a 10-bit code times this. */
+/** The 10-bit kernels' words hold a 10-bit code times this. */
 const WORDS_PER_CODE = 16;
 
 export const JFIF: YuvEncoding = { ...BT601, ...FULL, primaries: IDENTITY };
@@ -66,7 +66,7 @@ export function encodingOf(dataSpace: DataSpace): YuvEncoding {
 }
 
 /** The 10-bit codes that stand for 255 8-bit ones. Full range reaches 1023; limited range only scales. */
-export function deepWhiteOf({ black }: YuvEncoding): number {
+export function tenBitWhiteOf({ black }: YuvEncoding): number {
   return black === 0 ? 1023 : 4 * 255;
 }
 
@@ -94,11 +94,11 @@ export function chromaTerms(encoding: YuvEncoding): Triple {
   return chromaShares(encoding, 32768);
 }
 
-export function deepLumaTerms(encoding: YuvEncoding): [...Triple, number] {
-  const weights = lumaWeights(encoding, deepWhiteOf(encoding) * WORDS_PER_CODE);
+export function tenBitLumaTerms(encoding: YuvEncoding): [...Triple, number] {
+  const weights = lumaWeights(encoding, tenBitWhiteOf(encoding) * WORDS_PER_CODE);
   return [...weights, 4 * encoding.black * WORDS_PER_CODE];
 }
 
-export function deepChromaTerms(encoding: YuvEncoding): Triple {
-  return chromaShares(encoding, deepWhiteOf(encoding) * WORDS_PER_CODE);
+export function tenBitChromaTerms(encoding: YuvEncoding): Triple {
+  return chromaShares(encoding, tenBitWhiteOf(encoding) * WORDS_PER_CODE);
 }

@@ -2,8 +2,8 @@
 
 import type { Size } from "../../hal/geometry.ts";
 import { encodeJpeg, type RgbImage } from "./codecs.ts";
-import { exifSegment, MAX_SEGMENT_BYTES, type Shot } from "./exif.ts";
 import { encodeInBands } from "./jpeg_bands.ts";
+import { exifSegment, MAX_SEGMENT_BYTES, type Shot } from "./tiff/exif.ts";
 
 const START_MARKER_BYTES = 2;
 

@@ -1,8 +1,8 @@
 // A user's picture, decoded whole when it is named so that a bad file is refused there and then.
 
 import { illegalArgument, messageOf } from "../../hal/errors.ts";
-import { readUserFile } from "../../hal/files.ts";
 import { clamp, intersect, type Rect, type Size } from "../../hal/geometry.ts";
+import { readUserFile } from "../../hal/input/files.ts";
 import { loadSharp, type RgbImage, sharpOf } from "./codecs.ts";
 
 export const PICTURE_FITS = ["cover", "contain"] as const;

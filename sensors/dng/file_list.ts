@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { illegalArgument } from "../../hal/errors.ts";
-import { fileErrorCause } from "../../hal/files.ts";
+import { fileErrorCause } from "../../hal/input/files.ts";
 
 /** Hidden files include the `._` twins that macOS leaves on memory cards. */
 const DNG_NAME = /^[^.].*\.dng$/is;

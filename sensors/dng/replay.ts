@@ -1,7 +1,7 @@
 // Plays a sequence as a sensor. The frame number picks the file, so a flushed or failed frame does
 // not shift those that follow.
 
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { Sensor } from "../sensor.ts";
 import type { Sequence } from "./sequence.ts";
 

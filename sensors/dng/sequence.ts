@@ -2,11 +2,11 @@
 // the first one's samples are kept, so a long sequence takes little more memory than a short one.
 
 import { basename } from "node:path";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { illegalArgument, inContext } from "../../hal/errors.ts";
-import { readUserFile } from "../../hal/files.ts";
 import { sizeText } from "../../hal/geometry.ts";
-import { type DngFile, type DngHeader, readDng } from "../../imaging/files/dng_reader.ts";
+import { readUserFile } from "../../hal/input/files.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { type DngFile, type DngHeader, readDng } from "../../imaging/files/dng/dng_reader.ts";
 import type { SensorReport } from "../sensor.ts";
 import { listDngFiles } from "./file_list.ts";
 

@@ -2,8 +2,8 @@
 // early as it takes to land, and a frame goes to a request only if it really had that request's values.
 // The plan is made afresh for every frame, so a dropped frame or a late write costs time and nothing else.
 
-import { NS_PER_MS } from "../../hal/clock.ts";
 import { HalError } from "../../hal/errors.ts";
+import { NS_PER_MS } from "../../hal/time/clock.ts";
 import type { DeliveredFrame, FrameOrder, FrameSource, WireFrame } from "./frame_source.ts";
 
 /** Short, so that a flush or a close is not kept waiting. */

@@ -10,9 +10,9 @@ import {
   type SensorLibrary,
 } from "../../ffi/sensor_library.ts";
 import { addressOf, Struct } from "../../ffi/struct.ts";
-import { BAYER_ORDERS, type BayerOrder } from "../../hal/camera_traits.ts";
+import { imageLayout } from "../../hal/buffers/formats.ts";
+import { BAYER_ORDERS, type BayerOrder } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
-import { imageLayout } from "../../hal/formats.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { FrameSource, WireFrame, WireLayout } from "./frame_source.ts";
 

@@ -1,15 +1,20 @@
 // Describes a real Bayer sensor, whose frames go through camhal's own 3A and ISP.
 
-import { type BayerOrder, type Range, rowsOf, traitsOf } from "../../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import {
+  type BayerOrder,
+  type Range,
+  rowsOf,
+  traitsOf,
+} from "../../hal/characteristics/camera_traits.ts";
+import { PIPELINE_DEPTH } from "../../hal/characteristics/pipeline.ts";
 import { areaOf, type Size } from "../../hal/geometry.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
-import { PIPELINE_DEPTH } from "../../hal/pipeline.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { Matrix } from "../../imaging/colour/matrix.ts";
-import { flatShading } from "../../imaging/shading.ts";
-import { type CameraSpec, COMMON_SIZES } from "../camera_spec.ts";
-import { describeCamera, withKeyLists } from "../characteristics.ts";
-import { BACK_CAMERA } from "../profiles.ts";
+import { flatShading } from "../../imaging/raw/shading.ts";
+import { type CameraSpec, COMMON_SIZES } from "../profiles/camera_spec.ts";
+import { describeCamera, withKeyLists } from "../profiles/characteristics.ts";
+import { BACK_CAMERA } from "../profiles/profiles.ts";
 import { covers, readoutModes } from "../readout_modes.ts";
 import type { LiveCamera } from "../sensor.ts";
 

@@ -1,9 +1,9 @@
 // The program's side of a real sensor: it orders frames from the sensor's thread, and has them decoded.
 
-import type { PixelFormat } from "../../hal/formats.ts";
+import type { PixelFormat } from "../../hal/buffers/formats.ts";
+import { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { Size } from "../../hal/geometry.ts";
-import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { LiveFrame, LiveOrder, LiveSensor } from "../sensor.ts";
 import type { DeviceThread } from "./device_thread.ts";
 import type { DeliveredFrame, FrameOrder, WireLayout } from "./frame_source.ts";

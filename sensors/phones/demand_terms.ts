@@ -1,7 +1,7 @@
 // The words that the rules of the profile check are written in. Keys are given without `android.`.
 
-import { rowsOf } from "../../hal/camera_traits.ts";
-import { PIXEL_FORMATS, type PixelFormat } from "../../hal/formats.ts";
+import { PIXEL_FORMATS, type PixelFormat } from "../../hal/buffers/formats.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import type { TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
 import type { PhoneReader } from "./phone_reader.ts";

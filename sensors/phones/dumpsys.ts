@@ -3,7 +3,7 @@
 import { illegalArgument, inContext } from "../../hal/errors.ts";
 import { isDumpHeader, parseDumpBlock } from "../../hal/metadata/dump_reader.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Profile } from "../profiles.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { withPhysicalCameras } from "./physical_links.ts";
 
 /** From Android 8 on, and before. */

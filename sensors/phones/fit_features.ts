@@ -1,20 +1,23 @@
 // A phone's keys for the further capabilities, each cut down to what the simulation gives. A part that
 // goes is named in `leftOut`.
 
-import { rowsOf, traitsOf } from "../../hal/camera_traits.ts";
-import { classOf } from "../../hal/formats.ts";
+import { classOf } from "../../hal/buffers/formats.ts";
+import { rowsOf, traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import { lensesOf } from "../../hal/characteristics/lens_choice.ts";
+import {
+  asMaximumResolution,
+  MAXIMUM_RESOLUTION_KEYS,
+} from "../../hal/characteristics/maximum_resolution.ts";
+import { physicalIdBytes } from "../../hal/characteristics/physical_ids.ts";
+import { MAX_FACES, PHYSICAL_CONTROLS } from "../../hal/characteristics/pipeline.ts";
 import { clamp, sameSize } from "../../hal/geometry.ts";
-import { lensesOf } from "../../hal/lens_choice.ts";
-import { asMaximumResolution, MAXIMUM_RESOLUTION_KEYS } from "../../hal/maximum_resolution.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
-import { physicalIdBytes } from "../../hal/physical_ids.ts";
-import { MAX_FACES, PHYSICAL_CONTROLS } from "../../hal/pipeline.ts";
 import { DYNAMIC_RANGE_PROFILES, HLG10_BIT, STREAM_USE_CASES } from "../../hal/streams.ts";
-import type { CameraSpec } from "../camera_spec.ts";
-import { describeUnbinned, tenBit } from "../features.ts";
-import type { Profile } from "../profiles.ts";
+import type { CameraSpec } from "../profiles/camera_spec.ts";
+import { describeUnbinned, tenBit } from "../profiles/features.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { covers } from "../readout_modes.ts";
 import { fitStreams } from "./fit_streams.ts";
 import { PhoneReader } from "./phone_reader.ts";

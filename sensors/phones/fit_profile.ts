@@ -1,16 +1,21 @@
 // Makes a phone's characteristics true of the simulation. All that it can honour is kept as the phone
 // gave it, unknown and vendor tags too. The rest is no longer advertised, and is named in `leftOut`.
 
-import { rowsOf, traitsOf } from "../../hal/camera_traits.ts";
+import { classOf } from "../../hal/buffers/formats.ts";
+import { rowsOf, traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import {
+  BASIC_CONTROLS,
+  LISTED_IN,
+  requestKeys,
+  resultKeys,
+} from "../../hal/characteristics/pipeline.ts";
 import { HalError, illegalArgument, inContext } from "../../hal/errors.ts";
-import { classOf } from "../../hal/formats.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
-import { BASIC_CONTROLS, LISTED_IN, requestKeys, resultKeys } from "../../hal/pipeline.ts";
-import { withKeyLists } from "../characteristics.ts";
-import { bokeh, COLOUR_ONLY, describeWith, tenBit } from "../features.ts";
-import type { Profile } from "../profiles.ts";
+import { withKeyLists } from "../profiles/characteristics.ts";
+import { bokeh, COLOUR_ONLY, describeWith, tenBit } from "../profiles/features.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { fitFeatures } from "./fit_features.ts";
 import { fitStreams } from "./fit_streams.ts";
 import { PhoneReader } from "./phone_reader.ts";

@@ -1,17 +1,17 @@
 // A phone's stream tables, less the rows that the simulation cannot give.
 
-import { rowsOf, traitsOf } from "../../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import {
   classOf,
   formatOfCode,
   imageLayout,
   PIXEL_FORMATS,
   type PixelFormat,
-} from "../../hal/formats.ts";
+} from "../../hal/buffers/formats.ts";
+import { rowsOf, traitsOf } from "../../hal/characteristics/camera_traits.ts";
 import { sameSize, type Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { PhoneReader } from "./phone_reader.ts";
 import { MAX_SIDE } from "./phone_spec.ts";
 

@@ -1,11 +1,11 @@
 // The profile check's rules for the further capabilities, and for features that no capability names.
 
-import { rowsOf } from "../../hal/camera_traits.ts";
-import { PIXEL_FORMATS } from "../../hal/formats.ts";
+import { PIXEL_FORMATS } from "../../hal/buffers/formats.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { intersect, rectOf } from "../../hal/geometry.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
 import { STREAM_USE_CASES } from "../../hal/streams.ts";
-import type { Profile } from "../profiles.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { type Demand, type Demands, type Terms, termsFor } from "./demand_terms.ts";
 import { PhoneReader } from "./phone_reader.ts";
 

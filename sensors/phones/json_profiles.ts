@@ -1,10 +1,10 @@
 // Characteristics as JSON: what `camhal info --json` writes, or the Android emulated camera's files.
 
-import { rowsOf } from "../../hal/camera_traits.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument, inContext } from "../../hal/errors.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import { findTag } from "../../hal/metadata/tags.ts";
-import type { Profile } from "../profiles.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { listedIdsOf, withPhysicalCameras } from "./physical_links.ts";
 
 /** The emulator writes every value as text in a flat list, and may be of a newer Android. */

@@ -1,8 +1,8 @@
 // The cameras that `--profile` names: a built-in device's, or a phone's from a file.
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
-import { BUILT_IN_DEVICES, builtInDevice } from "../built_in_devices.ts";
-import type { Profile } from "../profiles.ts";
+import { BUILT_IN_DEVICES, builtInDevice } from "../profiles/built_in_devices.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { fitProfile } from "./fit_profile.ts";
 import { readProfileFile } from "./profile_file.ts";
 

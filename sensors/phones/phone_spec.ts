@@ -1,14 +1,18 @@
 // The figures that the simulation needs, from a phone's characteristics. Where they are missing or
 // senseless, the built-in back camera's stand in.
 
-import { BAYER_ORDERS, type BayerOrder, type Range } from "../../hal/camera_traits.ts";
+import {
+  BAYER_ORDERS,
+  type BayerOrder,
+  type Range,
+} from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
 import { KELVIN_OF_ILLUMINANT } from "../../imaging/colour/calibration.ts";
 import { IDENTITY, invert, multiply, transform } from "../../imaging/colour/matrix.ts";
 import { D65 } from "../../imaging/colour/spaces.ts";
-import type { CameraSpec } from "../camera_spec.ts";
-import { BACK_CAMERA } from "../profiles.ts";
+import type { CameraSpec } from "../profiles/camera_spec.ts";
+import { BACK_CAMERA } from "../profiles/profiles.ts";
 import type { PhoneReader } from "./phone_reader.ts";
 
 const MIN_SIDE = 64;

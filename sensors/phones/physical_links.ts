@@ -1,7 +1,7 @@
 // Joins each logical camera of a file to the physical cameras that it lists.
 
-import { physicalIdsOf } from "../../hal/physical_ids.ts";
-import type { Profile } from "../profiles.ts";
+import { physicalIdsOf } from "../../hal/characteristics/physical_ids.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { PhoneReader } from "./phone_reader.ts";
 
 export function listedIdsOf({ characteristics }: Profile): string[] {

@@ -1,10 +1,10 @@
 // Where characteristics break the rules of their hardware level and capabilities.
 
-import { rowsOf } from "../../hal/camera_traits.ts";
-import { NS_PER_MS } from "../../hal/clock.ts";
-import type { PixelFormat } from "../../hal/formats.ts";
+import type { PixelFormat } from "../../hal/buffers/formats.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Profile } from "../profiles.ts";
+import { NS_PER_MS } from "../../hal/time/clock.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { type Demand, type Demands, type Terms, termsFor } from "./demand_terms.ts";
 import { featuresClaimed, furtherDemands } from "./further_demands.ts";
 import { PhoneReader } from "./phone_reader.ts";

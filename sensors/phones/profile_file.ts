@@ -2,9 +2,9 @@
 
 import { basename } from "node:path";
 import { HalError, illegalArgument, messageOf } from "../../hal/errors.ts";
-import { readUserFile } from "../../hal/files.ts";
-import { encodingOf } from "../../hal/text_files.ts";
-import type { Profile } from "../profiles.ts";
+import { readUserFile } from "../../hal/input/files.ts";
+import { encodingOf } from "../../hal/input/text_files.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { camerasInDump } from "./dumpsys.ts";
 import { camerasInJson } from "./json_profiles.ts";
 

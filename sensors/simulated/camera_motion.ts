@@ -1,7 +1,7 @@
 // Where the camera points over time, as a shift of the image on the sensor.
 
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { clamp } from "../../hal/geometry.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { Motion } from "./scene.ts";
 
 /** A hand's sway and tremor, as hertz and share of the amplitude. The squares of the shares sum to 2. */

@@ -1,7 +1,7 @@
 // The distance to each point of the scene, from the same layers that the lens blurs.
 
 import type { Size } from "../../hal/geometry.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { DepthField } from "../sensor.ts";
 import type { Shift } from "./camera_motion.ts";
 import type { Scene } from "./scene.ts";

@@ -2,11 +2,15 @@
 // more than a frame does, so each is kept until what it depends on changes.
 
 import type { Rect, Size } from "../../hal/geometry.ts";
-import { discShares } from "../../imaging/blur_disc.ts";
-import type { IlluminateJob, Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
-import type { SweepJob } from "../../imaging/jobs/sweep.ts";
-import type { Mosaic } from "../../imaging/raw_image.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
+import type { Mosaic } from "../../imaging/raw/raw_image.ts";
+import { discShares } from "../../imaging/simulation/blur_disc.ts";
+import type {
+  IlluminateJob,
+  Reflectance,
+  SiteFilter,
+} from "../../imaging/simulation/illuminate.ts";
+import type { SweepJob } from "../../imaging/simulation/sweep.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { Scene } from "./scene.ts";
 import { type Eye, looksAlike } from "./seen_subject.ts";
 import {

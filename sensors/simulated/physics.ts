@@ -1,17 +1,17 @@
 // The optics and electronics of a simulated camera, all derived from its characteristics.
 
-import type { CameraTraits } from "../../hal/camera_traits.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
+import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { areaOf, clamp } from "../../hal/geometry.ts";
-import { flickerLeftBy, flickerPeriodNs } from "../../imaging/algorithms/flicker.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { ColourCalibration } from "../../imaging/colour/calibration.ts";
 import { blend, diagonal, type Matrix, multiply, transform } from "../../imaging/colour/matrix.ts";
 import { adaptation, D65, SRGB_TO_XYZ, whiteOf } from "../../imaging/colour/spaces.ts";
-import type { ExposeJob } from "../../imaging/jobs/expose.ts";
-import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
 import type { Aberration } from "../../imaging/lens_model.ts";
-import { coloursOfSites, type NoiseModel } from "../../imaging/raw_image.ts";
-import type { ShadingMap } from "../../imaging/shading.ts";
+import { coloursOfSites, type NoiseModel } from "../../imaging/raw/raw_image.ts";
+import type { ShadingMap } from "../../imaging/raw/shading.ts";
+import type { ExposeJob } from "../../imaging/simulation/expose.ts";
+import type { SiteFilter } from "../../imaging/simulation/illuminate.ts";
+import { flickerLeftBy, flickerPeriodNs } from "../../imaging/three_a/flicker.ts";
 import { FLASH_KELVIN, type ReadoutMode, type SensorControls } from "../sensor.ts";
 import { fixedRandom } from "./chart/outlines.ts";
 import { infraredLux } from "./infrared.ts";

@@ -1,7 +1,7 @@
 // What the simulated cameras look at: a subject that fills the view, under one light.
 
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
-import { expectName } from "../../hal/names.ts";
+import { expectName } from "../../hal/input/names.ts";
 import { KELVIN_RANGE } from "../../imaging/colour/spaces.ts";
 import { Picture, PICTURE_FITS, type PictureFit } from "../../imaging/files/picture.ts";
 

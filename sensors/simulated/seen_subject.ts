@@ -1,8 +1,8 @@
 // A scene's subject as one lens sees it: from its viewpoint, and in the light that its sensor takes.
 
 import { projectedRect, type Size } from "../../hal/geometry.ts";
-import type { Colour, Drawing, Point, Shape } from "../../imaging/drawing.ts";
 import type { Picture } from "../../imaging/files/picture.ts";
+import type { Colour, Drawing, Point, Shape } from "../../imaging/simulation/drawing.ts";
 import { chart, greyCard, type Layer, type Subject } from "./chart/chart.ts";
 import { infraredReflectance, makeInfrared } from "./infrared.ts";
 import type { Scene } from "./scene.ts";

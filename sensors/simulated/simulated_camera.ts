@@ -1,9 +1,9 @@
 // A profile as a camera that can be opened, with its unbinned mode and its physical cameras.
 
-import { type CameraTraits, traitsOf } from "../../hal/camera_traits.ts";
+import { type CameraTraits, traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import { physicalIdsOf } from "../../hal/characteristics/physical_ids.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
-import { physicalIdsOf } from "../../hal/physical_ids.ts";
-import type { Profile } from "../profiles.ts";
+import type { Profile } from "../profiles/profiles.ts";
 import { readoutModes } from "../readout_modes.ts";
 import type { RenderedCamera, SensorContext } from "../sensor.ts";
 import { CameraMotion } from "./camera_motion.ts";

@@ -1,12 +1,12 @@
 // A sensor that renders each frame from a scene: light, lens, motion, colour filters, exposure and noise.
 
-import { type CameraTraits, distortionOf } from "../../hal/camera_traits.ts";
-import { NS_PER_MS } from "../../hal/clock.ts";
+import { type CameraTraits, distortionOf } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
-import { allocateRaw } from "../../imaging/heap_image.ts";
-import type { SiteFilter } from "../../imaging/jobs/illuminate.ts";
-import type { Mosaic, RawImage } from "../../imaging/raw_image.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
+import { NS_PER_MS } from "../../hal/time/clock.ts";
+import { allocateRaw } from "../../imaging/isp/heap_image.ts";
+import type { Mosaic, RawImage } from "../../imaging/raw/raw_image.ts";
+import type { SiteFilter } from "../../imaging/simulation/illuminate.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { binnedSites } from "../readout_modes.ts";
 import type { ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
 import type { CameraMotion, Shift } from "./camera_motion.ts";

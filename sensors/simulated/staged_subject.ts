@@ -1,12 +1,16 @@
 // A subject made ready for frames of one size: its reflectance in the heap, and its layers' masks.
 
-import { imageLayout } from "../../hal/formats.ts";
+import { imageLayout } from "../../hal/buffers/formats.ts";
 import { clamp, type Rect, roundUp, type Size } from "../../hal/geometry.ts";
 import { srgbToLinear } from "../../imaging/colour/spaces.ts";
-import { type Drawing, packDrawing } from "../../imaging/drawing.ts";
-import type { IlluminateJob, Reflectance, SiteFilter } from "../../imaging/jobs/illuminate.ts";
-import type { Mosaic } from "../../imaging/raw_image.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
+import type { Mosaic } from "../../imaging/raw/raw_image.ts";
+import { type Drawing, packDrawing } from "../../imaging/simulation/drawing.ts";
+import type {
+  IlluminateJob,
+  Reflectance,
+  SiteFilter,
+} from "../../imaging/simulation/illuminate.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { chart, type Layer } from "./chart/chart.ts";
 import type { Scene } from "./scene.ts";
 import { type Eye, seenDrawing, seenLayers, seenPicture } from "./seen_subject.ts";

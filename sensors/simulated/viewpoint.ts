@@ -1,9 +1,13 @@
 // A scene fills the view of one camera. Another lens of the same device sees it larger or smaller,
 // from a little to the side, and perhaps turned.
 
-import { type CameraTraits, magnificationOf, turnsBetween } from "../../hal/camera_traits.ts";
+import {
+  type CameraTraits,
+  magnificationOf,
+  turnsBetween,
+} from "../../hal/characteristics/camera_traits.ts";
 import type { Size } from "../../hal/geometry.ts";
-import type { Point } from "../../imaging/drawing.ts";
+import type { Point } from "../../imaging/simulation/drawing.ts";
 
 export interface Viewpoint {
   /** The size of the reference's view, as multiples of this frame's sides. */

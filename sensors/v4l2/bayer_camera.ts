@@ -1,9 +1,9 @@
 // A V4L2 camera that gives Bayer frames. camhal's 3A writes its exposure, gain and focus.
 
 import { V4L2 } from "../../ffi/videodev2.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { areaOf, sameSize } from "../../hal/geometry.ts";
-import { allocateRaw } from "../../imaging/heap_image.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { NodeAddress } from "../live/device_worker.ts";
 import { NOMINAL, rawCamera } from "../live/raw_camera.ts";

@@ -1,7 +1,7 @@
 // V4L2's controls in Android's units, and the vendor tags that reach the rest of them.
 
 import { V4L2 } from "../../ffi/videodev2.ts";
-import { type Range, rowsOf } from "../../hal/camera_traits.ts";
+import { type Range, rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";

@@ -17,7 +17,7 @@ import {
 } from "../../ffi/videodev2.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
-import { COMMON_SIZES } from "../camera_spec.ts";
+import { COMMON_SIZES } from "../profiles/camera_spec.ts";
 import { DeviceNode } from "./device_node.ts";
 import { subdevicesOf } from "./subdevices.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";

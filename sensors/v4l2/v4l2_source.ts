@@ -10,16 +10,16 @@ import {
   STREAM_PARAMETERS,
   V4L2,
 } from "../../ffi/videodev2.ts";
-import { NS_PER_SECOND } from "../../hal/clock.ts";
 import { HalError } from "../../hal/errors.ts";
 import { sizeText } from "../../hal/geometry.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { FrameSource, WireFrame, WireLayout } from "../live/frame_source.ts";
 import { BufferRing, requestBuffers } from "./buffer_ring.ts";
 import { DeviceNode } from "./device_node.ts";
 import { controlsOf, identify, type WireMode } from "./node_description.ts";
 import { subdevicesOf } from "./subdevices.ts";
-import { leastBytes } from "./wire_planes.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";
+import { leastBytes } from "./wire_planes.ts";
 
 interface Stream {
   readonly ring: BufferRing;

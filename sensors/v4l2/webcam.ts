@@ -1,30 +1,30 @@
 // A V4L2 camera that gives finished pictures, as a webcam does. camhal crops, scales and converts them.
 
-import { NS_PER_SECOND } from "../../hal/clock.ts";
-import { imageLayout } from "../../hal/formats.ts";
-import { areaOf, type Size, sizeText } from "../../hal/geometry.ts";
-import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
-import { Metadata } from "../../hal/metadata/metadata.ts";
-import type { TagName } from "../../hal/metadata/tag_types.ts";
-import { requireTag } from "../../hal/metadata/tags.ts";
+import { imageLayout } from "../../hal/buffers/formats.ts";
+import { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import {
   BASIC_CONTROLS,
   FACE_KEYS,
   PARTIAL_RESULT_COUNT,
   PIPELINE_DEPTH,
-} from "../../hal/pipeline.ts";
+} from "../../hal/characteristics/pipeline.ts";
+import { areaOf, type Size, sizeText } from "../../hal/geometry.ts";
+import { Metadata } from "../../hal/metadata/metadata.ts";
+import type { TagName } from "../../hal/metadata/tag_types.ts";
+import { requireTag } from "../../hal/metadata/tags.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { decodeJpeg } from "../../imaging/files/codecs.ts";
-import { heapImageOf } from "../../imaging/heap_image.ts";
-import { RGB_TO_JFIF, type ToJfifJob, yuvToJfif } from "../../imaging/jobs/to_jfif.ts";
-import { flatShading } from "../../imaging/shading.ts";
-import type { WorkerPool } from "../../imaging/worker_pool.ts";
-import { framingEntries } from "../characteristics.ts";
+import { heapImageOf } from "../../imaging/isp/heap_image.ts";
+import { flatShading } from "../../imaging/raw/shading.ts";
+import { RGB_TO_JFIF, type ToJfifJob, yuvToJfif } from "../../imaging/wire/to_jfif.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { NodeAddress } from "../live/device_worker.ts";
 import { type Arrival, type SensorKind, StreamingSensor } from "../live/streaming_sensor.ts";
+import { framingEntries } from "../profiles/characteristics.ts";
+import { pictureStreamEntries } from "../profiles/stream_characteristics.ts";
 import { covers } from "../readout_modes.ts";
 import type { LiveCamera } from "../sensor.ts";
-import { pictureStreamEntries } from "../stream_characteristics.ts";
 import { SETTLING_FRAMES, vendorCharacteristics, vendorResults } from "./control_scales.ts";
 import type { NodeDescription, WireMode } from "./node_description.ts";
 import { WebcamControls } from "./webcam_controls.ts";

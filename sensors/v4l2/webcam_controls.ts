@@ -1,9 +1,9 @@
 // Android's 3A controls on a camera that has 3A of its own: what to offer, write and report.
 
 import { V4L2 } from "../../ffi/videodev2.ts";
+import { AWB_PRESET_KELVIN } from "../../hal/characteristics/awb_presets.ts";
 import { clamp } from "../../hal/geometry.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
-import { AWB_PRESET_KELVIN } from "../../hal/awb_presets.ts";
 import type { FrameOrder } from "../live/frame_source.ts";
 import { NOMINAL } from "../live/raw_camera.ts";
 import type { LiveOrder, SensorReport } from "../sensor.ts";

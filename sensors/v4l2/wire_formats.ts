@@ -1,7 +1,7 @@
 // The pixel formats that camhal reads from a V4L2 camera, by fourcc.
 
-import { BAYER_ORDERS, type BayerOrder } from "../../hal/camera_traits.ts";
-import type { BayerPacking } from "../../imaging/jobs/unpack_bayer.ts";
+import { BAYER_ORDERS, type BayerOrder } from "../../hal/characteristics/camera_traits.ts";
+import type { BayerPacking } from "../../imaging/wire/unpack_bayer.ts";
 
 export type WireFormat =
   /** 4:2:2 in one plane. The offsets are of Y, Cb and Cr in a group of four bytes. */

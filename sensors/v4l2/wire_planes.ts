@@ -1,6 +1,6 @@
 // Where the samples of an uncompressed frame lie, as offsets into the bytes that came.
 
-import type { SampledPlane } from "../../imaging/jobs/to_jfif.ts";
+import type { SampledPlane } from "../../imaging/wire/to_jfif.ts";
 import type { WireLayout } from "../live/frame_source.ts";
 import type { WireMode } from "./node_description.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";

@@ -7,10 +7,10 @@ import {
   Metadata,
   packedSamples,
 } from "../../mod.ts";
+import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
 import { jpeg, MID_GREY, openCamera, openDevice, raw, SMALL, yuv } from "../support/cameras.ts";
 import { colourOf, imageOf, insidePatch } from "../support/images.ts";
 import { assertAllNear, range } from "../support/numbers.ts";
-import { PATCHES } from "../../sensors/simulated/chart/targets.ts";
 
 const OUT_OF_SEQUENCE = { status: "OPERATION_NOT_SUPPORTED", errno: "ENOSYS" };
 const byIdAlone = (request, bufferId) => ({

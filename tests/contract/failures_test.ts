@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { Heap, processHeap } from "../../hal/heap.ts";
-import { compileKernels, WorkerPool } from "../../imaging/worker_pool.ts";
+import { Heap, processHeap } from "../../hal/buffers/heap.ts";
+import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { CameraProvider } from "../../mod.ts";
 import { jpeg, openDevice, SMALL, yuv } from "../support/cameras.ts";
 import { range } from "../support/numbers.ts";

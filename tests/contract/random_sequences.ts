@@ -2,10 +2,10 @@
 
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { processHeap } from "../../hal/heap.ts";
+import { processHeap } from "../../hal/buffers/heap.ts";
 import { CameraProvider, Fence, HalError, Metadata, openChecked } from "../../mod.ts";
-import { withKeyLists } from "../../sensors/characteristics.ts";
-import { bokeh, logical, offline } from "../../sensors/features.ts";
+import { withKeyLists } from "../../sensors/profiles/characteristics.ts";
+import { bokeh, logical, offline } from "../../sensors/profiles/features.ts";
 import { smallProfile } from "../support/cameras.ts";
 
 const tiny = (id, changes) =>

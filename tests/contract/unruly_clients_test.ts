@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { ExposureTimer } from "../../actors/exposure_timer.ts";
-import { imageLayout } from "../../hal/formats.ts";
-import { GraphicBuffer } from "../../hal/graphic_buffer.ts";
-import { Heap } from "../../hal/heap.ts";
+import { ExposureTimer } from "../../actors/sensor/exposure_timer.ts";
+import { imageLayout } from "../../hal/buffers/formats.ts";
+import { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
+import { Heap } from "../../hal/buffers/heap.ts";
 import { CameraProvider, CaptureSession } from "../../mod.ts";
 import { MID_GREY, openCamera, openDevice, SMALL, yuv } from "../support/cameras.ts";
 
@@ -114,33 +114,33 @@ Deno.test("flushed exposures do not put timestamps ahead of the clock", async ()
 
 Deno.test("a fatal fault still strikes when its request is flushed, wherever that had got to", async () => {
   for (const ahead of [1, 2, 3]) {
-    await using rig = await openDevice();
+    await using client = await openDevice();
     const calls = [];
     for (let sent = 0; sent <= ahead; sent++) {
-      if (sent === ahead) rig.device.injectFault({ kind: "disconnect" });
-      calls.push(rig.device.processCaptureRequest(rig.request()));
+      if (sent === ahead) client.device.injectFault({ kind: "disconnect" });
+      calls.push(client.device.processCaptureRequest(client.request()));
     }
-    await assert.rejects(rig.device.flush(), { status: "CAMERA_DISCONNECTED" });
+    await assert.rejects(client.device.flush(), { status: "CAMERA_DISCONNECTED" });
     await Promise.all(calls);
-    assert.equal(rig.errors().at(-1).errorCode, "ERROR_DEVICE");
-    assert.equal(rig.returned().length, ahead + 1);
+    assert.equal(client.errors().at(-1).errorCode, "ERROR_DEVICE");
+    assert.equal(client.returned().length, ahead + 1);
   }
 });
 
 Deno.test("a fatal error while 3A decides on a request gives that request back too", async () => {
   for (const ahead of [2, 3]) {
-    await using rig = await openDevice();
+    await using client = await openDevice();
     const calls = [];
     for (let sent = 0; sent < ahead + 2; sent++) {
       // The queue fails this one, which is fatal, and has turned to the next before it hears so.
       if (sent === ahead) {
-        for (const kind of ["request", "device"]) rig.device.injectFault({ kind });
+        for (const kind of ["request", "device"]) client.device.injectFault({ kind });
       }
-      calls.push(rig.device.processCaptureRequest(rig.request()));
+      calls.push(client.device.processCaptureRequest(client.request()));
     }
     await Promise.all(calls);
-    await rig.until(() => rig.errors().at(-1)?.errorCode === "ERROR_DEVICE");
-    assert.equal(rig.returned().length, ahead + 2);
+    await client.until(() => client.errors().at(-1)?.errorCode === "ERROR_DEVICE");
+    assert.equal(client.returned().length, ahead + 2);
   }
 });
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { Heap } from "../../hal/heap.ts";
-import { flatShading } from "../../imaging/shading.ts";
+import { Heap } from "../../hal/buffers/heap.ts";
+import { flatShading } from "../../imaging/raw/shading.ts";
 import { warmUp } from "../../imaging/warm_up.ts";
-import { compileKernels, WorkerPool } from "../../imaging/worker_pool.ts";
+import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
 
 Deno.test("warming up runs a preview's jobs once for a pool, and keeps no memory", async () => {
   const pool = new WorkerPool(await compileKernels(), new Heap(), 1);

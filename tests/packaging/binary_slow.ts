@@ -112,7 +112,7 @@ Deno.test("a copy that is a link, is another user's or has lost a file is not ru
       Deno.renameSync(copy, join(copy, "../../elsewhere"));
       Deno.symlinkSync("../elsewhere", copy);
     },
-    (copy) => Deno.removeSync(join(copy, "imaging/kernels.wasm")),
+    (copy) => Deno.removeSync(join(copy, "imaging/workers/kernels.wasm")),
     // Only root can give a folder away.
     ...Deno.uid() === 0 ? [(copy) => Deno.chownSync(copy, NOBODY, NOBODY)] : [],
   ];

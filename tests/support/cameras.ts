@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { Camera, CameraProvider, CaptureSession, Metadata, TraceChecker } from "../../mod.ts";
-import { builtInDevice } from "../../sensors/built_in_devices.ts";
-import { describeCamera } from "../../sensors/characteristics.ts";
-import { BACK_CAMERA } from "../../sensors/profiles.ts";
+import { builtInDevice } from "../../sensors/profiles/built_in_devices.ts";
+import { describeCamera } from "../../sensors/profiles/characteristics.ts";
+import { BACK_CAMERA } from "../../sensors/profiles/profiles.ts";
 
 export function smallProfile(changes = {}, id = "0") {
   const array = changes.array ?? { width: 640, height: 480 };

@@ -1,7 +1,7 @@
 // A small `Camera` that is held to the contract, and must leave the heap as it found it.
 
 import assert from "node:assert/strict";
-import { processHeap } from "../../hal/heap.ts";
+import { processHeap } from "../../hal/buffers/heap.ts";
 import { Camera, TraceChecker } from "../../mod.ts";
 import { smallProfile } from "./cameras.ts";
 import { colourOf, WHOLE } from "./images.ts";

@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { IDENTITY } from "../../imaging/colour/matrix.ts";
 import { JFIF } from "../../imaging/colour/yuv_encoding.ts";
-import { Isp } from "../../imaging/isp.ts";
-import { flatShading } from "../../imaging/shading.ts";
-import { clamp, srgbCurve, ycbcrBytes } from "../twins/isp.ts";
+import { Isp } from "../../imaging/isp/isp.ts";
+import { flatShading } from "../../imaging/raw/shading.ts";
+import { clamp, srgbCurve, ycbcrBytes } from "../imaging/twins/isp.ts";
 import { grid, heap, mosaicOf, pool } from "./kernels.ts";
 import { mean, randomIntegers } from "./numbers.ts";
 

@@ -1,8 +1,8 @@
 // The kernels on this thread, with a heap of their own.
 
-import { Heap } from "../../hal/heap.ts";
-import { JOB_KINDS } from "../../imaging/jobs/kinds.ts";
-import { compileKernels, WorkerPool } from "../../imaging/worker_pool.ts";
+import { Heap } from "../../hal/buffers/heap.ts";
+import { JOB_KINDS } from "../../imaging/workers/job_kinds.ts";
+import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
 
 export const heap = new Heap();
 export const kernels =

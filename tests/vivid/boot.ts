@@ -72,7 +72,7 @@ const deno = `'${Deno.execPath()}'`;
 // The guest cannot write Deno's cache, and would be slow to fill one of its own.
 const { denoDir } = JSON.parse(
   await shell(
-    `${deno} cache -q --no-check ${GUEST_TESTS} imaging/worker.ts sensors/live/device_worker.ts; ${deno} info --json`,
+    `${deno} cache -q --no-check ${GUEST_TESTS} imaging/workers/worker.ts sensors/live/device_worker.ts; ${deno} info --json`,
   ),
 );
 const root = scratch.path("root");

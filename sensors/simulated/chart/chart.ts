@@ -1,7 +1,7 @@
 // The two built-in subjects. They are drawn, not stored, so they are exact at any sensor size.
 
 import type { Rect } from "../../../hal/geometry.ts";
-import type { Drawing, Shape } from "../../../imaging/drawing.ts";
+import type { Drawing, Shape } from "../../../imaging/simulation/drawing.ts";
 import { landscape, LANDSCAPE_BOX } from "./landscape.ts";
 import { box, filled, grey } from "./outlines.ts";
 import { branch, cityWindow, type Prop } from "./props.ts";

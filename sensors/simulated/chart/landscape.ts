@@ -1,7 +1,7 @@
 // The chart's picture: balloons over a mountain lake at dawn. It has the smooth skies, fine detail and
 // strong colours that a camera's faults show up in.
 
-import type { Point, Shape } from "../../../imaging/drawing.ts";
+import type { Point, Shape } from "../../../imaging/simulation/drawing.ts";
 import { arc, box, downwards, filled, fixedRandom, srgb, trace, TURN } from "./outlines.ts";
 
 const [LEFT, RIGHT, TOP, SHORE, BOTTOM] = [200, 2900, 180, 1330, 1720];

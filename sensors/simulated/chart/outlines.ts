@@ -1,7 +1,7 @@
 // The pen that the chart is drawn with.
 
 import { srgbToLinear } from "../../../imaging/colour/spaces.ts";
-import type { Colour, Gradient, Point, Shape } from "../../../imaging/drawing.ts";
+import type { Colour, Gradient, Point, Shape } from "../../../imaging/simulation/drawing.ts";
 
 export const TURN = 2 * Math.PI;
 

@@ -1,7 +1,7 @@
 // The parts of the chart that are not on its wall: a branch in front, and a city seen through a window.
 
 import type { Rect } from "../../../hal/geometry.ts";
-import type { Point, Shape } from "../../../imaging/drawing.ts";
+import type { Point, Shape } from "../../../imaging/simulation/drawing.ts";
 import { arc, box, downwards, filled, fixedRandom, grey, srgb, trace, TURN } from "./outlines.ts";
 
 export interface Prop {

@@ -1,7 +1,7 @@
 // The chart's measuring targets: colour patches, a grey ramp, a Siemens star, a slanted edge, texture.
 
 import type { Rect } from "../../../hal/geometry.ts";
-import type { Colour, Point, Shape } from "../../../imaging/drawing.ts";
+import type { Colour, Point, Shape } from "../../../imaging/simulation/drawing.ts";
 import { arc, box, filled, fixedRandom, grey, srgb, TURN } from "./outlines.ts";
 
 const [TOP, SIDE] = [1830, 1000];

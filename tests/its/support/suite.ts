@@ -1,6 +1,6 @@
 // Runs a procedure on each camera: small ones, or with CAMHAL_FULL_SIZE=1 the built-in ones.
 
-import { builtInProfiles, FRONT_CAMERA } from "../../../sensors/profiles.ts";
+import { builtInProfiles, FRONT_CAMERA } from "../../../sensors/profiles/profiles.ts";
 import { smallProfile } from "../../support/cameras.ts";
 import { Figures } from "./figures.ts";
 import { Station } from "./station.ts";

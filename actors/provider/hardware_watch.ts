@@ -1,0 +1,55 @@
+// Keeps a provider's list of V4L2 cameras in step with what is plugged in.
+
+import type { LiveCamera } from "../../sensors/sensor.ts";
+import { idFor, v4l2Camera, type V4l2Options, videoNodes } from "../../sensors/v4l2/discovery.ts";
+
+const POLL_MS = 1000;
+
+export interface HardwareListener {
+  plugged(id: string, module: LiveCamera): void;
+  unplugged(id: string): void;
+}
+
+export class HardwareWatch implements AsyncDisposable {
+  readonly #options: V4l2Options;
+  readonly #listener: HardwareListener;
+  /** By path. A node that is no camera, or cannot be opened, has no id. */
+  readonly #nodes = new Map<string, { mark: string; id?: string }>();
+  readonly #timer = setInterval(() => this.scan(), POLL_MS);
+  #scanning: Promise<void> = Promise.resolve();
+
+  constructor(options: V4l2Options, listener: HardwareListener) {
+    this.#options = options;
+    this.#listener = listener;
+    Deno.unrefTimer(this.#timer);
+  }
+
+  scan(): Promise<void> {
+    return this.#scanning = this.#scanning.then(() => this.#scan());
+  }
+
+  /** The camera found itself gone. If its node is still there at the next scan, it is back. */
+  forget(id: string): void {
+    for (const [path, node] of this.#nodes) if (node.id === id) this.#nodes.delete(path);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    clearInterval(this.#timer);
+    await this.#scanning;
+  }
+
+  async #scan(): Promise<void> {
+    const present = videoNodes(this.#options);
+    for (const [path, { mark, id }] of this.#nodes) {
+      if (present.get(path) === mark) continue;
+      this.#nodes.delete(path);
+      if (id !== undefined) this.#listener.unplugged(id);
+    }
+    for (const [path, mark] of [...present].filter(([path]) => !this.#nodes.has(path))) {
+      const found = await v4l2Camera(path, this.#options).catch(() => undefined);
+      const id = found && idFor(found.bus, [...this.#nodes.values()].flatMap(({ id }) => id ?? []));
+      this.#nodes.set(path, { mark, id });
+      if (found) this.#listener.plugged(id!, found.module);
+    }
+  }
+}

@@ -1,0 +1,105 @@
+// What one sensor's readout comes to: its result, and the source of each of its buffers.
+
+import { classOf } from "../../hal/buffers/formats.ts";
+import { type Rect, rectOf, sameSize } from "../../hal/geometry.ts";
+import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { HALVED_VARIANCE } from "../../imaging/raw/halve.ts";
+import { framingOf, onPicture, viewOf, zoomOf } from "../../requests/framing.ts";
+import type { Exposure, Output, Readout } from "../../requests/plan/frames.ts";
+import { IspChoices, NO_ENHANCEMENT } from "../../requests/plan/isp_choices.ts";
+import { halvingModeFor } from "../../requests/plan/readout_choice.ts";
+import { finalResult } from "../../requests/plan/result_metadata.ts";
+import type { SensorConfig } from "../../requests/sensor_configs.ts";
+import { type ConfiguredStream, imageSizeOf } from "../../requests/streams/configured_stream.ts";
+import type { FillSource } from "../stream/stream_filler.ts";
+import { VideoStabiliser } from "./video_stabiliser.ts";
+
+export interface ReadoutOutcome {
+  /** With every key. */
+  readonly result: Metadata;
+  sourceFor(output: Output): FillSource;
+}
+
+/** ON steadies only what is recorded. PREVIEW_STABILIZATION steadies every stream. */
+function isSteadied({ useCase }: ConfiguredStream, settings: Metadata): boolean {
+  return useCase === "DEFAULT" || useCase === "VIDEO_RECORD" ||
+    settings.get("android.control.videoStabilizationMode") !== "ON";
+}
+
+/** For one sensor. It remembers where video stabilisation had got to. */
+export class ReadoutOutcomes {
+  readonly choices: IspChoices;
+  readonly #sensorConfig: SensorConfig;
+  readonly #stabiliser = new VideoStabiliser();
+
+  constructor(sensorConfig: SensorConfig) {
+    this.#sensorConfig = sensorConfig;
+    this.choices = new IspChoices(sensorConfig);
+  }
+
+  /** `exposure` has the frame as that sensor has it. */
+  of(exposure: Exposure, readout: Readout): ReadoutOutcome {
+    const { frame, timestampNs } = exposure;
+    const { settings } = frame.controls;
+    const { picture, memory, report, forRaw, withBokeh, halved } = readout;
+    const { traits, traits: { activeArray } } = this.#sensorConfig;
+    const asked = rectOf(settings.require("android.scaler.cropRegion"));
+    const region = this.#steadied(asked, exposure, readout);
+    const shading = this.choices.shadingOf(settings);
+    const outcome = { timestamp: BigInt(timestampNs), readout, region, shading };
+
+    const sourceFor = ({ stream }: Output): FillSource => {
+      const framing = framingOf(
+        settings,
+        isSteadied(stream, settings) ? region : asked,
+        activeArray,
+      );
+      const shape = { ...imageSizeOf(stream, settings), rotation: stream.rotation };
+      if ("planes" in picture) {
+        const view = viewOf(onPicture(framing, activeArray, picture), shape);
+        return { kind: "input", memory, traits, view, enhancement: NO_ENHANCEMENT };
+      }
+      const view = viewOf(framing, shape);
+      const mode = halved && halvingModeFor(this.#sensorConfig, frame, stream);
+      if (mode) {
+        const { shot = 0, read = 0 } = report.noise ?? {};
+        const noise = { shot: shot * HALVED_VARIANCE, read: read * HALVED_VARIANCE };
+        const isp = this.choices.forCapture({ ...frame, mode }, stream, noise);
+        return { kind: "raw", memory: halved.memory, traits, view, raw: halved.picture, isp };
+      }
+      const isp = this.choices.forCapture(frame, stream, report.noise);
+      if (stream.offer.isDepth) {
+        const isCorrected = isp.distortion !== undefined;
+        return { kind: "depth", memory, traits, view, depth: report.depth!, isCorrected };
+      }
+      const special = classOf(stream.format) !== "raw"
+        ? withBokeh
+        : forRaw && sameSize(forRaw.picture, stream)
+        ? forRaw
+        : undefined;
+      return {
+        kind: "raw",
+        memory: special?.memory ?? memory,
+        traits,
+        view,
+        raw: special?.picture ?? picture,
+        isp,
+      };
+    };
+    return { result: finalResult(this.#sensorConfig, frame, outcome), sourceFor };
+  }
+
+  /** The crop region that the frame really gets, in the coordinates of metadata. */
+  #steadied(
+    region: Rect,
+    { frame: { controls: { settings } }, timestampNs }: Exposure,
+    { report }: Readout,
+  ): Rect {
+    if (settings.get("android.control.videoStabilizationMode") === "OFF") {
+      this.#stabiliser.reset();
+      return region;
+    }
+    const shift = (report.imageShift ?? [0, 0]).map((pixels) => pixels * zoomOf(settings));
+    return this.#stabiliser.steady(region, shift, timestampNs);
+  }
+}

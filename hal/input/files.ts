@@ -1,0 +1,33 @@
+// Reading what a user names, with the system's errors put in the user's terms.
+
+import { illegalArgument, messageOf } from "../errors.ts";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  EACCES: "permission denied",
+  EISDIR: "it is a folder",
+  ENOTDIR: "part of the path is not a folder",
+  EEXIST: "a file is in the way",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+};
+
+export function fileErrorCause(error: unknown): string {
+  return CAUSES[(error as { code?: string }).code ?? ""] ?? messageOf(error);
+}
+
+/** Reads the whole of a regular file. `what` is its role in messages, such as "scene". */
+export async function readUserFile(
+  what: string,
+  path: string,
+  maxBytes: number,
+): Promise<Uint8Array<ArrayBuffer>> {
+  try {
+    const info = await Deno.stat(path);
+    if (info.isCharDevice || info.isBlockDevice) throw new Error("it is a device, not a file");
+    if (info.size > maxBytes) throw new Error(`it is over the limit of ${maxBytes / 2 ** 20} MiB`);
+    return await Deno.readFile(path);
+  } catch (error) {
+    throw illegalArgument(`Cannot read ${what} ${path}: ${fileErrorCause(error)}`, error);
+  }
+}

@@ -1,0 +1,119 @@
+// Parts demosaiced rows into luma and colour, and joins them again without the colour's noise. This
+// comes before the matrix and the tone curve, which would turn noise into a cast.
+
+import { DEMOSAIC_WHITE } from "../colour/colour.kernel";
+import { DARK_LUMA, SHARE_BITS } from "./colour_guide.kernel";
+import { clampLanes } from "../../workers/vector.kernel";
+
+/** Lower than noise goes, and high enough that no difference overflows. */
+const DEMOSAIC_FLOOR: i16 = -4096;
+
+/** @inline */
+export function limitedForSplit(values: v128): v128 {
+  return clampLanes(values, i16x8.splat(DEMOSAIC_FLOOR), i16x8.splat(DEMOSAIC_WHITE));
+}
+
+/** (R + 2G + B) / 4. @inline */
+export function lumaOfSplit(red: v128, green: v128, blue: v128): v128 {
+  return i16x8.shr_s(i16x8.add(i16x8.shr_s(i16x8.add(red, blue), 1), green), 1);
+}
+
+/** In place: red, green and blue become red less luma, luma, and blue less luma. */
+export function splitRow(rgb: usize, channel: usize, count: u32): void {
+  for (const end = rgb + (count << 1); rgb < end; rgb += 16) {
+    const red = limitedForSplit(v128.load(rgb));
+    const blue = limitedForSplit(v128.load(rgb + 2 * channel));
+    const luma = lumaOfSplit(red, limitedForSplit(v128.load(rgb + channel)), blue);
+    v128.store(rgb, i16x8.sub(red, luma));
+    v128.store(rgb + channel, luma);
+    v128.store(rgb + 2 * channel, i16x8.sub(blue, luma));
+  }
+}
+
+/** Moves to the guide's colour from within a threshold, and not at all from beyond `reach`, which is two. @inline */
+function settle(colour: v128, doubledLuma: v128, share: v128, reach: v128, easing: i32): v128 {
+  const guide = i16x8.shl(i16x8.relaxed_q15mulr_s(doubledLuma, share), 14 - SHARE_BITS);
+  const error = i16x8.sub_sat_s(guide, colour), room = i16x8.sub_sat_u(reach, i16x8.abs(error));
+  const pull = clampLanes(error, i16x8.neg(room), room);
+  return i16x8.add(colour, easing === 0 ? pull : i16x8.shr_s(pull, easing));
+}
+
+/** @inline */
+function mergeColumns(
+  rgb: usize,
+  split: usize,
+  luma: usize,
+  channel: usize,
+  redShare: v128,
+  blueShare: v128,
+  redReach: v128,
+  blueReach: v128,
+  easing: i32,
+): void {
+  const level = v128.load(luma), lit = i16x8.max_s(level, i16x8.splat(DARK_LUMA));
+  const doubled = i16x8.add_sat_s(lit, lit);
+  const red = settle(v128.load(split), doubled, redShare, redReach, easing);
+  const blue = settle(v128.load(split + 2 * channel), doubled, blueShare, blueReach, easing);
+  v128.store(rgb, i16x8.add_sat_s(level, red));
+  v128.store(rgb + channel, i16x8.sub(level, i16x8.shr_s(i16x8.add_sat_s(red, blue), 1)));
+  v128.store(rgb + 2 * channel, i16x8.add_sat_s(level, blue));
+}
+
+/** @inline */
+function merge(
+  rgb: usize,
+  split: usize,
+  luma: usize,
+  guide: usize,
+  plane: usize,
+  easing: i32,
+  quads: u32,
+): void {
+  const channel = plane << 1;
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const shares = guide + at + plane, odd = at + plane;
+    const reds = v128.load(shares), blues = v128.load(shares + plane);
+    const redReach = i16x8.shl(v128.load(shares + channel), 1);
+    const blueReach = i16x8.shl(v128.load(shares + plane + channel), 1);
+    mergeColumns(
+      rgb + at,
+      split + at,
+      luma + at,
+      channel,
+      reds,
+      blues,
+      redReach,
+      blueReach,
+      easing,
+    );
+    mergeColumns(
+      rgb + odd,
+      split + odd,
+      luma + odd,
+      channel,
+      reds,
+      blues,
+      redReach,
+      blueReach,
+      easing,
+    );
+  }
+}
+
+/**
+ * Red, green and blue from a row of splitRow, its filtered `luma`, and summariseRow's planes spread to
+ * quads. Colour moves by its pull, halved `easing` times.
+ */
+export function mergeRow(
+  rgb: usize,
+  split: usize,
+  luma: usize,
+  guide: usize,
+  plane: usize,
+  easing: i32,
+  quads: u32,
+): void {
+  // The usual case is inlined with no shift.
+  if (easing === 0) merge(rgb, split, luma, guide, plane, 0, quads);
+  else merge(rgb, split, luma, guide, plane, easing, quads);
+}

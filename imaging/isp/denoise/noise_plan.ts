@@ -1,0 +1,136 @@
+// How hard each mode filters, and how much noise a finished image has at each level.
+
+import { clamp } from "../../../hal/geometry.ts";
+import { toneAt, type ToneCurve } from "../../colour/tone_curve.ts";
+import type { YuvEncoding } from "../../colour/yuv_encoding.ts";
+import type { Enhancement, Quality } from "../isp_settings.ts";
+import type { DenoiseRecipe } from "./denoise_rows.ts";
+import type { FilterPass } from "./plane_filter.ts";
+
+type Mode = Enhancement["noiseReduction"];
+
+/** Sigmas here are those of a quad's mean. A demosaiced pixel has about 1.6 of them. */
+export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
+  MINIMAL: {
+    luma: [{ spacing: 1, strength: 3.5, amount: 0.25 }],
+    guideLimits: [8],
+    colourStrength: 4,
+    colourEasing: 2,
+  },
+  FAST: {
+    luma: [{ spacing: 1, strength: 4, amount: 1 }],
+    guideLimits: [8],
+    colourStrength: 4,
+    colourEasing: 0,
+  },
+  HIGH_QUALITY: {
+    luma: [
+      { spacing: 1, strength: 7.5 },
+      { spacing: 2, strength: 3.5 },
+      { spacing: 4, strength: 0.7, amount: 0.8 },
+    ],
+    guideLimits: [10, 3, 0.8],
+    colourStrength: 4,
+    colourEasing: 0,
+  },
+};
+
+/** For reprocessing, in sigmas of `levelSigmas`. */
+export const YUV_RECIPES: Record<Exclude<Mode, "OFF">, Record<"luma" | "chroma", FilterPass[]>> = {
+  MINIMAL: {
+    luma: [{ spacing: 1, strength: 2.2, amount: 0.25 }],
+    chroma: [{ spacing: 1, strength: 2.5, amount: 0.25 }],
+  },
+  FAST: {
+    luma: [{ spacing: 1, strength: 2.5, amount: 1 }],
+    chroma: [{ spacing: 1, strength: 3, amount: 1 }, { spacing: 2, strength: 1.3, amount: 1 }],
+  },
+  HIGH_QUALITY: {
+    luma: [
+      { spacing: 1, strength: 6 },
+      { spacing: 2, strength: 2 },
+      { spacing: 4, strength: 0.45, amount: 0.8 },
+    ],
+    chroma: [
+      { spacing: 1, strength: 7.5 },
+      { spacing: 2, strength: 1.4, amount: 1 },
+      { spacing: 4, strength: 0.7, amount: 1 },
+      { spacing: 8, strength: 0.3, amount: 1 },
+    ],
+  },
+};
+
+/** The share of luma's noise that each mode leaves. */
+const NOISE_LEFT: Record<Mode, number> = { OFF: 1, MINIMAL: 0.85, FAST: 0.55, HIGH_QUALITY: 0.3 };
+/** Sharpening passes over detail of up to this many sigmas. */
+const CORING_SIGMAS: Record<Quality, number> = { FAST: 1.6, HIGH_QUALITY: 2 };
+/** And over this many codes, so that it leaves the steps of a smooth ramp alone. */
+const ROUNDING_CODES = 0.75;
+/** How much of each colour's variance reaches Y, Cb and Cr, through a demosaic and a usual matrix. */
+const VARIANCE_SHARES = [[0.2, 0.45, 0.08], [0.05, 0.3, 0.45], [0.5, 0.3, 0.03]];
+const MIDDLE_GREY = 0.18;
+const LEVELS = 16;
+
+export function hasNoise({ noise }: Enhancement): boolean {
+  return noise.shot > 0 || noise.read > 0;
+}
+
+/** Red, green and blue, with the boost. */
+export function colourGains({ gains, boost }: Enhancement): [number, number, number] {
+  return [gains[0] * boost, (gains[1] + gains[2]) / 2 * boost, gains[3] * boost];
+}
+
+/** Three sigmas of the noisiest colour, on a middle grey. */
+export function colourNoise(enhancement: Enhancement): number {
+  const { shot, read } = enhancement.noise;
+  const gain = Math.max(...colourGains(enhancement));
+  return 3 * Math.sqrt(gain * (shot * MIDDLE_GREY + read * gain));
+}
+
+function linearAt(curve: ToneCurve, toned: number): number {
+  const rises = toneAt(curve, 1) >= toneAt(curve, 0);
+  let linear = 0.5;
+  for (let step = 0.25; step > 1e-4; step /= 2) {
+    linear += toneAt(curve, linear) < toned === rises ? step : -step;
+  }
+  return linear;
+}
+
+/** The standard deviation in codes of Y, Cb or Cr, on a grey in each sixteenth of luma's range. */
+export function levelSigmas(
+  enhancement: Enhancement,
+  plane: number,
+  curve: ToneCurve,
+  { black, lumaSpan }: YuvEncoding,
+): number[] {
+  const { shot, read } = enhancement.noise;
+  const gains = colourGains(enhancement);
+  return Array.from({ length: LEVELS }, (_, level) => {
+    const linear = linearAt(curve, ((level + 0.5) * 256 / LEVELS - black) / lumaSpan / 255);
+    const sigma = Math.sqrt(gains.reduce(
+      (sum, gain, colour) =>
+        sum + VARIANCE_SHARES[plane][colour] * gain * (shot * linear + read * gain),
+      0,
+    ));
+    const [low, high] = [-sigma, sigma].map((by) => toneAt(curve, clamp(linear + by, 0, 1)));
+    return Math.abs(high - low) / 2 * 255 * lumaSpan;
+  });
+}
+
+/** What the kernels look levels up in: quarters of a code, unless `perCode` says otherwise. */
+export function levelTable(codes: readonly number[], perCode = 4): Uint8ClampedArray {
+  return Uint8ClampedArray.from(codes, (value) => value * perCode);
+}
+
+/** The level table of a sharpening kernel, for luma that has been denoised and shrunk by `ratio`. */
+export function coringTable(
+  sigmas: readonly number[],
+  quality: Quality,
+  mode: Mode,
+  ratio: number,
+): Uint8ClampedArray {
+  // Shrinking and filtering take out the same fine noise, so their effects do not multiply.
+  const left = Math.min(NOISE_LEFT[mode], 1.3 / ratio);
+  const codes = sigmas.map((sigma) => ROUNDING_CODES + sigma * left * CORING_SIGMAS[quality]);
+  return quality === "FAST" ? levelTable(codes, 1) : levelTable(codes);
+}

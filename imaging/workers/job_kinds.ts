@@ -1,0 +1,46 @@
+// Every job that a worker can run, by name.
+
+import { bokehBlur } from "../bokeh/bokeh_blur.ts";
+import { bokehCells } from "../bokeh/bokeh_cells.ts";
+import { repair } from "../isp/bayer/repair.ts";
+import { develop } from "../isp/develop.ts";
+import { copy } from "../raw/copy.ts";
+import { halve } from "../raw/halve.ts";
+import { pack } from "../raw/pack.ts";
+import { regroup } from "../raw/regroup.ts";
+import { remosaic } from "../raw/remosaic.ts";
+import { blend } from "../simulation/blend.ts";
+import { defocus } from "../simulation/defocus.ts";
+import { expose } from "../simulation/expose.ts";
+import { illuminate } from "../simulation/illuminate.ts";
+import { sweep } from "../simulation/sweep.ts";
+import { testPattern } from "../simulation/test_pattern.ts";
+import { histogram } from "../statistics/histogram.ts";
+import { measure } from "../statistics/measure.ts";
+import { toJfif } from "../wire/to_jfif.ts";
+import { unpackBayer } from "../wire/unpack_bayer.ts";
+
+export const JOB_KINDS = {
+  blend,
+  bokehBlur,
+  bokehCells,
+  copy,
+  defocus,
+  develop,
+  expose,
+  halve,
+  histogram,
+  illuminate,
+  measure,
+  pack,
+  regroup,
+  remosaic,
+  repair,
+  sweep,
+  testPattern,
+  toJfif,
+  unpackBayer,
+};
+
+export type JobName = keyof typeof JOB_KINDS;
+export type JobOf<Name extends JobName> = Parameters<typeof JOB_KINDS[Name]["plan"]>[0];

@@ -1,0 +1,142 @@
+// Runs jobs on worker threads. Threads live only while someone holds the pool, so a program whose
+// cameras are all closed exits by itself.
+
+import type { Heap } from "../../hal/buffers/heap.ts";
+import { roundUp } from "../../hal/geometry.ts";
+import { type Clock, NS_PER_SECOND, RealClock } from "../../hal/time/clock.ts";
+import type { JobKind } from "./job.ts";
+import { JOB_KINDS, type JobName, type JobOf } from "./job_kinds.ts";
+import type { WorkerOrder, WorkerReport, WorkerSetup } from "./worker.ts";
+
+const CACHE_LINE_BYTES = 64;
+const JOB_TIMEOUT_SECONDS = 30;
+/** A low-priority job may get only a quarter of a worker's time. */
+const LOW_PRIORITY_TIMEOUT_SECONDS = 4 * JOB_TIMEOUT_SECONDS;
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+export function compileKernels(): Promise<WebAssembly.Module> {
+  const url = new URL("./kernels.wasm", import.meta.url);
+  return compiled ??=
+    (url.protocol === "file:" ? Deno.readFile(url) : fetch(url).then((reply) => reply.bytes()))
+      .then((bytes) => WebAssembly.compile(bytes));
+}
+
+interface Thread {
+  readonly worker: Worker;
+  readonly sent: WorkerSetup["sent"];
+  /** What to call, by job id, when the thread is done with a job: with a cause if it failed. */
+  readonly waiting: Map<number, (failure?: string) => void>;
+}
+
+export class WorkerPool {
+  readonly heap: Heap;
+  readonly #setup: Omit<WorkerSetup, "sent">;
+  readonly #threads: (Thread | undefined)[];
+  /** Real even under a virtual clock, whose time would stand still for a hung thread. */
+  readonly #watchdog: Clock;
+  #holders = 0;
+  #nextJobId = 0;
+
+  constructor(
+    module: WebAssembly.Module,
+    heap: Heap,
+    workers: number,
+    watchdog: Clock = new RealClock(),
+  ) {
+    this.#watchdog = watchdog;
+    this.heap = heap;
+    this.#setup = { module, memory: heap.memory };
+    this.#threads = new Array(workers).fill(undefined);
+  }
+
+  /** Keeps the threads running until the result is disposed of. */
+  hold(): Disposable {
+    this.#holders++;
+    this.#threads.forEach((_, index) => this.#threadAt(index));
+    const stack = new DisposableStack();
+    stack.defer(() => {
+      if (--this.#holders > 0) return;
+      this.#threads.forEach((_, index) => this.#stop(index, "the workers were stopped"));
+    });
+    return stack;
+  }
+
+  /**
+   * Settles only once no thread touches the job's memory any more, also when it fails. A job that
+   * `isLowPriority` gives way to the others, so that a still does not hold up the preview.
+   */
+  async run<Name extends JobName>(
+    name: Name,
+    job: JobOf<Name>,
+    isLowPriority = false,
+  ): Promise<void> {
+    using _hold = this.hold();
+    const plan = (JOB_KINDS[name] as JobKind<unknown>).plan(job, this.#threads.length);
+    const scratchBytes = roundUp(plan.scratchBytes, CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
+    using block = this.heap.allocate(CACHE_LINE_BYTES + scratchBytes * this.#threads.length);
+    block.view(Int32Array)[0] = 0;
+    const [id, heapBytes] = [this.#nextJobId++, this.heap.memory.buffer.byteLength];
+    const seconds = isLowPriority ? LOW_PRIORITY_TIMEOUT_SECONDS : JOB_TIMEOUT_SECONDS;
+    const cancelTimeout = this.#watchdog.schedule(seconds * NS_PER_SECOND, () => {
+      this.#threads.forEach((thread, index) => {
+        if (thread?.waiting.has(id)) {
+          this.#stop(index, `a worker gave no answer in ${seconds} s`);
+        }
+      });
+    });
+    const failures = await Promise.all(
+      this.#threads.map((_, index) =>
+        new Promise<string | undefined>((resolve) => {
+          const { worker, sent, waiting } = this.#threadAt(index);
+          const scratch = block.address + CACHE_LINE_BYTES + index * scratchBytes;
+          const order: WorkerOrder = {
+            ...plan,
+            id,
+            name,
+            job,
+            counter: block.address,
+            scratch,
+            heapBytes,
+            isLowPriority,
+          };
+          waiting.set(id, resolve);
+          worker.postMessage(order);
+          Atomics.add(sent, 0, 1);
+        })
+      ),
+    );
+    cancelTimeout();
+    const failure = failures.find((cause) => cause !== undefined);
+    if (failure !== undefined) throw new Error(`the ${name} job failed: ${failure}`);
+  }
+
+  #threadAt(index: number): Thread {
+    return this.#threads[index] ??= this.#start(index);
+  }
+
+  #start(index: number): Thread {
+    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    const waiting: Thread["waiting"] = new Map();
+    worker.onmessage = ({ data }: MessageEvent<WorkerReport>) => {
+      waiting.get(data.id)?.(data.failure);
+      waiting.delete(data.id);
+    };
+    worker.onerror = (event) => {
+      event.preventDefault();
+      if (this.#threads[index]?.worker === worker) {
+        this.#stop(index, `a worker crashed: ${event.message}`);
+      }
+    };
+    const sent = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    worker.postMessage({ ...this.#setup, sent });
+    return { worker, sent, waiting };
+  }
+
+  #stop(index: number, cause: string): void {
+    const thread = this.#threads[index];
+    this.#threads[index] = undefined;
+    thread?.worker.terminate();
+    thread?.waiting.forEach((settle) => settle(cause));
+  }
+}

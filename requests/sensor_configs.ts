@@ -1,0 +1,53 @@
+// The ways that one device has of seeing: its own sensor and each physical camera's, in each pixel mode.
+
+import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
+import type { PixelMode } from "../hal/streams.ts";
+import { type Chroma, ColourCalibration } from "../imaging/colour/calibration.ts";
+import type { CameraModule } from "../sensors/sensor.ts";
+
+export interface SensorConfig {
+  /** Empty for the camera's own. */
+  readonly physicalId: string;
+  readonly pixelMode: PixelMode;
+  readonly module: CameraModule;
+  readonly traits: CameraTraits;
+  readonly calibration: ColourCalibration;
+}
+
+/** The camera's own in the default pixel mode comes first. */
+export function sensorConfigsOf(
+  module: CameraModule,
+  traits: CameraTraits,
+  physicalId = "",
+): SensorConfig[] {
+  const calibration = new ColourCalibration(traits.characteristics);
+  const own: SensorConfig = { physicalId, pixelMode: "DEFAULT", module, traits, calibration };
+  const unbinned: SensorConfig[] = module.unbinned
+    ? [{
+      ...own,
+      pixelMode: "MAXIMUM_RESOLUTION",
+      module: module.unbinned,
+      traits: traits.unbinned!,
+    }]
+    : [];
+  const physical = Array.from(module.physicalCameras ?? [])
+    .flatMap(([id, lens]) => sensorConfigsOf(lens, traits.physical.get(id)!, id));
+  return [own, ...unbinned, ...physical];
+}
+
+/** Streams and requests have been checked against the same traits, so there is one. */
+export function findSensorConfig(
+  sensorConfigs: readonly SensorConfig[],
+  physicalId: string,
+  pixelMode: PixelMode,
+): SensorConfig {
+  return sensorConfigs.find((one) => one.physicalId === physicalId && one.pixelMode === pixelMode)!;
+}
+
+/** How much redder and bluer a grey looks to `lens` than to `own`, in the light that `own` sees as `grey`. */
+export function colourShift(lens: SensorConfig, own: SensorConfig, grey: Chroma): Chroma {
+  if (lens.calibration === own.calibration) return [0, 0];
+  const kelvin = 1e6 / own.calibration.locate(...grey).mired;
+  const [seen, usual] = [lens, own].map(({ calibration }) => calibration.greyUnder(kelvin));
+  return [seen[0] - usual[0], seen[1] - usual[1]];
+}
