@@ -36,7 +36,7 @@ export { STATECHARTS } from "./machines/statecharts.ts";
 export { readProfiles } from "./sensors/phones/named_profiles.ts";
 export { checkCharacteristics } from "./sensors/phones/profile_check.ts";
 export type { Profile } from "./sensors/profiles/profiles.ts";
-export type { Motion, SceneOptions } from "./sensors/simulated/scene.ts";
+export type { Motion, SceneDescription, SceneOptions } from "./sensors/simulated/scene.ts";
 
 export type { Capture, PendingCapture } from "./client/session/capture.ts";
 export {

@@ -4,7 +4,11 @@ import type { AnyActorRef } from "../deps/xstate.ts";
 import type { Fence } from "../hal/buffers/fence.ts";
 import type { PhysicalCameraMetadata } from "../hal/captures.ts";
 import type { HalError } from "../hal/errors.ts";
+import type { Size } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
+import type { Isp } from "../imaging/isp/isp.ts";
+import type { HeapImage, View } from "../imaging/isp/isp_settings.ts";
+import type { FillOrder } from "../requests/plan/fill_order.ts";
 import type {
   Decisions,
   Frame,
@@ -13,12 +17,21 @@ import type {
   Statistics,
 } from "../requests/plan/frames.ts";
 import type { Controls } from "../requests/settings/controls.ts";
-import type { FacePicture } from "./faces/face_finder.ts";
-import type { FillOrder } from "./stream/stream_filler.ts";
 
 type About<Type extends string, Body = unknown> = { type: Type; frameNumber: number } & Body;
 
 type Cancel = { type: "CANCEL"; reason: string };
+
+/** A frame to look for faces in. */
+export interface FaceSearch {
+  /** Makes the picture. */
+  render(isp: Isp, target: HeapImage): Promise<void>;
+  readonly size: Size;
+  /** What the picture shows, in shares of the camera's own active array. */
+  readonly shown: View;
+  /** Lets go of the frame. */
+  readonly release: () => void;
+}
 
 /** What 3A is told of a request. It holds nothing of the scene. */
 export interface RoutineRequest {
@@ -45,7 +58,7 @@ export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
 
 export type ReprocessMail = About<"REPROCESS", { frame: Frame }> | Cancel;
 
-export type FaceMail = About<"LOOK", { picture: FacePicture }>;
+export type FaceMail = About<"LOOK", { search: FaceSearch }>;
 
 export type StreamMail = About<"FILL", { order: FillOrder }> | Cancel;
 
@@ -101,5 +114,9 @@ export type Post = <Name extends ActorName>(name: Name, mail: Mailboxes[Name]) =
 
 /** Sends to the camera's other actors by name, with the message checked against the mailbox. */
 export function postFrom({ system, enqueue }: Sender, cameraId: string): Post {
-  return (name, mail) => enqueue.sendTo(system.get(addressOf(cameraId, name))!, mail);
+  return (name, mail) => {
+    // One that has thrown is gone, and XState would deliver its mail to the sender.
+    const actor = system.get(addressOf(cameraId, name));
+    if (actor) enqueue.sendTo(actor, mail);
+  };
 }

@@ -150,3 +150,12 @@ export function isDeviceCallback(callback: CameraDeviceCallback): boolean {
   return typeof callback?.notify === "function" &&
     typeof callback.processCaptureResult === "function";
 }
+
+/** A result's fields when it carries nothing. */
+export const EMPTY_RESULT: Omit<CaptureResult, "frameNumber"> = {
+  result: null,
+  fmqResultSize: 0,
+  partialResult: 0,
+  outputBuffers: [],
+  inputBuffer: null,
+};

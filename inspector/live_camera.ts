@@ -88,7 +88,7 @@ export class LiveCamera implements AsyncDisposable {
       }),
     );
     const streams = chooseStreams(provider, camera);
-    const scene = await SceneControl.of(provider, camera, options.scene);
+    const scene = SceneControl.of(provider, camera);
     const encode = await previewEncoder();
     const parts = { provider, camera, recording, watch, streams, scene, encode };
     const live = new LiveCamera(parts, await openSession(parts));

@@ -2,8 +2,8 @@
 
 import { Fence } from "../hal/buffers/fence.ts";
 import { GraphicBuffer } from "../hal/buffers/graphic_buffer.ts";
-import type { BufferCache, RequestBuffer, StreamBuffer } from "../hal/captures.ts";
-import { illegalArgument, quote } from "../hal/errors.ts";
+import type { BufferCache, RequestBuffer, StreamBuffer, StreamBufferSet } from "../hal/captures.ts";
+import { illegalArgument, quote, refuseUnless } from "../hal/errors.ts";
 import { sameSize, sizeText } from "../hal/geometry.ts";
 import type { HeldBuffer } from "./plan/frames.ts";
 import type { ConfiguredStream } from "./streams/configured_stream.ts";
@@ -90,6 +90,25 @@ export class BufferLedger {
     return { stream, bufferId, buffer, acquireFence };
   }
 
+  /** A stream needs its `maxBuffers`. The one given here is for the message when the set is empty. */
+  register({ streamId, buffers }: StreamBufferSet, maxBuffers: number): void {
+    const checked = Array.from(
+      buffers ?? [],
+      (entry) => this.check({ ...entry, streamId }, [], true),
+    );
+    const distinct = Math.min(
+      ...(["bufferId", "buffer"] as const).map((key) =>
+        new Set(checked.map((entry) => entry[key])).size
+      ),
+    );
+    const least = checked[0]?.stream.maxBuffers ?? maxBuffers;
+    refuseUnless(
+      distinct >= Math.max(checked.length, least),
+      `stream ${streamId} needs at least ${least}, each with an id of its own`,
+    );
+    for (const entry of checked) this.#remember(entry);
+  }
+
   checkEvictions(evicted: readonly BufferCache[]): void {
     if (!Array.isArray(evicted)) {
       throw illegalArgument("cachesToRemove is a list of stream and buffer ids");
@@ -106,14 +125,10 @@ export class BufferLedger {
     this.#recordOf(streamId).known.delete(bufferId);
   }
 
-  remember({ stream, bufferId, buffer }: HeldBuffer): void {
-    this.#recordOf(stream.id).known.set(bufferId, buffer);
-  }
-
   take(checked: HeldBuffer): void {
     const { stream, bufferId, buffer } = checked;
     const letGo = buffer.hold();
-    this.remember(checked);
+    this.#remember(checked);
     inFlight.add(buffer);
     this.#recordOf(stream.id).held.set(bufferId, () => {
       inFlight.delete(buffer);
@@ -125,6 +140,10 @@ export class BufferLedger {
     const { held } = this.#recordOf(streamId);
     held.get(bufferId)!();
     held.delete(bufferId);
+  }
+
+  #remember({ stream, bufferId, buffer }: HeldBuffer): void {
+    this.#recordOf(stream.id).known.set(bufferId, buffer);
   }
 
   #recordOf(streamId: number): StreamRecord {

@@ -1,6 +1,7 @@
-// What one open camera's actors are built around. None of it changes while they run.
+// What one open camera's actors are built around. It is the same for as long as they run.
 
 import type { ApiFeatures } from "../hal/api_versions.ts";
+import type { BufferHolds } from "../hal/buffers/buffer_holds.ts";
 import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
 import type { Clock } from "../hal/time/clock.ts";
 import type { ColourCalibration } from "../imaging/colour/calibration.ts";
@@ -18,4 +19,6 @@ export interface OpenCamera {
   readonly api: ApiFeatures;
   readonly clock: Clock;
   readonly pool: WorkerPool;
+  /** On the frames that its actors send one another. */
+  readonly holds: BufferHolds;
 }

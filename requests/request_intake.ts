@@ -4,7 +4,7 @@ import { type BufferCache, type CaptureRequest, inputOf } from "../hal/captures.
 import { physicalKeysOf } from "../hal/characteristics/physical_ids.ts";
 import type { DeviceState } from "../hal/device_state.ts";
 import { illegalArgument, inContext, quote, refuseUnless } from "../hal/errors.ts";
-import type { Fault, Quirks } from "../hal/faults.ts";
+import { checkFault, type Fault, type Quirks } from "../hal/faults.ts";
 import { decodeMetadata } from "../hal/metadata/block.ts";
 import { Metadata } from "../hal/metadata/metadata.ts";
 import { MetadataQueue } from "../hal/metadata/metadata_queue.ts";
@@ -70,6 +70,12 @@ export class RequestIntake {
   }
 
   addFault(fault: Fault): void {
+    const outputs = this.#ledger.streams.filter(({ streamType }) => streamType !== "INPUT");
+    checkFault(fault, outputs.map(({ id }) => id));
+    refuseUnless(
+      fault.kind !== "stall" || !("lookahead" in this.#camera.module),
+      "real hardware keeps its own time, and cannot be stalled",
+    );
     this.#faults.push({ ...fault });
   }
 

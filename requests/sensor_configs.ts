@@ -1,4 +1,4 @@
-// The ways that one device has of seeing: its own sensor and each physical camera's, in each pixel mode.
+// A sensor config is one sensor in one pixel mode. A device has its own sensor's, and each physical camera's.
 
 import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
 import type { PixelMode } from "../hal/streams.ts";

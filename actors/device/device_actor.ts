@@ -6,21 +6,22 @@ import { type DeviceCause, deviceChart } from "../../machines/device_chart.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Frame } from "../../requests/plan/frames.ts";
 import { faceMachine } from "../faces/face_actor.ts";
-import { FaceFinder } from "../faces/face_finder.ts";
 import { failRequest } from "../frame_dispatch.ts";
 import { type ActorName, addressOf, type Post, postFrom, type Sender } from "../mail.ts";
+import type { Handover } from "../offline/offline_actor.ts";
+import type { OfflineSession } from "../offline/offline_session.ts";
 import { requestQueueMachine } from "../queue/queue_actor.ts";
 import { reprocessMachine } from "../reprocess/reprocess_actor.ts";
-import { resultOrderMachine } from "../results/results_actor.ts";
-import type { SensorUnit } from "../sensor/sensor_unit.ts";
+import type { ResultDelivery } from "../results/result_delivery.ts";
+import { resultsMachine } from "../results/results_actor.ts";
 import { streamMachine } from "../stream/stream_actor.ts";
-import { StreamFiller } from "../stream/stream_filler.ts";
 import { aeRoutine } from "../three_a/ae.ts";
 import { afRoutine } from "../three_a/af.ts";
 import { awbRoutine } from "../three_a/awb.ts";
 import { delegatedAe, delegatedAf, delegatedAwb } from "../three_a/delegated.ts";
 import { routineMachine } from "../three_a/routine.ts";
-import type { DeviceOutlet } from "./device_outlet.ts";
+import type { DeviceResources } from "./device_resources.ts";
+import type { PendingCalls } from "./pending_calls.ts";
 
 /** The chart's events, with what the effects need. */
 export type DeviceEvent =
@@ -49,12 +50,20 @@ type Args<Type = DeviceEvent["type"]> = Sender & {
   };
 };
 
+const NONE: readonly number[] = [];
 const CANCEL_REASONS = { FLUSH: "the device was flushed", CLOSE: "the device was closed" };
+
+/** What the device's actor works through. */
+export interface DeviceParts {
+  readonly resources: DeviceResources;
+  readonly delivery: ResultDelivery;
+  readonly calls: PendingCalls;
+  startOffline(handover: Handover): OfflineSession;
+}
 
 export function deviceMachine(
   camera: OpenCamera,
-  { driver, machine }: SensorUnit,
-  outlet: DeviceOutlet,
+  { resources, delivery, calls, startOffline }: DeviceParts,
 ): AnyStateMachine {
   const { cameraId } = camera;
   const reprocesses = camera.sensorConfigs.some(({ physicalId, traits }) =>
@@ -76,24 +85,14 @@ export function deviceMachine(
   const spawn = ({ enqueue }: Args, name: ActorName, logic: AnyStateMachine) =>
     enqueue.spawnChild(logic, { id: name, systemId: addressOf(cameraId, name) });
 
-  // A stopped actor runs no exit action, so its tables are freed from here.
-  const fillers = new Map<number, StreamFiller>();
-  let fillersFreed: Promise<unknown> = Promise.resolve();
-  const faceFinder = new FaceFinder(camera.pool);
-  const workers = camera.pool.hold();
-
-  function keepStreams(args: Args, streamIds: readonly number[]): void {
+  function keepStreams(args: Args, streamIds: readonly number[], goingOffline = NONE): void {
     const before = args.context.streamIds ?? [];
     for (const id of before.filter((id) => !streamIds.includes(id))) {
-      fillersFreed = Promise.all([fillersFreed, fillers.get(id)?.[Symbol.asyncDispose]()]).then(
-        () => {},
-      );
-      fillers.delete(id);
+      if (!goingOffline.includes(id)) resources.freeFiller(id);
       args.enqueue.stopChild(`stream${id}`);
     }
     for (const id of streamIds.filter((id) => !before.includes(id))) {
-      fillers.set(id, new StreamFiller(camera));
-      spawn(args, `stream${id}`, streamMachine(camera, fillers.get(id)!));
+      spawn(args, `stream${id}`, streamMachine(camera, resources.addFiller(id)));
     }
     args.enqueue.assign({ streamIds });
   }
@@ -108,7 +107,7 @@ export function deviceMachine(
         spawn(
           args,
           "queue",
-          requestQueueMachine(camera, (frameNumber) => outlet.requestAdmitted(frameNumber)),
+          requestQueueMachine(camera, (frameNumber) => calls.requestAdmitted(frameNumber)),
         );
         const routines = camera.traits.hasOwnIsp
           ? [delegatedAe, delegatedAf, delegatedAwb]
@@ -116,10 +115,10 @@ export function deviceMachine(
         for (const routine of routines) {
           spawn(args, routine.name, routineMachine(routine as never, cameraId));
         }
-        spawn(args, "sensor", machine);
-        spawn(args, "faces", faceMachine(camera, faceFinder));
+        spawn(args, "sensor", resources.sensor.machine);
+        spawn(args, "faces", faceMachine(camera, resources.faceFinder));
         if (reprocesses) spawn(args, "reprocess", reprocessMachine(camera));
-        spawn(args, "results", resultOrderMachine(camera, outlet));
+        spawn(args, "results", resultsMachine(camera, delivery));
       }),
       "replace streams": effect<"CONFIGURED">((args) => {
         if (args.context.streamIds) postFrom(args, cameraId)("queue", { type: "FORGET_FACES" });
@@ -128,14 +127,7 @@ export function deviceMachine(
       "release": effect((args) => {
         keepStreams(args, []);
         args.enqueue(async () => {
-          await camera.clock.takes(
-            0,
-            Promise.allSettled([
-              fillersFreed,
-              ...[driver, faceFinder].map((part) => part[Symbol.asyncDispose]()),
-            ]),
-          );
-          workers[Symbol.dispose]();
+          await resources.release();
           args.self.send({ type: "RELEASED" });
         });
       }),
@@ -164,32 +156,28 @@ export function deviceMachine(
         args.enqueue.assign({ keptIds: streamIds });
         postFrom(args, cameraId)("results", { type: "REPORT_IF_ONLY", streamIds });
       }),
-      // The kept streams and the result order stop here, and start again offline as they were.
+      // The kept streams and the results actor stop here, and start again offline as they were.
       "hand over": effect((args) => {
         const contextOf = (name: ActorName) =>
           args.system.get(addressOf(cameraId, name))!.getSnapshot().context;
-        const streams = args.context.keptIds!.map((id) => {
-          const filler = fillers.get(id)!;
-          fillers.delete(id);
-          return { id, filler, orders: contextOf(`stream${id}`).orders };
-        });
-        const handover = { owed: contextOf("results"), streams };
-        keepStreams(args, []);
+        const keptIds = args.context.keptIds!;
+        const owed = contextOf("results");
+        const streams = keptIds.map((id) => ({ id, orders: contextOf(`stream${id}`).orders }));
+        keepStreams(args, [], keptIds);
         args.enqueue.assign({ streamIds: undefined, keptIds: undefined });
         postFrom(args, cameraId)("results", { type: "FORGET" });
-        args.enqueue(() => outlet.handedOver(handover));
+        // In one step, so that whenever an actor throws, each buffer has exactly one owner.
+        args.enqueue(() =>
+          calls.wentOffline(startOffline({
+            owed,
+            debts: delivery.handOver(camera.traits),
+            streams: streams.map((kept) => ({ ...kept, filler: resources.takeFiller(kept.id) })),
+          }))
+        );
       }),
-      "end flush": () => outlet.flushEnded(),
-      "notify device error": ({ context }) => {
-        const reason = (context as DeviceContext).fatalError!.message;
-        outlet.notify({
-          type: "ERROR",
-          frameNumber: 0,
-          errorCode: "ERROR_DEVICE",
-          errorStreamId: -1,
-          reason,
-        });
-      },
+      "end flush": () => calls.flushEnded(),
+      "notify device error": ({ context }) =>
+        delivery.failDevice((context as DeviceContext).fatalError!),
     },
   });
 }

@@ -2,8 +2,7 @@
 
 import type { AnyActorRef } from "../../deps/xstate.ts";
 import { sizeText } from "../../hal/geometry.ts";
-import type { BufferLedger } from "../../requests/buffer_ledger.ts";
-import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { RunningDevice } from "./running_device.ts";
 
 function stateOf(actor: AnyActorRef): string {
   const path = (value: unknown): string =>
@@ -13,8 +12,10 @@ function stateOf(actor: AnyActorRef): string {
   return path(actor.getSnapshot().value);
 }
 
-export function dumpDevice(camera: OpenCamera, device: AnyActorRef, ledger: BufferLedger): string {
-  const { context: { fatalError }, children } = device.getSnapshot();
+export function dumpDevice({ camera, ledger, fatalError, supervisor }: RunningDevice): string {
+  const { actor: device, exception } = supervisor;
+  const children = exception ? {} : device.getSnapshot().children;
+  const stack = (exception?.cause as Error | undefined)?.stack;
   const owed: { metadata: number[]; buffers: { frameNumber: number }[] } | undefined = children
     .results?.getSnapshot().context;
   const frames = new Set([
@@ -24,8 +25,9 @@ export function dumpDevice(camera: OpenCamera, device: AnyActorRef, ledger: Buff
   const lines = [
     `Camera ${camera.cameraId}: ${camera.module.name}`,
     `  API version: ${camera.api.version}`,
-    `  State: ${stateOf(device)}`,
+    `  State: ${exception ? "failed" : stateOf(device)}`,
     ...fatalError ? [`  Fatal error: ${fatalError.message}`] : [],
+    ...stack ? [stack.replace(/^/gm, "    ")] : [],
     `  Frames in flight: ${[...frames].sort((a, b) => a - b).join(", ") || "none"}`,
     `  Heap in use: ${camera.pool.heap.bytesInUse} bytes`,
     ...ledger.streams.map((stream) => {

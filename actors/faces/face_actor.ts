@@ -22,8 +22,8 @@ export function faceMachine({ cameraId, clock }: OpenCamera, finder: FaceFinder)
         on: {
           LOOK: {
             target: "looking",
-            actions: ({ event: { frameNumber, picture }, self }) => {
-              clock.takes(SEARCH_NS, finder.find(picture)).then(
+            actions: ({ event: { frameNumber, search }, self }) => {
+              clock.takes(SEARCH_NS, finder.find(search)).then(
                 (faces): Found => ({ type: "FACES", frameNumber, faces }),
                 (error): Found => ({
                   type: "FACES",
@@ -38,7 +38,7 @@ export function faceMachine({ cameraId, clock }: OpenCamera, finder: FaceFinder)
       },
       looking: {
         on: {
-          LOOK: { actions: ({ event }) => event.picture.release() },
+          LOOK: { actions: ({ event }) => event.search.release() },
           FACES: {
             target: "idle",
             actions: enqueueActions((args) => postFrom(args, cameraId)("queue", args.event)),

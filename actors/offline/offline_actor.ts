@@ -1,17 +1,20 @@
-// An offline session: the streams that a device handed over, and a result order for them. It belongs to
+// An offline session: the streams that a device handed over, and a results actor for them. It belongs to
 // the provider, so it outlives the device.
 
 import { type AnyStateMachine, enqueueActions, setup } from "../../deps/xstate.ts";
 import type { CameraDeviceCallback } from "../../hal/captures.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { FillOrder } from "../../requests/plan/fill_order.ts";
 import { type ActorName, addressOf, postFrom } from "../mail.ts";
-import { type Owed, resultOrderMachine } from "../results/results_actor.ts";
+import type { Debts } from "../results/result_delivery.ts";
+import { type Owed, resultsMachine } from "../results/results_actor.ts";
 import { streamMachine } from "../stream/stream_actor.ts";
-import type { FillOrder, StreamFiller } from "../stream/stream_filler.ts";
+import type { StreamFiller } from "../stream/stream_filler.ts";
 
-/** What a device's stream actors and result order were in the middle of. */
+/** What a device's stream actors and results actor were in the middle of. */
 export interface Handover {
   readonly owed: Owed;
+  readonly debts: Debts;
   readonly streams: readonly {
     readonly id: number;
     readonly filler: StreamFiller;
@@ -26,15 +29,15 @@ export function offlineMachine(
   camera: OpenCamera,
   { owed, streams }: Handover,
   client: CameraDeviceCallback,
+  release: () => Promise<void>,
 ): AnyStateMachine {
-  const { cameraId, clock, pool } = camera;
-  const workers = pool.hold();
+  const { cameraId } = camera;
   return setup({ types: { events: {} as Event } }).createMachine({
     id: "offline",
     entry: enqueueActions(({ enqueue }) => {
       const spawn = (id: ActorName, logic: AnyStateMachine) =>
         enqueue.spawnChild(logic as never, { id, systemId: addressOf(cameraId, id) } as never);
-      spawn("results", resultOrderMachine(camera, client, owed));
+      spawn("results", resultsMachine(camera, client, owed));
       for (const { id, filler, orders } of streams) {
         spawn(`stream${id}`, streamMachine(camera, filler, orders));
       }
@@ -56,11 +59,7 @@ export function offlineMachine(
       },
       releasing: {
         entry: async ({ self }) => {
-          await clock.takes(
-            0,
-            Promise.allSettled(streams.map(({ filler }) => filler[Symbol.asyncDispose]())),
-          );
-          workers[Symbol.dispose]();
+          await release();
           self.send({ type: "RELEASED" });
         },
         on: { RELEASED: "finished" },

@@ -1,12 +1,13 @@
 // The client's handle on the requests that `switchToOffline` took from a device.
 
-import type { AnyActorRef, AnyStateMachine } from "../../deps/xstate.ts";
+import type { AnyStateMachine } from "../../deps/xstate.ts";
+import { BufferHolds } from "../../hal/buffers/buffer_holds.ts";
 import type { CameraDeviceCallback, OfflineSessionInfo } from "../../hal/captures.ts";
-import type { BufferLedger } from "../../requests/buffer_ledger.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { FillOrder } from "../../requests/plan/fill_order.ts";
 import { type CallClient, LateCallback } from "../client_calls.ts";
-import { DeviceOutlet } from "../device/device_outlet.ts";
-import { closeActor } from "../provider/provider_actor.ts";
+import { ResultDelivery } from "../results/result_delivery.ts";
+import type { Supervision, Supervisor } from "../supervisor.ts";
 import { type Handover, offlineMachine } from "./offline_actor.ts";
 
 function offlineInfoOf({ owed: { buffers } }: Handover): OfflineSessionInfo {
@@ -38,21 +39,44 @@ export interface OfflineSession extends AsyncDisposable {
 export interface OfflineHost {
   readonly callClient: CallClient;
   /** Starts it in the provider's system. `make` is given what stands for the camera's id in its addresses. */
-  spawnOffline(make: (cameraId: string) => AnyStateMachine): AnyActorRef;
+  superviseOffline(
+    make: (cameraId: string) => AnyStateMachine,
+    recover: Supervision["recover"],
+  ): Supervisor;
+}
+
+/** The session outlives the device, and so needs holds of its own on the frames. */
+function heldBy(holds: BufferHolds, order: FillOrder): FillOrder {
+  const releaseSource = holds.hold(order.source.memory);
+  order.releaseSource();
+  return { ...order, releaseSource };
 }
 
 export function openOfflineSession(
   camera: OpenCamera,
   handover: Handover,
-  ledger: BufferLedger,
   host: OfflineHost,
 ): OfflineSession {
-  const client = new LateCallback();
-  const outlet = new DeviceOutlet(client, host.callClient, ledger);
-  const actor = host.spawnOffline((cameraId) =>
-    offlineMachine({ ...camera, cameraId }, handover, outlet)
+  const [client, holds, workers] = [new LateCallback(), new BufferHolds(), camera.pool.hold()];
+  const delivery = new ResultDelivery(client, host.callClient, handover.debts);
+  const streams = handover.streams.map((stream) => ({
+    ...stream,
+    orders: stream.orders.map((order) => heldBy(holds, order)),
+  }));
+  let released: Promise<void> | undefined;
+  const release = () =>
+    released ??= (async () => {
+      using _workers = workers;
+      using _holds = holds;
+      const freeing = streams.map(({ filler }) => filler[Symbol.asyncDispose]());
+      await camera.clock.takes(0, Promise.allSettled(freeing));
+    })();
+  const supervisor = host.superviseOffline(
+    (cameraId) =>
+      offlineMachine({ ...camera, cameraId, holds }, { ...handover, streams }, delivery, release),
+    (error) => release().then(() => delivery.failDevice(error)),
   );
-  const close = () => closeActor(actor);
+  const close = () => supervisor.close();
   return {
     info: offlineInfoOf(handover),
     setCallback: (callback) => client.set(callback, host.callClient),

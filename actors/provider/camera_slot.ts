@@ -1,61 +1,64 @@
 // One camera's place in the provider: whether it is plugged in, its torch, and its device while open.
 
-import type { AnyActorRef, AnyStateMachine } from "../../deps/xstate.ts";
+import { type AnyActorRef, type AnyStateMachine, createMachine } from "../../deps/xstate.ts";
 import type { ApiFeatures } from "../../hal/api_versions.ts";
+import { BufferHolds } from "../../hal/buffers/buffer_holds.ts";
 import type { CameraDeviceCallback } from "../../hal/captures.ts";
 import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
-import type { Clock } from "../../hal/time/clock.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { type DeviceStatus, presenceChart } from "../../machines/presence_chart.ts";
 import { type TorchCause, torchChart, type TorchStatus } from "../../machines/torch_chart.ts";
+import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { Surroundings } from "../../requests/request_intake.ts";
 import { sensorConfigsOf } from "../../requests/sensor_configs.ts";
 import { type CameraModule, TORCH_POWER, traitsOfModule } from "../../sensors/sensor.ts";
-import { CameraDevice, type DeviceHost } from "../device/camera_device.ts";
+import type { CallClient } from "../client_calls.ts";
+import { CameraDevice } from "../device/camera_device.ts";
 import type { DeviceContext } from "../device/device_actor.ts";
-import { type ActorTree, closeActor } from "./provider_actor.ts";
+import { RunningDevice } from "../device/running_device.ts";
+import { actorError, type Supervision, Supervisor } from "../supervisor.ts";
+import type { ActorTree } from "./provider_actor.ts";
 
 /** What a slot needs from its provider. */
-export interface SlotHost extends Omit<DeviceHost, "spawn" | "spawnOffline"> {
+export interface SlotHost {
+  readonly seed: number;
   readonly pool: WorkerPool;
-  /** The time that a camera runs on, and the actor system whose delays follow it. */
-  timeFor(module: CameraModule): { readonly clock: Clock; readonly actors: ActorTree };
+  readonly callClient: CallClient;
+  surroundings(): Surroundings;
+  /** The actor system whose time a camera runs on. */
+  actorsFor(module: CameraModule): ActorTree;
   statusChanged(id: string, status: DeviceStatus): void;
   torchChanged(id: string, status: TorchStatus): void;
   /** A camera was opened, or has let go of what it used. */
   useChanged(): void;
+  onNotice(notice: string): void;
 }
+
+type ChartName = "presence" | "torch";
 
 export class CameraSlot {
   readonly id: string;
   module: CameraModule;
   readonly #host: SlotHost;
-  readonly #presence: AnyActorRef;
-  readonly #torch: AnyActorRef | undefined;
-  readonly #offline = new Set<AnyActorRef>();
+  readonly #charts: Partial<Record<ChartName, AnyActorRef>> = {};
+  readonly #offline = new Set<Supervisor>();
   #offlineCount = 0;
   /** The level that its torch is lit at, or will be. */
   torchLevel: number;
   #traits: CameraTraits | undefined;
-  #open: { device: CameraDevice; actor: AnyActorRef } | undefined;
+  #open: RunningDevice | undefined;
 
   constructor(id: string, module: CameraModule, host: SlotHost) {
     this.id = id;
     this.module = module;
     this.#host = host;
     this.torchLevel = this.#defaultTorchLevel;
-    this.#presence = this.#spawn("presence", presenceChart);
+    this.#startChart("presence", presenceChart);
     if (!module.characteristics.get("android.flash.info.available")) return;
-    this.#torch = this.#spawn(
+    this.#startChart(
       "torch",
-      torchChart.provide({
-        actions: {
-          announce: (_, { status }) => {
-            if (status !== "AVAILABLE_ON") this.torchLevel = this.#defaultTorchLevel;
-            host.torchChanged(id, status);
-          },
-        },
-      }),
+      torchChart.provide({ actions: { announce: (_, { status }) => this.#announceTorch(status) } }),
     );
   }
 
@@ -64,12 +67,12 @@ export class CameraSlot {
   }
 
   get status(): DeviceStatus {
-    return this.#presence.getSnapshot().value;
+    return this.#charts.presence!.getSnapshot().value;
   }
 
   /** Undefined with no flash unit. */
   get torchStatus(): TorchStatus | undefined {
-    return this.#torch?.getSnapshot().value;
+    return this.#charts.torch?.getSnapshot().value;
   }
 
   /** The light of its torch, as a share of a full flash. */
@@ -78,13 +81,13 @@ export class CameraSlot {
     return isLit ? TORCH_POWER * this.torchLevel / this.#defaultTorchLevel : 0;
   }
 
-  get device(): CameraDevice | undefined {
-    return this.#open?.device;
+  get isOpen(): boolean {
+    return this.#open !== undefined;
   }
 
   /** Whether its device is closing or has failed, and will soon be gone. */
   get isEnding(): boolean {
-    return this.#open !== undefined && !this.#open.actor.getSnapshot().matches("working");
+    return this.#open !== undefined && !this.#open.isWorking;
   }
 
   get isExternal(): boolean {
@@ -98,15 +101,17 @@ export class CameraSlot {
   }
 
   setStatus(status: DeviceStatus): void {
-    if (!this.#presence.getSnapshot().can({ type: status })) {
+    if (!this.#charts.presence!.getSnapshot().can({ type: status })) {
       throw illegalArgument(`Camera ${this.id} cannot go from ${this.status} to ${status}`);
     }
-    this.#presence.send({ type: status });
+    this.#charts.presence!.send({ type: status });
+    // If the chart threw, it is back where it was.
+    if (this.status !== status) this.#charts.presence!.send({ type: status });
     this.#host.statusChanged(this.id, status);
     if (status !== "NOT_PRESENT") return this.#host.useChanged();
     this.tellTorch("UNPLUGGED");
     const error = new HalError("CAMERA_DISCONNECTED", "it was unplugged");
-    this.#open?.actor.send({ type: "FATAL_ERROR", error });
+    this.#open?.send({ type: "FATAL_ERROR", error });
   }
 
   /** It is back, perhaps under another path, or as another model in the same port. */
@@ -117,77 +122,115 @@ export class CameraSlot {
   }
 
   tellTorch(type: TorchCause["type"]): void {
-    this.#torch?.send({ type });
+    const torch = this.#charts.torch;
+    torch?.send({ type });
+    if (this.#charts.torch !== torch) this.#charts.torch!.send({ type });
   }
 
-  open(callback: CameraDeviceCallback, api: ApiFeatures): CameraDevice {
-    const { id: cameraId, module } = this;
-    const [{ pool }, { clock }] = [this.#host, this.#host.timeFor(module)];
+  /** The camera is in use from this call on. It rejects if the hardware cannot be had. */
+  async open(callback: CameraDeviceCallback, api: ApiFeatures): Promise<CameraDevice> {
+    const [{ id: cameraId, module }, host, actors] = [this, this.#host, this.#actors];
     const traits = api.hasPartialResults ? this.traits : traitsOfModule(
       module,
       module.characteristics.with({ "android.request.partialResultCount": 1 }),
     );
     const sensorConfigs = sensorConfigsOf(module, traits);
-    const camera = { ...sensorConfigs[0], sensorConfigs, cameraId, clock, pool, api };
-    let actor!: AnyActorRef;
-    const spawn = (logic: AnyStateMachine) => actor = this.#spawn("device", logic);
-    const device = new CameraDevice(camera, {
-      ...this.#host,
-      spawn,
-      spawnOffline: (make) => this.#spawnOffline(make),
+    const camera: OpenCamera = {
+      ...sensorConfigs[0],
+      sensorConfigs,
+      cameraId,
+      api,
+      clock: actors.clock,
+      pool: host.pool,
+      holds: new BufferHolds(),
+    };
+    const running = this.#open = new RunningDevice(camera, {
+      seed: host.seed,
+      callClient: host.callClient,
+      spawn: (logic) => actors.spawn(cameraId, "device", logic),
+      superviseOffline: (make, recover) => this.#superviseOffline(make, recover),
+      onEnd: () => {
+        this.#open = undefined;
+        actors.stop(cameraId, "device");
+        host.useChanged();
+      },
     }, callback);
-    this.#open = { device, actor };
-    this.#watch(actor);
-    this.#host.useChanged();
+    const device = new CameraDevice(running, host.surroundings);
+    this.#watchForUnplugging(running.supervisor.actor);
+    host.useChanged();
+    await running.claim();
     return device;
+  }
+
+  async closeDevice(): Promise<void> {
+    await this.#open?.supervisor.close();
   }
 
   /** Closes its device and its offline sessions. */
   async close(): Promise<void> {
-    await this.device?.close();
-    await Promise.all([...this.#offline].map(closeActor));
+    await this.closeDevice();
+    await Promise.all([...this.#offline].map((session) => session.close()));
+  }
+
+  get #actors(): ActorTree {
+    return this.#host.actorsFor(this.module);
   }
 
   get #defaultTorchLevel(): number {
     return this.module.characteristics.get("android.flash.info.strengthDefaultLevel") ?? 1;
   }
 
-  #spawnOffline(make: (cameraId: string) => AnyStateMachine): AnyActorRef {
-    const [address, { actors }] = [
-      `${this.id}/offline${++this.#offlineCount}`,
-      this.#host.timeFor(this.module),
-    ];
-    const actor = actors.spawn(address, "device", make(address));
-    this.#offline.add(actor);
+  #announceTorch(status: TorchStatus): void {
+    if (status !== "AVAILABLE_ON") this.torchLevel = this.#defaultTorchLevel;
+    this.#host.torchChanged(this.id, status);
+  }
+
+  /** These outlive any device, so one that throws starts again in the state that it had. */
+  #startChart(name: ChartName, chart: AnyStateMachine, state?: string): void {
+    const logic = state ? startingIn(chart, state) : chart;
+    const actor = this.#charts[name] = this.#actors.spawn(this.id, name, logic);
     actor.subscribe({
-      complete: () => {
-        this.#offline.delete(actor);
+      error: (cause) => {
+        const error = actorError(actor, cause);
+        this.#startChart(name, chart, actor.getSnapshot().value);
+        if (this.#open) this.#open.send({ type: "FATAL_ERROR", error });
+        else this.#host.onNotice(`on camera ${this.id}, ${error.message}; it was started again`);
+      },
+    });
+  }
+
+  #superviseOffline(
+    make: (cameraId: string) => AnyStateMachine,
+    recover: Supervision["recover"],
+  ): Supervisor {
+    const [address, actors] = [`${this.id}/offline${++this.#offlineCount}`, this.#actors];
+    const session = new Supervisor(actors.spawn(address, "device", make(address)), {
+      recover,
+      onEnd: () => {
+        this.#offline.delete(session);
         actors.stop(address, "device");
       },
     });
-    return actor;
+    this.#offline.add(session);
+    return session;
   }
 
-  #watch(actor: AnyActorRef): void {
-    let hasFailed = false;
-    actor.subscribe({
-      next: ({ context }: { context: DeviceContext }) => {
-        if (hasFailed || context.fatalError === undefined) return;
-        hasFailed = true;
-        // The sensor may be the first to find that it was unplugged.
-        if (context.fatalError.status === "CAMERA_DISCONNECTED" && this.status === "PRESENT") {
+  /** The sensor may be the first to find that the camera was unplugged. */
+  #watchForUnplugging(device: AnyActorRef): void {
+    const watching = device.subscribe({
+      next: ({ context: { fatalError } }: { context: DeviceContext }) => {
+        if (fatalError === undefined) return;
+        watching.unsubscribe();
+        if (fatalError.status === "CAMERA_DISCONNECTED" && this.status === "PRESENT") {
           this.setStatus("NOT_PRESENT");
         }
       },
-      complete: () => {
-        this.#open = undefined;
-        this.#host.timeFor(this.module).actors.stop(this.id, "device");
-        this.#host.useChanged();
-      },
+      // The device's supervisor deals with it.
+      error: () => {},
     });
   }
+}
 
-  #spawn(name: "presence" | "torch" | "device", logic: AnyStateMachine): AnyActorRef {
-    return this.#host.timeFor(this.module).actors.spawn(this.id, name, logic);
-  }
+function startingIn({ config, implementations }: AnyStateMachine, state: string): AnyStateMachine {
+  return createMachine({ ...config, initial: state }, implementations as never);
 }

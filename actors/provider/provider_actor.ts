@@ -8,8 +8,8 @@ import {
   type InspectionEvent,
   type Observer,
   setup,
-  waitFor,
 } from "../../deps/xstate.ts";
+import { messageOf } from "../../hal/errors.ts";
 import { type Clock, NS_PER_MS } from "../../hal/time/clock.ts";
 import type { CallbackErrorHandler } from "../client_calls.ts";
 import { addressOf } from "../mail.ts";
@@ -17,10 +17,10 @@ import { addressOf } from "../mail.ts";
 /** XState's inspection observer. */
 export type Inspector = Observer<InspectionEvent> | ((event: InspectionEvent) => void);
 
-type ProviderMail = { type: "START"; id: string; logic: () => AnyStateMachine } | {
-  type: "STOP";
-  id: string;
-};
+type ProviderMail =
+  | { type: "START"; id: string; logic: () => AnyStateMachine }
+  | { type: "STOP"; id: string }
+  | { type: `xstate.error.actor.${string}` };
 
 const providerMachine = setup({ types: { events: {} as ProviderMail } }).createMachine({
   id: "provider",
@@ -31,36 +31,37 @@ const providerMachine = setup({ types: { events: {} as ProviderMail } }).createM
       ),
     },
     STOP: { actions: enqueueActions(({ event, enqueue }) => enqueue.stopChild(event.id)) },
+    // Each child has a watcher that deals with its error. Unhandled, it would stop every camera.
+    "xstate.error.actor.*": {},
   },
 });
 
-export class ActorTree implements Disposable {
-  readonly #root: AnyActorRef;
+export interface TreeOptions {
+  readonly inspect?: Inspector;
+  /** Hears what `inspect` throws, which inside XState would stop an actor. */
+  readonly onCallbackError: CallbackErrorHandler;
+  readonly onNotice: (notice: string) => void;
+}
 
-  /** What `inspect` throws goes to `onError`, since inside XState it would stop an actor. */
-  constructor(clock: Clock, inspect: Inspector | undefined, onError: CallbackErrorHandler) {
-    this.#root = createActor(providerMachine, {
-      id: "provider",
-      inspect: inspect && ((event) => {
-        try {
-          if (typeof inspect === "function") inspect(event);
-          else inspect.next?.(event);
-        } catch (error) {
-          queueMicrotask(() => onError(error));
-        }
-      }),
-      clock: {
-        setTimeout: (callback, ms) => clock.schedule(ms * NS_PER_MS, callback),
-        clearTimeout: (cancel) => cancel(),
-      },
-    }).start();
+export class ActorTree implements Disposable {
+  /** The time that the actors' delays follow. */
+  readonly clock: Clock;
+  readonly #options: TreeOptions;
+  #root: AnyActorRef;
+
+  constructor(clock: Clock, options: TreeOptions) {
+    this.clock = clock;
+    this.#options = options;
+    this.#root = this.#startRoot();
   }
 
   spawn(cameraId: string, name: string, logic: AnyStateMachine): AnyActorRef {
-    const id = addressOf(cameraId, name);
+    const [id, root] = [addressOf(cameraId, name), this.#root];
     // As a function, so that an inspector does not serialise the whole machine with the message.
-    this.#root.send({ type: "START", id, logic: () => logic });
-    return this.#root.system.get(id);
+    const mail = { type: "START", id, logic: () => logic };
+    root.send(mail);
+    if (this.#root !== root) this.#root.send(mail);
+    return this.#root.getSnapshot().children[id];
   }
 
   stop(cameraId: string, name: string): void {
@@ -70,10 +71,31 @@ export class ActorTree implements Disposable {
   [Symbol.dispose](): void {
     this.#root.stop();
   }
-}
 
-/** Asks a device or an offline session to close, and resolves when it has ended. */
-export async function closeActor(actor: AnyActorRef): Promise<void> {
-  if (actor.getSnapshot().status === "active") actor.send({ type: "CLOSE" });
-  await waitFor(actor, ({ status }) => status === "done");
+  #startRoot(): AnyActorRef {
+    const { inspect, onCallbackError, onNotice } = this.#options;
+    const root = createActor(providerMachine, {
+      id: "provider",
+      inspect: inspect && ((event) => {
+        try {
+          if (typeof inspect === "function") inspect(event);
+          else inspect.next?.(event);
+        } catch (error) {
+          queueMicrotask(() => onCallbackError(error));
+        }
+      }),
+      clock: {
+        setTimeout: (callback, ms) => this.clock.schedule(ms * NS_PER_MS, callback),
+        clearTimeout: (cancel) => cancel(),
+      },
+    });
+    root.subscribe({
+      // The root only starts and stops the others, so they run on without it.
+      error: (cause) => {
+        this.#root = this.#startRoot();
+        onNotice(`the provider actor threw, and was started again: ${messageOf(cause)}`);
+      },
+    });
+    return root.start();
+  }
 }

@@ -38,7 +38,7 @@ export interface ProviderOptions {
   readonly standIn?: V4l2Options["standIn"];
   /** A phone to be: the path of its `dumpsys media.camera`, bug report or JSON; or a built-in one's name. */
   readonly profile?: string;
-  /** Hears once of what `profile` advertises and camhal cannot simulate. Default: it is logged. */
+  /** Hears of what is amiss but stops nothing, such as what `profile` has and camhal cannot simulate. Default: it is logged. */
   readonly onNotice?: (notice: string) => void;
   /** Simulated cameras to offer in place of the built-in ones. */
   readonly profiles?: readonly Profile[];
@@ -76,7 +76,7 @@ export type CheckedOptions =
   & Required<
     Pick<
       ProviderOptions,
-      "clock" | "seed" | "workers" | "hardware" | "sensorTimeoutMs" | "onCallbackError"
+      "clock" | "seed" | "workers" | "hardware" | "sensorTimeoutMs" | "onCallbackError" | "onNotice"
     >
   >;
 
@@ -102,6 +102,7 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
       100,
       3_600_000,
     ),
+    onNotice: options.onNotice ?? ((notice) => console.error(`camhal: ${notice}`)),
     onCallbackError: options.onCallbackError ?? logCallbackError,
   };
 }
@@ -109,7 +110,7 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
 export async function camerasFor(
   options: CheckedOptions,
 ): Promise<[string, CameraModule][]> {
-  const { sensor, profile, onNotice = (notice) => console.error(`camhal: ${notice}`) } = options;
+  const { sensor, profile, onNotice } = options;
   if (sensor !== undefined && profile !== undefined) {
     throw illegalArgument("sensor and profile each name the cameras; give only one");
   }

@@ -4,14 +4,15 @@ import { type AnyStateMachine, assign, enqueueActions, setup } from "../../deps/
 import { FENCE_TIMEOUT_MS } from "../../hal/characteristics/pipeline.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Frame } from "../../requests/plan/frames.ts";
-import { failRequest, FrameDispatch } from "../frame_dispatch.ts";
+import { failRequest } from "../frame_dispatch.ts";
 import { postFrom, type ReprocessMail } from "../mail.ts";
+import { reprocessDispatch } from "./reprocess_dispatch.ts";
 
 type Event = ReprocessMail | { type: "FENCE_SIGNALLED"; frameNumber: number };
 
 export function reprocessMachine(camera: OpenCamera): AnyStateMachine {
   const { cameraId } = camera;
-  const dispatch = new FrameDispatch(camera);
+  const dispatch = reprocessDispatch(camera);
 
   return setup({
     types: { context: {} as { readonly waiting: readonly Frame[] }, events: {} as Event },
@@ -24,7 +25,7 @@ export function reprocessMachine(camera: OpenCamera): AnyStateMachine {
       "hand out input": enqueueActions((args) => {
         const [oldest, ...waiting] = args.context.waiting;
         args.enqueue.assign({ waiting });
-        dispatch.reprocess(postFrom(args, cameraId), oldest);
+        dispatch(postFrom(args, cameraId), oldest);
       }),
       "give up oldest": enqueueActions((args) => {
         const [oldest, ...waiting] = args.context.waiting;

@@ -3,7 +3,12 @@
 
 import { type AnyStateMachine, assign, enqueueActions, setup } from "../../deps/xstate.ts";
 import type { Fence } from "../../hal/buffers/fence.ts";
-import type { CameraDeviceCallback, ErrorCode, StreamBuffer } from "../../hal/captures.ts";
+import {
+  type CameraDeviceCallback,
+  EMPTY_RESULT,
+  type ErrorCode,
+  type StreamBuffer,
+} from "../../hal/captures.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import { type Post, postFrom, type ResultsMail } from "../mail.ts";
 
@@ -119,16 +124,8 @@ const ERROR_CODES: Partial<Record<FrameMail["type"], ErrorCode>> = {
   BUFFER_FAILED: "ERROR_BUFFER",
 };
 
-const NOTHING = {
-  result: null,
-  fmqResultSize: 0,
-  partialResult: 0,
-  outputBuffers: [],
-  inputBuffer: null,
-};
-
 /** `handedOver` is what an offline session starts with. It has no queue to tell. */
-export function resultOrderMachine(
+export function resultsMachine(
   { cameraId, traits }: OpenCamera,
   client: CameraDeviceCallback,
   handedOver?: Owed,
@@ -143,7 +140,13 @@ export function resultOrderMachine(
       const partialResult = mail.isFinal ? finalPartial : 1;
       const { result, physical } = mail;
       const lenses = physical?.length ? { physicalCameraMetadata: physical } : {};
-      client.processCaptureResult({ ...NOTHING, frameNumber, result, partialResult, ...lenses });
+      client.processCaptureResult({
+        ...EMPTY_RESULT,
+        frameNumber,
+        result,
+        partialResult,
+        ...lenses,
+      });
     } else if ("reason" in mail) {
       const errorStreamId = "streamId" in mail ? mail.streamId : -1;
       client.notify({
@@ -157,7 +160,7 @@ export function resultOrderMachine(
     for (const [frameNumber, owed] of Map.groupBy(returned, (buffer) => buffer.frameNumber)) {
       const outputBuffers = owed.filter(({ isInput }) => !isInput).map(handedBack);
       const [inputBuffer = null] = owed.filter(({ isInput }) => isInput).map(handedBack);
-      client.processCaptureResult({ ...NOTHING, frameNumber, outputBuffers, inputBuffer });
+      client.processCaptureResult({ ...EMPTY_RESULT, frameNumber, outputBuffers, inputBuffer });
     }
   }
 

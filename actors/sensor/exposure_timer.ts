@@ -1,8 +1,7 @@
 // When each exposure starts, and the wait for its readout.
 
 import { messageOf } from "../../hal/errors.ts";
-import { NS_PER_MS, NS_PER_SECOND } from "../../hal/time/clock.ts";
-import type { OpenCamera } from "../../requests/open_camera.ts";
+import { type Clock, NS_PER_MS, NS_PER_SECOND } from "../../hal/time/clock.ts";
 import {
   type Exposure,
   faultOf,
@@ -10,7 +9,6 @@ import {
   type PlannedFrame,
   type Readout,
 } from "../../requests/plan/frames.ts";
-import type { SensorDriver } from "./sensor_driver.ts";
 
 interface TimedExposure extends Exposure {
   /** When it should end by the clock. */
@@ -27,17 +25,17 @@ const TICK_MS = 100;
 
 /** Runs one exposure at a time. */
 export class ExposureTimer {
-  readonly #clock: OpenCamera["clock"];
-  readonly #driver: SensorDriver;
+  readonly #clock: Clock;
+  readonly #capture: (exposure: Exposure) => Promise<Readout>;
   #nextTimestampNs: number | undefined;
   #abandon = () => {};
 
-  constructor({ clock }: OpenCamera, driver: SensorDriver) {
+  constructor(clock: Clock, capture: (exposure: Exposure) => Promise<Readout>) {
     this.#clock = clock;
-    this.#driver = driver;
+    this.#capture = capture;
   }
 
-  /** Starts the frame, and sends one event when it ends. */
+  /** Starts the frame, and sends one event when it ends. Its readout is freed after that, unless held. */
   start(frame: PlannedFrame, send: (event: ReadoutEvent) => void): Exposure {
     const clock = this.#clock;
     const { frameNumber, ae: { frameDurationNs } } = frame;
@@ -47,7 +45,7 @@ export class ExposureTimer {
     const exposure = this.#place(frame);
     this.#nextTimestampNs = exposure.timestampNs + frameDurationNs + Math.round(lateMs * NS_PER_MS);
 
-    const outcome = this.#driver.capture(exposure).then(
+    const outcome = this.#capture(exposure).then(
       (readout): ReadoutEvent => ({ type: "READ_OUT", frameNumber, readout }),
       (error): ReadoutEvent => ({
         type: "READOUT_FAILED",
@@ -78,6 +76,7 @@ export class ExposureTimer {
       isOver = true;
       cancelTimeout();
       send(event);
+      if ("readout" in event) freeReadout(event.readout);
     });
     this.#abandon = () => {
       if (isOver) return;

@@ -13,14 +13,11 @@ import {
   type Readout,
   type Statistics,
 } from "../../requests/plan/frames.ts";
-import {
-  failRequest,
-  fatalErrorOfLoss,
-  FrameDispatch,
-  injectedFatalError,
-} from "../frame_dispatch.ts";
+import { failRequest, injectedFatalError } from "../frame_dispatch.ts";
 import { postFrom, type SensorMail } from "../mail.ts";
+import { CaptureDispatch } from "./capture_dispatch.ts";
 import type { LiveDriver } from "./live_driver.ts";
+import { fatalErrorOfLoss } from "./lost_frames.ts";
 
 interface Context {
   /** Oldest first. */
@@ -41,7 +38,7 @@ export function liveSensorMachine(
   lookahead: number,
 ): AnyStateMachine {
   const { cameraId } = camera;
-  const dispatch = new FrameDispatch(camera);
+  const dispatch = new CaptureDispatch(camera);
   const senderTo =
     (self: { send(event: Event): void; getSnapshot(): { status: string } }) => (event: Event) => {
       if (self.getSnapshot().status === "active") self.send(event);

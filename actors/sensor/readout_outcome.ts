@@ -5,13 +5,13 @@ import { type Rect, rectOf, sameSize } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { HALVED_VARIANCE } from "../../imaging/raw/halve.ts";
 import { framingOf, onPicture, viewOf, zoomOf } from "../../requests/framing.ts";
+import type { FillSource } from "../../requests/plan/fill_order.ts";
 import type { Exposure, Output, Readout } from "../../requests/plan/frames.ts";
 import { IspChoices, NO_ENHANCEMENT } from "../../requests/plan/isp_choices.ts";
 import { halvingModeFor } from "../../requests/plan/readout_choice.ts";
 import { finalResult } from "../../requests/plan/result_metadata.ts";
 import type { SensorConfig } from "../../requests/sensor_configs.ts";
 import { type ConfiguredStream, imageSizeOf } from "../../requests/streams/configured_stream.ts";
-import type { FillSource } from "../stream/stream_filler.ts";
 import { VideoStabiliser } from "./video_stabiliser.ts";
 
 export interface ReadoutOutcome {

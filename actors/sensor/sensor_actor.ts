@@ -8,18 +8,14 @@ import type { OpenCamera } from "../../requests/open_camera.ts";
 import {
   type Exposure,
   feedsThreeA,
-  freeReadout,
   type PlannedFrame,
   type Statistics,
 } from "../../requests/plan/frames.ts";
-import {
-  failRequest,
-  fatalErrorOfLoss,
-  FrameDispatch,
-  injectedFatalError,
-} from "../frame_dispatch.ts";
+import { failRequest, injectedFatalError } from "../frame_dispatch.ts";
 import { postFrom, type SensorMail } from "../mail.ts";
-import { ExposureTimer, type ReadoutEvent } from "./exposure_timer.ts";
+import { CaptureDispatch } from "./capture_dispatch.ts";
+import type { ReadoutEvent } from "./exposure_timer.ts";
+import { fatalErrorOfLoss } from "./lost_frames.ts";
 import type { SensorDriver } from "./sensor_driver.ts";
 
 /** 3A decides on a frame from the statistics of the one this many exposures before it. */
@@ -58,8 +54,8 @@ function fatalErrorOf({ lossesInARow }: Context, event: Event): HalError | undef
 
 export function sensorMachine(camera: OpenCamera, driver: SensorDriver): AnyStateMachine {
   const { cameraId, clock } = camera;
-  const timer = new ExposureTimer(camera, driver);
-  const dispatch = new FrameDispatch(camera);
+  const { timer } = driver;
+  const dispatch = new CaptureDispatch(camera);
 
   return setup({
     types: { context: {} as Context, events: {} as Event },
@@ -102,8 +98,6 @@ export function sensorMachine(camera: OpenCamera, driver: SensorDriver): AnyStat
         dispatch.readOut(postFrom(args, cameraId), exposure!, readout, cancelReason);
         driver.recent.note(exposure!, readout);
         enqueue(() => {
-          using done = new DisposableStack();
-          done.defer(() => freeReadout(readout));
           if (!feedsThreeA(exposure!.frame)) return;
           clock.takes(STATISTICS_NS, driver.statistics.measure(exposure!, readout)).then(
             (statistics) => {

@@ -11,6 +11,7 @@ import { keepsDefaultLens } from "../../requests/settings/controls.ts";
 import type { ConfiguredStream } from "../../requests/streams/configured_stream.ts";
 import type { RenderedCamera, Sensor } from "../../sensors/sensor.ts";
 import type { Scene } from "../../sensors/simulated/scene.ts";
+import { ExposureTimer } from "./exposure_timer.ts";
 import { FrameStatistics } from "./frame_statistics.ts";
 import { RecentFrames } from "./recent_frames.ts";
 import { readSensor } from "./sensor_readout.ts";
@@ -18,6 +19,7 @@ import { readSensor } from "./sensor_readout.ts";
 export class SensorDriver implements AsyncDisposable {
   readonly statistics: FrameStatistics;
   readonly recent: RecentFrames;
+  readonly timer: ExposureTimer;
   readonly #camera: OpenCamera;
   readonly #sensors: ReadonlyMap<SensorConfig, Sensor>;
   #sensorIdle: Promise<unknown> = Promise.resolve();
@@ -32,6 +34,7 @@ export class SensorDriver implements AsyncDisposable {
     );
     this.statistics = new FrameStatistics(camera);
     this.recent = new RecentFrames(camera.clock);
+    this.timer = new ExposureTimer(camera.clock, (exposure) => this.#capture(exposure));
   }
 
   prepare(outputs: readonly ConfiguredStream[], scene: Scene): Promise<void> {
@@ -59,7 +62,15 @@ export class SensorDriver implements AsyncDisposable {
     });
   }
 
-  capture({ frame, timestampNs }: Exposure): Promise<Readout> {
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.timer.abandon();
+    this.recent.clear();
+    await this.#sensorIdle;
+    await this.statistics[Symbol.asyncDispose]();
+    for (const sensor of this.#sensors.values()) sensor[Symbol.dispose]();
+  }
+
+  #capture({ frame, timestampNs }: Exposure): Promise<Readout> {
     const { pool, sensorConfigs: [own] } = this.#camera;
     return this.#inTurn(async () => {
       using ifFailed = new DisposableStack();
@@ -80,13 +91,6 @@ export class SensorDriver implements AsyncDisposable {
       ifFailed.move();
       return { ...readouts[0], others: readouts.slice(1) };
     });
-  }
-
-  async [Symbol.asyncDispose](): Promise<void> {
-    this.recent.clear();
-    await this.#sensorIdle;
-    await this.statistics[Symbol.asyncDispose]();
-    for (const sensor of this.#sensors.values()) sensor[Symbol.dispose]();
   }
 
   /** A cancelled exposure may still be rendering when the next call comes. */

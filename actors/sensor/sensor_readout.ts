@@ -17,9 +17,9 @@ import {
 } from "../../requests/plan/frames.ts";
 import { halvingModeFor } from "../../requests/plan/readout_choice.ts";
 import type { SensorConfig } from "../../requests/sensor_configs.ts";
+import { asTheLensShows } from "../../sensors/distorted_depth.ts";
 import { binnedSites } from "../../sensors/readout_modes.ts";
 import type { DepthField, Sensor, SensorControls } from "../../sensors/sensor.ts";
-import { asTheLensShows } from "../stream/depth_output.ts";
 
 function wantsBokeh({ controls: { settings }, outputs }: PlannedFrame): boolean {
   return settings.get("android.control.extendedSceneMode") !== "DISABLED" &&

@@ -2,15 +2,12 @@
 
 import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { Block } from "../../hal/buffers/heap.ts";
-import { type CameraTraits, distortionOf } from "../../hal/characteristics/camera_traits.ts";
+import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { POINT_CLOUD_GRID, writeDepth16, writePointCloud } from "../../imaging/depth_images.ts";
 import type { View } from "../../imaging/isp/isp_settings.ts";
-import { undistortionFactor } from "../../imaging/lens_model.ts";
 import { sourceOf } from "../../requests/framing.ts";
+import { asTheLensShows } from "../../sensors/distorted_depth.ts";
 import type { DepthField } from "../../sensors/sensor.ts";
-
-/** The lens's bending is tabled, since it is asked for at every point of a frame. */
-const FACTOR_STEPS = 512;
 
 /** `view` is on the active array. Unless `isCorrected`, a map is bent as the lens bends the picture. */
 export function writeDepth(
@@ -38,21 +35,4 @@ export function writeDepth(
     buffer.layout.planes[0],
     (column, row) => shown(...sourceOf(view, buffer, column, row)),
   );
-}
-
-/** The field bent as the lens bends the picture. */
-export function asTheLensShows(depth: DepthField, traits: CameraTraits): DepthField {
-  const distortion = distortionOf(traits, 1);
-  if (!distortion) return depth;
-  const [centreX, centreY] = [traits.activeArray.width / 2, traits.activeArray.height / 2];
-  const step = (centreX ** 2 + centreY ** 2) / FACTOR_STEPS;
-  const factors = Array.from(
-    { length: FACTOR_STEPS + 1 },
-    (_, at) => undistortionFactor(distortion, at * step),
-  );
-  return (x, y) => {
-    const squared = (x - centreX) ** 2 + (y - centreY) ** 2;
-    const factor = factors[Math.min(FACTOR_STEPS, Math.round(squared / step))];
-    return depth(centreX + (x - centreX) * factor, centreY + (y - centreY) * factor);
-  };
 }

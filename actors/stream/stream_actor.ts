@@ -5,8 +5,9 @@ import { type AnyStateMachine, assign, enqueueActions, setup } from "../../deps/
 import { FENCE_TIMEOUT_MS } from "../../hal/characteristics/pipeline.ts";
 import { messageOf } from "../../hal/errors.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { FillOrder } from "../../requests/plan/fill_order.ts";
 import { postFrom, type StreamMail } from "../mail.ts";
-import type { FillOrder, StreamFiller } from "./stream_filler.ts";
+import type { StreamFiller } from "./stream_filler.ts";
 
 type Event =
   | StreamMail

@@ -5,46 +5,22 @@ import { bitsPerPixel, classOf } from "../../hal/buffers/formats.ts";
 import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { Block } from "../../hal/buffers/heap.ts";
 import { writeJpegBlob } from "../../hal/buffers/jpeg_blob.ts";
-import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
-import { areaOf, type Size } from "../../hal/geometry.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { areaOf } from "../../hal/geometry.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
 import { jpegParts, segmentFor } from "../../imaging/files/jpeg.ts";
 import { heapImageOf } from "../../imaging/isp/heap_image.ts";
 import { Isp } from "../../imaging/isp/isp.ts";
-import type { Enhancement, HeapImage, IspSettings, View } from "../../imaging/isp/isp_settings.ts";
+import type { HeapImage } from "../../imaging/isp/isp_settings.ts";
 import { renderRgb } from "../../imaging/isp/rgb_render.ts";
-import type { Mosaic, RawImage } from "../../imaging/raw/raw_image.ts";
+import type { Mosaic } from "../../imaging/raw/raw_image.ts";
 import { inRawPixels } from "../../requests/framing.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
+import type { FillOrder } from "../../requests/plan/fill_order.ts";
 import type { Output } from "../../requests/plan/frames.ts";
 import { imageSizeOf, isPicture } from "../../requests/streams/configured_stream.ts";
-import { dateOfFrame, type DepthField } from "../../sensors/sensor.ts";
+import { dateOfFrame } from "../../sensors/sensor.ts";
 import { writeDepth } from "./depth_output.ts";
 import { developOnce } from "./twin_streams.ts";
-
-/** What a buffer is made from. `view` is on the active array, or on the input. */
-export type FillSource =
-  & { readonly memory: GraphicBuffer; readonly traits: CameraTraits; readonly view: View }
-  & (
-    | { readonly kind: "raw"; readonly raw: RawImage; readonly isp: IspSettings }
-    | { readonly kind: "input"; readonly enhancement: Enhancement }
-    | { readonly kind: "rawInput"; readonly isQuadBayer: boolean }
-    | { readonly kind: "depth"; readonly depth: DepthField; readonly isCorrected: boolean }
-  );
-
-export interface FillOrder {
-  readonly frameNumber: number;
-  readonly output: Output;
-  readonly source: FillSource;
-  readonly releaseSource: () => void;
-  /** The frame's metadata, for EXIF. */
-  readonly wholeResult: () => Metadata;
-  /** Of the frame's largest picture, which APP segments describe. */
-  readonly mainSize?: Size;
-  /** Set once a flush has caught the order. */
-  readonly cancelReason?: string;
-}
 
 /** One order's work. `staging` stands in for the client's buffer until a release fence signals. */
 interface Work {
@@ -120,6 +96,8 @@ export class StreamFiller implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     this.hurry();
     await this.#idle;
+    // It is still here only if the stream's actor stopped before it could deliver.
+    this.#work.staging?.[Symbol.dispose]();
     this.#isp[Symbol.dispose]();
   }
 

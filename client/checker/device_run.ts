@@ -35,6 +35,7 @@ export class DeviceRun {
   readonly #flight = new Flight();
   /** By the number of each offline session that is open. */
   readonly #offline = new Map<number | undefined, Flight>();
+  readonly #failedOffline = new WeakSet<Flight>();
   /** Accepted frames, in request order, that 3A has not been judged on. */
   readonly #unsettled = new Set<Frame>();
   readonly #flushes: { isRefused: boolean; readonly isAfterEnd: boolean }[] = [];
@@ -168,14 +169,17 @@ export class DeviceRun {
     const what = code ?? (kind === "error" ? "an error" : `a ${kind}`);
     const isOffline = event.offline !== undefined;
     const flight = isOffline ? this.#offline.get(integerOf(event.offline)) : this.#flight;
-    const endedBy = flight === undefined ? "close" : isOffline ? undefined : this.#endedBy;
+    const offlineEnd = flight && this.#failedOffline.has(flight) ? "ERROR_DEVICE" : undefined;
+    const endedBy = flight === undefined ? "close" : isOffline ? offlineEnd : this.#endedBy;
     if (flight === undefined || endedBy) {
       const rule = endedBy === "close" ? "close" : "device-error";
       return report(`callback-after-${rule}`, number, `${what} came after ${endedBy}`);
     }
     if (code === "ERROR_DEVICE") {
-      this.#endedBy = code;
-      return this.#expectNoneOf(this.#flight.abandon(), "outstanding-at-device-error");
+      // An offline session fails alone, and the camera that it came from goes on.
+      if (isOffline) this.#failedOffline.add(flight);
+      else this.#endedBy = code;
+      return this.#expectNoneOf(flight.abandon(), "outstanding-at-device-error");
     }
     if (kind === "error" && !code) {
       return report("error-code", number, `the code is ${quote(event.errorCode)}`);

@@ -16,7 +16,7 @@ export { OPENINGS } from "./trace_events.ts";
 export type { TraceEvent, TraceSink } from "./trace_events.ts";
 
 /** The calls that a client makes on a device. */
-export type Device = Omit<CameraDevice, "claim">;
+export type Device = Pick<CameraDevice, keyof CameraDevice>;
 
 /** Anything that opens devices: a `CameraProvider`, or a HAL of your own. */
 export interface DeviceOpener {

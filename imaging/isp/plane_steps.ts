@@ -1,25 +1,12 @@
 // What may happen to a plane between its source and the target: undistorting, scaling and
 // sharpening. Each step says which rows it needs, and makes one band from another.
 
-import { clamp, type Size } from "../../hal/geometry.ts";
-import { type Band, fiveAbout, rowOf, type Span, type Workspace } from "../workers/workspace.ts";
-import { type Axis, firstTapOf, tapsOf, weightsOffsetOf } from "./geometry/scale_filter.ts";
+import { clamp } from "../../hal/geometry.ts";
+import type { Band, Span, Workspace } from "../workers/workspace.ts";
+import { type Scale, scale } from "./geometry/scale.ts";
+import { firstTapOf, tapsOf } from "./geometry/scale_filter.ts";
 import { sourceOfRows, type Undistort, undistort } from "./geometry/undistort.ts";
-import type { Quality } from "./isp_settings.ts";
-
-export interface Scale {
-  readonly kind: "scale";
-  /** `table` is the address of the axis's `filterTable`. */
-  readonly across: Axis & { readonly table: number };
-  readonly down: Axis & { readonly table: number };
-}
-
-export interface Sharpen extends Size {
-  readonly kind: "sharpen";
-  readonly quality: Quality;
-  /** The address of a level table. */
-  readonly thresholds: number;
-}
+import { type Sharpen, sharpen } from "./sharpen/sharpen.ts";
 
 export type PlaneStep = Undistort | Scale | Sharpen;
 
@@ -44,51 +31,6 @@ export function rowsNeeded(step: PlaneStep, { first, end }: Span): Span {
       return within(step.height, first - reach, end + reach);
     }
   }
-}
-
-function scale({ across, down }: Scale, source: Band, out: Band, space: Workspace): void {
-  const [tapsAcross, tapsDown] = [tapsOf(across), tapsOf(down)];
-  const line = space.take((across.sourceLength + tapsAcross) * 2);
-  space.later(() => {
-    const kernels = space.planeKernels;
-    const weightsAcross = across.table + weightsOffsetOf(across);
-    for (let y = out.first; y < out.end; y++) {
-      const top = rowOf(source, firstTapOf(down, y));
-      const weights = down.table + weightsOffsetOf(down) + y * tapsDown * 2;
-      kernels.resampleDown(line, top, source.stride, weights, tapsDown, across.sourceLength);
-      kernels.resampleAcross(
-        rowOf(out, y),
-        line,
-        across.table,
-        weightsAcross,
-        tapsAcross,
-        across.outputs,
-      );
-    }
-  });
-}
-
-function sharpen(step: Sharpen, source: Band, out: Band, space: Workspace): void {
-  const { width, height, thresholds } = step;
-  const sourceAt = (y: number) => rowOf(source, clamp(y, 0, height - 1));
-  space.later(() => {
-    const { sharpenRowFast, sharpenRowFine } = space.planeKernels;
-    space.pad(source, width);
-    for (let y = out.first; y < out.end; y++) {
-      if (step.quality === "FAST") {
-        sharpenRowFast(
-          rowOf(out, y),
-          sourceAt(y - 1),
-          sourceAt(y),
-          sourceAt(y + 1),
-          thresholds,
-          width,
-        );
-      } else {
-        sharpenRowFine(rowOf(out, y), ...fiveAbout(sourceAt, y), thresholds, width);
-      }
-    }
-  });
 }
 
 function widthAfter(step: PlaneStep): number {

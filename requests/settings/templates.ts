@@ -1,13 +1,15 @@
 // The default settings for each use case, derived from what the camera can do.
 
-import type { RequestTemplate } from "../../hal/captures.ts";
+import { REQUEST_TEMPLATES, type RequestTemplate } from "../../hal/captures.ts";
 import { type CameraTraits, type Range, rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { LISTED_IN } from "../../hal/characteristics/pipeline.ts";
 import { clamp } from "../../hal/geometry.ts";
+import { expectName } from "../../hal/input/names.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { ColourCalibration } from "../../imaging/colour/calibration.ts";
+import type { OpenCamera } from "../open_camera.ts";
 import { offers } from "./setting_overrides.ts";
 
 const DEFAULT_FPS = 30;
@@ -55,6 +57,26 @@ const FOR_ALL: MetadataEntries = {
   "android.tonemap.gamma": 2.2,
   "android.tonemap.presetCurve": "SRGB",
 };
+
+/** One open camera's templates. A name gives the same object each time. */
+export class Templates {
+  readonly #camera: OpenCamera;
+  readonly #made = new Map<RequestTemplate, Metadata>();
+
+  constructor(camera: OpenCamera) {
+    this.#camera = camera;
+  }
+
+  get(template: RequestTemplate): Metadata {
+    const { api, traits, calibration } = this.#camera;
+    const names = REQUEST_TEMPLATES.filter((name) => name !== "MANUAL" || api.hasManualTemplate);
+    const name = expectName("template", template, names);
+    if (!this.#made.has(name)) {
+      this.#made.set(name, defaultSettings(name, traits, calibration).pick(traits.requestKeys));
+    }
+    return this.#made.get(name)!;
+  }
+}
 
 /** It has every control, also those that the camera does not offer. */
 export function defaultSettings(

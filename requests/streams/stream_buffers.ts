@@ -8,6 +8,7 @@ import {
 } from "../../hal/buffers/formats.ts";
 import { jpegBufferBytes } from "../../hal/buffers/jpeg_blob.ts";
 import { type CameraTraits, hasCapability } from "../../hal/characteristics/camera_traits.ts";
+import { quote, refuseUnless } from "../../hal/errors.ts";
 import type { Quirks } from "../../hal/faults.ts";
 import { areaOf } from "../../hal/geometry.ts";
 import { BufferUsage, type HalStream } from "../../hal/streams.ts";
@@ -20,9 +21,23 @@ export function bufferFormatOf({ format, dynamicRangeProfile }: ConfiguredStream
   return dynamicRangeProfile === "HLG10" ? "YCBCR_P010" : "YCBCR_420_888";
 }
 
-export function canGoOffline(stream: ConfiguredStream, { traits, api }: OpenCamera): boolean {
+function canGoOffline(stream: ConfiguredStream, { traits, api }: OpenCamera): boolean {
   return api.hasLaterFeatures && hasCapability(traits.characteristics, "OFFLINE_PROCESSING") &&
     suitsOffline(stream);
+}
+
+/** Gives each id once. */
+export function checkKeptStreams(
+  ids: readonly number[],
+  streams: readonly ConfiguredStream[],
+  camera: OpenCamera,
+): number[] {
+  const able = streams.filter((stream) => canGoOffline(stream, camera)).map(({ id }) => id);
+  refuseUnless(
+    Array.isArray(ids) && ids.every((id) => able.includes(id)),
+    `it takes a list of streams from ${quote(able)}, not ${quote(ids)}`,
+  );
+  return [...new Set(ids)];
 }
 
 /** Only a stream that has processing to do has anything to finish offline. */

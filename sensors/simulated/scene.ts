@@ -31,10 +31,16 @@ export interface Motion {
   readonly pan: number;
 }
 
+/** A scene with every field filled in. */
+export interface SceneDescription extends Required<Omit<SceneOptions, "source" | "motion">> {
+  /** A built-in scene's name or a picture's path, if the subject has either. */
+  readonly source?: string;
+  readonly motion: Motion;
+}
+
 const BUILT_IN = ["chart", "grey"] as const;
 
-export interface Scene extends Required<Omit<SceneOptions, "source" | "motion">> {
-  readonly motion: Motion;
+export interface Scene extends Omit<SceneDescription, "source"> {
   readonly subject: typeof BUILT_IN[number] | Picture;
   /** The light that a closed camera's torch adds, as a share of a full flash. */
   readonly torchPower: number;
@@ -61,6 +67,12 @@ const HAND_SHAKE_DEGREES = 0.3;
 
 export function isBuiltInScene(source: string): boolean {
   return BUILT_IN.includes(source as "chart");
+}
+
+export function describeScene(scene: Scene): SceneDescription {
+  const { subject, lux, kelvin, distance, fit, flicker, motion } = scene;
+  const source = typeof subject === "string" ? subject : subject.path;
+  return { source, lux, kelvin, distance, fit, flicker, motion: { ...motion } };
 }
 
 function checkField(field: string, value: unknown): void {

@@ -7,6 +7,7 @@ import { CameraProvider, Fence, HalError, Metadata, openChecked } from "../../mo
 import { withKeyLists } from "../../sensors/profiles/characteristics.ts";
 import { bokeh, logical, offline } from "../../sensors/profiles/features.ts";
 import { smallProfile } from "../support/cameras.ts";
+import { actorSaboteur } from "../support/throwing_actors.ts";
 
 const tiny = (id, changes) =>
   smallProfile({
@@ -105,6 +106,14 @@ const steps = fc.oneof(
   step("quirk", 1, { releaseFenceMs: fc.constantFrom(0, 25, 400) }),
 );
 
+const exceptions = fc.record({
+  // Of the actors that are running then, so that streams and offline sessions get their turn.
+  which: fc.nat(1000),
+  beforeStep: fc.nat(30),
+  spared: fc.oneof(fc.nat(2), fc.nat(30)),
+  isLate: fc.boolean(),
+});
+
 const sequences = fc.record({
   apiVersion: mostly("3.4", "3.0", "3.1", "3.2"),
   isLogical: fc.boolean(),
@@ -119,10 +128,13 @@ const sequences = fc.record({
 const idsIn = ({ outputBuffers, inputBuffer }) =>
   [...outputBuffers, ...inputBuffer ? [inputBuffer] : []].map(({ bufferId }) => bufferId);
 
-async function play({ apiVersion, isLogical, always, streams, steps, ending }, totals) {
+async function play({ apiVersion, isLogical, always, streams, steps, ending }, exception, totals) {
+  const saboteur = actorSaboteur();
   await using provider = await CameraProvider.create({
     profiles: [isLogical ? LOGICAL : PLAIN],
     workers: 1,
+    inspect: exception && saboteur.inspect,
+    onNotice: () => {},
     onCallbackError: (error) => reportError(error),
   });
   using buffers = new DisposableStack();
@@ -236,7 +248,11 @@ async function play({ apiVersion, isLogical, always, streams, steps, ending }, t
     light: ({ lux }) => provider.setScene({ lux }),
     quirk: ({ releaseFenceMs }) => provider.setQuirks({ releaseFenceMs }),
   };
-  for (const step of [{ kind: "configure", streams }, ...steps]) {
+  for (const [at, step] of [{ kind: "configure", streams }, ...steps].entries()) {
+    if (exception && at === exception.beforeStep % (steps.length + 1)) {
+      const names = saboteur.running();
+      saboteur.arm(names[exception.which % names.length], exception);
+    }
     await tolerating(() => act[step.kind](step));
   }
   if (ending === "drain") await wait(60_000);
@@ -244,21 +260,27 @@ async function play({ apiVersion, isLogical, always, streams, steps, ending }, t
   await Promise.all([device.close(), ...calls]);
   await Promise.all(sessions.map((session) => session.close()));
 
+  for (const name of saboteur.thrown) totals[`${name.replace(/^.*\/|\d+$/g, "")} threw`] = 1;
+  assert.deepEqual(saboteur.running().filter((name) => name.includes("/device")), []);
   assert.deepEqual(device.violations, []);
   const ascending = (a, b) => a - b;
   assert.deepEqual(returned.sort(ascending), accepted.sort(ascending));
 }
 
-/** Gives how many shutters, returned inputs, offline sessions and errors of each kind the sequences drew. */
-export async function playRandomSequences(numRuns, seed) {
+/** Gives how many shutters, returned inputs, offline sessions, exceptions and errors of each kind the sequences drew. */
+export async function playRandomSequences(numRuns, seed, { anActorThrows = false } = {}) {
   const totals = {};
   await fc.assert(
-    fc.asyncProperty(sequences, async (sequence) => {
-      const before = processHeap().bytesInUse;
-      await play(sequence, totals);
-      assert.equal(processHeap().bytesInUse, before);
-    }),
-    { numRuns, seed, includeErrorInReport: true },
+    fc.asyncProperty(
+      sequences,
+      anActorThrows ? exceptions : fc.constant(undefined),
+      async (sequence, exception) => {
+        const before = processHeap().bytesInUse;
+        await play(sequence, exception, totals);
+        assert.equal(processHeap().bytesInUse, before);
+      },
+    ),
+    { numRuns, seed, includeErrorInReport: true, endOnFailure: true },
   );
   assert.equal(processHeap().bytesInUse, 0);
   return totals;

@@ -16,3 +16,10 @@ Deno.test("random sequences leave the checker silent, every buffer back once, an
   ]);
   assert.ok(totals.SHUTTER > 5 * count);
 });
+
+Deno.test("so do random sequences in which an actor throws", async () => {
+  const totals = await playRandomSequences(count / 2, 2, { anActorThrows: true });
+  for (const name of ["device", "queue", "ae", "af", "awb", "sensor", "stream", "results"]) {
+    assert.ok(totals[`${name} threw`], name);
+  }
+});

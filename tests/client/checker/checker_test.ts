@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
+import { readdirSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { CONTROL_ENUMS } from "../../../client/checker/controls.ts";
 import { TAG_TABLE } from "../../../hal/metadata/tag_table.ts";
 import { CONTRACT_RULES, TraceChecker } from "../../../mod.ts";
@@ -7,23 +8,25 @@ import { ROOT, runProgram } from "../../support/environment.ts";
 import { configure, open, request, shutter } from "./traces.ts";
 
 Deno.test("the checker runs none of the code that it judges", () => {
-  const folder = join(ROOT, "client/checker");
-  const outside = [...Deno.readDirSync(folder)].flatMap(({ name }) =>
+  const files = readdirSync(join(ROOT, "client/checker"), { recursive: true })
+    .filter((name) => name.endsWith(".ts")).map((name) => join("client/checker", name));
+  const outside = files.flatMap((file) =>
     [
-      ...Deno.readTextFileSync(join(folder, name)).matchAll(
+      ...Deno.readTextFileSync(join(ROOT, file)).matchAll(
         /^(?:import|export) (type )?[^;]*?from "([^"]+)"/gm,
       ),
     ]
-      .filter(([, isType, path]) =>
-        !path.startsWith("./") && !(isType && /(trace|hal\/captures)\.ts$/.test(path))
+      .map(([, isType, path]) => [isType, path.startsWith(".") ? join(dirname(file), path) : path])
+      .filter(([isType, path]) =>
+        !files.includes(path) && !(isType && /(trace|hal\/captures)\.ts$/.test(path))
       )
-      .map(([, , path]) => path === "../trace.ts" ? `${path} in ${name}` : path)
+      .map(([, path]) => path === "client/trace/trace.ts" ? `${path} in ${basename(file)}` : path)
   );
   assert.deepEqual([...new Set(outside)].sort(), [
-    "../../../hal/errors.ts",
-    "../../../hal/input/files.ts",
-    "../../../hal/input/text_files.ts",
-    "../trace.ts in open_checked.ts",
+    "client/trace/trace.ts in open_checked.ts",
+    "hal/errors.ts",
+    "hal/input/files.ts",
+    "hal/input/text_files.ts",
   ]);
 });
 

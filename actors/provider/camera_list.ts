@@ -1,0 +1,98 @@
+// A provider's cameras by id, kept in step with what is plugged in. A bad id gets the reason why.
+
+import { HalError, illegalArgument, quote } from "../../hal/errors.ts";
+import type { CameraModule } from "../../sensors/sensor.ts";
+import type { V4l2Options } from "../../sensors/v4l2/discovery.ts";
+import { CameraSlot, type SlotHost } from "./camera_slot.ts";
+import { HardwareWatch } from "./hardware_watch.ts";
+
+export class CameraList implements AsyncDisposable {
+  readonly #host: SlotHost;
+  readonly #slots = new Map<string, CameraSlot>();
+  #hardware: HardwareWatch | undefined;
+  #isClosed = false;
+
+  constructor(host: SlotHost) {
+    this.#host = {
+      ...host,
+      statusChanged: (id, status) => {
+        if (status === "NOT_PRESENT") this.#hardware?.forget(id);
+        host.statusChanged(id, status);
+      },
+    };
+  }
+
+  get all(): CameraSlot[] {
+    return [...this.#slots.values()];
+  }
+
+  /** Every built-in camera, and the external ones that are plugged in. */
+  get ids(): string[] {
+    return this.all.filter(({ isExternal, status }) => !isExternal || status !== "NOT_PRESENT")
+      .map(({ id }) => id);
+  }
+
+  add(id: string, module: CameraModule): void {
+    if (typeof id !== "string" || id === "" || this.#slots.has(id)) {
+      throw illegalArgument(
+        `Cannot add camera ${quote(id)}: it needs a text id that no other camera has`,
+      );
+    }
+    const slot = new CameraSlot(id, module, this.#host);
+    this.#slots.set(id, slot);
+    slot.setStatus("PRESENT");
+  }
+
+  watchHardware(options: V4l2Options): Promise<void> {
+    this.#hardware = new HardwareWatch(options, {
+      plugged: (id, module) =>
+        this.#slots.has(id) ? this.#slots.get(id)!.replug(module) : this.add(id, module),
+      unplugged: (id) => this.#slots.get(id)!.setStatus("NOT_PRESENT"),
+    });
+    return this.rescan();
+  }
+
+  async rescan(): Promise<void> {
+    await this.#hardware?.scan();
+  }
+
+  /** Plugged in or not. */
+  get(id: string): CameraSlot {
+    if (this.#isClosed) {
+      throw new HalError("INTERNAL_ERROR", `Cannot use camera ${id}: its provider is closed`);
+    }
+    const slot = this.#slots.get(id);
+    if (slot !== undefined) return slot;
+    const logical = this.all.find(({ module }) => module.physicalCameras?.has(id));
+    if (logical) {
+      throw illegalArgument(
+        `camera ${quote(id)} is a hidden physical camera; ` +
+          `open camera ${logical.id}, and give its streams that physicalCameraId`,
+      );
+    }
+    const ids = this.ids.map((known) => quote(known)).join(", ");
+    throw illegalArgument(`unknown camera ${quote(id)}; the cameras are ${ids}`);
+  }
+
+  getConnected(id: string): CameraSlot {
+    const slot = this.get(id);
+    if (slot.status === "NOT_PRESENT") {
+      throw illegalArgument(`camera ${quote(id)} is not plugged in`);
+    }
+    return slot;
+  }
+
+  /** Also of a hidden physical camera. */
+  moduleOf(id: string): CameraModule {
+    const hidden = this.#slots.has(id) || this.#isClosed
+      ? undefined
+      : this.all.map(({ module }) => module.physicalCameras?.get(id)).find(Boolean);
+    return hidden ?? this.getConnected(id).module;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#isClosed = true;
+    await this.#hardware?.[Symbol.asyncDispose]();
+    await Promise.all(this.all.map((slot) => slot.close()));
+  }
+}

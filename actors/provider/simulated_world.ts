@@ -1,0 +1,51 @@
+// What holds outside the cameras: the scene, how the device is held, and the quirks that are on.
+
+import { checkDeviceStates, type DeviceState } from "../../hal/device_state.ts";
+import { inContext } from "../../hal/errors.ts";
+import { checkQuirks, type Quirks } from "../../hal/faults.ts";
+import type { Clock } from "../../hal/time/clock.ts";
+import type { Surroundings } from "../../requests/request_intake.ts";
+import {
+  DEFAULT_SCENE,
+  describeScene,
+  loadSceneChange,
+  type Scene,
+  type SceneDescription,
+  type SceneOptions,
+} from "../../sensors/simulated/scene.ts";
+
+export class SimulatedWorld {
+  #scene: Scene = DEFAULT_SCENE;
+  #quirks: Quirks = {};
+  #states: readonly DeviceState[] = [];
+
+  get scene(): SceneDescription {
+    return describeScene(this.#scene);
+  }
+
+  /** `clock` waits while a picture loads. */
+  async changeScene(change: SceneOptions, clock: Clock): Promise<void> {
+    const loaded = await clock.takes(0, loadSceneChange(change));
+    this.#scene = { ...this.#scene, ...loaded };
+  }
+
+  changeQuirks(change: Quirks): void {
+    inContext("Cannot set quirks", () => checkQuirks(change));
+    this.#quirks = { ...this.#quirks, ...change };
+  }
+
+  setDeviceStates(states: readonly DeviceState[]): void {
+    this.#states = inContext("Cannot set the device state", () => checkDeviceStates(states));
+  }
+
+  /** `torchPower` is the light of a closed camera's torch. */
+  surroundings(torchPower: number): Surroundings {
+    const coveredSides = (["BACK", "FRONT"] as const)
+      .filter((side) => this.#states.includes(`${side}_COVERED`));
+    return {
+      scene: { ...this.#scene, torchPower, coveredSides },
+      quirks: this.#quirks,
+      deviceStates: this.#states,
+    };
+  }
+}
