@@ -56,11 +56,22 @@ export function inContext<T>(context: string, action: () => T): T {
 
 /** A value as a message quotes it: short, and with strings told from numbers. */
 export function quote(value: unknown): string {
-  const text = typeof value === "number" || typeof value === "bigint"
-    ? String(value)
-    : JSON.stringify(value, (_, item) => typeof item === "bigint" ? Number(item) : item) ??
-      String(value);
+  const text = describe(value);
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
+}
+
+function describe(value: unknown): string {
+  if (typeof value === "function") return "a function";
+  if (value instanceof Promise) return "a Promise (is an await missing?)";
+  if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
+  if (typeof value !== "object" && typeof value !== "string") return String(value);
+  try {
+    const text = JSON.stringify(value, (_, item) => typeof item === "bigint" ? Number(item) : item);
+    const kind = value?.constructor?.name ?? "Object";
+    return text === "{}" && kind !== "Object" ? `a ${kind}` : text;
+  } catch {
+    return "an object that holds itself, or is nested too deeply";
+  }
 }
 
 export function refuseUnless(holds: boolean, message: string): void {

@@ -1,6 +1,7 @@
 // Reading what a user names, with the system's errors put in the user's terms.
 
-import { illegalArgument, messageOf } from "../errors.ts";
+import { fileURLToPath } from "node:url";
+import { illegalArgument, messageOf, quote } from "../errors.ts";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file or folder",
@@ -11,6 +12,19 @@ const CAUSES: Record<string, string> = {
   EROFS: "the file system is read-only",
   ENOSPC: "the disk is full",
 };
+
+/** A path, or a file URL as an object or as text. `what` names the argument in messages. */
+export function pathOf(what: string, given: unknown): string {
+  if (given instanceof URL || (typeof given === "string" && /^(file:|\w{2,}:\/\/)/i.test(given))) {
+    try {
+      return fileURLToPath(given);
+    } catch (error) {
+      throw illegalArgument(`${what} is a path or a file URL on this machine, not ${given}`, error);
+    }
+  }
+  if (typeof given === "string" && given !== "") return given;
+  throw illegalArgument(`${what} is a path or a file URL, not ${quote(given)}`);
+}
 
 export function fileErrorCause(error: unknown): string {
   return CAUSES[(error as { code?: string }).code ?? ""] ?? messageOf(error);
