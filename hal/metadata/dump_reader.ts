@@ -19,10 +19,15 @@ import {
 const BLOCK_HEAD = /^\s*Dumping camera metadata array[:.]\s*(\d*)/;
 const BLOCK_DETAIL = /^\s*(?:$|Version: \d|\(\d+ entries and|Vendor id:\s*(\S+)\s*$)/;
 const ENTRY_HEAD = /^\s*(\S+)\s+\(([\da-f]{1,8})\):\s*(\w+)\[(\d+)\]\s*$/i;
+/** Newer versions follow each id in a list of keys with its name. */
+const KEY_NAME = /(?<=\d) ?[([][\w.-]+[)\]]/g;
 
 /** How to read entries. */
 export interface DumpOptions {
-  /** Keeps a name that a known tag's enum lacks, as a newer Android prints, and does not refuse it. */
+  /**
+   * Keeps a name that a known tag's enum lacks, as a newer Android prints, and does not refuse it.
+   * Default: only under Android's header. Text without one may have been typed, and mistyped.
+   */
   readonly keepsUnknownNames?: boolean;
 }
 
@@ -37,7 +42,8 @@ function valueParser(
   return (word) => {
     if (head.type === "rational") return parse(word.replace(/^\(|\)$/g, ""));
     const isName = isEnumName(head.type, word);
-    // Where Android prints names, "90" is one.
+    // Android names every value that equals an enumerator: a stream's format 1, RGBA, is "INPUT".
+    // Where it prints names, "90" is one.
     const named = isName || (tag && printsNames(tag))
       ? byCapitals.get(word.toUpperCase())
       : undefined;
@@ -59,7 +65,7 @@ function skipBlanks(lines: readonly string[], from: number): number {
 function wordsOf(line: string | undefined): string[] | undefined {
   const text = line?.trim();
   if (!text?.startsWith("[") || !text.endsWith("]")) return undefined;
-  return text.slice(1, -1).match(/\([^()]*\)|\S+/g) ?? [];
+  return text.slice(1, -1).replace(KEY_NAME, "").match(/\([^()]*\)|\S+/g) ?? [];
 }
 
 /** The entry whose head is `lines[start]`, if that is one, and the index of the line after it. */
@@ -124,6 +130,7 @@ export function parseDumpBlock(
     if (detail[1]) vendorId = parseUnsigned(`line ${end + 1}: the vendor id`, detail[1], 64);
   }
   const entries: RawEntry[] = [];
+  options = { keepsUnknownNames: options.keepsUnknownNames ?? header !== null };
   for (let next; (next = parseDumpEntry(lines, end, options)); end = skipBlanks(lines, next.end)) {
     entries.push(next.entry);
   }

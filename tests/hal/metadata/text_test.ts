@@ -133,3 +133,26 @@ Deno.test("a mistake in a dump is reported with its line", () => {
     });
   }
 });
+
+const underHeader = (entry) => `Dumping camera metadata array: 1 / 1 entries\n${entry}\n`;
+
+Deno.test("a block that Android printed keeps the names of a newer version, unless told not to", async () => {
+  const text = underHeader("android.request.availableCapabilities (c000c): byte[2]\n[RAW NEWER ]");
+  const metadata = await parseMetadata(new TextEncoder().encode(text));
+  assert.deepEqual(metadata.toRaw().entries[0].values, [3, "NEWER"]);
+  assert.throws(() => parseDump(text, { keepsUnknownNames: false }), /has no value "NEWER"/);
+});
+
+Deno.test("the names that follow the ids in a list of keys are skipped", () => {
+  const metadata = parseDump(
+    "android.request.availableSessionKeys (c0010): int32[3]\n" +
+      "[65541 (aeTargetFpsRange) -2147418112 (3dnrmode) 0[mode] ]",
+  );
+  assert.deepEqual(metadata.get("android.request.availableSessionKeys"), [65541, -2147418112, 0]);
+});
+
+Deno.test("a stream's format that Android prints as INPUT is format 1, and stays an output", () => {
+  const key = "android.scaler.availableStreamConfigurations";
+  const metadata = parseDump(`${key} (d000a): int32[4]\n[INPUT 1280 720 OUTPUT ]`);
+  assert.deepEqual(metadata.get(key), [1, 1280, 720, "OUTPUT"]);
+});
