@@ -1,7 +1,8 @@
 // camera_metadata_t, little-endian: a header, a table of entries, then the payloads too large for it.
 
-import { illegalArgument, inContext } from "../errors.ts";
+import { illegalArgument, inContext, quote } from "../errors.ts";
 import { Metadata } from "./metadata.ts";
+import { expectMetadata } from "./metadata_argument.ts";
 import { areaBytes, PAYLOAD_TYPES } from "./payloads.ts";
 import { hexId, isEnumName, labelOf, type RawEntry, TAG_TYPES } from "./raw_entry.ts";
 import { NO_VENDOR_ID } from "./vendor_tags.ts";
@@ -43,7 +44,8 @@ export function dataBytesOf(entries: readonly RawEntry[]): number {
  * ```
  */
 export function encodeMetadata(metadata: Metadata): Uint8Array<ArrayBuffer> {
-  const { entries, vendorId = NO_VENDOR_ID } = metadata.toRaw();
+  const { entries, vendorId = NO_VENDOR_ID } = expectMetadata("encodeMetadata's argument", metadata)
+    .toRaw();
   const dataStart = HEADER_BYTES + entries.length * ENTRY_BYTES;
   const dataBytes = dataBytesOf(entries);
   const header: Header = {
@@ -143,8 +145,21 @@ function readEntries(view: DataView, header: Header): RawEntry[] {
   });
 }
 
+/** The bytes of any buffer or view. `what` names the argument in the message. */
+export function expectBytes(what: string, given: Uint8Array | ArrayBuffer): Uint8Array {
+  if (ArrayBuffer.isView(given)) {
+    return new Uint8Array(given.buffer, given.byteOffset, given.byteLength);
+  }
+  if (given instanceof ArrayBuffer) return new Uint8Array(given);
+  const hint = typeof given === "string" || (given as unknown) instanceof URL
+    ? "; readMetadataFile takes a path, parseDump takes dump text, and Metadata.fromJSON parsed JSON"
+    : "";
+  throw illegalArgument(`${what} is a Uint8Array, not ${quote(given)}${hint}`);
+}
+
 /** Reads a `camera_metadata_t`, sorted or not, from bytes that need not be trusted. */
-export function decodeMetadata(bytes: Uint8Array): Metadata {
+export function decodeMetadata(block: Uint8Array | ArrayBuffer): Metadata {
+  const bytes = expectBytes("decodeMetadata's argument", block);
   return inContext("bad metadata block", () => {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     const entries = readEntries(view, readHeader(view));

@@ -145,6 +145,13 @@ export function parseDumpBlock(
 
 /** Reads the dump of one block. Other text may stand before and after it. */
 export function parseDump(text: string, options: DumpOptions = {}): Metadata {
+  if (typeof text !== "string") {
+    throw illegalArgument(
+      `parseDump takes text, not ${
+        quote(text)
+      }; parseMetadata takes a file's bytes, and readMetadataFile its path`,
+    );
+  }
   const lines = text.split(/\r\n?|\n/);
   const blocks = lines.filter(isDumpHeader).length;
   if (blocks > 1) throw illegalArgument(`it holds ${blocks} blocks of metadata; cut out one`);
@@ -152,7 +159,7 @@ export function parseDump(text: string, options: DumpOptions = {}): Metadata {
   if (first < 0) throw illegalArgument("it has no line of a metadata dump");
   let start = first;
   while (start > 0 && !blocks && BLOCK_DETAIL.test(lines[start - 1])) start--;
-  const { metadata, end } = parseDumpBlock(lines, start, options);
+  const { metadata, end } = parseDumpBlock(lines, start, options ?? {});
   // Values outside the block belong to an entry whose head is damaged or whose count is too small.
   const hasValues = (line: string) => Boolean(wordsOf(line)?.length);
   const isCut = hasValues(lines[end] ?? "") || lines.slice(end).some(isDumpLine) ||

@@ -3,6 +3,7 @@
 import { BLOCK_VERSION, dataBytesOf, FLAG_SORTED } from "./block.ts";
 import { looksNamed, nameIn } from "./entry_values.ts";
 import type { Metadata } from "./metadata.ts";
+import { expectMetadata } from "./metadata_argument.ts";
 import { isReal, nanOf, type RawEntry, type RawValue, type RealType, tagOf } from "./raw_entry.ts";
 import { findTag, sectionOf, type Tag, type TagType } from "./tags.ts";
 import { isVendorTag } from "./vendor_tags.ts";
@@ -58,7 +59,7 @@ function formatEntry(entry: RawEntry): string {
 
 /** Android's dump of the sorted, compact block, with a line added for another vendor's id. */
 export function formatDump(metadata: Metadata): string {
-  const { entries, vendorId } = metadata.toRaw();
+  const { entries, vendorId } = expectMetadata("formatDump's argument", metadata).toRaw();
   const [count, bytes] = [entries.length, dataBytesOf(entries)];
   const isImplied = entries.some((entry) => isVendorTag(entry.id) && tagOf(entry));
   return `Dumping camera metadata array: ${count} / ${count} entries, ` +

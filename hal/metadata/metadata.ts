@@ -1,6 +1,7 @@
 // Settings, results and characteristics. Immutable, so actors can pass one on without copying it.
 
 import { illegalArgument, quote } from "../errors.ts";
+import { expectInstance, expectList, expectObject } from "../input/arguments.ts";
 import { checkEntries, entryOf, exactValueOf, valueOf } from "./entry_values.ts";
 import { isSameEntry, type RawContents, type RawEntry, tagOf } from "./raw_entry.ts";
 import { contentsFromJson, entryToJson, VENDOR_ID_KEY } from "./raw_json.ts";
@@ -33,15 +34,15 @@ export class Metadata {
    * a scalar in an array, and names without `android.`. With `lenient` it takes all that a block
    * can hold, such as vendor tags and values that do not fit their tag.
    */
-  static fromJSON(json: unknown, { lenient = false }: { lenient?: boolean } = {}): Metadata {
-    if (!lenient) return new Metadata(json as MetadataEntries);
-    return Metadata.fromRaw(contentsFromJson(expectObject(json)));
+  static fromJSON(json: unknown, options: { lenient?: boolean } = {}): Metadata {
+    if (!options?.lenient) return new Metadata(json as MetadataEntries);
+    return Metadata.fromRaw(contentsFromJson(expectEntries(json)));
   }
 
   /** Takes entries as a block stores them, whether or not their values fit their tags. */
   static fromRaw(contents: RawContents): Metadata {
     const metadata = new Metadata();
-    const { entries, vendorId } = checkEntries(contents);
+    const { entries, vendorId } = checkEntries(expectRawContents(contents));
     for (const entry of entries) {
       const value = exactValueOf(entry);
       if (value === undefined) (metadata.#raw ??= new Map()).set(entry.id, entry);
@@ -95,6 +96,9 @@ export class Metadata {
 
   /** A copy that holds only the named tags. */
   pick(names: Iterable<TagName>): Metadata {
+    if (typeof names !== "object" || !names?.[Symbol.iterator]) {
+      expectList("pick's argument", names, '["android.jpeg.quality"]');
+    }
     const copy = new Metadata();
     for (const name of names) {
       const tag = requireTag(name);
@@ -108,6 +112,7 @@ export class Metadata {
 
   /** Whether it holds every tag of `expected`, with the same value. */
   includes(expected: Metadata): boolean {
+    expectInstance("the argument of includes", expected, Metadata);
     if (this.#raw || expected.#raw) {
       const own = new Map(this.toRaw().entries.map((entry) => [entry.id, entry]));
       const isSameVendor = this.#tagVendor() === expected.#tagVendor();
@@ -123,6 +128,9 @@ export class Metadata {
   }
 
   equals(other: Metadata): boolean {
+    if (other === undefined || other === null) {
+      expectInstance("the argument of equals", other, Metadata);
+    }
     return this === other || (this.size === other.size && this.includes(other));
   }
 
@@ -201,7 +209,7 @@ export class Metadata {
       else entries.#values.forEach((value, name) => this.#values.set(name, value));
       return;
     }
-    for (const [name, input] of Object.entries(expectObject(entries))) {
+    for (const [name, input] of Object.entries(expectEntries(entries))) {
       const tag = requireTag(name);
       if (this.#raw) {
         if (input !== undefined && isVendorTag(tag.id)) this.#expectVendor(CAMHAL_VENDOR_ID);
@@ -213,7 +221,22 @@ export class Metadata {
   }
 }
 
-function expectObject(input: unknown): object {
+function expectEntries(input: unknown): object {
   if (Object.prototype.toString.call(input) === "[object Object]") return input as object;
-  throw illegalArgument(`metadata is an object of keys and values, not ${quote(input)}`);
+  const hint = input instanceof Map
+    ? "; Object.fromEntries makes one of it"
+    : typeof input === "string" && input.trimStart().startsWith("{")
+    ? "; JSON.parse makes one of it"
+    : "";
+  throw illegalArgument(`metadata is an object of keys and values, not ${quote(input)}${hint}`);
+}
+
+function expectRawContents(contents: RawContents): RawContents {
+  const example = '{ id: 0x70004, type: "byte", values: [90] }';
+  const { entries } = expectObject("fromRaw's argument", contents, `{ entries: [${example}] }`);
+  for (const entry of expectList("entries", entries, `[${example}]`)) {
+    const { values } = expectObject("an entry", entry, example);
+    if (!values?.[Symbol.iterator]) expectList("an entry's values", values, "[90]");
+  }
+  return contents;
 }
