@@ -23,6 +23,9 @@ export interface SceneOptions {
   readonly motion?: Partial<Motion> | number | boolean;
 }
 
+/** A name or a path alone is short for `{ source }`. */
+export type SceneChange = SceneOptions | string | URL;
+
 /** The turning of the camera. */
 export interface Motion {
   /** Trembling, in degrees root mean square about each axis. */
@@ -61,7 +64,13 @@ export const DEFAULT_SCENE: Scene = {
 };
 
 const RANGES = { lux: [0, 1e6], kelvin: KELVIN_RANGE, distance: [0.02, Infinity] } as const;
-const FIELDS = ["source", "fit", "flicker", "motion", ...Object.keys(RANGES)];
+export const SCENE_FIELDS: readonly string[] = [
+  "source",
+  "fit",
+  "flicker",
+  "motion",
+  ...Object.keys(RANGES),
+];
 const MOTION_RANGES = { shake: [0, 10], pan: [-720, 720] } as const;
 const HAND_SHAKE_DEGREES = 0.3;
 
@@ -76,7 +85,7 @@ export function describeScene(scene: Scene): SceneDescription {
 }
 
 function checkField(field: string, value: unknown): void {
-  expectName("field", field, FIELDS);
+  expectName("field", field, SCENE_FIELDS);
   if (field === "fit") expectName("fit", value, PICTURE_FITS);
   if (field === "source" && typeof value !== "string") {
     throw illegalArgument(`source is chart, grey or a picture's path, not ${quote(value)}`);
@@ -102,7 +111,10 @@ function motionOf(written: NonNullable<SceneOptions["motion"]>): Motion {
 }
 
 /** Checks a change and loads its picture, giving the fields to lay over a scene. */
-export async function loadSceneChange(options: SceneOptions): Promise<Partial<Scene>> {
+export async function loadSceneChange(written: SceneChange): Promise<Partial<Scene>> {
+  const options = typeof written === "string" || written instanceof URL
+    ? { source: written }
+    : written;
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   inContext("Cannot set the scene", () => given.forEach((entry) => checkField(...entry)));
   const { source, motion, ...plain }: SceneOptions = Object.fromEntries(given);
