@@ -61,7 +61,7 @@ class RecordingChecker extends TraceChecker {
 }
 
 /** Keeps the last 10,000 frames. A file that is no trace is an `ILLEGAL_ARGUMENT`. */
-export async function readTrace(path: string): Promise<Recording> {
+export async function readTrace(path: string | URL): Promise<Recording> {
   const checker = new RecordingChecker();
   await checkTraceFile(path, checker);
   const { recording } = checker;

@@ -9,6 +9,7 @@ import {
   configurationOf,
   UNCONFIGURED,
 } from "./camera_facts.ts";
+import { Chain } from "./chain.ts";
 import { type Fields, integerOf, isFields, listOf, nameOf } from "./fields.ts";
 import { Flight } from "./flight.ts";
 import { Frame, type Loan } from "./frame.ts";
@@ -38,7 +39,7 @@ export class DeviceRun {
   readonly #failedOffline = new WeakSet<Flight>();
   /** Accepted frames, in request order, that 3A has not been judged on. */
   readonly #unsettled = new Set<Frame>();
-  readonly #flushes: { isRefused: boolean; readonly isAfterEnd: boolean }[] = [];
+  readonly #flushes = new Chain<{ isRefused: boolean; readonly isAfterEnd: boolean }>();
   #configuration: Configuration = UNCONFIGURED;
   #endedBy: "close" | "ERROR_DEVICE" | undefined;
   #isAfterIdleFlush = false;
@@ -88,7 +89,7 @@ export class DeviceRun {
 
   #request(event: Fields): void {
     const frame = new Frame(event, this.#line, this.#camera, this.#configuration);
-    frame.flushes = [...this.#flushes];
+    frame.flush = this.#flushes.first;
     this.#isAfterIdleFlush = false;
     this.#flight.add(frame, { isOwed: !this.#endedBy });
     this.#requests.add(frame);
@@ -98,12 +99,14 @@ export class DeviceRun {
   }
 
   #flush(): void {
-    this.#flushes.push({ isRefused: false, isAfterEnd: this.#endedBy !== undefined });
+    this.#flushes.add({ isRefused: false, isAfterEnd: this.#endedBy !== undefined });
     this.#isAfterIdleFlush = this.#flight.isEmpty;
   }
 
   #flushed(): void {
-    if (this.#flushes.shift()?.isAfterEnd) this.#reportLateCall("a flush");
+    const flush = this.#flushes.first;
+    if (flush) this.#flushes.delete(flush);
+    if (flush?.isAfterEnd) this.#reportLateCall("a flush");
     this.#expectNoneOf(this.#flight.takeOverdue(), "outstanding-at-flush");
   }
 
@@ -121,7 +124,7 @@ export class DeviceRun {
         listOf(request.pendingStreams).map(integerOf),
       ]),
     );
-    for (const frame of this.#flight.frames) {
+    for (const frame of this.#flight.takeForOffline()) {
       const pending = listed.get(frame.number);
       const isListed = (loan: Loan) =>
         loan.status || loan.isInput || pending?.includes(loan.streamId);
@@ -146,8 +149,11 @@ export class DeviceRun {
 
   #refused(event: Fields): void {
     const call = nameOf(event.call);
-    const flush = call === "FLUSH" && this.#flushes.pop();
-    if (flush) flush.isRefused = true;
+    const flush = call === "FLUSH" && this.#flushes.last;
+    if (flush) {
+      flush.isRefused = true;
+      this.#flushes.delete(flush);
+    }
     if (call !== "REQUEST") return;
     const number = integerOf(event.frameNumber);
     const unanswered = this.#flight.findRefusable(number) ??
@@ -228,7 +234,7 @@ export class DeviceRun {
     if (this.#camera.isEarlyApi && lineBeforeShutter !== undefined) {
       this.#report("shutter-late", number, "a result came before the shutter", lineBeforeShutter);
     }
-    if (frame.flushes.some(({ isRefused }) => !isRefused)) {
+    if (frame.flush?.isRefused === false) {
       this.#report("request-during-flush", number, "it was not failed whole", frame.line);
     }
   }

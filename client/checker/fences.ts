@@ -1,5 +1,5 @@
-// Which fences have signalled. A client may use a fence again at any time, so none can be forgotten;
-// runs of numbers are kept instead, and a long trace needs one for each fence that never signals.
+// Which fences have signalled. A client may use a fence again at any time, so none can be forgotten,
+// and each takes one bit.
 
 import { integerOf } from "./fields.ts";
 
@@ -13,32 +13,19 @@ export function fenceOf(value: unknown): FenceId | undefined {
   return number !== undefined && number >= 0 ? number : undefined;
 }
 
+const FENCES_PER_PAGE = 1024;
+
+const pageOf = (fence: number): number => Math.floor(fence / FENCES_PER_PAGE);
+const bitOf = (fence: number): bigint => 1n << BigInt(fence % FENCES_PER_PAGE);
+
 export class SignalledFences {
-  readonly #runs: { first: number; last: number }[] = [];
+  readonly #pages = new Map<number, bigint>();
 
   has(fence: number): boolean {
-    return this.#runs[this.#firstReaching(fence)]?.first <= fence;
+    return ((this.#pages.get(pageOf(fence)) ?? 0n) & bitOf(fence)) !== 0n;
   }
 
   add(fence: number): void {
-    const index = this.#firstReaching(fence - 1);
-    const [run, next] = this.#runs.slice(index, index + 2);
-    if (!run || run.first > fence + 1) {
-      this.#runs.splice(index, 0, { first: fence, last: fence });
-    } else if (next?.first === fence + 1) {
-      this.#runs.splice(index, 2, { first: run.first, last: next.last });
-    } else {
-      this.#runs[index] = { first: Math.min(run.first, fence), last: Math.max(run.last, fence) };
-    }
-  }
-
-  #firstReaching(fence: number): number {
-    let [low, high] = [0, this.#runs.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.#runs[middle].last < fence) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    this.#pages.set(pageOf(fence), (this.#pages.get(pageOf(fence)) ?? 0n) | bitOf(fence));
   }
 }

@@ -32,7 +32,7 @@ export function integerOf(value: unknown): number | undefined {
 
 export function timestampOf(value: unknown): Timestamp | undefined {
   const scalar = scalarOf(value);
-  if (typeof scalar === "string" && /^-?\d+$/.test(scalar)) return BigInt(scalar);
+  if (typeof scalar === "string" && /^-?\d{1,40}$/.test(scalar)) return BigInt(scalar);
   const number = integerOf(scalar);
   return number !== undefined && Number.isSafeInteger(number) ? BigInt(number) : number;
 }

@@ -68,8 +68,8 @@ export class Frame {
   settings: Controls = {};
 
   readonly findings: Finding[] = [];
-  /** The flushes that were under way when the request was made. */
-  flushes: readonly { readonly isRefused: boolean }[] = [];
+  /** The oldest flush under way when the request was made. If it is refused, so were the rest. */
+  flush: { readonly isRefused: boolean } | undefined;
   /** The offline session that has taken it over. */
   offlineSession: number | undefined;
   /** A callback has named it. */

@@ -1,5 +1,7 @@
 // The checker is a second reading of the specification: it shares no code with the camera it judges.
 
+import { illegalArgument, quote } from "../../hal/errors.ts";
+import { expectObject } from "../../hal/input/arguments.ts";
 import type { TraceEvent } from "../trace/trace.ts";
 import { DeviceRun } from "./device_run.ts";
 import type { Report, Violation } from "./rules/rules.ts";
@@ -35,6 +37,7 @@ export class TraceChecker {
    * lines. `line` must rise, and by default counts the events.
    */
   record(event: TraceEvent, line: number = this.#line + 1): Violation[] {
+    expectObject("an event", event, '{ event: "flush" }');
     this.#line = line;
     const kind = kindOf(event);
     if (kind === "request") this.#requestCount++;
@@ -70,6 +73,11 @@ export function inLineOrder(violations: readonly Violation[]): Violation[] {
 
 /** Every violation in a whole trace, in the order of their lines. */
 export function checkTrace(events: Iterable<TraceEvent>): Violation[] {
+  if (typeof events !== "object" || !events?.[Symbol.iterator] || ArrayBuffer.isView(events)) {
+    throw illegalArgument(
+      `checkTrace takes a list of events, not ${quote(events)}; checkTraceFile takes a path`,
+    );
+  }
   const checker = new TraceChecker();
   const violations: Violation[] = [];
   for (const event of events) for (const found of checker.record(event)) violations.push(found);

@@ -1,14 +1,17 @@
 // A trace on disk can be gigabytes long, so it is checked as it is read.
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
-import { fileErrorCause } from "../../hal/input/files.ts";
+import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
+import { isNestedTooDeep, TOO_DEEP } from "../../hal/input/nesting.ts";
 import { encodingOf } from "../../hal/input/text_files.ts";
 import type { TraceEvent } from "../trace/trace.ts";
-import { isFields } from "./fields.ts";
+import { isFields, listOf } from "./fields.ts";
 import type { Violation } from "./rules/rules.ts";
 import { inLineOrder, kindOf, TraceChecker } from "./trace_checker.ts";
 
 const MAX_LINE_LENGTH = 16 * 2 ** 20;
+// Each callback looks through its frame's buffers. No camera has nearly so many streams.
+const MAX_BUFFERS_PER_EVENT = 256;
 const TELLTALE_EVENTS = ["open", "configure", "request", "shutter", "result"];
 
 /** Lines, a chunk's worth at a time. One that is over the limit is given as soon as it is. */
@@ -39,8 +42,14 @@ function parseLine(text: string, line: number): TraceEvent | undefined {
   } catch {
     throw new Error(`line ${line} is not JSON, with one whole event on it: ${quote(json)}`);
   }
-  if (isFields(value) && typeof value.event === "string") return value as TraceEvent;
-  throw new Error(`line ${line} is not an object with an "event": ${quote(value)}`);
+  if (isNestedTooDeep(value)) throw new Error(`line ${line}: ${TOO_DEEP}`);
+  if (!isFields(value) || typeof value.event !== "string") {
+    throw new Error(`line ${line} is not an object with an "event": ${quote(value)}`);
+  }
+  if (listOf(value.outputBuffers).length > MAX_BUFFERS_PER_EVENT) {
+    throw new Error(`line ${line} has over the limit of ${MAX_BUFFERS_PER_EVENT} buffers`);
+  }
+  return value as TraceEvent;
 }
 
 /**
@@ -48,9 +57,15 @@ function parseLine(text: string, line: number): TraceEvent | undefined {
  * trace, is an `ILLEGAL_ARGUMENT`. Pass a new `checker` to read its count of requests afterwards.
  */
 export async function checkTraceFile(
-  path: string,
+  file: string | URL,
   checker: TraceChecker = new TraceChecker(),
 ): Promise<Violation[]> {
+  const path = pathOf("checkTraceFile's trace", file);
+  if (typeof checker?.record !== "function") {
+    throw illegalArgument(
+      `checkTraceFile's second argument is a TraceChecker, not ${quote(checker)}`,
+    );
+  }
   const violations: Violation[] = [];
   let line = 0;
   let isTrace = false;

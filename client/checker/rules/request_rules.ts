@@ -2,7 +2,7 @@
 // one was never made, so each waits here, in order, until a callback shows that the camera took it.
 
 import type { CameraFacts, Configuration } from "../camera_facts.ts";
-import type { Controls } from "../controls.ts";
+import { Chain } from "../chain.ts";
 import { type Fields, integerOf, listOf } from "../fields.ts";
 import { describeLoan, type Finding, type Frame, loanOf } from "../frame.ts";
 import type { Report } from "./rules.ts";
@@ -14,11 +14,10 @@ export class RequestRules {
   readonly #camera: CameraFacts;
   readonly #report: Report;
   readonly #onAccepted: (frame: Frame) => void;
-  readonly #waiting = new Set<Frame>();
+  readonly #waiting = new Chain<Frame>();
   readonly #registered = new Map<number | undefined, Set<string | undefined>>();
   #answeredWaiting = 0;
   #lastAccepted: Frame | undefined;
-  #latestSettings: Controls = {};
 
   /** `onAccepted` is given the requests in the order that they were made. */
   constructor(camera: CameraFacts, report: Report, onAccepted: (frame: Frame) => void) {
@@ -28,7 +27,7 @@ export class RequestRules {
   }
 
   get latestUnanswered(): Frame | undefined {
-    return [...this.#waiting].findLast((frame) => !frame.isAnswered);
+    return this.#waiting.backwards().find((frame) => !frame.isAnswered);
   }
 
   configure({ maxBuffers }: Configuration): void {
@@ -78,25 +77,24 @@ export class RequestRules {
   }
 
   refuse(frame: Frame): void {
+    let heir = frame.ownSettings && this.#waiting.after(frame);
     this.#waiting.delete(frame);
-    if (frame.ownSettings) {
-      this.#latestSettings = this.#lastAccepted?.settings ?? {};
-      for (const other of this.#waiting) this.#inheritSettings(other);
-    }
+    for (; heir && !heir.ownSettings; heir = this.#waiting.after(heir)) this.#inheritSettings(heir);
     this.#acceptAnswered();
   }
 
   /** For when no more refusals can come. */
   acceptAll(): void {
-    for (const frame of this.#waiting) this.#accept(frame);
+    for (const frame of this.#waiting.forwards()) this.#accept(frame);
   }
 
   #inheritSettings(frame: Frame): void {
-    frame.settings = this.#latestSettings = frame.ownSettings ?? this.#latestSettings;
+    const before = this.#waiting.before(frame) ?? this.#lastAccepted;
+    frame.settings = frame.ownSettings ?? before?.settings ?? {};
   }
 
   #acceptAnswered(): void {
-    for (const frame of this.#waiting) {
+    for (const frame of this.#waiting.forwards()) {
       if (!frame.isAnswered && this.#answeredWaiting < MAX_OVERTAKEN_BY) return;
       this.#accept(frame);
     }

@@ -25,7 +25,9 @@ Deno.test("the checker runs none of the code that it judges", () => {
   assert.deepEqual([...new Set(outside)].sort(), [
     "client/trace/trace.ts in open_checked.ts",
     "hal/errors.ts",
+    "hal/input/arguments.ts",
     "hal/input/files.ts",
+    "hal/input/nesting.ts",
     "hal/input/text_files.ts",
   ]);
 });
