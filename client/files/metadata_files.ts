@@ -1,22 +1,22 @@
 // Metadata in a file, in any of its three forms. The content tells which, since names seldom do.
 
 import { illegalArgument, inContext, messageOf } from "../../hal/errors.ts";
-import { readUserFile } from "../../hal/input/files.ts";
+import { pathOf, readUserFile } from "../../hal/input/files.ts";
 import { expectName } from "../../hal/input/names.ts";
 import { decodeText } from "../../hal/input/text_files.ts";
-import { decodeMetadata, encodeMetadata } from "../../hal/metadata/block.ts";
+import { decodeMetadata, encodeMetadata, expectBytes } from "../../hal/metadata/block.ts";
 import { isDumpLine, parseDump } from "../../hal/metadata/dump_reader.ts";
 import { formatDump } from "../../hal/metadata/dump_writer.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
+import { expectMetadata } from "../../hal/metadata/metadata_argument.ts";
 import { parseDocument } from "../scripts/document.ts";
+import { MAX_DOCUMENT_BYTES } from "../scripts/syntax.ts";
 
 /** JSON, Android's dump text, and `camera_metadata_t`. */
 export const METADATA_FORMS = ["json", "text", "bin"] as const;
 
 /** One of the forms that metadata takes in a file. */
 export type MetadataForm = typeof METADATA_FORMS[number];
-
-const MAX_FILE_BYTES = 16 * 2 ** 20;
 
 /** A block's header is full of zeros, while even UTF-16 text has no zero 16-bit word. */
 function isBlock(bytes: Uint8Array): boolean {
@@ -47,7 +47,11 @@ async function parseJson(text: string, fileName: string): Promise<Metadata> {
 }
 
 /** Reads a file's bytes, in whichever form, and keeps all they hold. `fileName` is for messages. */
-export async function parseMetadata(bytes: Uint8Array, fileName = "metadata"): Promise<Metadata> {
+export async function parseMetadata(
+  contents: Uint8Array | ArrayBuffer,
+  fileName = "metadata",
+): Promise<Metadata> {
+  const bytes = expectBytes("parseMetadata's first argument", contents);
   if (isBlock(bytes)) return inContext(fileName, () => decodeMetadata(bytes));
   const text = inContext(fileName, () => decodeText(bytes));
   if (/^\s*(\{|\/[/*])/.test(text)) return await parseJson(text, fileName);
@@ -60,8 +64,9 @@ export async function parseMetadata(bytes: Uint8Array, fileName = "metadata"): P
 }
 
 /** Reads a file of metadata in whichever form it has. */
-export async function readMetadataFile(path: string): Promise<Metadata> {
-  return await parseMetadata(await readUserFile("metadata", path, MAX_FILE_BYTES), path);
+export async function readMetadataFile(file: string | URL): Promise<Metadata> {
+  const path = pathOf("readMetadataFile's argument", file);
+  return await parseMetadata(await readUserFile("metadata", path, MAX_DOCUMENT_BYTES), path);
 }
 
 /** On one line, and with the sign of -0, which `JSON.stringify` drops. */
@@ -82,6 +87,7 @@ function formatJson(metadata: Metadata): string {
 
 /** The bytes of a file in that form. */
 export function formatMetadata(metadata: Metadata, form: MetadataForm): Uint8Array {
+  expectMetadata("formatMetadata's first argument", metadata);
   if (expectName("form", form, METADATA_FORMS) === "bin") return encodeMetadata(metadata);
   return new TextEncoder().encode(form === "json" ? formatJson(metadata) : formatDump(metadata));
 }

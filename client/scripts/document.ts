@@ -1,84 +1,56 @@
-// A JSON or YAML document that remembers where each value was written, so a mistake has a place.
+// A JSON or YAML document that can say where each value was written, so a mistake has a place.
 
-import { illegalArgument } from "../../hal/errors.ts";
+import { HalError, illegalArgument } from "../../hal/errors.ts";
+import type { Path, Position, Syntax } from "./syntax.ts";
 
-export type Path = readonly (string | number)[];
-
-export interface Document {
-  readonly value: unknown;
+/** Finding a place reads the whole text again, so ask only once there is a mistake. */
+export interface Places {
   /** "file:line:column" of the value at a path, or of the nearest one that holds it. */
   placeOf(path: Path): string;
 }
 
-interface Parsed {
+export interface Document extends Places {
   readonly value: unknown;
-  offsetOf(path: Path): number | undefined;
 }
 
-type Mistake = (offset: number, cause: string) => never;
-
-async function parseJson(text: string, mistake: Mistake): Promise<Parsed> {
-  const jsonc = await import("../../deps/jsonc.ts");
-  const errors: { error: number; offset: number; length: number }[] = [];
-  const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
-  for (const { error, offset } of errors) {
-    mistake(offset, jsonc.printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, " $&").toLowerCase());
-  }
-  for (const nodes = [tree!]; nodes.length > 0;) {
-    const { type, children = [] } = nodes.pop()!;
-    const names = new Set<string>();
-    for (const child of children) {
-      nodes.push(child);
-      if (type !== "object") continue;
-      const { value: name, offset } = child.children![0];
-      if (names.has(name)) mistake(offset, `"${name}" is given twice`);
-      names.add(name);
-    }
-  }
-  return {
-    value: jsonc.getNodeValue(tree!),
-    offsetOf(path) {
-      const node = jsonc.findNodeAtLocation(tree!, [...path]);
-      return node?.parent?.type === "property" ? node.parent.offset : node?.offset;
-    },
-  };
+export function mistakeAt({ placeOf }: Places, path: Path, cause: string | Error): HalError {
+  return typeof cause === "string"
+    ? illegalArgument(`${placeOf(path)}: ${cause}`)
+    : illegalArgument(`${placeOf(path)}: ${cause.message}`, cause);
 }
 
-async function parseYaml(text: string, mistake: Mistake): Promise<Parsed> {
-  const yaml = await import("../../deps/yaml.ts");
-  const document = yaml.parseDocument(text, { prettyErrors: false, merge: true });
-  for (const { pos, message } of document.errors) mistake(pos[0], message);
-  return {
-    value: document.toJS(),
-    offsetOf: (path) =>
-      (document.getIn(path, true) as { range?: number[] } | undefined)?.range?.[0],
-  };
+/** Runs `action`, and puts the place of `path` before the message of any bad-input error from it. */
+export function atPlace<T>(places: Places, path: Path, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const isBadInput = error instanceof HalError && error.status === "ILLEGAL_ARGUMENT";
+    throw isBadInput ? mistakeAt(places, path, error) : error;
+  }
+}
+
+function lineAndColumn({ text, offset }: Position): string {
+  let [line, lineStart] = [1, 0];
+  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", lineStart)) {
+    line++;
+    lineStart = at + 1;
+  }
+  return `${line}:${offset - lineStart + 1}`;
 }
 
 /** The extension picks the syntax; failing that, the first character does. */
-export async function parseDocument(text: string, fileName: string): Promise<Document> {
-  const place = (offset: number) => {
-    const lines = text.slice(0, offset).split("\n");
-    return `${fileName}:${lines.length}:${lines.at(-1)!.length + 1}`;
-  };
-  const mistake: Mistake = (offset, cause) => {
-    throw illegalArgument(`${place(offset)}: ${cause}`);
-  };
+export async function parseDocument(
+  text: string,
+  fileName: string,
+  signal?: AbortSignal,
+): Promise<Document> {
   if (text.trim() === "") throw illegalArgument(`${fileName}: it is empty`);
   const isJson = /\.jsonc?$/i.test(fileName) ||
     (!/\.ya?ml$/i.test(fileName) && /^\s*[{/]/.test(text));
-  const { value, offsetOf } = await (isJson ? parseJson : parseYaml)(text, mistake).catch(
-    (error) => {
-      // The parsers throw these for nesting too deep, and for a bad or runaway YAML alias.
-      if (error instanceof RangeError || error instanceof ReferenceError) mistake(0, error.message);
-      throw error;
-    },
-  );
-  const placeOf = (path: Path): string => {
-    const offset = offsetOf(path);
-    return offset === undefined && path.length > 0
-      ? placeOf(path.slice(0, -1))
-      : place(offset ?? 0);
-  };
-  return { value, placeOf };
+  const syntax: Syntax = await (isJson ? import("./json_syntax.ts") : import("./yaml_syntax.ts"));
+  const place = (position: Position) => `${fileName}:${lineAndColumn(position)}`;
+  const value = await syntax.read(text, (position, cause) => {
+    throw illegalArgument(`${place(position)}: ${cause}`);
+  }, signal);
+  return { value, placeOf: (path) => place(syntax.find(text, path)) };
 }

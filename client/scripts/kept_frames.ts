@@ -10,38 +10,59 @@ interface Kept {
   readonly saved: Promise<unknown>;
 }
 
+const keyOf = (stream: number, frame?: number) => `${stream} ${frame ?? "last"}`;
+
 export class KeptFrames implements Disposable {
-  readonly #steps: readonly ReprocessStep[];
-  #kept: Kept[] = [];
+  /** By what steps ask for: the last step that does, and the frame that it would get now. */
+  readonly #wanted = new Map<string, { readonly lastStep: ReprocessStep; kept?: Kept }>();
+  readonly #holdCounts = new Map<Kept, number>();
 
   constructor(steps: readonly ReprocessStep[]) {
-    this.#steps = steps;
+    for (const step of steps) this.#wanted.set(keyOf(step.stream, step.frame), { lastStep: step });
   }
 
   /** Takes over the capture, and disposes of it once it is saved and no step can want it. */
   add(frame: Kept): void {
-    this.#kept.push(frame);
-    this.#keepOnly(this.#steps.map((step) => this.#find(step)));
+    this.#hold(frame);
+    for (const stream of frame.streamIds) {
+      for (const key of [keyOf(stream), keyOf(stream, frame.pending.frameNumber)]) {
+        const wanted = this.#wanted.get(key);
+        if (!wanted) continue;
+        this.#hold(frame);
+        this.#release(wanted.kept);
+        wanted.kept = frame;
+      }
+    }
+    this.#release(frame);
   }
 
-  sourceFor(step: ReprocessStep): PendingCapture | undefined {
-    return this.#find(step)?.pending;
+  sourceFor({ stream, frame }: ReprocessStep): PendingCapture | undefined {
+    return this.#wanted.get(keyOf(stream, frame))?.kept?.pending;
+  }
+
+  /** Lets the step's source go once `reprocessed` is over, unless a later step wants it. */
+  finish(step: ReprocessStep, reprocessed: PendingCapture): void {
+    const key = keyOf(step.stream, step.frame);
+    const wanted = this.#wanted.get(key);
+    if (wanted?.lastStep !== step) return;
+    this.#wanted.delete(key);
+    reprocessed.capture.then(() => this.#release(wanted.kept));
   }
 
   [Symbol.dispose](): void {
-    this.#keepOnly([]);
+    for (const { kept } of this.#wanted.values()) this.#release(kept);
+    this.#wanted.clear();
   }
 
-  #find({ frame, stream }: ReprocessStep): Kept | undefined {
-    return this.#kept.findLast(({ pending: { frameNumber }, streamIds }) =>
-      streamIds.includes(stream) && (frame ?? frameNumber) === frameNumber
-    );
+  #hold(frame: Kept): void {
+    this.#holdCounts.set(frame, (this.#holdCounts.get(frame) ?? 0) + 1);
   }
 
-  #keepOnly(wanted: readonly (Kept | undefined)[]): void {
-    for (const { pending, saved } of this.#kept.filter((frame) => !wanted.includes(frame))) {
-      saved.then(() => pending.capture).then((capture) => capture[Symbol.dispose]());
-    }
-    this.#kept = this.#kept.filter((frame) => wanted.includes(frame));
+  #release(frame: Kept | undefined): void {
+    if (!frame) return;
+    const count = this.#holdCounts.get(frame)! - 1;
+    if (count > 0) return void this.#holdCounts.set(frame, count);
+    this.#holdCounts.delete(frame);
+    frame.saved.then(() => frame.pending.capture).then((capture) => capture[Symbol.dispose]());
   }
 }

@@ -2,8 +2,9 @@
 
 import { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import type { ProviderOptions } from "../../actors/provider/provider_options.ts";
-import { HalError, inContext } from "../../hal/errors.ts";
-import { readUserFile } from "../../hal/input/files.ts";
+import { HalError, illegalArgument, inContext, quote } from "../../hal/errors.ts";
+import { expectFunction, expectObject } from "../../hal/input/arguments.ts";
+import { pathOf, readUserFile } from "../../hal/input/files.ts";
 import { decodeText } from "../../hal/input/text_files.ts";
 import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
 import { CaptureSession } from "../session/capture_session.ts";
@@ -11,13 +12,14 @@ import { parseDocument } from "./document.ts";
 import { besideScript, type LoadedScript, planSteps, sceneBesideScript } from "./plan.ts";
 import { RunOutput } from "./run_output.ts";
 import { ScriptRun } from "./script_run.ts";
+import { MAX_DOCUMENT_BYTES } from "./syntax.ts";
 
 /** Where a run's files go. The other options overrule the script's own. */
 export interface RunOptions extends ProviderOptions {
   /** The folder for the trace and the saved buffers. It is made if need be. */
-  readonly out: string;
+  readonly out: string | URL;
   readonly camera?: string;
-  /** Ends the run early. It then rejects with the signal's reason, and leaves its trace. */
+  /** Ends the run early. It then rejects with the signal's reason, and leaves its trace if it had begun. */
   readonly signal?: AbortSignal;
   /** Called with the count of requests after each is made. */
   readonly onProgress?: (frames: number) => void;
@@ -32,14 +34,19 @@ export interface RunSummary {
   readonly savedPaths: readonly string[];
 }
 
-const MAX_SCRIPT_BYTES = 16 * 2 ** 20;
-
-async function loadScript(path: string): Promise<LoadedScript> {
-  const bytes = await readUserFile("script", path, MAX_SCRIPT_BYTES);
-  const document = await parseDocument(inContext(path, () => decodeText(bytes)), path);
+async function loadScript(path: string, signal?: AbortSignal): Promise<LoadedScript> {
+  const bytes = await readUserFile("script", path, MAX_DOCUMENT_BYTES);
+  const document = await parseDocument(inContext(path, () => decodeText(bytes)), path, signal);
   // Loaded here, so that a program that runs no script does not pay for the schema library.
   const { readScript } = await import("./schema.ts");
-  return { path, document, script: readScript(document) };
+  const places = { placeOf: document.placeOf };
+  return { path, places, script: await readScript(document, signal) };
+}
+
+/** An override of the wrong shape is passed on as it is, for the provider to say what it takes. */
+function overlaid<Fields>(written: Fields | undefined, override: Fields | undefined) {
+  const isFields = Object.prototype.toString.call(override) === "[object Object]";
+  return written && isFields ? { ...written, ...override } : override ?? written;
 }
 
 function providerOptions(
@@ -50,15 +57,14 @@ function providerOptions(
   const named = script.profile &&
     (isBuiltInProfile(script.profile) ? script.profile : besideScript(path, script.profile));
   const written = script.scene && sceneBesideScript(path, script.scene);
-  const scene = (written ?? overrides.scene) && { ...written, ...overrides.scene };
   return {
     ...overrides,
     clock: overrides.clock ?? script.clock,
     seed: overrides.seed ?? script.seed,
-    quirks: { ...script.quirks, ...overrides.quirks },
+    quirks: overlaid(script.quirks, overrides.quirks),
     sensor,
     profile: overrides.profile ?? named,
-    scene,
+    scene: overlaid(written, overrides.scene),
   };
 }
 
@@ -66,11 +72,23 @@ function providerOptions(
  * Runs the capture script at `path`. Bad input rejects with `ILLEGAL_ARGUMENT` before anything is
  * written. A run that fails rejects too, and leaves its trace.
  */
-export async function runScript(path: string, options: RunOptions): Promise<RunSummary> {
-  const { out, camera, signal, onProgress, ...overrides } = options;
-  const loaded = await loadScript(path);
+export async function runScript(path: string | URL, options: RunOptions): Promise<RunSummary> {
+  const scriptPath = pathOf("runScript's script", path);
+  const { out, camera, signal, onProgress, ...overrides } = expectObject(
+    "runScript's second argument",
+    options,
+    '{ out: "results" }',
+  );
+  const folder = pathOf("out, the folder for the results,", out);
+  if (onProgress) expectFunction("onProgress", onProgress);
+  if (signal && typeof signal.throwIfAborted !== "function") {
+    throw illegalArgument(
+      `signal is an AbortSignal, such as controller.signal, not ${quote(signal)}`,
+    );
+  }
+  const loaded = await loadScript(scriptPath, signal);
   const setup = providerOptions(loaded, overrides);
-  using output = new RunOutput(out);
+  using output = new RunOutput(folder);
   let [errors, requests] = [0, 0];
   await using provider = await CameraProvider.create(setup);
   await using session = await CaptureSession.open(provider, camera ?? loaded.script.camera ?? "0", {
@@ -80,8 +98,14 @@ export async function runScript(path: string, options: RunOptions): Promise<RunS
       if (event.event === "request") onProgress?.(++requests);
     },
   });
-  const steps = await planSteps(loaded, session.device, provider, setup.sensor === undefined);
-  const run = new ScriptRun(provider, session, output, steps, signal);
+  const steps = await planSteps(
+    loaded,
+    session.device,
+    provider,
+    setup.sensor === undefined,
+    signal,
+  );
+  const run = new ScriptRun(provider, session, output, steps, loaded.places, signal);
   output.begin();
   try {
     await run.perform(loaded.script.operationMode);

@@ -4,7 +4,7 @@ import * as v from "../../deps/valibot.ts";
 import { FORMAT_NAMES, type PixelFormat } from "../../hal/buffers/formats.ts";
 import { REQUEST_TEMPLATES } from "../../hal/captures.ts";
 import { DEVICE_STATES } from "../../hal/device_state.ts";
-import { illegalArgument, quote } from "../../hal/errors.ts";
+import { quote } from "../../hal/errors.ts";
 import { CHROMA_LAYOUTS, FAULT_KINDS } from "../../hal/faults.ts";
 import { suggestion } from "../../hal/input/names.ts";
 import {
@@ -19,9 +19,10 @@ import {
   STREAM_USE_CASES,
 } from "../../hal/streams.ts";
 import { PICTURE_FITS } from "../../imaging/files/picture.ts";
-import type { Document } from "./document.ts";
+import { type Document, mistakeAt, type Places } from "./document.ts";
+import { pauseAfterStep } from "./pauses.ts";
+import type { Path } from "./syntax.ts";
 
-const nameAt = (issue: v.BaseIssue<unknown>) => issue.path?.at(-1)?.key;
 const takes = (expected: string) => (issue: v.BaseIssue<unknown>) =>
   `expected ${expected}, not ${quote(issue.input)}`;
 
@@ -30,15 +31,21 @@ const table = v.custom<Record<string, unknown>>(
   takes("an object"),
 );
 
+/** A mistyped field is also a missing one. Unknown fields go first, since they have a suggestion. */
 const fields = <Entries extends v.ObjectEntries>(entries: Entries) =>
   v.pipe(
     table,
-    v.strictObject(entries, (issue) =>
-      issue.expected === "never"
-        ? `unknown field ${quote(nameAt(issue))}; ${
-          suggestion(nameAt(issue), Object.keys(entries))
-        }`
-        : `${issue.expected} is missing`),
+    v.rawCheck<Record<string, unknown>>(({ dataset, addIssue }) => {
+      if (!dataset.typed) return;
+      const input = dataset.value;
+      const key = Object.keys(input).find((name) => !Object.hasOwn(entries, name));
+      if (key === undefined) return;
+      addIssue({
+        message: `unknown field ${quote(key)}; ${suggestion(key, Object.keys(entries))}`,
+        path: [{ type: "object", origin: "key", input, key, value: input[key] }],
+      });
+    }),
+    v.object(entries, (issue) => `${issue.expected} is missing`),
   );
 
 const oneOf = <const Name extends string>(what: string, names: readonly Name[]) =>
@@ -63,6 +70,12 @@ const cameraId = v.pipe(
   v.transform(String),
 );
 
+const motionFields = fields({ shake: v.optional(number), pan: v.optional(number) });
+const shake = v.union(
+  [v.boolean(), number],
+  takes("true, degrees of shake, or an object with shake and pan"),
+);
+
 const scene = fields({
   source: v.optional(text),
   lux: v.optional(number),
@@ -70,16 +83,7 @@ const scene = fields({
   distance: v.optional(number),
   fit: v.optional(oneOf("fit", PICTURE_FITS)),
   flicker: v.optional(v.picklist([0, 50, 60], takes("50, 60 or 0"))),
-  motion: v.optional(
-    v.lazy((input) =>
-      typeof input === "object"
-        ? fields({ shake: v.optional(number), pan: v.optional(number) })
-        : v.union(
-          [v.boolean(), number],
-          takes("true, degrees of shake, or an object with shake and pan"),
-        )
-    ),
-  ),
+  motion: v.optional(v.lazy((input) => typeof input === "object" ? motionFields : shake)),
 });
 
 const quirks = fields({
@@ -176,16 +180,30 @@ const script = fields({
   quirks: v.optional(quirks),
   operationMode: v.optional(oneOf("operation mode", OPERATION_MODES)),
   streams,
-  steps: v.array(step, takes("a list")),
+  steps: v.custom<unknown[]>(Array.isArray, takes("a list")),
 });
 
-export type Script = v.InferOutput<typeof script>;
+export type WrittenStep = v.InferOutput<typeof step>;
+export type Script = Omit<v.InferOutput<typeof script>, "steps"> & { steps: WrittenStep[] };
 
-export function readScript({ value, placeOf }: Document): Script {
-  const parsed = v.safeParse(script, value);
+function parse<Schema extends v.GenericSchema>(
+  schema: Schema,
+  value: unknown,
+  places: Places,
+  path: Path,
+): v.InferOutput<Schema> {
+  const parsed = v.safeParse(schema, value, { abortEarly: true });
   if (parsed.success) return parsed.output;
-  // A mistyped field also shows as a missing one, and the suggestion is the more useful message.
-  const issue = parsed.issues.find(({ expected }) => expected === "never") ?? parsed.issues[0];
-  const path = (issue.path ?? []).map(({ key }) => key as string | number);
-  throw illegalArgument(`${placeOf(path)}: ${issue.message}`);
+  const [{ path: within = [], message }] = parsed.issues;
+  throw mistakeAt(places, [...path, ...within.map(({ key }) => key as string | number)], message);
+}
+
+export async function readScript(document: Document, signal?: AbortSignal): Promise<Script> {
+  const top = parse(script, document.value, document, []);
+  const steps: WrittenStep[] = [];
+  for (const [index, written] of top.steps.entries()) {
+    steps.push(parse(step, written, document, ["steps", index]));
+    await pauseAfterStep(index, signal);
+  }
+  return { ...top, steps };
 }

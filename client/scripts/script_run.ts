@@ -2,6 +2,7 @@
 
 import type { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import { Fence } from "../../hal/buffers/fence.ts";
+import type { RequestTemplate } from "../../hal/captures.ts";
 import { HalError } from "../../hal/errors.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { OperationMode, Stream } from "../../hal/streams.ts";
@@ -11,6 +12,7 @@ import { shotOf } from "../files/image_files.ts";
 import type { PendingCapture } from "../session/capture.ts";
 import type { CaptureSession } from "../session/capture_session.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
+import type { Places } from "./document.ts";
 import { KeptFrames } from "./kept_frames.ts";
 import type { RunOutput } from "./run_output.ts";
 import type { CaptureStep, LateFenceStep, ReprocessStep, Step } from "./steps.ts";
@@ -24,27 +26,38 @@ export class ScriptRun {
   readonly #session: CaptureSession;
   readonly #output: RunOutput;
   readonly #steps: readonly Step[];
+  readonly #places: Places;
   readonly #signal: AbortSignal | undefined;
   readonly #kept: KeptFrames;
+  readonly #templates = new Map<RequestTemplate, Metadata>();
   readonly #saving: Promise<void>[] = [];
   readonly #timers = new DisposableStack();
   readonly #offline: Promise<void>[] = [];
+  /** By stream, in the order of their steps. A later one takes the place of an earlier. */
+  readonly #lateFences = new Map<number | undefined, LateFenceStep>();
   #streams: readonly Stream[] = [];
-  #lateFences: LateFenceStep[] = [];
 
   constructor(
     provider: CameraProvider,
     session: CaptureSession,
     output: RunOutput,
     steps: readonly Step[],
+    places: Places,
     signal?: AbortSignal,
   ) {
     this.#provider = provider;
     this.#session = session;
     this.#output = output;
     this.#steps = steps;
+    this.#places = places;
     this.#signal = signal;
     this.#kept = new KeptFrames(steps.filter((step) => step.kind === "reprocess"));
+    // Made now, since a device that a step has made fail gives no more.
+    for (const step of steps) {
+      if (step.kind !== "capture" || this.#templates.has(step.template)) continue;
+      const { template } = step;
+      this.#templates.set(template, session.device.constructDefaultRequestSettings(template));
+    }
   }
 
   /** Ends, also when a step fails, with every request answered and every file written. */
@@ -75,7 +88,8 @@ export class ScriptRun {
       case "fault":
         return this.#session.device.injectFault(step.fault);
       case "fence":
-        return this.#lateFences.push(step);
+        this.#lateFences.delete(step.stream);
+        return this.#lateFences.set(step.stream, step);
       case "offline":
         return this.#session.switchToOffline(step.streamIds).then(({ finished }) =>
           this.#offline.push(finished)
@@ -88,10 +102,10 @@ export class ScriptRun {
   }
 
   #takeLateFences(streamIds: readonly number[]): Record<number, Fence> {
-    const taken = this.#lateFences.filter(({ stream = streamIds[0] }) =>
+    const taken = [...this.#lateFences.values()].filter(({ stream = streamIds[0] }) =>
       streamIds.includes(stream)
     );
-    this.#lateFences = this.#lateFences.filter((step) => !taken.includes(step));
+    for (const { stream } of taken) this.#lateFences.delete(stream);
     return Object.fromEntries(taken.map(({ stream = streamIds[0], ms }) => {
       const fence = new Fence();
       if (ms !== undefined) {
@@ -116,7 +130,7 @@ export class ScriptRun {
   }
 
   async #reprocess(step: ReprocessStep): Promise<void> {
-    const { stream, streamIds, settings, save, place } = step;
+    const { stream, streamIds, settings, save } = step;
     await this.#untilFreeToSend();
     const source = await this.#kept.sourceFor(step)?.capture;
     const input = source?.buffers.get(stream);
@@ -124,18 +138,20 @@ export class ScriptRun {
       const cause = source
         ? `frame ${source.frameNumber} failed: ${source.errors[0].reason}`
         : `frame ${step.frame} has no buffer of stream ${stream}`;
-      throw new HalError("INTERNAL_ERROR", `${place}: there is nothing to reprocess, as ${cause}`);
+      throw this.#failureOf(step, `there is nothing to reprocess, as ${cause}`);
     }
     const acquireFences = this.#takeLateFences(streamIds);
     const pending = await this.#session.submit(source.result.with(settings), streamIds, {
       input,
       acquireFences,
     });
+    this.#kept.finish(step, pending);
     this.#dealWith(pending, save !== "none", []);
   }
 
   async #capture(step: CaptureStep): Promise<void> {
-    const { settings, physicalSettings, streamIds, count, until, save, place, batchSize } = step;
+    const { template, physicalSettings, streamIds, count, until, save, batchSize } = step;
+    const settings = this.#templates.get(template)!.with(step.settings);
     const untriggered = settings.with(NO_TRIGGERS);
     let hasMatched = false;
     let newest: Metadata | undefined;
@@ -168,8 +184,12 @@ export class ScriptRun {
     await answered;
     if (hasMatched) return;
     const last = newest ? `; the last had ${JSON.stringify(newest.pick(until.keys()))}` : "";
-    const message = `${place}: no result in ${count} frames had ${JSON.stringify(until)}${last}`;
-    throw new HalError("INTERNAL_ERROR", message);
+    throw this.#failureOf(step, `no result in ${count} frames had ${JSON.stringify(until)}${last}`);
+  }
+
+  #failureOf({ index, kind }: CaptureStep | ReprocessStep, cause: string): HalError {
+    const place = this.#places.placeOf(["steps", index, kind]);
+    return new HalError("INTERNAL_ERROR", `${place}: ${cause}`);
   }
 
   #shotOf(result: Metadata, physicalId?: string): Shot {

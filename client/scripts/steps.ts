@@ -1,5 +1,6 @@
 // The steps of a script once they have been checked, ready to be carried out.
 
+import type { RequestTemplate } from "../../hal/captures.ts";
 import type { DeviceState } from "../../hal/device_state.ts";
 import type { Fault, Quirks } from "../../hal/faults.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
@@ -8,9 +9,12 @@ import type { SceneOptions } from "../../sensors/simulated/scene.ts";
 
 export interface CaptureStep {
   readonly kind: "capture";
-  readonly place: string;
+  /** Among the script's steps, to find its place by. */
+  readonly index: number;
   readonly streamIds: readonly number[];
   readonly count: number;
+  readonly template: RequestTemplate;
+  /** Only the step's own. A copy of the template for each step would fill memory. */
   readonly settings: Metadata;
   readonly physicalSettings?: Readonly<Record<string, Metadata>>;
   readonly until?: Metadata;
@@ -21,7 +25,8 @@ export interface CaptureStep {
 
 export interface ReprocessStep {
   readonly kind: "reprocess";
-  readonly place: string;
+  /** Among the script's steps, to find its place by. */
+  readonly index: number;
   /** Default: the last that has `stream`. */
   readonly frame?: number;
   /** The stream that the input was captured on. */
