@@ -70,11 +70,17 @@ function outputsTable(outputs: readonly OutputSize[]): string {
   ]));
 }
 
-function valueText(key: string, value: unknown): string {
-  const isRational = findTag(key)?.type === "rational";
-  const items = findTag(key)?.shape ? value as unknown[] : [value];
-  const named = key.endsWith("Keys") ? items.map((id) => findTag(id as number)?.name ?? id) : items;
-  return named.map((item) => isRational ? (item as number[]).join("/") : item).join(", ");
+/** `json` is as `toJSON` has it, where an unknown or vendor tag is spelled out with its type. */
+function valueText(key: string, json: unknown): string {
+  const tag = findTag(key);
+  const { type = tag?.type, values = tag?.shape ? json as unknown[] : [json] } = Array.isArray(json)
+    ? {}
+    : json as { type?: string; values?: unknown[] };
+  const listsKeys = tag !== undefined && key.endsWith("Keys");
+  return values.map((item) => {
+    if (type === "rational") return (item as number[]).join("/");
+    return listsKeys ? findTag(item as number)?.name ?? item : item;
+  }).join(", ");
 }
 
 /** The stream tables are left to `outputsTable`, which shows them readably. */
@@ -83,7 +89,7 @@ const STREAM_TABLES =
 
 function jsonOf(characteristics: Metadata): string {
   const lines = Object.entries(characteristics.toJSON())
-    .map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
+    .map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)}`);
   return `{\n${lines.join(",\n")}\n}`;
 }
 

@@ -13,7 +13,9 @@ export function addCheckProfileCommand(program: Command): void {
       "\nExample:\n  adb shell dumpsys media.camera > phone.txt && camhal check-profile phone.txt",
     )
     .action(async (name: string) => {
-      const cameras = await readProfiles(name);
+      const cameras = await readProfiles(name, {
+        onNotice: (notice) => console.error(`camhal: ${notice}; the check skips it`),
+      });
       const all = [...cameras.flatMap(({ physicalCameras = [] }) => physicalCameras), ...cameras]
         .sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
       const lines = [...new Map(all.map((camera) => [camera.id, camera])).values()]

@@ -3,6 +3,7 @@
 import { atMaximumResolution } from "../../hal/characteristics/maximum_resolution.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { expectMetadata } from "../../hal/metadata/metadata_argument.ts";
 import { PhoneReader } from "../../sensors/phones/phone_reader.ts";
 import * as TABLES from "./combination_tables.ts";
 import { type Derivations, deriveAll } from "./derivations.ts";
@@ -113,7 +114,9 @@ export const CHARACTERISTICS: Derivations<DerivedCharacteristics, Source> = {
 /** As on a device with this screen, which limits the size of a preview. */
 export function deriveForScreen(all: Metadata, screen: Size): DerivedCharacteristics {
   const phone = new PhoneReader(all);
-  const characteristics = all.pick(all.keys().filter((key) => phone.get(key) !== undefined));
+  const characteristics = phone.known.pick(
+    all.keys().filter((key) => phone.get(key) !== undefined),
+  );
   const level = characteristics.get("android.info.supportedHardwareLevel") ?? "LEGACY";
   const isExternal = level === "EXTERNAL";
   const levels = LEVELS.slice(0, LEVELS.indexOf(isExternal ? "LIMITED" : level) + 1);
@@ -121,7 +124,6 @@ export function deriveForScreen(all: Metadata, screen: Size): DerivedCharacteris
   const unbinned = atMaximumResolution(characteristics);
   return deriveAll(CHARACTERISTICS, {
     characteristics,
-    // One value from a newer Android must not hide the rest of its list.
     features: new Set([
       ...levels.map((name) => `LEVEL_${name}`),
       ...phone.list("android.request.availableCapabilities"),
@@ -147,5 +149,5 @@ export function deriveForScreen(all: Metadata, screen: Size): DerivedCharacteris
  * ```
  */
 export function deriveCharacteristics(characteristics: Metadata): DerivedCharacteristics {
-  return deriveForScreen(characteristics, FULL_HD);
+  return deriveForScreen(expectMetadata("characteristics", characteristics), FULL_HD);
 }

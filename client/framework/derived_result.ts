@@ -3,6 +3,7 @@
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import type { Rect } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { expectMetadata } from "../../hal/metadata/metadata_argument.ts";
 import { type Derivations, deriveAll } from "./derivations.ts";
 
 /** A face, in the coordinates of android.scaler.cropRegion. */
@@ -122,7 +123,7 @@ export const RESULTS: Derivations<DerivedResult, Source> = {
 
 /**
  * The keys that Android's framework adds to a result. A key whose tags are malformed or disagree
- * is absent, so this does not throw.
+ * is absent.
  *
  * ```ts
  * import { Metadata } from "../../mod.ts";
@@ -137,5 +138,7 @@ export const RESULTS: Derivations<DerivedResult, Source> = {
  * ```
  */
 export function deriveResult(result: Metadata, characteristics: Metadata): DerivedResult {
+  expectMetadata("result", result);
+  expectMetadata("characteristics", characteristics);
   return deriveAll(RESULTS, { result, characteristics });
 }

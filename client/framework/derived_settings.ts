@@ -2,6 +2,7 @@
 
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
 import { expectName } from "../../hal/input/names.ts";
+import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import { isPair } from "../../hal/metadata/values.ts";
 import { type DerivedSettings, RESULTS } from "./derived_result.ts";
@@ -91,6 +92,11 @@ const SETTINGS: Record<keyof DerivedSettings, (value: unknown) => MetadataEntrie
  * ```
  */
 export function settingsFromDerived(derived: DerivedSettings): MetadataEntries {
+  if (derived instanceof Metadata) {
+    throw illegalArgument(
+      "expected an object of derived keys, as deriveResult gives, not a Metadata",
+    );
+  }
   const values = fieldsOf("derived key", derived, Object.keys(RESULTS));
   return Object.assign(
     {},

@@ -1,11 +1,13 @@
 // A logical camera lists the cameras behind it in one run of bytes, each id ending in a zero.
 
 import type { Metadata } from "../metadata/metadata.ts";
+import { expectMetadata } from "../metadata/metadata_argument.ts";
 import type { TagName } from "../metadata/tag_types.ts";
 import { findTag } from "../metadata/tags.ts";
 
 /** The ids of the physical cameras behind a logical one. Any other camera has none. */
 export function physicalIdsOf(characteristics: Metadata): string[] {
+  expectMetadata("characteristics", characteristics);
   const bytes = characteristics.get("android.logicalMultiCamera.physicalIds") ?? [];
   return new TextDecoder().decode(Uint8Array.from(bytes)).split("\0").filter((id) => id !== "");
 }

@@ -31,7 +31,12 @@ export function termsFor(phone: PhoneReader): Terms {
     (key: string) => phone.list(full(key)).map(Number),
   ];
   const has = (...keys: string[]) =>
-    keys.map((key): Demand => [phone.get(full(key)) !== undefined, `a sound ${key}`]);
+    keys.map((
+      key,
+    ): Demand => [
+      phone.get(full(key)) !== undefined || phone.hasNewerName(full(key)),
+      `a sound ${key}`,
+    ]);
   const lists = (key: string, ...values: unknown[]) =>
     values.map((value): Demand => [list(key).includes(value as string), `${value} in ${key}`]);
   const keysIn = (which: "Request" | "Result") => (...keys: string[]) =>

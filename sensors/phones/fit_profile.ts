@@ -144,6 +144,7 @@ function fitCharacteristics(
 ): Metadata {
   const phone = new PhoneReader(given);
   const spec = specOf(phone);
+  for (const value of phone.dropped) leftOut.add(value);
   const [left, top] = phone.get("android.sensor.info.activeArraySize")!;
   // An even origin keeps the Bayer order the same from either corner.
   const area = [left & ~1, top & ~1, spec.array.width, spec.array.height];
@@ -163,7 +164,7 @@ function fitCharacteristics(
     (phone.get(key) === undefined &&
       (NEEDED.test(key) || (given.has(key) && !UNSIMULATED.test(key) && !COLOUR_KEYS.test(key))));
   const [columns = 0, rows = 0] = phone.get("android.lens.info.shadingMapSize") ?? [];
-  let fitted = given.with(Object.fromEntries(unusable.map((key) => [key, undefined])))
+  let fitted = phone.known.with(Object.fromEntries(unusable.map((key) => [key, undefined])))
     .with(Object.fromEntries(ours.keys().filter(isFromOurs).map((key) => [key, ours.get(key)])))
     .with({
       ...fitLists(phone, ours, leftOut),

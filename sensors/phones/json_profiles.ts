@@ -2,8 +2,11 @@
 
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument, inContext } from "../../hal/errors.ts";
+import { rawValueOf } from "../../hal/metadata/entry_values.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
+import { isEnumName } from "../../hal/metadata/raw_entry.ts";
 import { findTag } from "../../hal/metadata/tags.ts";
+import { parseElement } from "../../hal/metadata/values.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { listedIdsOf, withPhysicalCameras } from "./physical_links.ts";
 
@@ -11,18 +14,30 @@ import { listedIdsOf, withPhysicalCameras } from "./physical_links.ts";
 function fromEmulator(key: string, values: string[], leftOut: Set<string>): unknown {
   const tag = findTag(key);
   if (tag === undefined) return void leftOut.add(key);
-  if (tag.type === "rational") {
-    return values.flatMap((value, at) => at % 2 === 0 ? [[value, values[at + 1]]] : []);
-  }
-  if (tag.form === "string") return values.join("");
-  const isNewer = (value: string) =>
-    tag.enum !== undefined && /^[A-Z]/.test(value) && !(value in tag.enum) &&
-    !["TRUE", "FALSE"].includes(value);
-  for (const value of values.filter(isNewer)) leftOut.add(value);
-  if (tag.form !== "configurations") return values.filter((value) => !isNewer(value));
-  const isSound = (row: string[]) => row.slice(0, 3).every((value) => /^\d+$/.test(value));
-  if (!rowsOf(values, 4).every(isSound)) leftOut.add("a malformed stream configuration");
-  return rowsOf(values, 4).filter(isSound).flat();
+  if (tag.type === "rational") return rowsOf(values, 2);
+  return tag.form === "string" ? values.join("") : values;
+}
+
+/**
+ * Spells out an entry with a name that its tag lacks at that place, so it reads as in a dump: a
+ * newer name is kept, and a format written as INPUT is 1.
+ */
+function keepingNames(key: string, json: unknown): unknown {
+  const tag = findTag(key);
+  if (tag === undefined || tag.id === null || tag.form === "string") return json;
+  const values = [json].flat().map((item, index) => {
+    if (typeof item === "boolean") return Number(item);
+    if (typeof item === "object") return item;
+    const isName = isEnumName(tag.type, item) || Object.hasOwn(tag.enum ?? {}, item as string);
+    if (!isName) return item;
+    try {
+      return rawValueOf(tag, parseElement(tag, item, index));
+    } catch {
+      return item;
+    }
+  });
+  const hasName = values.some((value) => isEnumName(tag.type, value));
+  return hasName ? { id: tag.id, type: tag.type, values } : json;
 }
 
 /** What `info --json --physical` writes: the physical cameras follow in the order of their ids. */
@@ -36,7 +51,7 @@ function asLogical([logical, ...lenses]: readonly Profile[], ids: readonly strin
   };
 }
 
-/** `leftOut` is told of keys and values that are newer than Android 13, and have no id to be kept under. */
+/** `leftOut` is told of keys that are newer than Android 13, and have no id to be kept under. */
 export async function camerasInJson(text: string, leftOut: Set<string>): Promise<Profile[]> {
   const jsonc = await import("../../deps/jsonc.ts");
   const errors: { error: number; offset: number; length: number }[] = [];
@@ -58,16 +73,20 @@ export async function camerasInJson(text: string, leftOut: Set<string>): Promise
       isFromEmulator = entries.every(([, value]) =>
         Array.isArray(value) && value.every((item) => typeof item === "string")
       );
-      const json = isFromEmulator
+      const json: [string, unknown][] = isFromEmulator
         ? entries.map(([key, values]) => [key, fromEmulator(key, values as string[], leftOut)])
         : entries;
       const characteristics = Metadata.fromJSON(
-        Object.fromEntries(json.filter(([, value]) => value !== undefined)),
+        Object.fromEntries(
+          json.filter(([, value]) => value !== undefined)
+            .map(([key, value]) => [findTag(key)?.name ?? key, keepingNames(key, value)]),
+        ),
         { lenient: true },
       );
       return { id: String(index), name: `Camera ${index}`, characteristics };
     })
   );
+  if (cameras.length === 0) throw illegalArgument("its JSON is a list of no cameras");
   const ids = cameras.length > 1 ? listedIdsOf(cameras[0]) : [];
   if (!isFromEmulator && ids.length > 0 && ids.length === cameras.length - 1) {
     return [asLogical(cameras, ids)];

@@ -5,7 +5,8 @@ import type { Profile } from "../profiles/profiles.ts";
 import { PhoneReader } from "./phone_reader.ts";
 
 export function listedIdsOf({ characteristics }: Profile): string[] {
-  const isSound = new PhoneReader(characteristics).get("android.logicalMultiCamera.physicalIds");
+  const key = "android.logicalMultiCamera.physicalIds";
+  const isSound = new PhoneReader(characteristics.pick([key])).get(key);
   return isSound ? physicalIdsOf(characteristics) : [];
 }
 

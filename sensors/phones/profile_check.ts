@@ -3,11 +3,13 @@
 import type { PixelFormat } from "../../hal/buffers/formats.ts";
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { expectMetadata } from "../../hal/metadata/metadata_argument.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { type Demand, type Demands, type Terms, termsFor } from "./demand_terms.ts";
 import { featuresClaimed, furtherDemands } from "./further_demands.ts";
 import { PhoneReader } from "./phone_reader.ts";
+import { expectPhysicalCameras } from "./profile_argument.ts";
 
 const CAPABILITIES_OF_LEVEL: Record<string, string[]> = {
   FULL: ["MANUAL_SENSOR", "MANUAL_POST_PROCESSING", "READ_SENSOR_SETTINGS", "BURST_CAPTURE"],
@@ -179,7 +181,8 @@ export function checkCharacteristics(
   characteristics: Metadata,
   physicalCameras: readonly Profile[] = [],
 ): string[] {
-  const phone = new PhoneReader(characteristics);
+  const phone = new PhoneReader(expectMetadata("characteristics", characteristics));
+  expectPhysicalCameras(physicalCameras);
   const terms = termsFor(phone);
   const demands = { ...demandsOf(terms), ...furtherDemands(terms, physicalCameras) };
   const claims = [

@@ -6,57 +6,69 @@ import { readUserFile } from "../../hal/input/files.ts";
 import { encodingOf } from "../../hal/input/text_files.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { camerasInDump } from "./dumpsys.ts";
+import { whyNoCameras } from "./empty_dumps.ts";
 import { camerasInJson } from "./json_profiles.ts";
 
 /** Of the file, and of all the text that a zip unpacks to. */
 const MAX_BYTES = 384 * 2 ** 20;
+/** Enough to tell JSON from a dump. */
+const HEAD_BYTES = 2 ** 16;
+const JSON_START = /^\s*(\{|\[\s*[{\]]|\/[/*])/;
+const MARKDOWN_FENCE = /^```\w*$/gm;
 
 /** A bug report holds logs in any encoding, so bad bytes are let through. */
 const textOf = (bytes: Uint8Array) =>
   new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
 
-async function camerasInZip(bytes: Uint8Array): Promise<Profile[]> {
+async function textFilesIn(bytes: Uint8Array): Promise<Uint8Array[]> {
   const { unzipSync } = await import("../../deps/fflate.ts");
   let unpackedBytes = 0;
   const filter = ({ name, originalSize }: { name: string; originalSize: number }) => {
-    if (!name.endsWith(".txt")) return false;
+    if (!/\.txt$/i.test(name)) return false;
     if ((unpackedBytes += originalSize) <= MAX_BYTES) return true;
     throw illegalArgument(`its text unpacks to over the limit of ${MAX_BYTES / 2 ** 20} MiB`);
   };
-  let files: Record<string, Uint8Array>;
   try {
-    files = unzipSync(bytes, { filter });
+    return Object.values(unzipSync(bytes, { filter }));
   } catch (error) {
     throw error instanceof HalError
       ? error
       : illegalArgument(`it is a zip that is damaged or cut short (${messageOf(error)})`);
   }
-  return Object.values(files).values().map((file) => camerasInDump(textOf(file))).find((cameras) =>
-    cameras.length > 0
-  ) ?? [];
+}
+
+/** Those of the first file that has any. */
+function camerasInDumps(files: Uint8Array[], isZip: boolean, leftOut: Set<string>): Profile[] {
+  let unusable: string[] = [];
+  for (const file of files) {
+    const { cameras, undescribed } = camerasInDump(textOf(file));
+    if (undescribed.length > 0) unusable = undescribed;
+    if (cameras.length === 0) continue;
+    for (const camera of undescribed) leftOut.add(camera);
+    return cameras;
+  }
+  throw illegalArgument(
+    unusable.length > 0
+      ? `it lists only ${unusable.join(", ")}, so there is nothing to simulate`
+      : `it has no camera's characteristics: ${whyNoCameras(files.values().map(textOf), isZip)}`,
+  );
 }
 
 async function camerasIn(bytes: Uint8Array, leftOut: Set<string>): Promise<Profile[]> {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 9) return await camerasInZip(bytes);
-  const text = textOf(bytes);
-  return /^\s*(\{|\[\s*[{\]]|\/[/*])/.test(text)
-    ? await camerasInJson(text, leftOut)
-    : camerasInDump(text);
+  const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 9;
+  if (isZip) return camerasInDumps(await textFilesIn(bytes), true, leftOut);
+  const unfenced = (bytes: Uint8Array) => textOf(bytes).replace(MARKDOWN_FENCE, "");
+  return JSON_START.test(unfenced(bytes.subarray(0, HEAD_BYTES)))
+    ? await camerasInJson(unfenced(bytes), leftOut)
+    : camerasInDumps([bytes], false, leftOut);
 }
 
-export async function readProfileFile(
-  path: string,
-  leftOut = new Set<string>(),
-): Promise<Profile[]> {
+/** `leftOut` is told of what the file has and the profiles cannot hold. */
+export async function readProfileFile(path: string, leftOut: Set<string>): Promise<Profile[]> {
   const bytes = await readUserFile("profile", path, MAX_BYTES);
   try {
     const cameras = await camerasIn(bytes, leftOut);
-    if (cameras.length > 0) {
-      return cameras.map((camera) => ({ ...camera, name: `${camera.name} of ${basename(path)}` }));
-    }
-    throw illegalArgument(
-      "it has no camera's characteristics; give the output of `adb shell dumpsys media.camera`, a bug report, or JSON",
-    );
+    return cameras.map((camera) => ({ ...camera, name: `${camera.name} of ${basename(path)}` }));
   } catch (error) {
     throw illegalArgument(`Cannot read profile ${path}: ${messageOf(error)}`, error);
   }

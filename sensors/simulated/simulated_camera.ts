@@ -2,7 +2,8 @@
 
 import { type CameraTraits, traitsOf } from "../../hal/characteristics/camera_traits.ts";
 import { physicalIdsOf } from "../../hal/characteristics/physical_ids.ts";
-import { illegalArgument, quote } from "../../hal/errors.ts";
+import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
+import { expectPhysicalCameras, expectProfile } from "../phones/profile_argument.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { readoutModes } from "../readout_modes.ts";
 import type { RenderedCamera, SensorContext } from "../sensor.ts";
@@ -60,17 +61,18 @@ function cameraOf(
   };
 }
 
+function traitsIn({ id, characteristics }: Profile): CameraTraits {
+  return inContext(`profile ${id}`, () => traitsOf(characteristics));
+}
+
 export function simulatedCamera(profile: Profile): RenderedCamera {
-  const { characteristics, resourceCost = 50, physicalCameras = [] } = profile;
-  if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
-    throw illegalArgument(
-      `a resource cost is a whole number from 0 to 100, not ${quote(resourceCost)}`,
-    );
-  }
-  const traits = traitsOf(characteristics);
+  expectProfile(profile);
+  const { characteristics, physicalCameras = [] } = profile;
+  expectPhysicalCameras(physicalCameras);
+  const traits = traitsIn(profile);
   const lenses = physicalIdsOf(characteristics).map((id, index): [string, RenderedCamera] => {
     const lens = physicalCameras.find((camera) => camera.id === id);
-    if (lens) return [id, cameraOf(lens, traitsOf(lens.characteristics), traits, index + 1)];
+    if (lens) return [id, cameraOf(lens, traitsIn(lens), traits, index + 1)];
     throw illegalArgument(
       `camera ${profile.id} lists physical camera ${quote(id)}, which its physicalCameras lack`,
     );
