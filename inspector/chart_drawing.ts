@@ -27,4 +27,5 @@ export interface Drawing {
   readonly arrows: readonly DrawnArrow[];
 }
 
-export type Drawings = Record<ChartName, readonly Drawing[]>;
+/** `tallDevice` is the device chart for a narrow screen. */
+export type Drawings = Record<ChartName | "tallDevice", readonly Drawing[]>;

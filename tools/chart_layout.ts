@@ -108,5 +108,6 @@ export async function drawCharts(): Promise<Drawings> {
     af: await eachMode(STATECHARTS.af),
     awb: await eachMode(STATECHARTS.awb),
     device: [await draw(elk, device.root, device.arrows, "RIGHT")],
+    tallDevice: [await draw(elk, device.root, device.arrows, "DOWN")],
   };
 }

@@ -77,19 +77,21 @@ function Inspector() {
       </header>
       {problem && <p role="alert" onClick={() => setProblem(undefined)}>{problem}</p>}
       {live && (
-        <Preview
-          frame={frame}
-          pictured={upToChosen.findLast(({ hasPicture }) => hasPicture)}
-          live={live}
-          send={send}
-          report={report}
-        />
+        <div class="camera">
+          <Preview
+            frame={frame}
+            pictured={upToChosen.findLast(({ hasPicture }) => hasPicture)}
+            live={live}
+            send={send}
+            report={report}
+          />
+          <ControlPanel live={live} send={send} upload={upload} />
+        </div>
       )}
       <div class="charts">
         {ROUTINES.map((name) => <Statechart key={name} name={name} position={positionOf(name)} />)}
       </div>
       <Statechart name="device" position={positionOf("device")} />
-      {live && <ControlPanel live={live} send={send} upload={upload} />}
       {frame && <Timeline frames={frames} frame={frame} choose={choose} />}
       {frame && <FrameDetails frame={frame} isRunning={isRunning} />}
     </main>

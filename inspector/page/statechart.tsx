@@ -3,6 +3,7 @@
 import { useMemo } from "../../deps/preact.ts";
 import type { Drawing, Drawings } from "../chart_drawing.ts";
 import type { ChartName, ChartPosition } from "../protocol.ts";
+import { useIsNarrow } from "./screen_width.ts";
 import { stateName, toneOf } from "./wording.ts";
 
 /** Put in by the build. */
@@ -67,11 +68,11 @@ export function ArrowHeads() {
 
 export function Statechart({ name, position }: { name: ChartName; position?: ChartPosition }) {
   const { state = "", last } = position ?? {};
-  const drawings = ALL_DRAWINGS[name];
+  const drawings = ALL_DRAWINGS[useIsNarrow() && name === "device" ? "tallDevice" : name];
   const drawing = drawings.find(({ branch }) => isWithin(state, branch)) ?? drawings[0];
   const diagram = useMemo(
     () => <Diagram drawing={drawing} position={position} />,
-    [state, last?.from, last?.to],
+    [drawing, state, last?.from, last?.to],
   );
   return (
     <section class={`panel chart ${toneOf(state)}`} data-chart={name}>

@@ -39,6 +39,41 @@ async function untilPixels(page, holds) {
   }
 }
 
+/** What scrolls sideways, is cut off or is too small to read, and each control that hides the preview. */
+const layoutFaults = (page) =>
+  page.evaluate(async () => {
+    // The diagrams are drawn again in the frame after the width changes.
+    for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    const isInSight = (element) => {
+      const { left, right, top, bottom } = element.getBoundingClientRect();
+      return [top + 2, bottom - 2].every((y) =>
+        document.elementFromPoint((left + right) / 2, y) === element
+      );
+    };
+    const scrolls = (element) =>
+      element.scrollWidth > element.clientWidth &&
+      (element.matches("html") || getComputedStyle(element).overflowX === "auto");
+    const sticksOut = (element) => {
+      const [own, panel] = [element, element.closest(".panel")]
+        .map((one) => one.getBoundingClientRect());
+      return own.left < panel.left || own.right > panel.right || own.bottom > panel.bottom;
+    };
+    const hidesPreview = (control) => {
+      control.scrollIntoView({ block: "nearest" });
+      return !isInSight(control) || !isInSight(document.querySelector("canvas"));
+    };
+    const controls = all(".controls :is(input, select, button)");
+    return [
+      ...all("html, main *").filter(scrolls).map(({ className }) => `${className} scrolls`),
+      ...all(".panel svg text").filter(sticksOut).map((text) => `${text.textContent} is cut off`),
+      ...all(".panel svg text").filter((text) => text.getScreenCTM().a < 0.7)
+        .map((text) => `${text.textContent} is too small`),
+      ...[...controls, ...controls.toReversed()].filter(hidesPreview)
+        .map((control) => `${control.ariaLabel ?? control.textContent} hides the preview`),
+    ];
+  });
+
 testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults", async () => {
   await using inspector = await openInspector();
   await using tab = await openPage(inspector.url);
@@ -102,8 +137,11 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   await page.locator(".file.chosen").waitFor();
   await untilPixels(page, ([red, green]) => red > 2 * green);
 
-  await page.setViewportSize({ width: 390, height: 844 });
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  await press("Pause");
+  for (const [width, height] of [[360, 640], [390, 844], [844, 390], [768, 1024], [1400, 900]]) {
+    await page.setViewportSize({ width, height });
+    assert.deepEqual(await layoutFaults(page), [], `at ${width}x${height}`);
+  }
   assert.deepEqual(tab.errors, []);
   assert.deepEqual([...tab.hosts].filter(Boolean), [new URL(inspector.url).host]);
 });
@@ -134,6 +172,8 @@ testWith(NEEDS, "a saved trace can be scrubbed, and markup in it stays text", as
   assert.equal(await page.locator("#injected, .controls").count(), 0);
   await page.getByRole("slider", { name: "Frame" }).press("Home");
   await page.locator(".messages h2").getByText("frame 0 ").waitFor();
+  await page.setViewportSize({ width: 360, height: 640 });
+  assert.deepEqual(await layoutFaults(page), []);
   assert.deepEqual(tab.errors, []);
 });
 
