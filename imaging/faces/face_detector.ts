@@ -3,6 +3,7 @@
 
 import { HalError, illegalArgument, messageOf } from "../../hal/errors.ts";
 import { sizeText } from "../../hal/geometry.ts";
+import { Thread } from "../../platform/thread.ts";
 import type { Face, FacePicture } from "./face.ts";
 import type { FaceReport } from "./face_worker.ts";
 
@@ -22,9 +23,9 @@ function checkPicture(picture: FacePicture): void {
   }
 }
 
-/** The same pixels always give the same faces. The thread keeps the process alive until `close`. */
+/** The same pixels always give the same faces. */
 export class FaceDetector {
-  #worker: Worker | undefined;
+  #worker: Thread<FacePicture, FaceReport> | undefined;
   /** The worker has the first. */
   readonly #queue: Detection[] = [];
   #failure: HalError | undefined;
@@ -56,24 +57,24 @@ export class FaceDetector {
 
   #send({ picture }: Detection): void {
     try {
-      (this.#worker ??= this.#start()).postMessage(picture, [picture.rgb.buffer as ArrayBuffer]);
+      this.#worker ??= this.#start();
+      this.#worker.isBusy = true;
+      this.#worker.post(picture, [picture.rgb.buffer as ArrayBuffer]);
     } catch (error) {
       this.#fail(messageOf(error));
     }
   }
 
-  #start(): Worker {
-    const worker = new Worker(new URL("./face_worker.ts", import.meta.url), { type: "module" });
-    worker.onmessage = ({ data: report }: MessageEvent<FaceReport>) => {
-      if ("failure" in report) return this.#fail(report.failure);
-      this.#queue.shift()?.resolve(report.faces);
-      if (this.#queue.length > 0) this.#send(this.#queue[0]);
-    };
-    worker.onerror = (event) => {
-      event.preventDefault();
-      this.#fail(event.message.split("\n")[0]);
-    };
-    return worker;
+  #start(): Thread<FacePicture, FaceReport> {
+    return new Thread(new URL("./face_worker.ts", import.meta.url), {
+      onReply: (report) => {
+        if ("failure" in report) return this.#fail(report.failure);
+        this.#queue.shift()?.resolve(report.faces);
+        if (this.#queue.length > 0) this.#send(this.#queue[0]);
+        else if (this.#worker) this.#worker.isBusy = false;
+      },
+      onCrash: (message) => this.#fail(message),
+    });
   }
 
   #fail(cause: string): void {

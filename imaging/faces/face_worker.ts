@@ -1,16 +1,12 @@
 // The face detector's thread. It is sent one picture at a time, and answers each.
 
 import { messageOf } from "../../hal/errors.ts";
+import { onCall, reply } from "../../platform/thread.ts";
 import type { Face, FacePicture } from "./face.ts";
 
 export type FaceReport = { readonly faces: Face[] } | { readonly failure: string };
 
 type Finder = (picture: FacePicture) => Promise<Face[]>;
-
-const port = self as unknown as {
-  onmessage: (event: MessageEvent<FacePicture>) => void;
-  postMessage(report: FaceReport): void;
-};
 
 /** Imports late, since Deno would print the failure of a static import. */
 async function load(): Promise<Finder> {
@@ -26,11 +22,11 @@ async function load(): Promise<Finder> {
 
 let find: Finder | undefined;
 
-port.onmessage = async ({ data: picture }) => {
+onCall(async (picture: FacePicture) => {
   try {
     find ??= await load();
-    port.postMessage({ faces: await find(picture) });
+    reply<FaceReport>({ faces: await find(picture) });
   } catch (error) {
-    port.postMessage({ failure: messageOf(error).split("\n")[0] });
+    reply<FaceReport>({ failure: messageOf(error).split("\n")[0] });
   }
-};
+});

@@ -1,5 +1,6 @@
 // A pixel worker. Every worker gets every job, and takes strips from a shared counter until none is left.
 
+import { onCall, reply } from "../../platform/thread.ts";
 import type { JobKind, JobPlan } from "./job.ts";
 import { JOB_KINDS, type JobName } from "./job_kinds.ts";
 import type { Kernels } from "./kernel_exports.ts";
@@ -30,11 +31,6 @@ export interface WorkerReport {
 /** Low-priority work gets this much time for each unit that other work takes, so a busy pool slows it at most fourfold. */
 const LOW_PRIORITY_SHARE = 1 / 3;
 
-const port = self as unknown as {
-  onmessage: (event: MessageEvent) => void;
-  postMessage(report: WorkerReport): void;
-};
-
 function* work(order: WorkerOrder, kernels: Kernels, memory: WebAssembly.Memory): Generator<void> {
   const { id, job, rows, rowsPerStrip, scratch } = order;
   try {
@@ -49,17 +45,17 @@ function* work(order: WorkerOrder, kernels: Kernels, memory: WebAssembly.Memory)
       if (order.isLowPriority && kind.steps) yield* kind.steps(job, strip);
       else yield kind.run(job, strip);
     }
-    port.postMessage({ id });
+    reply<WorkerReport>({ id });
   } catch (error) {
-    port.postMessage({ id, failure: String(error) });
+    reply<WorkerReport>({ id, failure: String(error) });
   }
 }
 
-port.onmessage = ({ data: { module, memory, sent } }: MessageEvent<WorkerSetup>) => {
+function orderTaker({ module, memory, sent }: WorkerSetup): (order: WorkerOrder) => void {
   const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown;
   const background: Generator<void>[] = [];
   let received = 0;
-  port.onmessage = ({ data: order }: MessageEvent<WorkerOrder>) => {
+  return (order) => {
     received = received + 1 | 0;
     const steps = work(order, kernels as Kernels, memory);
     const startMs = performance.now();
@@ -72,4 +68,9 @@ port.onmessage = ({ data: { module, memory, sent } }: MessageEvent<WorkerSetup>)
       if ((Atomics.load(sent, 0) - received | 0) > 0 && performance.now() >= owedUntilMs) return;
     }
   };
-};
+}
+
+let take: ((order: WorkerOrder) => void) | undefined;
+
+// The setup comes first.
+onCall((call) => take ? take(call as WorkerOrder) : take = orderTaker(call as WorkerSetup));

@@ -1,9 +1,9 @@
-// Runs jobs on worker threads. Threads live only while someone holds the pool, so a program whose
-// cameras are all closed exits by itself.
+// Runs jobs on worker threads. An idle thread does not keep the process alive.
 
-import type { Heap } from "../../hal/buffers/heap.ts";
+import { type Heap, processHeap } from "../../hal/buffers/heap.ts";
 import { roundUp } from "../../hal/geometry.ts";
 import { type Clock, NS_PER_SECOND, RealClock } from "../../hal/time/clock.ts";
+import { Thread } from "../../platform/thread.ts";
 import type { JobKind } from "./job.ts";
 import { JOB_KINDS, type JobName, type JobOf } from "./job_kinds.ts";
 import type { WorkerOrder, WorkerReport, WorkerSetup } from "./worker.ts";
@@ -12,6 +12,9 @@ const CACHE_LINE_BYTES = 64;
 const JOB_TIMEOUT_SECONDS = 30;
 /** A low-priority job may get only a quarter of a worker's time. */
 const LOW_PRIORITY_TIMEOUT_SECONDS = 4 * JOB_TIMEOUT_SECONDS;
+
+/** Threads that nobody holds wait this long for the next camera, since new ones start slowly. */
+const LINGER_MS = 5000;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
@@ -22,8 +25,16 @@ export function compileKernels(): Promise<WebAssembly.Module> {
       .then((bytes) => WebAssembly.compile(bytes));
 }
 
-interface Thread {
-  readonly worker: Worker;
+const pools = new Map<number, WorkerPool>();
+
+/** The pool that all providers with this many workers share. */
+export function processPool(kernels: WebAssembly.Module, workers: number): WorkerPool {
+  if (!pools.has(workers)) pools.set(workers, new WorkerPool(kernels, processHeap(), workers));
+  return pools.get(workers)!;
+}
+
+interface PoolThread {
+  readonly worker: Thread<WorkerSetup | WorkerOrder, WorkerReport>;
   readonly sent: WorkerSetup["sent"];
   /** What to call, by job id, when the thread is done with a job: with a cause if it failed. */
   readonly waiting: Map<number, (failure?: string) => void>;
@@ -32,11 +43,12 @@ interface Thread {
 export class WorkerPool {
   readonly heap: Heap;
   readonly #setup: Omit<WorkerSetup, "sent">;
-  readonly #threads: (Thread | undefined)[];
+  readonly #threads: (PoolThread | undefined)[];
   /** Real even under a virtual clock, whose time would stand still for a hung thread. */
   readonly #watchdog: Clock;
   #holders = 0;
   #nextJobId = 0;
+  #linger: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     module: WebAssembly.Module,
@@ -53,11 +65,15 @@ export class WorkerPool {
   /** Keeps the threads running until the result is disposed of. */
   hold(): Disposable {
     this.#holders++;
+    clearTimeout(this.#linger);
     this.#threads.forEach((_, index) => this.#threadAt(index));
     const stack = new DisposableStack();
     stack.defer(() => {
       if (--this.#holders > 0) return;
-      this.#threads.forEach((_, index) => this.#stop(index, "the workers were stopped"));
+      this.#linger = setTimeout(() => {
+        this.#threads.forEach((_, index) => this.#stop(index, "the workers were stopped"));
+      }, LINGER_MS);
+      Deno.unrefTimer(this.#linger);
     });
     return stack;
   }
@@ -101,7 +117,8 @@ export class WorkerPool {
             isLowPriority,
           };
           waiting.set(id, resolve);
-          worker.postMessage(order);
+          worker.isBusy = true;
+          worker.post(order);
           Atomics.add(sent, 0, 1);
         })
       ),
@@ -111,25 +128,25 @@ export class WorkerPool {
     if (failure !== undefined) throw new Error(`the ${name} job failed: ${failure}`);
   }
 
-  #threadAt(index: number): Thread {
+  #threadAt(index: number): PoolThread {
     return this.#threads[index] ??= this.#start(index);
   }
 
-  #start(index: number): Thread {
-    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-    const waiting: Thread["waiting"] = new Map();
-    worker.onmessage = ({ data }: MessageEvent<WorkerReport>) => {
-      waiting.get(data.id)?.(data.failure);
-      waiting.delete(data.id);
-    };
-    worker.onerror = (event) => {
-      event.preventDefault();
-      if (this.#threads[index]?.worker === worker) {
-        this.#stop(index, `a worker crashed: ${event.message}`);
-      }
-    };
+  #start(index: number): PoolThread {
+    const waiting: PoolThread["waiting"] = new Map();
+    const worker: PoolThread["worker"] = new Thread(new URL("./worker.ts", import.meta.url), {
+      onReply({ id, failure }) {
+        waiting.get(id)?.(failure);
+        waiting.delete(id);
+        worker.isBusy = waiting.size > 0;
+      },
+      onCrash: (message) => {
+        if (this.#threads[index]?.worker !== worker) return;
+        this.#stop(index, `a worker crashed: ${message}`);
+      },
+    });
     const sent = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-    worker.postMessage({ ...this.#setup, sent });
+    worker.post({ ...this.#setup, sent });
     return { worker, sent, waiting };
   }
 

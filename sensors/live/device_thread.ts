@@ -1,12 +1,13 @@
 // Calls into a sensor's own thread, and gives up on one that has stopped answering.
 
 import { HalError } from "../../hal/errors.ts";
+import { Thread } from "../../platform/thread.ts";
 import type { DeviceCall, DeviceCalls, DeviceReply } from "./device_worker.ts";
 
 const TICK_MS = 100;
 
 export class DeviceThread implements Disposable {
-  readonly #worker = new Worker(new URL("./device_worker.ts", import.meta.url), { type: "module" });
+  readonly #worker: Thread<DeviceCall, DeviceReply>;
   readonly #calls = new Map<number, PromiseWithResolvers<unknown>>();
   readonly #watchdog: ReturnType<typeof setInterval>;
   #nextId = 0;
@@ -15,11 +16,10 @@ export class DeviceThread implements Disposable {
   #loss: HalError | undefined;
 
   constructor(path: string, timeoutMs: number) {
-    this.#worker.onmessage = ({ data }: MessageEvent<DeviceReply>) => this.#onReply(data);
-    this.#worker.onerror = (event) => {
-      event.preventDefault();
-      this.#lose(`the thread of sensor ${path} crashed: ${event.message}`);
-    };
+    this.#worker = new Thread(new URL("./device_worker.ts", import.meta.url), {
+      onReply: (reply) => this.#onReply(reply),
+      onCrash: (message) => this.#lose(`the thread of sensor ${path} crashed: ${message}`),
+    });
     // Counted in ticks, so that a client which blocks the event loop costs the sensor only one.
     this.#watchdog = setInterval(() => {
       if (this.#calls.size === 0 || (this.#silentMs += TICK_MS) < timeoutMs) return;
@@ -27,6 +27,7 @@ export class DeviceThread implements Disposable {
         `sensor ${path} stopped answering for ${timeoutMs} ms; reconnect it and restart the program, or raise the sensor timeout if it is only slow`,
       );
     }, TICK_MS);
+    Deno.unrefTimer(this.#watchdog);
   }
 
   /** Once it is, native code may write to the memory that it was given at any time. */
@@ -41,7 +42,8 @@ export class DeviceThread implements Disposable {
     if (this.#loss) return Promise.reject(this.#loss);
     const [outcome, id] = [Promise.withResolvers<unknown>(), this.#nextId++];
     this.#calls.set(id, outcome);
-    this.#worker.postMessage({ id, name, args } satisfies DeviceCall);
+    this.#worker.isBusy = true;
+    this.#worker.post({ id, name, args });
     return outcome.promise as never;
   }
 
@@ -55,6 +57,7 @@ export class DeviceThread implements Disposable {
     if (failure) this.#calls.get(id)?.reject(new HalError(failure.status, failure.message));
     else this.#calls.get(id)?.resolve(value);
     this.#calls.delete(id);
+    this.#worker.isBusy = this.#calls.size > 0;
   }
 
   #lose(message: string): void {

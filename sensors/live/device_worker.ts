@@ -2,6 +2,7 @@
 
 import { type SystemCalls, systemCalls } from "../../ffi/system_calls.ts";
 import { HalError, messageOf, type Status } from "../../hal/errors.ts";
+import { onCall, reply } from "../../platform/thread.ts";
 import { describeNode } from "../v4l2/node_description.ts";
 import { V4l2Source } from "../v4l2/v4l2_source.ts";
 import { FrameScheduler } from "./frame_scheduler.ts";
@@ -27,11 +28,6 @@ export interface DeviceReply {
   readonly failure?: { readonly status: Status; readonly message: string };
 }
 
-const port = self as unknown as {
-  onmessage: (event: MessageEvent<DeviceCall>) => void;
-  postMessage(reply: DeviceReply): void;
-};
-
 let source: FrameSource;
 let scheduler: FrameScheduler | undefined;
 let isRunning = false;
@@ -46,7 +42,7 @@ async function run(): Promise<void> {
   const breathe = () => new Promise((resolve) => setTimeout(resolve));
   for (await breathe(); !scheduler!.isIdle; await breathe()) {
     scheduler!.step();
-    port.postMessage({});
+    reply<DeviceReply>({});
   }
   isRunning = false;
 }
@@ -81,15 +77,15 @@ const calls = {
 
 export type DeviceCalls = typeof calls;
 
-port.onmessage = async ({ data: { id, name, args } }) => {
+onCall(async ({ id, name, args }: DeviceCall) => {
   try {
-    port.postMessage({
+    reply<DeviceReply>({
       id,
       value: await (calls[name] as (...args: readonly unknown[]) => unknown)(...args),
     });
   } catch (error) {
     const status = error instanceof HalError ? error.status : "INTERNAL_ERROR";
-    port.postMessage({ id, failure: { status, message: messageOf(error) } });
+    reply<DeviceReply>({ id, failure: { status, message: messageOf(error) } });
   }
-};
-port.postMessage({});
+});
+reply<DeviceReply>({});

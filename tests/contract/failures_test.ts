@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Worker } from "node:worker_threads";
 import { Heap, processHeap } from "../../hal/buffers/heap.ts";
 import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { CameraProvider } from "../../mod.ts";
