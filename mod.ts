@@ -13,9 +13,21 @@
 
 export { Camera } from "./client/camera/camera.ts";
 export type { CameraControls, ControlRanges } from "./client/camera/camera_controls.ts";
-export { type Exposed, type FileFormat, fileFormatOf, type Frame } from "./client/camera/frame.ts";
-export type { FrameOptions, FrameStream } from "./client/camera/frame_stream.ts";
-export type { BurstOptions, CameraOptions, PhotoOptions } from "./client/camera/options.ts";
+export {
+  type Exposed,
+  type FileFormat,
+  fileFormatOf,
+  type Frame,
+  type JpegOptions,
+} from "./client/camera/frame.ts";
+export type { FrameStream } from "./client/camera/frame_stream.ts";
+export type {
+  BurstOptions,
+  CameraOptions,
+  FocusOptions,
+  FrameOptions,
+  PhotoOptions,
+} from "./client/camera/options.ts";
 export type { Photo, PreviewResult } from "./client/camera/photo.ts";
 export type { Recording, RecordOptions } from "./client/camera/recording.ts";
 export type { WaitOptions } from "./client/camera/settling.ts";

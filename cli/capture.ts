@@ -13,6 +13,7 @@ import {
 import { untilInterrupted } from "./long_work.ts";
 import {
   type CommonFlags,
+  parseNumber,
   parseSettings,
   parseSize,
   providerOptionsOf,
@@ -24,6 +25,8 @@ import { formatTable } from "./table.ts";
 interface Flags extends CommonFlags {
   readonly output: string;
   readonly size?: Size;
+  readonly quality?: number;
+  readonly mirror?: boolean;
   readonly set?: string[];
 }
 
@@ -99,8 +102,10 @@ export function addCaptureCommand(program: Command): void {
   )
     .requiredOption("-o, --output <file>", "where to write it: .jpg, .png or .dng")
     .option("--size <WxH>", "its size (default: the largest)", parseSize)
+    .option("--quality <number>", "a JPEG's, from 1 to 100 (default: 95)", parseNumber)
+    .option("--mirror", "swap left and right, as in a selfie")
     .addHelpText("after", EXAMPLES)
-    .action(async ({ output, size, set = [], ...flags }: Flags) => {
+    .action(async ({ output, size, quality, mirror, set = [], ...flags }: Flags) => {
       const [format, settings] = [fileFormatOf(output), parseSettings(set)];
       checkWritable(output);
       using stack = new DisposableStack();
@@ -116,7 +121,8 @@ export function addCaptureCommand(program: Command): void {
       const photo = await camera.takePhoto({
         format,
         size,
-        controls: { metadata: settings },
+        quality,
+        controls: { mirror, metadata: settings },
         signal,
       });
       await photo.save(output);

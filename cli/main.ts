@@ -27,7 +27,7 @@ const EXAMPLES = `
 Examples:
   camhal list
   camhal capture -o photo.jpg
-  camhal record -o clip.y4m
+  camhal record -o clip.mp4
   camhal inspect
 
 Run camhal COMMAND --help for a command's options.`;

@@ -18,27 +18,32 @@ interface Flags extends CommonFlags {
   readonly output: string;
   readonly size?: Size;
   readonly fps?: number;
+  readonly mirror?: boolean;
   readonly seconds: number;
   readonly set?: string[];
 }
 
 const EXAMPLES = `
 Examples:
-  camhal record -o clip.y4m --seconds 2 --shake 0.3
-  camhal record -o - --size 1920x1080 --fps 60 | ffmpeg -i - clip.mp4`;
+  camhal record -o clip.mp4 --seconds 2 --fps 25 --shake 0.3
+  camhal record -o - --size 1920x1080 --fps 60 | ffplay -`;
 
 export function addRecordCommand(program: Command): void {
-  withSetOption(withCommonOptions(program.command("record").description("record YUV4MPEG2 video")))
-    .requiredOption("-o, --output <file>", "a .y4m file, or - for standard output")
+  withSetOption(withCommonOptions(program.command("record").description("record video")))
+    .requiredOption(
+      "-o, --output <file>",
+      "a .mp4, .mov, .mkv or .webm file, which need ffmpeg; a .y4m file; or - for YUV4MPEG2 on standard output",
+    )
     .option("--size <WxH>", "its size (default: the nearest to 1280x720)", parseSize)
     .option("--fps <number>", "frames a second (default: 30, or the nearest)", parseNumber)
     .option("--seconds <number>", "its length; inf records until Ctrl-C", parseNumber, 5)
+    .option("--mirror", "swap left and right, as in a selfie")
     .addHelpText("after", EXAMPLES)
-    .action(async ({ output, size, fps, seconds, set = [], ...flags }: Flags) => {
+    .action(async ({ output, size, fps, mirror, seconds, set = [], ...flags }: Flags) => {
       const isPiped = output === "-";
-      if (!isPiped && !/\.y4m$/i.test(output)) {
+      if (!isPiped && !/\.(y4m|mp4|mov|mkv|webm)$/i.test(output)) {
         throw badInput(
-          `Cannot write ${output}: its name must end in .y4m; for other formats pipe -o - to ffmpeg`,
+          `Cannot write ${output}: its name must end in .mp4, .mov, .mkv, .webm or .y4m; for other formats pipe -o - to ffmpeg`,
         );
       }
       if (isPiped && Deno.stdout.isTerminal()) {
@@ -46,7 +51,7 @@ export function addRecordCommand(program: Command): void {
       }
       using stack = new DisposableStack();
       const [signal, progress] = [untilInterrupted(stack), stack.use(new Progress())];
-      const controls = { fps, metadata: parseSettings(set) };
+      const controls = { fps, mirror, metadata: parseSettings(set) };
       await using camera = await Camera.open({
         ...providerOptionsOf(flags),
         camera: flags.camera,

@@ -2,7 +2,7 @@
 
 import { bitsPerPixel } from "../hal/buffers/formats.ts";
 import type { GraphicBuffer, Plane } from "../hal/buffers/graphic_buffer.ts";
-import { illegalArgument } from "../hal/errors.ts";
+import { illegalArgument, quote } from "../hal/errors.ts";
 import { clamp } from "../hal/geometry.ts";
 import { HLG_REFERENCE_WHITE, hlgToLinear } from "../imaging/colour/hlg.ts";
 import { invert, type Matrix } from "../imaging/colour/matrix.ts";
@@ -11,6 +11,11 @@ import { encodingOf, tenBitWhiteOf, type YuvEncoding } from "../imaging/colour/y
 
 /** What it takes to read an image. A `GraphicBuffer` is one. */
 export type Pixels = Pick<GraphicBuffer, "format" | "width" | "height" | "dataSpace" | "planes">;
+
+function checkPixels(buffer: Pixels): Pixels {
+  if (Array.isArray(buffer?.planes)) return buffer;
+  throw illegalArgument(`pixels come from a GraphicBuffer or a Frame, not ${quote(buffer)}`);
+}
 
 function copyPlane(plane: Plane, sampleBytes: number, out: Uint8Array): void {
   const { bytes, width, height, rowStride, pixelStride } = plane;
@@ -47,7 +52,7 @@ function unpackRaw({ bytes, width, height, rowStride }: Plane, bits: number): Ui
  * P010 is planar too, with its words as stored.
  */
 export function packedSamples(buffer: Pixels): Uint8Array {
-  const { planes } = buffer;
+  const { planes } = checkPixels(buffer);
   if (planes.length === 0) {
     throw illegalArgument("A BLOB has no samples; use readJpegBlob or readPointCloud");
   }
@@ -138,7 +143,7 @@ function mixRow(
 
 /** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. HLG becomes sRGB. */
 export function toRgb(buffer: Pixels): Uint8Array {
-  const { width, height, planes: [luma, cbPlane, crPlane] } = buffer;
+  const { width, height, planes: [luma, cbPlane, crPlane] } = checkPixels(buffer);
   if (buffer.format === "RGBA_8888") return packedSamples(buffer).filter((_, at) => at % 4 < 3);
   if (crPlane === undefined && buffer.format !== "Y8") {
     throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV, Y8 or RGBA`);

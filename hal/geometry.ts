@@ -1,5 +1,7 @@
 // Sizes, rectangles, and the cropping rules of camera3.h section S5.
 
+import { illegalArgument } from "./errors.ts";
+
 /** A width and height in pixels. */
 export interface Size {
   readonly width: number;
@@ -70,6 +72,9 @@ export function fitCropRegion(requested: Rect, array: Size, maxZoom: number): Re
  * ```
  */
 export function streamCrop(region: Rect, stream: Size): Rect {
+  if (region?.width === undefined || stream?.width === undefined) {
+    throw illegalArgument("streamCrop takes { x, y, width, height } and then { width, height }");
+  }
   const width = Math.min(region.width, region.height * stream.width / stream.height);
   const height = Math.min(region.height, region.width * stream.height / stream.width);
   return {

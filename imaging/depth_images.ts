@@ -1,6 +1,7 @@
 // Distances in Android's two depth formats. `metresAt` takes a pixel of the output.
 
 import type { Size } from "../hal/geometry.ts";
+import { expectInstance } from "../hal/input/arguments.ts";
 
 /** A point cloud samples the view on this grid. */
 export const POINT_CLOUD_GRID: Size = { width: 80, height: 60 };
@@ -50,6 +51,7 @@ export function writePointCloud(
 
 /** The points of a filled point-cloud BLOB: x, y, z and confidence, four floats each. */
 export function readPointCloud(bytes: Uint8Array): Float32Array {
+  expectInstance("the argument, a buffer's bytes,", bytes, Uint8Array);
   const count = new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
   return new Float32Array(bytes.slice(CLOUD_HEADER_BYTES, pointCloudBytes(count)).buffer);
 }

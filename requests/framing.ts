@@ -12,6 +12,7 @@ export interface Framing {
   readonly crop: Rect;
   /** Quarter turns of android.scaler.rotateAndCrop. */
   readonly clockwiseTurns: number;
+  readonly isMirrored?: boolean;
 }
 
 const CLOCKWISE_TURNS: Record<string, number> = { 90: 1, 180: 2, 270: 3 };
@@ -47,11 +48,12 @@ export function framingOf(settings: Metadata, region: Rect, array: Size): Framin
   return {
     crop: unzoomed(region, array, zoomOf(settings)),
     clockwiseTurns: CLOCKWISE_TURNS[settings.get("android.scaler.rotateAndCrop")!] ?? 0,
+    isMirrored: settings.get("camhal.control.mirrorMode") === "ON",
   };
 }
 
 /** A webcam's picture is taken to be the middle of its array. A crop is moved inside that, or cut to it. */
-export function onPicture({ crop, clockwiseTurns }: Framing, array: Size, picture: Size): Framing {
+export function onPicture({ crop, ...turning }: Framing, array: Size, picture: Size): Framing {
   const field = streamCrop({ x: 0, y: 0, ...array }, picture);
   const scale = picture.width / field.width;
   const [width, height] = [
@@ -68,36 +70,41 @@ export function onPicture({ crop, clockwiseTurns }: Framing, array: Size, pictur
     0,
     picture.height - height,
   );
-  return { crop: { x, y, width, height }, clockwiseTurns };
+  return { crop: { x, y, width, height }, ...turning };
 }
 
 export function viewOf(
-  { crop, clockwiseTurns }: Framing,
+  { crop, clockwiseTurns, isMirrored }: Framing,
   stream: Size & { rotation: StreamRotation },
 ): View {
   const region = clockwiseTurns & 1 ? streamCrop(crop, onItsSide(crop)) : crop;
   const quarterTurns =
     ((ROTATIONS.indexOf(stream.rotation) - clockwiseTurns) & 3) as View["quarterTurns"];
-  return { crop: streamCrop(region, quarterTurns & 1 ? onItsSide(stream) : stream), quarterTurns };
+  return {
+    crop: streamCrop(region, quarterTurns & 1 ? onItsSide(stream) : stream),
+    quarterTurns,
+    isMirrored,
+  };
 }
 
 /** Binning may drop a last row or column of the array, so the view is kept inside the RAW. */
-export function inRawPixels({ crop, quarterTurns }: View, array: Size, raw: Size): View {
+export function inRawPixels({ crop, ...orientation }: View, array: Size, raw: Size): View {
   const scale = Math.min(raw.width / array.width, raw.height / array.height);
   const [x, y, width, height] = [crop.x, crop.y, crop.width, crop.height].map((length) =>
     length * scale
   );
-  return { crop: { x, y, width, height }, quarterTurns };
+  return { crop: { x, y, width, height }, ...orientation };
 }
 
 /** Where on the source the centre of a pixel of the output lies. */
 export function sourceOf(
-  { crop, quarterTurns }: View,
+  { crop, quarterTurns, isMirrored }: View,
   size: Size,
   x: number,
   y: number,
 ): [number, number] {
   let [across, down] = [(x + 0.5) / size.width, (y + 0.5) / size.height];
+  if (isMirrored) across = 1 - across;
   for (let turn = 0; turn < quarterTurns; turn++) [across, down] = [1 - down, across];
   return [crop.x + across * crop.width, crop.y + down * crop.height];
 }

@@ -11,7 +11,8 @@ import type {
 import { hasCapability } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, inContext } from "../../hal/errors.ts";
 import type { Fault } from "../../hal/faults.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { expectInstance } from "../../hal/input/arguments.ts";
+import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataQueue } from "../../hal/metadata/metadata_queue.ts";
 import type { HalStreamConfiguration, Stream, StreamConfiguration } from "../../hal/streams.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
@@ -69,7 +70,7 @@ export class CameraDevice implements AsyncDisposable {
 
   /** Throws if the camera does not offer these settings. Nothing is sent. */
   checkSettings(settings: Metadata): void {
-    this.#reader.check(settings);
+    this.#reader.check(expectInstance("the settings argument", settings, Metadata));
   }
 
   /** Replaces the set of streams. No request may be in flight. 3A carries on where it was. */

@@ -70,6 +70,9 @@ export class CameraList implements AsyncDisposable {
           `open camera ${logical.id}, and give its streams that physicalCameraId`,
       );
     }
+    if (typeof id === "number" && this.#slots.has(String(id))) {
+      throw illegalArgument(`a camera's id is text: write "${id}", not ${id}`);
+    }
     const ids = this.ids.map((known) => quote(known)).join(", ");
     throw illegalArgument(`unknown camera ${quote(id)}; the cameras are ${ids}`);
   }

@@ -1,24 +1,29 @@
 // The way in: lists the cameras, describes them, shares the hardware between them, and opens them.
 
 import { API_VERSIONS, type ApiVersion, featuresOf } from "../../hal/api_versions.ts";
-import { processHeap } from "../../hal/buffers/heap.ts";
 import { type CameraDeviceCallback, isDeviceCallback } from "../../hal/captures.ts";
 import type { DeviceState } from "../../hal/device_state.ts";
-import { HalError, refuseUnless } from "../../hal/errors.ts";
+import { quote, refuseUnless } from "../../hal/errors.ts";
 import type { Quirks } from "../../hal/faults.ts";
+import {
+  expectObject,
+  type NoticeHandler,
+  readOptions,
+  requireFactory,
+} from "../../hal/input/arguments.ts";
 import { expectName } from "../../hal/input/names.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { VENDOR_TAG_SECTIONS, type VendorTagSection } from "../../hal/metadata/tags.ts";
 import type { StreamConfiguration } from "../../hal/streams.ts";
 import { type Clock, RealClock } from "../../hal/time/clock.ts";
 import { VirtualClock } from "../../hal/time/virtual_clock.ts";
-import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
+import { compileKernels, processPool } from "../../imaging/workers/worker_pool.ts";
 import { DEVICE_STATUSES, type DeviceStatus } from "../../machines/presence_chart.ts";
 import type { TorchStatus } from "../../machines/torch_chart.ts";
-import { checkConfiguration } from "../../requests/streams/stream_rules.ts";
+import { isSupported } from "../../requests/streams/stream_rules.ts";
 import type { Profile } from "../../sensors/profiles/profiles.ts";
 import { dateOfFrame, type ResourceCost } from "../../sensors/sensor.ts";
-import type { SceneDescription, SceneOptions } from "../../sensors/simulated/scene.ts";
+import type { SceneChange, SceneDescription } from "../../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../../sensors/simulated/simulated_camera.ts";
 import { requireLeaveToList } from "../../sensors/v4l2/discovery.ts";
 import { type CallClient, clientCaller } from "../client_calls.ts";
@@ -52,6 +57,8 @@ export interface OpenOptions {
   readonly apiVersion?: ApiVersion;
 }
 
+const MAX_REMEMBERED_NOTICES = 1000;
+
 /**
  * The cameras of one program, as Android's ICameraProvider.
  *
@@ -63,6 +70,8 @@ export interface OpenOptions {
 export class CameraProvider implements AsyncDisposable {
   /** The time that simulated and replayed cameras run on. Real hardware keeps wall time. */
   readonly clock: Clock;
+  /** @internal */
+  readonly onNotice: NoticeHandler;
   readonly #cameras: CameraList;
   readonly #world = new SimulatedWorld();
   readonly #callClient: CallClient;
@@ -70,6 +79,8 @@ export class CameraProvider implements AsyncDisposable {
   #callback: CameraProviderCallback | undefined;
 
   private constructor(options: CheckedOptions, kernels: WebAssembly.Module) {
+    requireFactory(kernels, "CameraProvider.create()");
+    this.onNotice = onceEach(options.onNotice);
     const clock = this.clock = options.clock === "virtual" ? new VirtualClock() : new RealClock();
     const actorsOn = (clock: Clock) => this.#owned.use(new ActorTree(clock, options));
     const ownTime = actorsOn(clock);
@@ -77,14 +88,17 @@ export class CameraProvider implements AsyncDisposable {
     this.#callClient = clientCaller(options.onCallbackError);
     this.#cameras = new CameraList({
       seed: options.seed,
-      pool: new WorkerPool(kernels, processHeap(), options.workers),
+      pool: processPool(kernels, options.workers),
       callClient: this.#callClient,
       onNotice: options.onNotice,
       actorsFor: (module) =>
         "lookahead" in module ? wallTime ??= actorsOn(new RealClock()) : ownTime,
       surroundings: () => this.#world.surroundings(litTorchOf(this.#cameras.all)?.torchPower ?? 0),
       statusChanged: (id, status) => this.#tell((to) => to.cameraDeviceStatusChange?.(id, status)),
-      torchChanged: (id, status) => this.#tell((to) => to.torchModeStatusChange?.(id, status)),
+      torchChanged: (id, status) => {
+        this.#world.revision++;
+        this.#tell((to) => to.torchModeStatusChange?.(id, status));
+      },
       useChanged: () => shareFlashUnits(this.#cameras.all),
     });
   }
@@ -102,6 +116,22 @@ export class CameraProvider implements AsyncDisposable {
     return provider;
   }
 
+  /**
+   * Rises whenever the program changes what the cameras see.
+   * @internal
+   */
+  get sceneRevision(): number {
+    return this.#world.revision;
+  }
+
+  /**
+   * The clock that a camera's frames keep to.
+   * @internal
+   */
+  clockOf(id: string): Clock {
+    return this.#cameras.get(id).clock;
+  }
+
   /** Looks now for V4L2 cameras that were plugged in or out. It also does so every second. */
   async rescan(): Promise<void> {
     await this.#cameras.rescan();
@@ -109,7 +139,8 @@ export class CameraProvider implements AsyncDisposable {
 
   /** Replaces the callback, and tells it at once of all that differs from what a client assumes. */
   setCallback(callback: CameraProviderCallback): void {
-    this.#callback = callback;
+    this.#callback = callback &&
+      expectObject("the callback", callback, "{ cameraDeviceStatusChange(id, status) {} }");
     for (const { id, status, isExternal, torchStatus = "AVAILABLE_OFF" } of this.#cameras.all) {
       if (status !== (isExternal ? "NOT_PRESENT" : "PRESENT")) {
         this.#tell((to) => to.cameraDeviceStatusChange?.(id, status));
@@ -137,6 +168,10 @@ export class CameraProvider implements AsyncDisposable {
 
   /** The calendar time of one of a camera's timestamps. Real hardware has a clock of its own, and gets now. */
   dateOf(id: string, timestampNs: bigint): Date {
+    refuseUnless(
+      typeof timestampNs === "bigint" || Number.isFinite(timestampNs),
+      `Cannot give a date: it takes a camera's id and a timestamp, not ${quote(timestampNs)}`,
+    );
     return dateOfFrame(this.#cameras.get(id).module, this.clock, timestampNs);
   }
 
@@ -151,13 +186,7 @@ export class CameraProvider implements AsyncDisposable {
 
   /** Whether `configureStreams` would take this. The camera need not be open. */
   isStreamCombinationSupported(id: string, configuration: StreamConfiguration): boolean {
-    const { traits } = this.#cameras.getConnected(id);
-    try {
-      return checkConfiguration(configuration, traits).length > 0;
-    } catch (error) {
-      if (error instanceof HalError && error.status === "ILLEGAL_ARGUMENT") return false;
-      throw error;
-    }
+    return isSupported(configuration, this.#cameras.getConnected(id).traits);
   }
 
   /** Opens a camera for one client. Shutters, errors and results go to `callback`. */
@@ -169,7 +198,8 @@ export class CameraProvider implements AsyncDisposable {
     // A device that has failed, or is closing, is about to free what it holds.
     for (const slot of this.#cameras.all) if (slot.isEnding) await slot.closeDevice();
     const slot = this.#cameras.getConnected(id);
-    const api = featuresOf(expectName("API version", options.apiVersion ?? "3.4", API_VERSIONS));
+    const { apiVersion } = readOptions("open", options, ["apiVersion"], this.onNotice);
+    const api = featuresOf(expectName("API version", apiVersion ?? "3.4", API_VERSIONS));
     refuseUnless(
       isDeviceCallback(callback),
       `Cannot open camera ${id}: the callback needs notify and processCaptureResult`,
@@ -204,7 +234,8 @@ export class CameraProvider implements AsyncDisposable {
 
   /** Plugs in a new simulated camera. */
   addCamera(profile: Profile): void {
-    this.#cameras.add(profile.id, simulatedCamera(profile));
+    const module = simulatedCamera(profile);
+    this.#cameras.add(profile.id, module);
   }
 
   /** Plugs or unplugs a camera. One that is open when unplugged fails with `CAMERA_DISCONNECTED`. */
@@ -219,7 +250,7 @@ export class CameraProvider implements AsyncDisposable {
   }
 
   /** Changes the named fields of the scene. Requests made after it resolves see the change. */
-  async setScene(change: SceneOptions): Promise<void> {
+  async setScene(change: SceneChange): Promise<void> {
     refuseUnless(
       this.getScene() !== undefined,
       "Cannot set the scene: only a simulated camera has one",
@@ -246,4 +277,14 @@ export class CameraProvider implements AsyncDisposable {
     const callback = this.#callback;
     if (callback) this.#callClient(() => call(callback));
   }
+}
+
+/** A call in a loop would otherwise repeat its notice for every frame. */
+function onceEach(onNotice: NoticeHandler): NoticeHandler {
+  const told = new Set<string>();
+  return (notice) => {
+    if (told.has(notice)) return;
+    if (told.size < MAX_REMEMBERED_NOTICES) told.add(notice);
+    onNotice(notice);
+  };
 }

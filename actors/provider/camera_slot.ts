@@ -6,6 +6,7 @@ import { BufferHolds } from "../../hal/buffers/buffer_holds.ts";
 import type { CameraDeviceCallback } from "../../hal/captures.ts";
 import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
+import type { Clock } from "../../hal/time/clock.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { type DeviceStatus, presenceChart } from "../../machines/presence_chart.ts";
 import { type TorchCause, torchChart, type TorchStatus } from "../../machines/torch_chart.ts";
@@ -64,6 +65,10 @@ export class CameraSlot {
 
   get traits(): CameraTraits {
     return this.#traits ??= traitsOfModule(this.module);
+  }
+
+  get clock(): Clock {
+    return this.#actors.clock;
   }
 
   get status(): DeviceStatus {

@@ -2,12 +2,14 @@
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import type { Quirks } from "../../hal/faults.ts";
+import { expectFunction, expectList, expectObject, logNotice } from "../../hal/input/arguments.ts";
+import { pathOf } from "../../hal/input/files.ts";
 import { expectName } from "../../hal/input/names.ts";
 import { cameraAt } from "../../sensors/named_sensor.ts";
 import { simulatedProfiles } from "../../sensors/phones/named_profiles.ts";
 import { builtInProfiles, type Profile } from "../../sensors/profiles/profiles.ts";
 import type { CameraModule } from "../../sensors/sensor.ts";
-import type { SceneOptions } from "../../sensors/simulated/scene.ts";
+import type { SceneChange } from "../../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../../sensors/simulated/simulated_camera.ts";
 import type { V4l2Options } from "../../sensors/v4l2/discovery.ts";
 import { WIRE_FORMATS } from "../../sensors/v4l2/wire_formats.ts";
@@ -22,12 +24,12 @@ export interface ProviderOptions {
   readonly seed?: number;
   /** Threads for pixel work. It never changes a result. Default: one a core, up to 8. */
   readonly workers?: number;
-  /** What the simulated cameras look at. */
-  readonly scene?: SceneOptions;
+  /** What the simulated cameras look at. A name or a path alone is its `source`. */
+  readonly scene?: SceneChange;
   /** Unusual but legal behaviour, to test a client against. */
   readonly quirks?: Quirks;
   /** The path of a V4L2 node, a sensor library, a DNG or a folder of DNGs. It becomes the one camera, `0`. */
-  readonly sensor?: string;
+  readonly sensor?: string | URL;
   /** Whether to list V4L2 cameras, and watch for them. Default: yes, unless cameras are named in another option. */
   readonly hardware?: boolean;
   /** The one fourcc that V4L2 cameras may send, such as `MJPG`. Default: the best for the streams. */
@@ -37,7 +39,7 @@ export interface ProviderOptions {
   /** @internal */
   readonly standIn?: V4l2Options["standIn"];
   /** A phone to be: the path of its `dumpsys media.camera`, bug report or JSON; or a built-in one's name. */
-  readonly profile?: string;
+  readonly profile?: string | URL;
   /** Hears of what is amiss but stops nothing, such as what `profile` has and camhal cannot simulate. Default: it is logged. */
   readonly onNotice?: (notice: string) => void;
   /** Simulated cameras to offer in place of the built-in ones. */
@@ -48,7 +50,7 @@ export interface ProviderOptions {
   readonly onCallbackError?: CallbackErrorHandler;
 }
 
-const NAMES = [
+export const PROVIDER_OPTIONS: readonly string[] = [
   "clock",
   "seed",
   "workers",
@@ -73,6 +75,7 @@ function wholeNumber(name: string, value: number, min: number, max: number): num
 
 export type CheckedOptions =
   & ProviderOptions
+  & { readonly sensor?: string; readonly profile?: string }
   & Required<
     Pick<
       ProviderOptions,
@@ -81,13 +84,23 @@ export type CheckedOptions =
   >;
 
 export function checkOptions(options: ProviderOptions): CheckedOptions {
+  expectObject("the options argument", options, "{ scene: { lux: 200 } }");
   for (const name of Object.keys(options).filter((name) => name !== "standIn")) {
-    expectName("option", name, NAMES);
+    expectName("option", name, PROVIDER_OPTIONS);
   }
+  for (const name of ["onNotice", "onCallbackError"] as const) {
+    if (options[name] != null) expectFunction(name, options[name]);
+  }
+  if (options.inspect && typeof options.inspect !== "object") {
+    expectFunction("inspect", options.inspect);
+  }
+  if (options.profiles != null) expectList("profiles", options.profiles, "readProfiles gives");
   const { clock = "virtual", seed = 1, workers = Math.min(navigator.hardwareConcurrency, 8) } =
     options;
   return {
     ...options,
+    sensor: options.sensor === undefined ? undefined : pathOf("sensor", options.sensor),
+    profile: options.profile === undefined ? undefined : pathOf("profile", options.profile),
     clock: expectName("clock", clock, ["virtual", "real"]),
     seed: wholeNumber("seed", seed, 0, 2 ** 32 - 1),
     workers: wholeNumber("workers", workers, 1, MAX_WORKERS),
@@ -102,7 +115,7 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
       100,
       3_600_000,
     ),
-    onNotice: options.onNotice ?? ((notice) => console.error(`camhal: ${notice}`)),
+    onNotice: options.onNotice ?? logNotice,
     onCallbackError: options.onCallbackError ?? logCallbackError,
   };
 }
@@ -118,5 +131,8 @@ export async function camerasFor(
     ? options.profiles
     : await simulatedProfiles(profile, onNotice);
   if (sensor !== undefined) return [["0", await cameraAt(sensor, options)]];
-  return (profiles ?? builtInProfiles()).map((profile) => [profile.id, simulatedCamera(profile)]);
+  return (profiles ?? builtInProfiles()).map((profile) => {
+    const module = simulatedCamera(profile);
+    return [profile.id, module];
+  });
 }

@@ -3,6 +3,7 @@
 import { checkDeviceStates, type DeviceState } from "../../hal/device_state.ts";
 import { inContext } from "../../hal/errors.ts";
 import { checkQuirks, type Quirks } from "../../hal/faults.ts";
+import { expectObject } from "../../hal/input/arguments.ts";
 import type { Clock } from "../../hal/time/clock.ts";
 import type { Surroundings } from "../../requests/request_intake.ts";
 import {
@@ -10,11 +11,13 @@ import {
   describeScene,
   loadSceneChange,
   type Scene,
+  type SceneChange,
   type SceneDescription,
-  type SceneOptions,
 } from "../../sensors/simulated/scene.ts";
 
 export class SimulatedWorld {
+  /** Rises whenever what a camera sees may have changed. */
+  revision = 0;
   #scene: Scene = DEFAULT_SCENE;
   #quirks: Quirks = {};
   #states: readonly DeviceState[] = [];
@@ -24,18 +27,23 @@ export class SimulatedWorld {
   }
 
   /** `clock` waits while a picture loads. */
-  async changeScene(change: SceneOptions, clock: Clock): Promise<void> {
+  async changeScene(change: SceneChange, clock: Clock): Promise<void> {
     const loaded = await clock.takes(0, loadSceneChange(change));
     this.#scene = { ...this.#scene, ...loaded };
+    this.revision++;
   }
 
   changeQuirks(change: Quirks): void {
-    inContext("Cannot set quirks", () => checkQuirks(change));
+    inContext(
+      "Cannot set quirks",
+      () => checkQuirks(expectObject("a change", change, '{ chroma: "NV21" }')),
+    );
     this.#quirks = { ...this.#quirks, ...change };
   }
 
   setDeviceStates(states: readonly DeviceState[]): void {
     this.#states = inContext("Cannot set the device state", () => checkDeviceStates(states));
+    this.revision++;
   }
 
   /** `torchPower` is the light of a closed camera's torch. */

@@ -28,6 +28,8 @@ export class ExposureTimer {
   readonly #clock: Clock;
   readonly #capture: (exposure: Exposure) => Promise<Readout>;
   #nextTimestampNs: number | undefined;
+  /** The clock's `waitedNs` when the last exposure ended. */
+  #waitedNs = 0;
   #abandon = () => {};
 
   constructor(clock: Clock, capture: (exposure: Exposure) => Promise<Readout>) {
@@ -74,6 +76,7 @@ export class ExposureTimer {
       const event = await clock.takes(0, outcome);
       if (isOver) return;
       isOver = true;
+      this.#waitedNs = clock.waitedNs;
       cancelTimeout();
       send(event);
       if ("readout" in event) freeReadout(event.readout);
@@ -81,6 +84,7 @@ export class ExposureTimer {
     this.#abandon = () => {
       if (isOver) return;
       isOver = true;
+      this.#waitedNs = clock.waitedNs;
       cancelTimeout();
       cancelReadout();
       // An exposure that is cut short gives back the rest of its time, or timestamps would outrun the clock.
@@ -97,8 +101,10 @@ export class ExposureTimer {
 
   #place(frame: PlannedFrame): TimedExposure {
     const [now, durationNs] = [this.#clock.now(), frame.ae.frameDurationNs];
-    const nextNs = this.#nextTimestampNs ?? now;
-    // Virtual frames follow one another with no gap, however slowly the client sends them.
+    const idleNs = this.#clock.waitedNs - this.#waitedNs;
+    const nextNs = this.#nextTimestampNs === undefined ? now : this.#nextTimestampNs + idleNs;
+    // Virtual frames follow one another with no gap, however slowly the client sends them, unless
+    // it has asked for time to pass.
     if (this.#clock.kind === "virtual") {
       return { frame, timestampNs: nextNs, dueNs: now + durationNs };
     }

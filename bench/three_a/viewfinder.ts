@@ -8,10 +8,12 @@ import {
   type ProviderOptions,
   type RequestTemplate,
   type SceneOptions,
+  type SceneOptions,
 } from "../../mod.ts";
 
 /** Which camera looks at what. */
 export interface Setup extends ProviderOptions {
+  readonly scene?: SceneOptions;
   readonly camera?: string;
 }
 

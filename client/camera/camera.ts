@@ -2,26 +2,40 @@
 
 import { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import { traitsOf } from "../../hal/characteristics/camera_traits.ts";
-import { HalError, illegalArgument } from "../../hal/errors.ts";
+import { HalError, illegalArgument, quote, refuseUnless } from "../../hal/errors.ts";
 import type { Fault } from "../../hal/faults.ts";
+import { expectList, expectObject, requireFactory } from "../../hal/input/arguments.ts";
 import { expectName } from "../../hal/input/names.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { type Clock, NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { Shot } from "../../imaging/files/tiff/exif.ts";
-import type { SceneOptions } from "../../sensors/simulated/scene.ts";
+import type { SceneChange } from "../../sensors/simulated/scene.ts";
 import { dngFile, jpegFile, pngFile, shotOf } from "../files/image_files.ts";
+import type { Pixels } from "../pixels.ts";
+import type { Capture } from "../session/capture.ts";
 import { CaptureSession } from "../session/capture_session.ts";
+import { type Call, callOptions, checkControlNames, checkOpenOptions } from "./call_options.ts";
 import { type CameraControls, type ControlRanges, rangesOf } from "./camera_controls.ts";
-import { copyOf, type FileFormat, type Frame } from "./frame.ts";
-import { type FrameOptions, FrameStream } from "./frame_stream.ts";
+import { ChangeWatch } from "./change_watch.ts";
+import { copyOf, type FileFormat, Frame } from "./frame.ts";
+import { FrameStream } from "./frame_stream.ts";
 import { Intent } from "./intent.ts";
 import { NewestFrame } from "./newest_frame.ts";
-import type { BurstOptions, CameraOptions, PhotoOptions } from "./options.ts";
+import type {
+  BurstOptions,
+  CameraOptions,
+  FocusOptions,
+  FrameOptions,
+  PhotoOptions,
+} from "./options.ts";
 import { Photo, type PreviewResult } from "./photo.ts";
+import { manualExposureIn, quickened } from "./quick_preview.ts";
 import { type Recording, type RecordOptions, recordTo } from "./recording.ts";
 import type { WaitOptions } from "./settling.ts";
 import { type CameraParts, settleWith, takeBurst, takePhoto } from "./still_sequences.ts";
 import { StreamPlan } from "./stream_plan.ts";
 import { regionAround } from "./tap_region.ts";
+import { openSink } from "./video_sinks.ts";
 import { abortable, Viewfinder } from "./viewfinder.ts";
 
 const FRAME_FORMATS = { yuv: "YCBCR_420_888", raw: "RAW16" } as const;
@@ -50,6 +64,7 @@ export class Camera implements AsyncDisposable {
   readonly provider: CameraProvider;
   readonly #owned: AsyncDisposableStack;
   readonly #parts: CameraParts;
+  readonly #clock: Clock;
   readonly #closed = new AbortController();
   #closing: Promise<void> | undefined;
 
@@ -59,6 +74,7 @@ export class Camera implements AsyncDisposable {
     owned: AsyncDisposableStack,
     options: CameraOptions,
   ) {
+    requireFactory(session, "Camera.open()");
     const { id, characteristics } = session.device;
     this.id = id;
     this.name = provider.getCameraName(id);
@@ -73,24 +89,26 @@ export class Camera implements AsyncDisposable {
       traits,
       streams.ring ? "ZERO_SHUTTER_LAG" : "PREVIEW",
     );
-    const newest = new NewestFrame(provider.clock);
+    this.#clock = provider.clockOf(id);
+    const [newest, changes] = [new NewestFrame(this.#clock), new ChangeWatch(traits)];
     const viewfinder: Viewfinder = new Viewfinder({
       session,
+      streams,
+      changes,
       nextSettings: () => intent.restoringFocus(intent.repeating),
-      adapt: (settings) => streams.inModeOf(streams.preview, settings),
-      streamIds: () => streams.repeatingIds,
-      shotOf: (result) => this.#shotOf(result),
-      saw(shared) {
+      sceneRevision: () => provider.sceneRevision,
+      saw(shared, isTrusted) {
         if (shared) intent.noteExposure(shared.capture.result!);
-        newest.replace(streams.ring && viewfinder.isWatched ? shared : undefined);
+        newest.replace(streams.ring && viewfinder.isWatched && isTrusted ? shared : undefined);
       },
     });
-    this.#parts = { session, streams, intent, newest, viewfinder };
+    this.#parts = { session, traits, changes, streams, intent, newest, viewfinder };
     this.#owned = owned;
     this.set(options.controls ?? {});
   }
 
   static async open(options: CameraOptions = {}): Promise<Camera> {
+    checkOpenOptions(options);
     const {
       camera = "0",
       provider: shared,
@@ -116,7 +134,7 @@ export class Camera implements AsyncDisposable {
         owned,
         options,
       );
-      await opened.#parts.streams.configure();
+      await opened.#parts.streams.serveLoops();
       return opened;
     })();
     return await abortable(opening, signal).catch(async (error) => {
@@ -133,130 +151,182 @@ export class Camera implements AsyncDisposable {
 
   /** Changes the named controls from the next request on. If one is refused, none changes. */
   set(change: CameraControls): void {
+    this.#requireOpen("set controls");
+    checkControlNames(change);
     this.#parts.intent.set(change);
     this.#parts.viewfinder.outdate();
   }
 
   /** Changes what a simulated camera looks at, also while it streams. */
-  async setScene(change: SceneOptions): Promise<void> {
+  async setScene(change: SceneChange): Promise<void> {
     await this.provider.setScene(change);
     this.#parts.viewfinder.outdate();
   }
 
-  /** Makes the next request fail. The stream of `frames` is 0. */
+  /** Makes the next request fail. The stream of `frames` is 0, unless the loop has a size of its own. */
   injectFault(fault: Fault): void {
+    this.#requireOpen("inject a fault");
     this.#parts.session.device.injectFault(fault);
   }
 
   /** For `for await`. Several loops may run at once, and photos may be taken inside one. */
-  frames(options: FrameOptions = {}): FrameStream {
-    return new FrameStream(this.#parts.viewfinder, options);
+  frames(options?: FrameOptions): FrameStream {
+    const given = callOptions("frames", options, this.provider.onNotice);
+    if (this.#closing) this.provider.onNotice(`camera ${this.id} is closed, and gives no frames`);
+    const { viewfinder, streams } = this.#parts;
+    const frameOf = (capture: Capture, pixels: Pixels) => this.#frameOf(capture, pixels);
+    const source = { viewfinder, clock: this.#clock, frameOf };
+    return new FrameStream(source, streams.loopStream(given.size), given);
+  }
+
+  /** Lets time pass on the camera's clock. On the virtual one that is quick, and the timestamps show it. */
+  wait(seconds: number, options?: { readonly signal?: AbortSignal }): Promise<void> {
+    return this.#call("wait", "wait", options, ({ signal }) => {
+      refuseUnless(
+        Number.isFinite(seconds) && seconds >= 0,
+        `Cannot wait: it takes a number of seconds from 0, not ${quote(seconds)}`,
+      );
+      return this.#clock.wait(seconds * NS_PER_SECOND, this.#orClosing(signal));
+    });
   }
 
   /** Previews until exposure, focus and white balance have come to rest, and gives that frame's result. */
-  settle(options: WaitOptions = {}): Promise<Metadata> {
-    return this.#settleFrom(() => this.#parts.intent.repeating, options);
+  settle(options?: WaitOptions): Promise<Metadata> {
+    return this.#call("settle", "settle 3A", options, (given) => this.#settle(given));
   }
 
   /** Lets 3A settle, then sets what it chose as manual controls. */
-  async hold(options: WaitOptions = {}): Promise<CameraControls> {
-    const result = await this.settle(options);
-    const { exposureSeconds, iso, focusMetres } = this.ranges;
-    this.set({
-      ...exposureSeconds && { exposureSeconds: secondsIn(result) },
-      ...iso && { iso: result.require("android.sensor.sensitivity") },
-      ...focusMetres && { focusMetres: 1 / result.require("android.lens.focusDistance") },
-      ...this.#parts.intent.whiteBalanceLock,
+  hold(options?: WaitOptions): Promise<CameraControls> {
+    return this.#call("hold", "hold 3A", options, async (given) => {
+      const result = await this.#settleQuickly(given);
+      const { exposureSeconds, iso, focusMetres } = this.ranges;
+      this.set({
+        ...exposureSeconds && { exposureSeconds: secondsIn(result) },
+        ...iso && { iso: result.require("android.sensor.sensitivity") },
+        ...focusMetres && { focusMetres: 1 / result.require("android.lens.focusDistance") },
+        ...this.#parts.intent.whiteBalanceLock,
+      });
+      return this.controls;
     });
-    return this.controls;
   }
 
-  /** Focuses and meters on a pixel of the frames, and stays there until `focusMetres` is set. */
-  async focusAt(
+  /** Focuses and meters on a pixel of the frames, and keeps to that pixel until `focusMetres` is set. */
+  focusAt(
     pixel: { x: number; y: number },
-    options: WaitOptions = {},
+    options?: FocusOptions,
   ): Promise<"focused" | "failed" | "fixed"> {
-    const { intent, streams, viewfinder } = this.#parts;
-    const canFocus = this.characteristics.require("android.control.afAvailableModes").includes(
-      "AUTO",
-    );
-    const regions = regionAround(
-      pixel,
-      streams.preview,
-      streams.cropRegionOf(intent.repeating),
-    );
-    const result = await this.#settleFrom(() => {
-      viewfinder.outdate();
-      return intent.tap(regions, canFocus);
-    }, options);
-    if (!canFocus) return "fixed";
-    return result.get("android.control.afState") === "FOCUSED_LOCKED" ? "focused" : "failed";
+    return this.#call("focusAt", "focus", options, async (given) => {
+      const { intent, streams, viewfinder } = this.#parts;
+      const canFocus = this.characteristics.require("android.control.afAvailableModes").includes(
+        "AUTO",
+      );
+      const regions = regionAround(
+        expectObject("the pixel to focus at", pixel, "{ x: 320, y: 240 }"),
+        given.size ?? streams.preview,
+        streams.cropRegionOf(intent.repeating),
+        intent.repeating.get("camhal.control.mirrorMode") === "ON",
+      );
+      const result = await this.#settleQuickly(given, () => {
+        viewfinder.outdate();
+        intent.tap(regions, canFocus);
+      });
+      if (!canFocus) return "fixed";
+      return result.get("android.control.afState") === "FOCUSED_LOCKED" ? "focused" : "failed";
+    });
   }
 
   /** Lets 3A settle, locks focus, meters any flash, and takes one picture that is exposed after all of that. */
-  async takePhoto(options: PhotoOptions = {}): Promise<Photo> {
-    const format = expectName(
-      "format",
-      options.format ?? "jpeg",
-      Object.keys(FILE_KINDS) as FileFormat[],
-    );
-    const previews: PreviewResult[] = [];
-    using stills = await takePhoto(this.#parts, FILE_KINDS[format].format, options, previews);
-    const [{ frameNumber, buffers, result }] = stills.captures;
-    const buffer = buffers.get(stills.streamId)!;
-    const bytes = await FILE_KINDS[format].encode(buffer, this.#shotOf(result!));
-    return new Photo(frameNumber, buffer, result!, { format, bytes, previews });
+  takePhoto(options?: PhotoOptions): Promise<Photo> {
+    return this.#call("takePhoto", "take a photo", options, async (given) => {
+      const formats = Object.keys(FILE_KINDS) as FileFormat[];
+      const format = expectName("format", given.format ?? "jpeg", formats);
+      if (given.quality && format !== "jpeg") {
+        this.provider.onNotice(`takePhoto ignores quality for a ${format}, which loses nothing`);
+      }
+      const previews: PreviewResult[] = [];
+      using stills = await takePhoto(this.#parts, FILE_KINDS[format].format, given, previews);
+      const [{ frameNumber, buffers, result }] = stills.captures;
+      const buffer = buffers.get(stills.streamId)!;
+      const bytes = await FILE_KINDS[format].encode(buffer, this.#shotOf(result!));
+      return new Photo(frameNumber, buffer, result!, { format, bytes, previews });
+    });
   }
 
   /** One frame for each set of controls, straight after one another. 3A is not waited for. */
-  async burst(list: readonly CameraControls[], options: BurstOptions = {}): Promise<Frame[]> {
-    using stills = await takeBurst(this.#parts, formatNamed(options.format), list, options);
-    return stills.captures.map((capture) =>
-      this.#parts.viewfinder.frameOf(capture, copyOf, stills.streamId)
-    );
+  burst(list: readonly CameraControls[], options?: BurstOptions): Promise<Frame[]> {
+    return this.#call("burst", "take a burst", options, async (given) => {
+      expectList("a burst", list, "[{ iso: 100 }, { iso: 400 }]");
+      refuseUnless(list.length > 0, "Cannot take a burst of no frames");
+      for (const controls of list) checkControlNames(controls ?? {});
+      const frames = Array.from(list, (controls) => controls ?? {});
+      using stills = await takeBurst(this.#parts, formatNamed(given.format), frames, given);
+      return stills.captures.map((capture) =>
+        this.#frameOf(capture, copyOf(capture.buffers.get(stills.streamId)!))
+      );
+    });
   }
 
   /** Lets 3A settle, then takes a burst whose exposure times differ from its choice by these stops. */
-  async bracket(stops: readonly number[], options: BurstOptions = {}): Promise<Frame[]> {
-    if (!this.ranges.exposureSeconds) {
-      throw illegalArgument("Cannot bracket: this camera's exposure cannot be set");
-    }
-    if (this.controls.flash === "on") {
-      throw illegalArgument("Cannot bracket with the flash on: exposure time does not meter it");
-    }
-    const seconds = secondsIn(await this.settle(options));
-    const { whiteBalanceLock } = this.#parts.intent;
-    return await this.burst(
-      stops.map((stop) => ({ exposureSeconds: seconds * 2 ** stop, ...whiteBalanceLock })),
-      options,
-    );
+  bracket(stops: readonly number[], options?: BurstOptions): Promise<Frame[]> {
+    return this.#call("bracket", "bracket", options, async (given) => {
+      refuseUnless(
+        Array.isArray(stops) && stops.length > 0 && stops.every((stop) => Number.isFinite(+stop)),
+        `Cannot bracket: it takes a list of stops such as [-2, 0, 2], not ${quote(stops)}`,
+      );
+      refuseUnless(
+        this.ranges.exposureSeconds !== undefined,
+        "Cannot bracket: this camera's exposure cannot be set",
+      );
+      refuseUnless(
+        this.controls.flash !== "on",
+        "Cannot bracket with the flash on: exposure time does not meter it",
+      );
+      const seconds = secondsIn(await this.#settleQuickly(given));
+      const { whiteBalanceLock } = this.#parts.intent;
+      return await this.burst(
+        stops.map((stop) => ({ exposureSeconds: seconds * 2 ** stop, ...whiteBalanceLock })),
+        given,
+      );
+    });
   }
 
-  /** Lets 3A settle, then records YUV4MPEG2 video to a file or a stream. */
-  async record(
-    destination: string | WritableStream<Uint8Array>,
+  /**
+   * Lets 3A settle, then records video. A file's extension picks its format: `.mp4`, `.mov`, `.mkv` and
+   * `.webm` need ffmpeg. Any other file, and a stream, gets YUV4MPEG2.
+   */
+  record(
+    destination: string | URL | WritableStream<Uint8Array>,
     options: RecordOptions = {},
   ): Promise<Recording> {
-    const { intent, streams, session } = this.#parts;
-    if (streams.preview.format === "RAW16") {
-      throw illegalArgument('Cannot record: open the camera with format "yuv"');
-    }
-    const signal = AbortSignal.any([this.#closed.signal, options.signal ?? []].flat());
-    const start = () => this.settle({ signal }).then(() => this.frames({ zeroCopy: true }));
-    intent.recordings++;
-    try {
-      this.set({});
-      return await recordTo(destination, start, { ...options, signal });
-    } finally {
-      intent.recordings--;
-      if (!this.#closing && !session.deviceError) this.set({});
-    }
+    return this.#call("record", "record", options, async (given) => {
+      // To ignore a number here would be to record for ever.
+      expectObject("the options argument", options, "{ seconds: 5 }");
+      const { intent, streams, session } = this.#parts;
+      refuseUnless(
+        streams.preview.format !== "RAW16",
+        'Cannot record: open the camera with format "yuv"',
+      );
+      using _stream = streams.use(streams.loopStream(given.size));
+      const [signal, { onNotice }] = [this.#orClosing(given.signal), this.provider];
+      const sink = openSink(destination, { signal, clock: this.#clock, onNotice });
+      intent.recordings++;
+      try {
+        return await recordTo(sink, async () => {
+          this.set({});
+          await this.#settle({ signal });
+          return this.frames({ size: given.size, zeroCopy: true });
+        }, { ...given, signal });
+      } finally {
+        intent.recordings--;
+        if (!this.#closing && !session.deviceError) this.set({});
+      }
+    });
   }
 
   /** Ends every loop and frees the camera. It may be called again. */
   close(): Promise<void> {
     this.#parts.viewfinder.close();
-    this.#closed.abort(new HalError("INTERNAL_ERROR", `Camera ${this.id} was closed`));
+    this.#closed.abort(this.#closedError("go on"));
     return this.#closing ??= this.#owned.disposeAsync().finally(() => this.#parts.newest.replace());
   }
 
@@ -264,13 +334,67 @@ export class Camera implements AsyncDisposable {
     return this.close();
   }
 
-  /** `first` is asked for when its turn has come. */
-  #settleFrom(first: () => Metadata, options: WaitOptions): Promise<Metadata> {
-    const settling = this.#parts.viewfinder.alone(
-      () => settleWith(this.#parts, first(), options),
-      options.signal,
+  #closedError(action: string): HalError {
+    return new HalError(
+      "OPERATION_NOT_SUPPORTED",
+      `Cannot ${action} on camera ${this.id}: it is closed`,
     );
+  }
+
+  #requireOpen(action: string): void {
+    if (this.#closing) throw this.#closedError(action);
+  }
+
+  #orClosing(signal?: AbortSignal): AbortSignal {
+    return AbortSignal.any([this.#closed.signal, signal ?? []].flat());
+  }
+
+  /** Checks a call's options. If the camera is closed, before the call or during it, the error says that. */
+  async #call<Options extends object, Outcome>(
+    call: Call,
+    action: string,
+    options: Options | undefined,
+    work: (given: Partial<Options>) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    this.#requireOpen(action);
+    try {
+      return await work(callOptions(call, options, this.provider.onNotice));
+    } catch (error) {
+      if (error instanceof HalError && error.status !== "ILLEGAL_ARGUMENT") {
+        this.#requireOpen(action);
+      }
+      throw error;
+    }
+  }
+
+  /** `settingsOf` is asked when its turn has come. */
+  #settle(
+    options: WaitOptions,
+    settingsOf = () => this.#parts.intent.repeating,
+  ): Promise<Metadata> {
+    const settling = this.#parts.viewfinder.alone(async () => {
+      await this.#parts.streams.serveLoops();
+      return await settleWith(this.#parts, settingsOf(), options);
+    }, options.signal);
     return abortable(settling, options.signal);
+  }
+
+  /** On short frames. The result has any manual exposure as it was set. */
+  async #settleQuickly(options: WaitOptions, prepare?: () => void): Promise<Metadata> {
+    const { intent, traits, viewfinder } = this.#parts;
+    const result = await this.#settle(options, () => {
+      prepare?.();
+      return quickened(intent.repeating, traits, viewfinder.isWatched);
+    });
+    const manual = manualExposureIn(intent.repeating, traits);
+    return !manual ? result : result.with({
+      "android.sensor.exposureTime": manual.exposureNs,
+      "android.sensor.sensitivity": manual.sensitivity,
+    });
+  }
+
+  #frameOf({ frameNumber, result }: Capture, pixels: Pixels): Frame {
+    return new Frame(frameNumber, pixels, this.#shotOf(result!), this.provider.onNotice);
   }
 
   #shotOf(result: Metadata): Shot {

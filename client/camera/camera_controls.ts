@@ -2,13 +2,16 @@
 
 import { AWB_PRESET_KELVIN } from "../../hal/characteristics/awb_presets.ts";
 import { type CameraTraits, type Range, rowsOf } from "../../hal/characteristics/camera_traits.ts";
-import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
+import { illegalArgument, inContext, quote, refuseUnless } from "../../hal/errors.ts";
+import { clamp } from "../../hal/geometry.ts";
+import { expectObject } from "../../hal/input/arguments.ts";
 import { expectName } from "../../hal/input/names.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { ColourCalibration } from "../../imaging/colour/calibration.ts";
 import { KELVIN_RANGE } from "../../imaging/colour/spaces.ts";
+import { unzoomed, wholeRectValues } from "../../requests/framing.ts";
 import { offers } from "../../requests/settings/setting_overrides.ts";
 
 /** What to ask of a camera. A quantity out of range is clamped, and each frame says what it got. */
@@ -18,13 +21,15 @@ export interface CameraControls {
   readonly iso?: number | "auto";
   /** How much brighter than it would otherwise choose auto-exposure should aim. */
   readonly exposureBiasStops?: number;
-  /** Frames a second. `auto` may slow down in the dark. */
+  /** Frames a second, within `ranges.fpsLimits` or else one of `ranges.fps`. `auto` may slow down in the dark. */
   readonly fps?: number | "auto";
   /** `Infinity` is allowed. */
   readonly focusMetres?: number | "auto";
   /** A number is kelvin. `locked` keeps what `auto` last chose. */
   readonly whiteBalance?: number | "auto" | "locked" | Lowercase<keyof typeof AWB_PRESET_KELVIN>;
   readonly zoom?: number;
+  /** Left and right change places in every picture but RAW, as in a selfie. */
+  readonly mirror?: boolean;
   readonly flash?: "off" | "auto" | "on" | "torch";
   /** For measuring: values in proportion to the light, with no noise reduction or sharpening. */
   readonly isLinear?: boolean;
@@ -39,9 +44,26 @@ export interface ControlRanges {
   readonly exposureBiasStops?: Range;
   readonly focusMetres?: Range;
   readonly zoom: Range;
+  /** The rates that the camera lists. */
   readonly fps: readonly number[];
+  /** Between these it can hold any rate. A webcam has only those that it lists. */
+  readonly fpsLimits?: Range;
   readonly hasFlash: boolean;
 }
+
+export const CONTROL_NAMES: readonly string[] = [
+  "exposureSeconds",
+  "iso",
+  "exposureBiasStops",
+  "fps",
+  "focusMetres",
+  "whiteBalance",
+  "zoom",
+  "mirror",
+  "flash",
+  "isLinear",
+  "metadata",
+] satisfies (keyof CameraControls)[];
 
 const PRESETS = Object.keys(AWB_PRESET_KELVIN).map((name) => name.toLowerCase());
 const AE_MODE_OF_FLASH = {
@@ -57,6 +79,7 @@ const fpsRangesOf = ({ characteristics }: CameraTraits) =>
 export function rangesOf(traits: CameraTraits): ControlRanges {
   const scaled = (key: TagName, [min, max]: Range, by: number): Range | undefined =>
     traits.requestKeys.includes(key) && min < max ? [min * by, max * by] : undefined;
+  const fps = [...new Set(fpsRangesOf(traits).map(([, max]) => max))];
   return {
     exposureSeconds: scaled(
       "android.sensor.exposureTime",
@@ -70,8 +93,11 @@ export function rangesOf(traits: CameraTraits): ControlRanges {
       traits.evPerCompensationStep,
     ),
     focusMetres: traits.maxDioptres > 0 ? [1 / traits.maxDioptres, Infinity] : undefined,
-    zoom: traits.characteristics.get("android.control.zoomRatioRange") ?? [1, 1],
-    fps: [...new Set(fpsRangesOf(traits).map(([, max]) => max))],
+    zoom: traits.characteristics.get("android.control.zoomRatioRange") ?? [1, traits.maxZoom],
+    fps,
+    fpsLimits: traits.requestKeys.includes("camhal.control.aeFrameDuration")
+      ? [Math.min(NS_PER_SECOND / traits.maxFrameDurationNs, ...fps), Math.max(...fps)]
+      : undefined,
     hasFlash: traits.hasFlash,
   };
 }
@@ -107,6 +133,40 @@ function whiteBalanceFor(
     "android.colorCorrection.gains": gains,
     "android.colorCorrection.transform": matrix,
   };
+}
+
+function fpsFor(value: number, traits: CameraTraits): MetadataEntries {
+  const { fps, fpsLimits } = rangesOf(traits);
+  const [least, most] = fpsLimits ?? [];
+  const isListed = fps.includes(value);
+  if (!isListed && !(typeof value === "number" && value >= least! && value <= most!)) {
+    const offered = fpsLimits ? `${Number(least!.toPrecision(3))} to ${most}` : fps.join(", ");
+    throw illegalArgument(`this camera has ${offered}, not ${quote(value)}`);
+  }
+  const listed = Math.min(...fps.filter((rate) => rate >= value));
+  const [range, durationNs] = [
+    fpsRangesOf(traits).findLast(([, max]) => max === listed) as [number, number],
+    Math.floor(NS_PER_SECOND / value),
+  ];
+  return {
+    "android.control.aeTargetFpsRange": range,
+    ...traits.requestKeys.includes("android.sensor.frameDuration") &&
+      { "android.sensor.frameDuration": durationNs },
+    // A phone may list a rate only as the top of a range, which would not hold it in the dark.
+    ...fpsLimits && range[0] !== value && { "camhal.control.aeFrameDuration": durationNs },
+  };
+}
+
+/** A phone from before Android 11 zooms by its crop region alone. */
+function zoomFor(
+  ratio: number,
+  { requestKeys, activeArray, maxZoom }: CameraTraits,
+): MetadataEntries {
+  if (requestKeys.includes("android.control.zoomRatio")) {
+    return { "android.control.zoomRatio": ratio };
+  }
+  const view = unzoomed({ x: 0, y: 0, ...activeArray }, activeArray, clamp(ratio, 1, maxZoom));
+  return { "android.scaler.cropRegion": wholeRectValues(view) as [number, number, number, number] };
 }
 
 /** In the order to lay them over one another. */
@@ -146,25 +206,17 @@ function translationsFor(
         "android.control.aeExposureCompensation": Math.round(value / traits.evPerCompensationStep),
       };
     },
-    fps(value) {
-      const range = fpsRangesOf(traits).findLast(([, max]) => max === value);
-      if (range === undefined) {
-        throw illegalArgument(`this camera has ${ranges.fps.join(", ")}, not ${quote(value)}`);
-      }
-      const duration = traits.requestKeys.includes("android.sensor.frameDuration")
-        ? Math.floor(NS_PER_SECOND / value)
-        : undefined;
-      return {
-        "android.control.aeTargetFpsRange": range as [number, number],
-        "android.sensor.frameDuration": duration,
-      };
-    },
+    fps: (value) => fpsFor(value, traits),
     focusMetres: (
       value,
     ) => (requireOffer(ranges.focusMetres),
       { "android.control.afMode": "OFF", "android.lens.focusDistance": 1 / positive(value) }),
     whiteBalance: (value) => whiteBalanceFor(value, traits),
-    zoom: (value) => ({ "android.control.zoomRatio": positive(value) }),
+    zoom: (value) => zoomFor(positive(value), traits),
+    mirror(value) {
+      refuseUnless(typeof value === "boolean", `expected true or false, not ${quote(value)}`);
+      return value ? { "camhal.control.mirrorMode": "ON" } : {};
+    },
     isLinear(value) {
       requireOffer(!value || offers(traits, "android.tonemap.mode", "GAMMA_VALUE"));
       return value
@@ -176,7 +228,7 @@ function translationsFor(
         }
         : {};
     },
-    metadata: (value) => value,
+    metadata: (value) => expectObject("it", value, '{ "android.jpeg.orientation": 90 }'),
   };
 }
 
@@ -187,7 +239,6 @@ export function settingsFor(
   autoExposure = new Metadata(),
 ): Metadata {
   const translations = translationsFor(traits);
-  for (const name of Object.keys(controls)) expectName("control", name, Object.keys(translations));
   const isManual = [controls.exposureSeconds, controls.iso].some((value) =>
     typeof value === "number"
   );
@@ -196,10 +247,14 @@ export function settingsFor(
     if (value === undefined || (value === "auto" && name !== "flash")) return settings;
     return inContext(`Cannot set ${name}`, () => settings.with(translate(value as never)));
   }, isManual ? autoExposure : new Metadata());
-  // With auto-exposure off, nothing else would fire it.
-  return isManual && controls.flash === "on"
-    ? settings.with({ "android.flash.mode": "SINGLE" })
-    : settings;
+  const orientation = settings.get("android.jpeg.orientation") ?? 0;
+  return settings.with({
+    // With auto-exposure off, nothing else would fire it.
+    ...isManual && controls.flash === "on" && { "android.flash.mode": "SINGLE" },
+    // A viewer turns the picture after it was mirrored, and the other way leaves it upright.
+    ...controls.mirror && [90, 270].includes(orientation) &&
+      { "android.jpeg.orientation": 360 - orientation },
+  });
 }
 
 /** `change` over `controls`. Metadata adds to what is there, unless it is `undefined`. */

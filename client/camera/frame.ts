@@ -4,6 +4,8 @@ import { extname } from "node:path";
 import { classOf, type PixelFormat } from "../../hal/buffers/formats.ts";
 import type { GraphicBuffer, Plane } from "../../hal/buffers/graphic_buffer.ts";
 import { illegalArgument } from "../../hal/errors.ts";
+import type { NoticeHandler } from "../../hal/input/arguments.ts";
+import { pathOf } from "../../hal/input/files.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { jpegParts } from "../../imaging/files/jpeg.ts";
@@ -11,6 +13,7 @@ import type { Shot } from "../../imaging/files/tiff/exif.ts";
 import { dngFile, pngFile } from "../files/image_files.ts";
 import { writeWholeFile } from "../files/whole_file.ts";
 import { packedSamples, type Pixels, toRgb } from "../pixels.ts";
+import { callOptions } from "./call_options.ts";
 
 /** The kinds of file that a picture can be. */
 export type FileFormat = "jpeg" | "png" | "dng";
@@ -23,7 +26,8 @@ const FORMAT_OF_EXTENSION: Record<string, FileFormat> = {
 };
 
 /** The kind of file that a path's extension names. */
-export function fileFormatOf(path: string): FileFormat {
+export function fileFormatOf(file: string | URL): FileFormat {
+  const path = pathOf("the file to write", file);
   const format = FORMAT_OF_EXTENSION[extname(path).toLowerCase()];
   if (format) return format;
   throw illegalArgument(`Cannot write ${path}: its name must end in .jpg, .png or .dng`);
@@ -77,18 +81,26 @@ export class Exposed {
   }
 }
 
+/** How a frame becomes a JPEG. */
+export interface JpegOptions {
+  /** From 1 to 100. Default 95. */
+  readonly quality?: number;
+}
+
 /** A picture's pixels. It owns them, unless it came with `zeroCopy`. */
 export class Frame extends Exposed {
   readonly format: PixelFormat;
   readonly #shot: Shot;
+  readonly #onNotice: NoticeHandler;
   #pixels: Pixels | undefined;
 
   /** @internal */
-  constructor(frameNumber: number, pixels: Pixels, shot: Shot) {
+  constructor(frameNumber: number, pixels: Pixels, shot: Shot, onNotice: NoticeHandler) {
     super(frameNumber, pixels, shot.result);
     this.format = pixels.format;
     this.#pixels = pixels;
     this.#shot = shot;
+    this.#onNotice = onNotice;
   }
 
   /** Y, Cb and Cr, or the one plane of RAW. Rows are padded, so use the strides. */
@@ -114,12 +126,14 @@ export class Frame extends Exposed {
   }
 
   /** With EXIF. */
-  async toJpeg(): Promise<Uint8Array> {
+  async toJpeg(options?: JpegOptions): Promise<Uint8Array> {
+    const { quality } = callOptions("toJpeg", options, this.#onNotice);
+    const result = this.metadata.with(quality ? { "android.jpeg.quality": quality } : {});
     const parts = await jpegParts({
       rgb: toRgb(this.#developed()),
       width: this.width,
       height: this.height,
-    }, this.#shot);
+    }, { ...this.#shot, result });
     return new Uint8Array(await new Blob(parts as BlobPart[]).arrayBuffer());
   }
 
@@ -135,11 +149,12 @@ export class Frame extends Exposed {
   }
 
   /** The extension picks the kind of file. */
-  async save(path: string): Promise<void> {
+  async save(path: string | URL, options?: JpegOptions): Promise<void> {
+    const jpeg = callOptions("save", options, this.#onNotice);
     const format = fileFormatOf(path);
     await writeWholeFile(
       path,
-      await (format === "dng" ? this.toDng() : format === "png" ? this.toPng() : this.toJpeg()),
+      await (format === "dng" ? this.toDng() : format === "png" ? this.toPng() : this.toJpeg(jpeg)),
     );
   }
 

@@ -1,88 +1,61 @@
 // A viewfinder's frames for one `for await` loop.
 
-import { illegalArgument, quote } from "../../hal/errors.ts";
 import { expectName } from "../../hal/input/names.ts";
+import type { Stream } from "../../hal/streams.ts";
+import type { Clock } from "../../hal/time/clock.ts";
+import type { Pixels } from "../pixels.ts";
+import type { Capture } from "../session/capture.ts";
 import { copyOf, type Frame } from "./frame.ts";
-import { abortable, type Listener, type SharedCapture, type Viewfinder } from "./viewfinder.ts";
+import { FrameQueue } from "./frame_queue.ts";
+import type { FrameOptions } from "./options.ts";
+import { abortable, type Viewfinder } from "./viewfinder.ts";
 
-/** How frames are delivered. */
-export interface FrameOptions {
-  /** `every`, the default, holds the camera back for a slow loop. `latest` passes over what it missed. */
-  readonly mode?: "every" | "latest";
-  /** The loop ends after this many. */
-  readonly count?: number;
-  /** Saves a copy of each frame. Its pixels then last only until the next is asked for. */
-  readonly zeroCopy?: boolean;
-  /** The loop throws its reason. */
-  readonly signal?: AbortSignal;
+/** What a loop needs from its camera. */
+export interface FrameSource {
+  readonly viewfinder: Viewfinder;
+  readonly clock: Clock;
+  frameOf(capture: Capture, pixels: Pixels): Frame;
 }
-
-/** Enough for real hardware to have every frame on order. */
-const MAX_AHEAD = 8;
 
 /** Frames, from when the loop starts until it is left or the camera closes. */
 export class FrameStream implements AsyncIterable<Frame> {
   /** Frames that the sensor took, or had time to take, between those that the loop got. */
   dropped = 0;
-  readonly #viewfinder: Viewfinder;
+  readonly #source: FrameSource;
+  readonly #stream: Stream;
   readonly #options: FrameOptions;
 
   /** @internal */
-  constructor(viewfinder: Viewfinder, options: FrameOptions) {
-    const { mode = "every", count = 1 } = options;
-    expectName("mode", mode, ["every", "latest"]);
-    if (!(count >= 0)) throw illegalArgument(`count takes a number from 0, not ${quote(count)}`);
-    this.#viewfinder = viewfinder;
+  constructor(source: FrameSource, stream: Stream, options: FrameOptions) {
+    expectName("mode", options.mode ?? "every", ["every", "latest"]);
+    this.#source = source;
+    this.#stream = stream;
     this.#options = options;
   }
 
   async *[Symbol.asyncIterator](): AsyncIterator<Frame> {
-    const { mode, count = Infinity, zeroCopy, signal } = this.#options;
-    const waiting: SharedCapture[] = [];
-    let [ordered, delivered, skipped, change] = [0, 0, 0, Promise.withResolvers<void>()];
+    const [{ viewfinder, clock, frameOf }, { zeroCopy, signal }] = [this.#source, this.#options];
+    using queue = new FrameQueue(this.#stream, clock, this.#options);
+    using _listening = viewfinder.listen(queue);
     let last: Frame | undefined;
-    let end = undefined as { error?: unknown } | undefined;
-    const listener: Listener = {
-      wantsMore: () =>
-        mode === "latest" || ordered + waiting.length < Math.min(MAX_AHEAD, count - delivered),
-      ordered: () => void ordered++,
-      arrived(capture) {
-        ordered--;
-        for (const stale of capture && mode === "latest" ? waiting.splice(0) : []) {
-          skipped++, stale.letGo();
-        }
-        if (capture) waiting.push(capture.hold());
-        else skipped++;
-        change.resolve();
-      },
-      ended(error) {
-        end ??= { error };
-        change.resolve();
-      },
-    };
-    using stack = new DisposableStack();
-    stack.defer(() => waiting.forEach((capture) => capture.letGo()));
-    stack.use(this.#viewfinder.listen(listener));
-    while (delivered < count) {
+    while (!queue.isDone) {
       signal?.throwIfAborted();
-      if (end?.error) throw end.error;
-      if (end) return;
-      const capture = waiting.shift();
-      if (capture) delivered++;
-      this.#viewfinder.wake();
-      if (capture === undefined) {
-        await abortable((change = Promise.withResolvers()).promise, signal);
+      if (queue.end?.error) throw queue.end.error;
+      if (queue.end) return;
+      const next = queue.take();
+      viewfinder.wake();
+      if (next === undefined) {
+        await abortable(queue.untilChanged(), signal);
         continue;
       }
+      const { shared, shared: { capture }, skipped } = next;
       using turn = new DisposableStack();
-      turn.defer(() => capture.letGo());
-      const frame = this.#viewfinder.frameOf(
-        capture.capture,
-        zeroCopy ? (buffer) => buffer : copyOf,
-      );
+      turn.defer(() => shared.letGo());
+      const buffer = capture.buffers.get(this.#stream.id)!;
+      const frame = frameOf(capture, zeroCopy ? buffer : copyOf(buffer));
       if (zeroCopy) turn.defer(() => frame.release());
       this.dropped += Math.max(skipped, last ? framesBetween(last, frame) : 0);
-      [last, skipped] = [frame, 0];
+      last = frame;
       yield frame;
     }
   }

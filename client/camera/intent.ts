@@ -53,8 +53,8 @@ export class Intent {
     if ("focusMetres" in change) this.#tap = undefined;
   }
 
-  /** Gives the request that starts to focus there. */
-  tap(regions: readonly number[], canFocus: boolean): Metadata {
+  /** The next request starts to focus there. */
+  tap(regions: readonly number[], canFocus: boolean): void {
     this.#tap = new Metadata({
       "android.control.aeRegions": regions,
       "android.control.afRegions": regions,
@@ -62,7 +62,6 @@ export class Intent {
     }).pick(this.#traits.requestKeys);
     this.set({});
     this.#focusTrigger = "START";
-    return this.restoringFocus(this.repeating);
   }
 
   noteExposure(result: Metadata): void {
@@ -88,6 +87,15 @@ export class Intent {
     return settings.get("android.flash.mode") === "SINGLE"
       ? settings.with({ "android.flash.mode": "OFF" })
       : settings;
+  }
+
+  /** The triggers that make AF look afresh, in turn. None if the user works AF by triggers of their own. */
+  refocusing(settings: Metadata): ("START" | "CANCEL")[] {
+    const mode = settings.require("android.control.afMode");
+    if (this.repeating.get("android.control.afTrigger") !== "IDLE") return [];
+    // At rest, continuous AF takes no notice of a cancel unless it is locked.
+    if (mode.startsWith("CONTINUOUS")) return ["START", "CANCEL"];
+    return mode === "AUTO" && this.#tap ? ["START"] : [];
   }
 
   /** Notes that stills are about to move or lock the lens, unless a tap holds it. Says whether one does. */

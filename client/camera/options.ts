@@ -14,7 +14,7 @@ export interface CameraOptions extends ProviderOptions {
   readonly camera?: string;
   /** One to share with other cameras, in place of one of its own. It is left open. */
   readonly provider?: CameraProvider;
-  /** Of `frames` and `record`. Default: the nearest to 1280x720. */
+  /** Of `frames` and `record`, unless they name their own. Default: the nearest to 1280x720. */
   readonly size?: Size;
   /** Of `frames`. Default `yuv`. */
   readonly format?: "yuv" | "raw";
@@ -26,14 +26,39 @@ export interface CameraOptions extends ProviderOptions {
   readonly signal?: AbortSignal;
 }
 
+/** How frames are delivered. */
+export interface FrameOptions {
+  /** Default: the camera's own `size`. Loops that run at once may each have another. */
+  readonly size?: Size;
+  /**
+   * `every`, the default, holds the camera back for a slow loop, unless something else keeps it running.
+   * `latest` passes over what it missed.
+   */
+  readonly mode?: "every" | "latest";
+  /** The loop ends after this many. */
+  readonly count?: number;
+  /** Saves a copy of each frame. Its pixels then last only until the next is asked for. */
+  readonly zeroCopy?: boolean;
+  /** The loop throws its reason. */
+  readonly signal?: AbortSignal;
+}
+
 /** What photo to take. */
 export interface PhotoOptions extends WaitOptions {
   /** Default `jpeg`. */
   readonly format?: FileFormat;
   /** Default: the largest. */
   readonly size?: Size;
+  /** Of a JPEG, from 1 to 100. Default 95. */
+  readonly quality?: number;
   /** For this photo alone. */
   readonly controls?: CameraControls;
+}
+
+/** Where to focus. */
+export interface FocusOptions extends WaitOptions {
+  /** Of the frames that the pixel is in. Default: the camera's own `size`. */
+  readonly size?: Size;
 }
 
 /** What a burst's frames are. */

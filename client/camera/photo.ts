@@ -33,7 +33,7 @@ export class Photo extends Exposed {
     this.previews = file.previews;
   }
 
-  async save(path: string): Promise<void> {
+  async save(path: string | URL): Promise<void> {
     const format = fileFormatOf(path);
     if (format !== this.format) {
       throw illegalArgument(

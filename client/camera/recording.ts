@@ -1,16 +1,17 @@
-// Video as YUV4MPEG2, which ffmpeg and most players read.
+// Frames as YUV4MPEG2 video at a steady rate.
 
-import { illegalArgument, quote } from "../../hal/errors.ts";
+import type { Size } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
-import { WholeFile } from "../files/whole_file.ts";
 import type { Frame } from "./frame.ts";
 import type { FrameStream } from "./frame_stream.ts";
-import { abortable } from "./viewfinder.ts";
+import type { VideoSink } from "./video_sinks.ts";
 
-/** How long to record. */
+/** What to record, and for how long. */
 export interface RecordOptions {
   /** Of video. Default: until `signal`. */
   readonly seconds?: number;
+  /** Default: the camera's own `size`. */
+  readonly size?: Size;
   /** Ends the recording in good order: what there is, is kept. If a stream is blocked, the call rejects. */
   readonly signal?: AbortSignal;
   /** Called after each frame. */
@@ -32,9 +33,6 @@ function rateOf({ metadata }: Frame): number {
     1000 * NS_PER_SECOND / Number(metadata.require("android.sensor.frameDuration")),
   ) / 1000;
 }
-
-/** How long a stopped recording waits for its reader to take the rest of a frame. */
-const GRACE_MS = 500;
 
 async function writeY4m(
   frames: FrameStream,
@@ -71,47 +69,20 @@ async function writeY4m(
   return recorded;
 }
 
-/** Aborts a while after `signal` does, with its reason. */
-function afterGrace(signal: AbortSignal, stack: DisposableStack): AbortSignal {
-  const late = new AbortController();
-  const wait = () =>
-    stack.adopt(setTimeout(() => late.abort(signal.reason), GRACE_MS), clearTimeout);
-  signal.addEventListener("abort", wait);
-  stack.defer(() => signal.removeEventListener("abort", wait));
-  return late.signal;
-}
-
-/** `start` is called once the destination is known to be writable. */
+/** Ends the sink however the recording ends. A camera that is lost part way leaves what it gave. */
 export async function recordTo(
-  destination: string | WritableStream<Uint8Array>,
+  sink: VideoSink,
   start: () => Promise<FrameStream>,
   options: RecordOptions,
 ): Promise<Recording> {
-  if (!((options.seconds ?? 1) > 0)) {
-    throw illegalArgument(`seconds takes a number above 0, not ${quote(options.seconds)}`);
-  }
-  if (typeof destination !== "string") {
-    using stack = new DisposableStack();
-    const writer = stack.adopt(destination.getWriter(), (writer) => writer.releaseLock());
-    const tooLate = options.signal && afterGrace(options.signal, stack);
-    return await writeY4m(
-      await start(),
-      (bytes) => abortable(writer.write(bytes), tooLate),
-      options,
-    );
-  }
-  using file = new WholeFile(destination);
-  let wholeFrames = 0;
-  const onProgress = (
-    recorded: Recording,
-  ) => (wholeFrames = recorded.frames, options.onProgress?.(recorded));
+  let hasFrames = false;
+  const onProgress = (recorded: Recording) => {
+    hasFrames = true;
+    options.onProgress?.(recorded);
+  };
   try {
-    return await writeY4m(await start(), (bytes) => file.appendInBackground(bytes), {
-      ...options,
-      onProgress,
-    });
+    return await writeY4m(await start(), (bytes) => sink.write(bytes), { ...options, onProgress });
   } finally {
-    // A camera that is lost part way leaves what it gave.
-    if (wholeFrames > 0) file.commit();
+    await sink.finish(hasFrames);
   }
 }

@@ -22,7 +22,7 @@ export function unsettled(result: Metadata, isFocusTriggered = false): string[] 
   }));
   const isFocusing = isFocusTriggered
     ? af.mode !== "OFF" && af.mode !== "EDOF" && !af.state.endsWith("LOCKED")
-    : af.mode.startsWith("CONTINUOUS") && !/FOCUSED/.test(af.state);
+    : af.state === "ACTIVE_SCAN" || (af.mode.startsWith("CONTINUOUS") && !/FOCUSED/.test(af.state));
   return [
     ae.mode !== "OFF" && !["CONVERGED", "FLASH_REQUIRED", "LOCKED"].includes(ae.state) &&
     `AE is ${ae.state}`,
@@ -32,18 +32,31 @@ export function unsettled(result: Metadata, isFocusTriggered = false): string[] 
   ].filter((problem) => problem !== false);
 }
 
-/** Sends `first`, then the same with no trigger. Results go on into `seen` for as long as they come. */
+/** Whether any of 3A has a say in the frame. */
+function isAutomatic(result: Metadata): boolean {
+  return result.get("android.control.aeMode") !== "OFF" ||
+    result.get("android.control.awbMode") === "AUTO" ||
+    result.get("android.control.afState") !== "INACTIVE";
+}
+
+export interface Stage extends WaitOptions {
+  /** The first results, this many, are not believed: 3A decided them from earlier frames. */
+  readonly lagFrames?: number;
+  /** Results go on into this for as long as they come. */
+  readonly seen?: PreviewResult[];
+}
+
+/** Sends `first`, then the same with no trigger. */
 export async function settle(
   viewfinder: Viewfinder,
   first: Metadata,
-  { signal, maxFrames = 150 }: WaitOptions,
-  seen: PreviewResult[] = [],
+  { signal, maxFrames = 150, lagFrames = 0, seen = [] }: Stage,
 ): Promise<Metadata> {
   const [later, isFocusTriggered] = [
     first.with(NO_TRIGGERS),
     first.get("android.control.afTrigger") === "START",
   ];
-  let waitingFor = ["no frame has come"];
+  let [waitingFor, results] = [["no frame has come"], 0];
   let [settled, next]: [Metadata?, Metadata?] = [undefined, first];
   for (let sent = 0; settled === undefined; sent++) {
     signal?.throwIfAborted();
@@ -61,6 +74,9 @@ export async function settle(
       if (metadata === null) return void (next ??= settings === first ? first : undefined);
       seen.push({ frameNumber, metadata });
       waitingFor = unsettled(metadata, isFocusTriggered);
+      if (results++ < lagFrames && waitingFor.length === 0 && isAutomatic(metadata)) {
+        waitingFor = ["it has not yet measured a new frame"];
+      }
       if (waitingFor.length === 0 && next === undefined) settled ??= metadata;
     });
   }

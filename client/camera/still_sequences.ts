@@ -1,6 +1,7 @@
 // The requests that make a photo or a burst. Each runs with the repeating request held back.
 
 import type { PixelFormat } from "../../hal/buffers/formats.ts";
+import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { HalError } from "../../hal/errors.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
@@ -11,16 +12,20 @@ import type { Capture, PendingCapture } from "../session/capture.ts";
 import type { CaptureSession } from "../session/capture_session.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
 import type { CameraControls } from "./camera_controls.ts";
+import type { ChangeWatch } from "./change_watch.ts";
 import type { Intent } from "./intent.ts";
 import type { NewestFrame } from "./newest_frame.ts";
 import type { BurstOptions, PhotoOptions } from "./options.ts";
 import type { PreviewResult } from "./photo.ts";
-import { settle, type WaitOptions } from "./settling.ts";
+import { quickened } from "./quick_preview.ts";
+import { settle, type Stage } from "./settling.ts";
 import type { StreamPlan } from "./stream_plan.ts";
 import { abortable, type Viewfinder } from "./viewfinder.ts";
 
 export interface CameraParts {
   readonly session: CaptureSession;
+  readonly traits: CameraTraits;
+  readonly changes: ChangeWatch;
   readonly streams: StreamPlan;
   readonly viewfinder: Viewfinder;
   readonly intent: Intent;
@@ -40,13 +45,21 @@ const FINISHING: MetadataEntries = {
 /** How many frames a V4L2 camera gets to take on one set of controls. */
 const MAX_FRAMES_TO_LAND = 12;
 
+/** Outlasts every change that was made before it. It must have the viewfinder's turn. */
 export async function settleWith(
-  { viewfinder, intent }: CameraParts,
+  { viewfinder, intent, changes }: CameraParts,
   settings: Metadata,
-  options: WaitOptions,
-  seen?: PreviewResult[],
+  stage: Stage,
 ): Promise<Metadata> {
-  const result = await settle(viewfinder, intent.restoringFocus(settings), options, seen);
+  const { lagFrames } = changes;
+  let result = await settle(viewfinder, intent.restoringFocus(settings), { ...stage, lagFrames });
+  for (const trigger of changes.isFocusStale ? intent.refocusing(settings) : []) {
+    result = await settle(
+      viewfinder,
+      settings.with({ "android.control.afTrigger": trigger }),
+      stage,
+    );
+  }
   intent.noteExposure(result);
   return result;
 }
@@ -91,8 +104,9 @@ export function takePhoto(
   options: PhotoOptions,
   seen: PreviewResult[],
 ): Promise<Stills> {
-  const { session, streams, viewfinder, intent, newest } = parts;
-  const { controls } = options;
+  const { session, traits, streams, viewfinder, intent, newest } = parts;
+  const { controls, quality } = options;
+  const ofQuality = quality ? { "android.jpeg.quality": quality } : {};
   const fitsRing = streams.ring && covers(streams.ring, options.size ?? streams.ring) &&
     pixelModeOf(intent.repeating) === "DEFAULT";
   const past = format === "BLOB" && !controls && fitsRing ? newest.take() : undefined;
@@ -101,22 +115,27 @@ export function takePhoto(
     if (past) {
       const { result, buffers } = past.capture;
       return void pending.push(
-        await session.submit(result!.with(FINISHING), [streamId], {
+        await session.submit(result!.with({ ...FINISHING, ...ofQuality }), [streamId], {
           input: buffers.get(streams.ring!.id),
         }),
       );
     }
-    const [still, preview] = [
-      streams.inModeOf(stream, intent.still(controls).with(NO_TRIGGERS)),
-      intent.previewBefore(controls),
-    ];
-    await settleWith(parts, preview, options, seen);
+    const still = streams.inModeOf(
+      stream,
+      intent.still(controls).with({ ...NO_TRIGGERS, ...ofQuality }),
+    );
+    const asked = intent.previewBefore(controls);
+    const preview = quickened(asked, traits, viewfinder.isWatched);
+    await settleWith(parts, preview, { ...options, seen });
     const triggered = preview.with({
       "android.control.aePrecaptureTrigger": "START",
       "android.control.afTrigger": intent.lendFocus([controls ?? {}], true) ? "IDLE" : "START",
     });
-    await settle(viewfinder, triggered, options, seen);
-    pending.push(await session.submit(still, [streamId]));
+    await settle(viewfinder, triggered, { ...options, seen });
+    const mustLand = preview !== asked && session.device.characteristics.has("camhal.v4l2.device");
+    pending.push(
+      await (mustLand ? onceLanded(session, still, streamId) : session.submit(still, [streamId])),
+    );
   }).finally(() => past?.letGo());
 }
 

@@ -11,6 +11,7 @@ export function regionAround(
   { x, y }: { x: number; y: number },
   frame: Size,
   cropRegion: Rect,
+  isMirrored: boolean,
 ): number[] {
   if (!(x >= 0 && x <= frame.width && y >= 0 && y <= frame.height)) {
     throw illegalArgument(
@@ -19,7 +20,7 @@ export function regionAround(
   }
   const view = streamCrop(cropRegion, frame);
   const [centreX, centreY] = [
-    view.x + x * view.width / frame.width,
+    view.x + (isMirrored ? frame.width - x : x) * view.width / frame.width,
     view.y + y * view.height / frame.height,
   ];
   const corners = [-1, 1].flatMap((side) => [

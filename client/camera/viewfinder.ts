@@ -1,14 +1,11 @@
 // Android's repeating request. It runs while anything wants frames, and steps aside for other work.
 
-import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { Shot } from "../../imaging/files/tiff/exif.ts";
-import type { Pixels } from "../pixels.ts";
+import type { Stream } from "../../hal/streams.ts";
 import type { Capture, PendingCapture } from "../session/capture.ts";
 import type { CaptureSession } from "../session/capture_session.ts";
-import { Frame } from "./frame.ts";
-
-export const PREVIEW_ID = 0;
+import type { ChangeWatch } from "./change_watch.ts";
+import type { StreamPlan } from "./stream_plan.ts";
 
 /** A capture that is disposed of when the last who holds it lets go. */
 export class SharedCapture {
@@ -30,6 +27,7 @@ export class SharedCapture {
 }
 
 export interface Listener {
+  readonly stream: Stream;
   wantsMore(): boolean;
   ordered(): void;
   /** Once for each `ordered`. With nothing if the frame failed. */
@@ -40,14 +38,16 @@ export interface Listener {
 
 export interface ViewfinderHost {
   readonly session: CaptureSession;
+  readonly streams: StreamPlan;
+  readonly changes: ChangeWatch;
   /** Of the next repeating request. */
   nextSettings(): Metadata;
-  /** Makes any settings suit the preview's stream. */
-  adapt(settings: Metadata): Metadata;
-  streamIds(): readonly number[];
-  shotOf(result: Metadata): Shot;
-  /** Hears of every good frame that was asked for since `outdate`, and with nothing when none is current. */
-  saw(capture?: SharedCapture): void;
+  sceneRevision(): number;
+  /**
+   * Hears of every good frame that was asked for since `outdate`, and with nothing when none is current.
+   * `isTrusted` says whether 3A had caught up with it.
+   */
+  saw(capture?: SharedCapture, isTrusted?: boolean): void;
 }
 
 /** `work`, unless the signal comes first. */
@@ -79,12 +79,15 @@ export class Viewfinder {
     return this.#listeners.size > 0;
   }
 
+  /** Throws if the listener's stream cannot run beside the others. */
   listen(listener: Listener): Disposable {
+    const use = this.#host.streams.use(listener.stream);
     this.#listeners.add(listener);
     if (this.#isClosed) listener.ended();
     return {
       [Symbol.dispose]: () => {
         this.#listeners.delete(listener);
+        use[Symbol.dispose]();
         if (!this.isWatched) this.#host.saw();
       },
     };
@@ -102,7 +105,10 @@ export class Viewfinder {
     this.#isRunning = true;
     try {
       while (!this.#isClosed && [...this.#listeners].some((listener) => listener.wantsMore())) {
-        await this.alone(() => this.send(this.#host.nextSettings()));
+        await this.alone(async () => {
+          await this.#host.streams.serveLoops();
+          await this.send(this.#host.nextSettings());
+        });
       }
     } catch (error) {
       for (const listener of this.#listeners) listener.ended(error);
@@ -117,29 +123,32 @@ export class Viewfinder {
     return outcome;
   }
 
+  /** A loop that has begun during this turn gets frames from the next, when its stream is configured. */
   async send(settings: Metadata): Promise<PendingCapture> {
-    const [listeners, streamIds] = [[...this.#listeners], this.#host.streamIds()];
-    const changes = this.#changes;
-    const pending = await this.#host.session.submit(this.#host.adapt(settings), streamIds);
+    const { session, streams, changes: watch } = this.#host;
+    const listeners = [...this.#listeners].filter(({ stream }) => streams.isConfigured(stream));
+    const wanted = streams.repeatingFor(listeners.map(({ stream }) => stream));
+    const [changes, mark] = [
+      this.#changes,
+      watch.noteRequest(settings, this.#host.sceneRevision()),
+    ];
+    const pending = await session.submit(
+      streams.inModeOf(wanted[0], settings),
+      wanted.map(({ id }) => id),
+    );
     for (const listener of listeners) listener.ordered();
+    let isTrusted = false;
+    pending.result.then((result) => isTrusted = result !== null && watch.noteResult(mark, result));
     pending.capture.then((capture) => {
       const shared = new SharedCapture(capture);
-      const isGood = capture.result !== null && capture.buffers.size === streamIds.length;
-      if (isGood && changes === this.#changes) this.#host.saw(shared);
+      const has = ({ id }: Stream) => capture.result !== null && capture.buffers.has(id);
+      if (wanted.every(has) && changes === this.#changes) this.#host.saw(shared, isTrusted);
       for (const listener of listeners.filter((listener) => this.#listeners.has(listener))) {
-        listener.arrived(isGood ? shared : undefined);
+        listener.arrived(has(listener.stream) ? shared : undefined);
       }
       shared.letGo();
     });
     return pending;
-  }
-
-  frameOf(
-    { frameNumber, buffers, result }: Capture,
-    pixelsOf: (buffer: GraphicBuffer) => Pixels,
-    streamId = PREVIEW_ID,
-  ): Frame {
-    return new Frame(frameNumber, pixelsOf(buffers.get(streamId)!), this.#host.shotOf(result!));
   }
 
   close(): void {

@@ -2,7 +2,8 @@
 
 import { basename, dirname, join } from "node:path";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
-import { fileErrorCause } from "../../hal/input/files.ts";
+import { expectInstance } from "../../hal/input/arguments.ts";
+import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
 
 /** A full disk is a failed run; any other cause is a bad path. */
 function writeError(path: string, cause: unknown): HalError {
@@ -34,11 +35,13 @@ export class WholeFile implements Disposable {
   readonly #path: string;
   /** Where the path leads, so that a link is written through and not replaced. */
   readonly #target: string;
-  readonly #draft: string;
+  /** Where it is until then. Another program may write it there. */
+  readonly draft: string;
   #file: Deno.FsFile | undefined;
 
   /** Fails at once if the path cannot be written. */
-  constructor(path: string) {
+  constructor(named: string | URL) {
+    const path = pathOf("the file to write", named);
     const existing = statOf(path);
     if (existing && !existing.isFile) {
       throw illegalArgument(
@@ -48,8 +51,12 @@ export class WholeFile implements Disposable {
     this.#path = path;
     this.#target = existing ? Deno.realPathSync(path) : path;
     const name = `.${basename(this.#target).slice(0, 50)}.${crypto.randomUUID().slice(0, 8)}.part`;
-    this.#draft = join(dirname(this.#target), name);
-    this.#file = attempt(path, () => Deno.openSync(this.#draft, { write: true, createNew: true }));
+    this.draft = join(dirname(this.#target), name);
+    this.#file = attempt(path, () => Deno.openSync(this.draft, { write: true, createNew: true }));
+  }
+
+  get isEmpty(): boolean {
+    return this.#file!.statSync().size === 0;
   }
 
   append(bytes: Uint8Array): void {
@@ -68,7 +75,7 @@ export class WholeFile implements Disposable {
   }
 
   commit(): void {
-    attempt(this.#path, () => Deno.renameSync(this.#draft, this.#target));
+    attempt(this.#path, () => Deno.renameSync(this.draft, this.#target));
     this.#file!.close();
     this.#file = undefined;
   }
@@ -77,19 +84,20 @@ export class WholeFile implements Disposable {
     if (this.#file === undefined) return;
     this.#file.close();
     this.#file = undefined;
-    Deno.removeSync(this.#draft);
+    Deno.removeSync(this.draft);
   }
 }
 
 /** Writes `bytes` to `path`, leaving what was there if anything goes wrong. */
-export async function writeWholeFile(path: string, bytes: Uint8Array): Promise<void> {
+export async function writeWholeFile(path: string | URL, bytes: Uint8Array): Promise<void> {
+  expectInstance("what is to be written", bytes, Uint8Array);
   using file = new WholeFile(path);
   await file.appendInBackground(bytes);
   file.commit();
 }
 
 /** Throws what `writeWholeFile` would for a bad path, so that long work is not done in vain. */
-export function checkWritable(path: string): void {
+export function checkWritable(path: string | URL): void {
   new WholeFile(path)[Symbol.dispose]();
 }
 

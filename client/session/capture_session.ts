@@ -5,10 +5,19 @@ import type { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import type { Fence } from "../../hal/buffers/fence.ts";
 import { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { CameraDeviceCallback, ErrorMsg } from "../../hal/captures.ts";
-import { illegalArgument } from "../../hal/errors.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { illegalArgument, refuseUnless } from "../../hal/errors.ts";
+import {
+  expectInstance,
+  expectList,
+  expectObject,
+  logNotice,
+  type NoticeHandler,
+  readOptions,
+  requireFactory,
+} from "../../hal/input/arguments.ts";
+import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { OperationMode, Stream } from "../../hal/streams.ts";
-import { type Device, openTraced, type TraceSink } from "../trace/trace.ts";
+import { type Device, expectOpener, openTraced, type TraceSink } from "../trace/trace.ts";
 import type { Capture, PendingCapture } from "./capture.ts";
 import { FramesInFlight } from "./frames_in_flight.ts";
 
@@ -38,6 +47,18 @@ export interface BatchedRequest extends SubmitOptions {
   readonly streamIds?: readonly number[];
 }
 
+const SUBMIT_OPTIONS = ["acquireFences", "input", "physicalSettings"] as const;
+
+/** The device checks the rest. */
+function checkRequest(request: BatchedRequest): void {
+  const { settings, streamIds } = expectObject("a request", request, "{ settings }");
+  refuseUnless(
+    settings == null || settings instanceof Metadata,
+    "Cannot submit a request: settings are a Metadata; start from device.constructDefaultRequestSettings",
+  );
+  if (streamIds !== undefined) expectList("streamIds", streamIds, "[0, 1]");
+}
+
 /**
  * A camera with its buffers and frame numbers looked after.
  *
@@ -53,13 +74,16 @@ export interface BatchedRequest extends SubmitOptions {
  */
 export class CaptureSession implements AsyncDisposable {
   readonly device: Device;
+  readonly #onNotice: NoticeHandler;
   #frames: FramesInFlight;
   #streams: readonly Stream[] = [];
   #nextFrameNumber = 0;
   #last: BatchedRequest | undefined;
   #lastCall: Promise<unknown> = Promise.resolve();
 
-  private constructor(device: Device) {
+  private constructor(device: Device, onNotice: NoticeHandler) {
+    requireFactory(onNotice, "CaptureSession.open(provider, id)");
+    this.#onNotice = onNotice;
     this.device = device;
     this.#frames = new FramesInFlight(device);
   }
@@ -68,15 +92,18 @@ export class CaptureSession implements AsyncDisposable {
   static async open(
     provider: CameraProvider,
     id: string,
-    { trace }: { trace?: TraceSink } = {},
+    options?: { trace?: TraceSink },
   ): Promise<CaptureSession> {
+    expectOpener(provider);
+    const onNotice = provider.onNotice ?? logNotice;
+    const { trace } = readOptions("CaptureSession.open", options, ["trace"], onNotice);
     const callback: CameraDeviceCallback = {
       notify: (message) => session.#frames.notify(message),
       processCaptureResult: (result) => session.#frames.processCaptureResult(result),
     };
     const device =
       await (trace ? openTraced(provider, id, callback, trace) : provider.open(id, callback));
-    const session: CaptureSession = new CaptureSession(device);
+    const session: CaptureSession = new CaptureSession(device, onNotice);
     return session;
   }
 
@@ -88,6 +115,11 @@ export class CaptureSession implements AsyncDisposable {
   /** Waits for the requests in flight, then replaces the streams. */
   configure(streams: readonly Stream[], operationMode?: OperationMode): Promise<void> {
     return this.#inTurn(async () => {
+      expectList(
+        "the streams argument",
+        streams,
+        '[{ id: 0, format: "BLOB", width: 640, height: 480 }]',
+      );
       await this.idle();
       const answer = await this.device.configureStreams({ streams, operationMode });
       this.#frames.setStreams(streams, answer.streams);
@@ -102,7 +134,19 @@ export class CaptureSession implements AsyncDisposable {
     streamIds?: readonly number[],
     options: SubmitOptions = {},
   ): Promise<PendingCapture> {
-    const [pending] = await this.submitBatch([{ ...options, settings, streamIds }]);
+    const { acquireFences, input, physicalSettings } = readOptions(
+      "submit",
+      options,
+      SUBMIT_OPTIONS,
+      this.#onNotice,
+    );
+    const [pending] = await this.submitBatch([{
+      settings,
+      streamIds,
+      acquireFences,
+      input,
+      physicalSettings,
+    }]);
     return pending;
   }
 
@@ -117,6 +161,7 @@ export class CaptureSession implements AsyncDisposable {
     settings: Metadata,
     streamIds: readonly number[],
   ): Promise<Capture> {
+    expectInstance("the input to reprocess", input, GraphicBuffer);
     return await (await this.submit(settings, streamIds, { input })).capture;
   }
 
@@ -161,6 +206,7 @@ export class CaptureSession implements AsyncDisposable {
   }
 
   async #submit(requests: readonly BatchedRequest[]): Promise<PendingCapture[]> {
+    expectList("a batch", requests, "[{ settings }]").forEach(checkRequest);
     const outputIds = this.#streams.filter(({ streamType }) => streamType !== "INPUT").map((
       { id },
     ) => id);
@@ -182,7 +228,8 @@ export class CaptureSession implements AsyncDisposable {
         const { settings, physicalSettings } = requests[index];
         const before = requests[index - 1] ?? this.#last;
         // A repeat would repeat the physical cameras' settings too.
-        const isRepeat = !before?.physicalSettings && before?.settings.equals(settings);
+        const isRepeat = !before?.physicalSettings && settings &&
+          before?.settings?.equals(settings);
         const physicalCameraSettings = physicalSettings &&
           Object.entries(physicalSettings).map(([physicalCameraId, settings]) => ({
             physicalCameraId,

@@ -4,8 +4,9 @@ import { clientCaller, LateCallback, logCallbackError } from "../../actors/clien
 import type { CameraDevice } from "../../actors/device/camera_device.ts";
 import type { OfflineSession } from "../../actors/offline/offline_session.ts";
 import type { CameraProvider, OpenOptions } from "../../actors/provider/camera_provider.ts";
-import type { CameraDeviceCallback } from "../../hal/captures.ts";
-import { HalError, messageOf } from "../../hal/errors.ts";
+import { type CameraDeviceCallback, isDeviceCallback } from "../../hal/captures.ts";
+import { HalError, illegalArgument, messageOf, quote, refuseUnless } from "../../hal/errors.ts";
+import { expectFunction } from "../../hal/input/arguments.ts";
 import { decodeMetadata } from "../../hal/metadata/block.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataQueue } from "../../hal/metadata/metadata_queue.ts";
@@ -21,6 +22,11 @@ export type Device = Pick<CameraDevice, keyof CameraDevice>;
 /** Anything that opens devices: a `CameraProvider`, or a HAL of your own. */
 export interface DeviceOpener {
   open(...args: Parameters<CameraProvider["open"]>): Promise<Device>;
+}
+
+export function expectOpener(provider: DeviceOpener): void {
+  if (typeof provider?.open === "function") return;
+  throw illegalArgument(`the first argument is a CameraProvider, not ${quote(provider)}`);
 }
 
 const TRACE_VERSION = 1;
@@ -66,7 +72,12 @@ export async function openTraced(
   record: TraceSink,
   options: OpenOptions = {},
 ): Promise<Device> {
-  const trace = new TraceWriter(record);
+  expectOpener(provider);
+  refuseUnless(
+    isDeviceCallback(callback),
+    `Cannot open camera ${id}: the callback needs notify and processCaptureResult`,
+  );
+  const trace = new TraceWriter(expectFunction("the sink of a trace", record));
   const device: Device = await provider.open(id, {
     notify(message) {
       trace.message(message);

@@ -2,6 +2,7 @@
 
 import { illegalArgument } from "../errors.ts";
 import { areaOf, type Size } from "../geometry.ts";
+import { expectInstance } from "../input/arguments.ts";
 
 const BLOB_IDS = { jpeg: 0x00ff, segments: 0x0100 };
 const TRAILER_BYTES = 8;
@@ -44,6 +45,7 @@ export function writeJpegBlob(
 
 /** The JPEG, or the APP segments, that a filled BLOB buffer holds, as a view of the same memory. */
 export function readJpegBlob(blob: Uint8Array): Uint8Array {
+  expectInstance("the argument, a buffer's bytes,", blob, Uint8Array);
   const trailer = blob.length < TRAILER_BYTES ? undefined : trailerOf(blob);
   const length = trailer?.getUint32(4, true) ?? Infinity;
   const isKnown = Object.values(BLOB_IDS).includes(trailer?.getUint16(0, true) ?? 0);

@@ -2,7 +2,9 @@
 
 import { formatOfCode, type PixelFormat } from "../buffers/formats.ts";
 import { rectOf, type Size } from "../geometry.ts";
+import { splitUnknownValues } from "../metadata/known_values.ts";
 import type { Metadata } from "../metadata/metadata.ts";
+import { expectMetadata } from "../metadata/metadata_argument.ts";
 import type { TagName, TagValue } from "../metadata/tag_types.ts";
 import { findTag } from "../metadata/tags.ts";
 import { ratioOf } from "../metadata/values.ts";
@@ -99,7 +101,8 @@ export function traitsOf(
     "android.sensor.info.colorFilterArrangement",
   ) as BayerOrder;
   const vendorKeys: TagName[] = [
-    ...hasOwnIsp ? [] : STATS_KEYS,
+    "camhal.control.mirrorMode",
+    ...hasOwnIsp ? [] : [...STATS_KEYS, "camhal.control.aeFrameDuration" as const],
     ...own.has("camhal.v4l2.device") ? V4L2_KEYS : [],
   ];
   const { x, y, width, height } = rectOf(
@@ -260,7 +263,8 @@ function offers(
 
 /** Every format and size that the characteristics offer as an output, colour first and then depth. */
 export function outputSizes(characteristics: Metadata): OutputSize[] {
+  expectMetadata("characteristics", characteristics);
   return [COLOUR_TABLES, DEPTH_TABLES].flatMap((tables) =>
-    offers(characteristics, tables, "OUTPUT")
+    offers(splitUnknownValues(characteristics.pick(tables)).known, tables, "OUTPUT")
   );
 }

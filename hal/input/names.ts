@@ -17,12 +17,25 @@ export function nearestName(typed: string, names: Iterable<string>): string | un
   return nearest;
 }
 
+/** More are too many to list. */
+const MAX_LISTED = 24;
+
+/** Whether one could be a slip for the other, or a part of it. */
+function isNear(typed: string, name: string): boolean {
+  const [one, other] = [typed.slice(0, 200).toLowerCase(), name.toLowerCase()];
+  const [shorter, longer] = one.length < other.length ? [one, other] : [other, one];
+  return distance(one, other) <= Math.ceil(longer.length / 3) ||
+    (shorter.length > 2 && longer.includes(shorter));
+}
+
 /** The end of a message about an unknown name. */
 export function suggestion(typed: unknown, names: readonly string[]): string {
-  const choices = `one of ${names.join(", ")}`;
+  const choices = names.length === 1 ? names[0] : `one of ${names.join(", ")}`;
   if (typeof typed !== "string") return `use ${choices}`;
-  const nearest = `did you mean ${nearestName(typed, names)}?`;
-  return names.length > 1 && names.length <= 12 ? `${nearest} Use ${choices}` : nearest;
+  const nearest = nearestName(typed, names) ?? "";
+  if (names.length <= MAX_LISTED && !isNear(typed, nearest)) return `use ${choices}`;
+  const question = `did you mean ${nearest}?`;
+  return names.length > 1 && names.length <= 12 ? `${question} Use ${choices}` : question;
 }
 
 /** Returns `value` if it is one of `names`, and otherwise says that it is an unknown `what`. */

@@ -1,5 +1,6 @@
 // Android's fast message queue: a ring of bytes that carries metadata blocks beside the calls.
 
+import { expectInstance } from "../input/arguments.ts";
 import { illegalArgument } from "../errors.ts";
 
 const CAPACITY_BYTES = 1 << 20;
@@ -20,6 +21,7 @@ export class MetadataQueue {
 
   /** Writes all of `bytes` or, if they do not fit, none; and says which. */
   write(bytes: Uint8Array): boolean {
+    expectInstance("a metadata block", bytes, Uint8Array);
     if (bytes.length > this.availableToWrite) return false;
     const end = (this.#start + this.#length) % CAPACITY_BYTES;
     this.#ring.set(bytes.subarray(0, CAPACITY_BYTES - end), end);

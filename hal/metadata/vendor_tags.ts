@@ -53,4 +53,15 @@ export const VENDOR_TAG_TABLE = {
     kinds: ["dynamic"],
     form: "string",
   },
+  "camhal.control.aeFrameDuration": {
+    id: 0x8ca3_0000,
+    type: "int64",
+    kinds: ["controls", "dynamic"],
+  },
+  "camhal.control.mirrorMode": {
+    id: 0x8ca3_0001,
+    type: "byte",
+    kinds: ["controls", "dynamic"],
+    enum: { OFF: 0, ON: 1 },
+  },
 } as const;

@@ -2,7 +2,7 @@
 // program at fixed virtual times, so every run sees the same events in the same order.
 
 import { setImmediate } from "node:timers/promises";
-import { type Clock, NS_PER_MS, START_NS } from "./clock.ts";
+import { type Clock, delay, NS_PER_MS, START_NS } from "./clock.ts";
 
 interface Appointment {
   readonly timeNs: number;
@@ -16,6 +16,8 @@ const EPOCH_MS = Date.UTC(2000, 0, 1);
 /** Time that jumps to the next event as soon as the program has nothing else to do. */
 export class VirtualClock implements Clock {
   readonly kind = "virtual";
+  waitedNs = 0;
+  #waits = 0;
   #nowNs = START_NS;
   #appointments: Appointment[] = [];
   #isRunning = false;
@@ -35,6 +37,11 @@ export class VirtualClock implements Clock {
     return new Promise((resolve) => {
       this.#book(durationNs, () => resolve(work), work.catch(() => {}));
     });
+  }
+
+  async wait(durationNs: number, signal?: AbortSignal): Promise<void> {
+    this.#waits++;
+    await delay(this, durationNs, signal).finally(() => this.#waits--);
   }
 
   dateOf(timestampNs: bigint): Date {
@@ -59,6 +66,7 @@ export class VirtualClock implements Clock {
       await next.work;
       if (this.#appointments[0] !== next) continue;
       this.#appointments.shift();
+      if (this.#waits > 0) this.waitedNs += next.timeNs - this.#nowNs;
       this.#nowNs = next.timeNs;
       // In a task of its own, a callback that throws is reported without stopping the clock.
       queueMicrotask(next.callback);

@@ -5,18 +5,17 @@ import { type Rect, roundUp } from "../../hal/geometry.ts";
 import type { JobKind, Strip } from "../workers/job.ts";
 import { halved, type Span, Workspace } from "../workers/workspace.ts";
 import { developBands, type Development } from "./bayer_to_yuv.ts";
-import type { HeapLayout, Turns } from "./isp_settings.ts";
+import type { HeapLayout, Orientation } from "./isp_settings.ts";
 import { bandsInTarget, sampleBytesOf, storeStrip, unturnedSize } from "./output/store_strip.ts";
 import { type PlaneStep, rowsNeeded, takeStep } from "./plane_steps.ts";
 import { sourceBands, type YuvSource } from "./yuv_source.ts";
 
-export interface DevelopJob {
+export interface DevelopJob extends Orientation {
   readonly source: Development | YuvSource;
   /** The part of the source that the first steps take, on even coordinates. */
   readonly window: Rect;
   readonly lumaSteps: readonly PlaneStep[];
   readonly chromaSteps: readonly PlaneStep[];
-  readonly quarterTurns: Turns;
   readonly target: HeapLayout;
   /** The source rows beyond a strip's own that its filters read, on each side. */
   readonly overlap: number;
@@ -44,7 +43,7 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
   const isFitted = "raw" in source && typeof source.tones === "number";
   const inPlace = bandsInTarget(
     target,
-    job.quarterTurns,
+    job,
     rows,
     isFitted && job.lumaSteps.length === 0,
   );
@@ -59,7 +58,7 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
       return takeStep(step, from, spans[at + 1], space, isLastOfLuma ? inPlace[0] : undefined);
     }, band);
   });
-  storeStrip(target, job.quarterTurns, finished, rows, space);
+  storeStrip(target, job, finished, rows, space);
   return space;
 }
 

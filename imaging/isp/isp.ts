@@ -76,7 +76,7 @@ export class Isp implements Disposable {
   }
 
   develop(raw: RawImage, view: View, asked: IspSettings, target: HeapImage): Promise<void> {
-    const { quarterTurns, crop } = view;
+    const { quarterTurns, isMirrored, crop } = view;
     const { encoding, ...layout } = target;
     const settings = encoding.isHlg ? inHlg(asked) : asked;
     const framing = framingOf(
@@ -93,7 +93,7 @@ export class Isp implements Disposable {
     const steps = this.#steps(framing, settings, settings.curves[1], target, view);
     return this.#pool.run(
       "develop",
-      { ...steps, source, overlap, quarterTurns, target: layout },
+      { ...steps, source, overlap, quarterTurns, isMirrored, target: layout },
       this.isLowPriority,
     );
   }
@@ -108,7 +108,7 @@ export class Isp implements Disposable {
     if (source.kind === "p010" || target.kind === "p010") {
       return Promise.reject(illegalArgument("Cannot reprocess from or to YCBCR_P010"));
     }
-    const { quarterTurns, crop } = view;
+    const { quarterTurns, isMirrored, crop } = view;
     const framing = framingOf(source, crop, unturnedSize(target, quarterTurns));
     const recipe = recipeFor(enhancement, YUV_RECIPES);
     const denoise = recipe && [recipe.luma, recipe.chroma, recipe.chroma].map((passes, plane) => ({
@@ -124,6 +124,7 @@ export class Isp implements Disposable {
       source: { image: source, denoise },
       overlap: recipe ? reachOfPasses(recipe.chroma) : 0,
       quarterTurns,
+      isMirrored,
       target,
     }, this.isLowPriority);
   }

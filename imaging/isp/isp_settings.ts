@@ -42,7 +42,11 @@ export interface View {
   readonly crop: Rect;
   /** Counterclockwise. For 1 and 3 the crop has the shape of the target on its side. */
   readonly quarterTurns: Turns;
+  /** Left and right change places, after any turn. */
+  readonly isMirrored?: boolean;
 }
+
+export type Orientation = Omit<View, "crop">;
 
 /** Where one plane lies in the heap. Strides are in bytes. */
 export interface HeapPlane {

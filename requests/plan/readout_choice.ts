@@ -2,12 +2,12 @@
 
 import { sameSize } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { MAX_HALVED_CODE } from "../../imaging/raw/halve.ts";
 import { covers, modeFor, shortestFrameNs } from "../../sensors/readout_modes.ts";
 import type { CameraModule, ReadoutMode } from "../../sensors/sensor.ts";
 import { viewSharesOf } from "../framing.ts";
 import type { SensorConfig } from "../sensor_configs.ts";
+import { aeFrameRangeNs } from "../settings/exposure_request.ts";
 import { type ConfiguredStream, isPicture } from "../streams/configured_stream.ts";
 import type { Frame } from "./frames.ts";
 
@@ -40,7 +40,7 @@ export function modeForZsl(
   );
   const frameNs = settings.get("android.control.aeMode") === "OFF"
     ? Number(settings.require("android.sensor.frameDuration"))
-    : NS_PER_SECOND / settings.require("android.control.aeTargetFpsRange")[1];
+    : aeFrameRangeNs(settings)[0];
   return shortestFrameNs(mode) <= frameNs ? mode : undefined;
 }
 

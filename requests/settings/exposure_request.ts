@@ -1,6 +1,6 @@
 // What a request asks of exposure, whatever the light: its limits, its compensation, its manual values.
 
-import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
+import type { CameraTraits, Range } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { NS_PER_MS, NS_PER_SECOND } from "../../hal/time/clock.ts";
@@ -14,13 +14,20 @@ const STEADY_NS = NS_PER_SECOND / 60;
 const CLEAN_SENSITIVITY = 400;
 const MOTION_TRACKING_NS = 20 * NS_PER_MS;
 
+/** The shortest and longest frames that AE may make. camhal's own control fixes them at any rate. */
+export function aeFrameRangeNs(settings: Metadata): Range {
+  const fixedNs = Number(settings.get("camhal.control.aeFrameDuration") ?? 0);
+  const [minFps, maxFps] = settings.require("android.control.aeTargetFpsRange");
+  return fixedNs > 0 ? [fixedNs, fixedNs] : [NS_PER_SECOND / maxFps, NS_PER_SECOND / minFps];
+}
+
 export function exposureLimitsOf(
   { settings, leastBoost }: Controls,
   traits: CameraTraits,
 ): ExposureLimits {
-  const [minFps] = settings.require("android.control.aeTargetFpsRange");
+  const [, longestFrameNs] = aeFrameRangeNs(settings);
   const isTracking = settings.get("android.control.captureIntent") === "MOTION_TRACKING";
-  const longest = Math.min(NS_PER_SECOND / minFps, isTracking ? MOTION_TRACKING_NS : Infinity);
+  const longest = Math.min(longestFrameNs, isTracking ? MOTION_TRACKING_NS : Infinity);
   const { preferredNs } = sceneTuningOf(settings);
   return {
     exposureNs: [traits.exposureRangeNs[0], clamp(Math.floor(longest), ...traits.exposureRangeNs)],
@@ -40,8 +47,7 @@ export function extraStopsOf(settings: Metadata, { evPerCompensationStep }: Came
 
 /** As short as the frame rate range allows, and at least `neededNs`. */
 export function frameDurationOf(settings: Metadata, neededNs: number): number {
-  const [, maxFps] = settings.require("android.control.aeTargetFpsRange");
-  return Math.max(Math.floor(NS_PER_SECOND / maxFps), neededNs);
+  return Math.max(Math.floor(aeFrameRangeNs(settings)[0]), neededNs);
 }
 
 export function manualExposureOf(

@@ -44,6 +44,7 @@ export function withinRanges(settings: Metadata, traits: CameraTraits): Metadata
     "android.sensor.frameDuration": [0, traits.maxFrameDurationNs],
     "android.sensor.sensitivity": traits.sensitivityRange,
     "android.tonemap.gamma": GAMMA_RANGE,
+    "camhal.control.aeFrameDuration": [0, traits.maxFrameDurationNs],
   } as const;
   const choices = {
     "android.lens.aperture": "android.lens.info.availableApertures",

@@ -67,6 +67,7 @@ export function highSpeedOverrides(
     "android.control.afMode": traits.maxDioptres > 0 ? "CONTINUOUS_VIDEO" : "OFF",
     "android.control.awbMode": "AUTO",
     "android.control.mode": "AUTO",
+    "camhal.control.aeFrameDuration": undefined,
     ...settings.get("android.flash.mode") === "SINGLE" && { "android.flash.mode": "OFF" },
   };
 }

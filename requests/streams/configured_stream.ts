@@ -11,6 +11,7 @@ import {
 } from "../../hal/characteristics/camera_traits.ts";
 import { inContext, quote, refuseUnless } from "../../hal/errors.ts";
 import { type Size, sizeText } from "../../hal/geometry.ts";
+import { expectObject } from "../../hal/input/arguments.ts";
 import { expectName } from "../../hal/input/names.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import {
@@ -226,7 +227,9 @@ function checkLaterFields(stream: Shape, { characteristics }: CameraTraits): voi
 }
 
 export function checkStream(requested: Stream, camera: CameraTraits): ConfiguredStream {
-  const stream = shapeOf(requested);
+  const stream = shapeOf(
+    expectObject("a stream", requested, '{ id: 0, format: "BLOB", width: 640, height: 480 }'),
+  );
   const { format, streamType, rotation, dataSpace, usage } = stream;
   const traits = sourceTraitsOf(stream, camera);
   checkLaterFields(stream, camera);

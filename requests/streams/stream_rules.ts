@@ -3,7 +3,7 @@
 import type { ApiFeatures } from "../../hal/api_versions.ts";
 import { classOf, STREAM_CLASSES } from "../../hal/buffers/formats.ts";
 import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
-import { inContext, quote, refuseUnless } from "../../hal/errors.ts";
+import { HalError, inContext, quote, refuseUnless } from "../../hal/errors.ts";
 import { sameSize, sizeText } from "../../hal/geometry.ts";
 import { expectName } from "../../hal/input/names.ts";
 import { OPERATION_MODES, type StreamConfiguration } from "../../hal/streams.ts";
@@ -125,6 +125,15 @@ export function checkConfiguration(
     });
   }
   return accepted;
+}
+
+export function isSupported(configuration: StreamConfiguration, traits: CameraTraits): boolean {
+  try {
+    return checkConfiguration(configuration, traits).length > 0;
+  } catch (error) {
+    if (error instanceof HalError && error.status === "ILLEGAL_ARGUMENT") return false;
+    throw error;
+  }
 }
 
 /** Leaves out the fields that an older API does not have, and so must not read. */

@@ -95,12 +95,12 @@ Deno.test("Ctrl-C leaves a whole video, or a whole trace", async () => {
 Deno.test("record refuses a name or a rate that it cannot give, and help has examples", async () => {
   using folder = scratchFolder();
   for (
-    const [args, message] of [[["-o", "a.mp4"], /must end in \.y4m; .* ffmpeg/], [[
+    const [args, message] of [[["-o", "a.avi"], /must end in \.mp4, .* or \.y4m; .* ffmpeg/], [[
       "-o",
       "a.y4m",
       "--fps",
-      "25",
-    ], /has 15, 20, 24, 30, 60, not 25/]]
+      "100",
+    ], /has [\d.]+ to 60, not 100/]]
   ) {
     const { code, stderr } = await camhal(["record", ...args], { cwd: folder.path() });
     assert.equal(code, 2);

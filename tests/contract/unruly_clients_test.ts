@@ -50,6 +50,7 @@ Deno.test("an event loop that is blocked for seconds does not time the sensor ou
   const timers = new Set();
   const clock = {
     kind: "real",
+    waitedNs: 0,
     now: () => nowNs,
     takes: (_ns, work) => work,
     schedule(delayNs, callback) {
@@ -72,7 +73,7 @@ Deno.test("an event loop that is blocked for seconds does not time the sensor ou
 
 Deno.test("on the real clock, frames keep their times through a short hold-up and not through a long one", () => {
   let nowNs = 1e9;
-  const clock = { kind: "real", now: () => nowNs, schedule: () => () => {} };
+  const clock = { kind: "real", waitedNs: 0, now: () => nowNs, schedule: () => () => {} };
   const timer = new ExposureTimer(clock, () => new Promise(() => {}));
   const startAfter = (ms, submittedNs = 0) => {
     nowNs += ms * 1e6;

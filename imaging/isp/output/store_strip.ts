@@ -1,9 +1,9 @@
-// Turns a finished strip and lays it out in the target. Under a quarter turn it becomes columns.
+// Turns and mirrors a finished strip, and lays it out in the target. Under a quarter turn it becomes columns.
 
 import { type Rect, roundUp, type Size } from "../../../hal/geometry.ts";
 import type { SampleBytes } from "../../workers/plane_kernels.ts";
 import { type Band, halved, rowOf, type Span, type Workspace } from "../../workers/workspace.ts";
-import type { HeapLayout, Turns } from "../isp_settings.ts";
+import type { HeapLayout, Orientation, Turns } from "../isp_settings.ts";
 
 /** The size of the picture before it is turned. */
 export function unturnedSize({ width, height }: Size, turns: Turns): Size {
@@ -42,18 +42,28 @@ function turned(band: Band, turns: Turns, { width, height }: Size, space: Worksp
   return out;
 }
 
+function mirrored(band: Band, { width, height }: Size, space: Workspace): Band {
+  const out = space.band(width, { first: 0, end: height });
+  space.later(() => {
+    const { reverseRow } = space.planeKernels;
+    for (let y = 0; y < height; y++) reverseRow(rowOf(out, y), rowOf(band, y), width);
+  });
+  return out;
+}
+
 /**
  * The target's own rows, for the planes that can be made where they belong: luma, and with `interleaves`
  * the Cb and Cr of NV12. Kernels write whole vectors, so the rows must be of whole vectors.
  */
 export function bandsInTarget(
   target: HeapLayout,
-  turns: Turns,
+  { quarterTurns, isMirrored }: Orientation,
   rows: Span,
   interleaves: boolean,
 ): Band[] {
   const { kind, width, planes } = target;
-  if (turns !== 0 || width % 16 !== 0 || (kind !== "yuv" && kind !== "luma")) return [];
+  if (quarterTurns !== 0 || isMirrored) return [];
+  if (width % 16 !== 0 || (kind !== "yuv" && kind !== "luma")) return [];
   const isNv12 = kind === "yuv" && planes[1].pixelStride === 2 &&
     planes[2].address === planes[1].address + 1;
   return planes.slice(0, interleaves && isNv12 ? 3 : 1).map(({ address, rowStride }, index) => ({
@@ -66,22 +76,25 @@ export function bandsInTarget(
 /** `bands` are luma and, unless the target is luma alone, Cb and Cr. */
 export function storeStrip(
   target: HeapLayout,
-  turns: Turns,
+  { quarterTurns: turns, isMirrored }: Orientation,
   bands: readonly Band[],
   rows: Span,
   space: Workspace,
 ): void {
   const place = placeOf(target, turns, rows);
   const { width, height } = place;
+  const left = isMirrored ? target.width - place.x - width : place.x;
   const [luma, cb, cr] = bands.map((band, index) => {
     const shrink = index === 0 ? 1 : 2;
     const wanted = { ...band, first: rows.first / shrink, end: rows.end / shrink };
-    return turned(wanted, turns, { width: width / shrink, height: height / shrink }, space);
+    const size = { width: width / shrink, height: height / shrink };
+    const upright = turned(wanted, turns, size, space);
+    return isMirrored ? mirrored(upright, size, space) : upright;
   });
   const addressOf = (index: number, y: number) => {
     const { address, rowStride, pixelStride } = target.planes[index];
     const shift = index === 0 ? 0 : 1;
-    return address + ((place.y >> shift) + y) * rowStride + (place.x >> shift) * pixelStride;
+    return address + ((place.y >> shift) + y) * rowStride + (left >> shift) * pixelStride;
   };
 
   if (target.kind === "rgb" || target.kind === "rgba") {

@@ -225,3 +225,21 @@ Deno.test("the support query agrees with configureStreams, with the camera close
     );
   }
 });
+
+Deno.test("getScene gives every field, in a form that setScene takes back", async () => {
+  await using provider = await CameraProvider.create({ ...SMALL, scene: { motion: true, lux: 9 } });
+  const scene = provider.getScene();
+  assert.deepEqual(scene, {
+    source: "chart",
+    lux: 9,
+    kelvin: 5500,
+    distance: 1,
+    fit: "cover",
+    flicker: 0,
+    motion: { shake: 0.3, pan: 0 },
+  });
+  await provider.setScene({ source: "grey", flicker: 50, motion: false });
+  assert.notDeepEqual(provider.getScene(), scene);
+  await provider.setScene(scene);
+  assert.deepEqual(provider.getScene(), scene);
+});

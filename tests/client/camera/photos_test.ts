@@ -156,7 +156,7 @@ Deno.test("a wrong control is refused by name, and changes nothing", () =>
         [{ zoom: 2, iso: -1 }, /Cannot set iso: expected a number above 0, not -1/],
         [{ whiteBalance: "shad" }, /shade/],
         [{ whiteBalance: 100 }, /2000 to 25000 kelvin/],
-        [{ fps: 31 }, /this camera has 15, 24, 30, 60, not 31/],
+        [{ fps: 61 }, /this camera has [\d.]+ to 60, not 61/],
         [{ metadata: { "android.control.aeState": "LOCKED" } }, /cannot be set/],
       ]
     ) assert.throws(() => camera.set(change), message);

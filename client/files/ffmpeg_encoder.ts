@@ -1,0 +1,94 @@
+// Compressed video, which ffmpeg makes from the YUV4MPEG2 that is piped to it.
+
+import { extname, resolve } from "node:path";
+import { HalError, illegalArgument, messageOf } from "../../hal/errors.ts";
+import { WholeFile } from "./whole_file.ts";
+
+/** The encoder is ffmpeg's default for the container: H.264, or VP9 for WebM. These keep it quick. */
+const H264 = ["-preset", "veryfast", "-crf", "20"];
+const VP9 = ["-deadline", "realtime", "-cpu-used", "7", "-row-mt", "1", "-crf", "28", "-b:v", "0"];
+const CONTAINERS: Record<string, readonly string[]> = {
+  ".mp4": [...H264, "-f", "mp4"],
+  ".mov": [...H264, "-f", "mov"],
+  ".mkv": [...H264, "-f", "matroska"],
+  ".webm": [...VP9, "-f", "webm"],
+};
+
+/** Frames are full-range JFIF. Many players take all video for limited-range BT.709, so it becomes that. */
+const TO_BT709 = [
+  ...["-vf", "scale=in_range=pc:in_color_matrix=bt601:out_range=tv:out_color_matrix=bt709"],
+  ...["-sws_flags", "bilinear+accurate_rnd+full_chroma_int", "-pix_fmt", "yuv420p"],
+  ...["-color_range", "tv", "-colorspace", "bt709"],
+  ...["-color_primaries", "bt709", "-color_trc", "iec61966-2-1"],
+];
+
+export const VIDEO_EXTENSIONS: readonly string[] = Object.keys(CONTAINERS);
+
+function startFfmpeg(path: string, draft: string): Deno.ChildProcess {
+  const args = [
+    ...["-v", "error", "-y", "-f", "yuv4mpegpipe", "-i", "pipe:0"],
+    ...TO_BT709,
+    ...CONTAINERS[extname(path).toLowerCase()],
+    // With the prefix, no name is taken for an option or a protocol.
+    ...["-flush_packets", "1", `file:${resolve(draft)}`],
+  ];
+  try {
+    // Detached, it does not get the terminal's Ctrl-C. It ends the file when its input ends.
+    const streams = { stdin: "piped", stdout: "null", stderr: "piped" } as const;
+    return new Deno.Command("ffmpeg", { args, ...streams, detached: true }).spawn();
+  } catch (error) {
+    const why = error instanceof Deno.errors.NotFound
+      ? "it needs ffmpeg, which is not on PATH; install that, or record to a .y4m file"
+      : messageOf(error);
+    throw illegalArgument(`Cannot write ${path}: ${why}`, error);
+  }
+}
+
+export class FfmpegEncoder {
+  readonly #path: string;
+  readonly #file: WholeFile;
+  readonly #input: WritableStreamDefaultWriter<Uint8Array>;
+  readonly #exit: Promise<Deno.CommandOutput>;
+  #isInPlace = false;
+
+  /** `path` ends in one of `VIDEO_EXTENSIONS`. Fails at once if it cannot be written. */
+  constructor(path: string) {
+    using ifFailed = new DisposableStack();
+    this.#path = path;
+    this.#file = ifFailed.use(new WholeFile(path));
+    const ffmpeg = startFfmpeg(path, this.#file.draft);
+    this.#input = ffmpeg.stdin.getWriter();
+    this.#exit = ffmpeg.output();
+    ifFailed.move();
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    await this.#input.write(bytes).catch(async () => {
+      throw this.#errorOf(await this.#exit);
+    });
+    // Once ffmpeg is at work the file takes its name, and is then whole even if this program is killed.
+    // Windows does not rename an open file.
+    if (!this.#isInPlace && Deno.build.os !== "windows" && !this.#file.isEmpty) this.#putInPlace();
+  }
+
+  /** Waits for ffmpeg to end the file. With no frames, whatever was at the path stays. */
+  async finish(hasFrames: boolean): Promise<void> {
+    using _file = this.#file;
+    await this.#input.close().catch(() => {});
+    const exit = await this.#exit;
+    if (!hasFrames) return;
+    if (!exit.success) throw this.#errorOf(exit);
+    if (!this.#isInPlace) this.#putInPlace();
+  }
+
+  #putInPlace(): void {
+    this.#file.commit();
+    this.#isInPlace = true;
+  }
+
+  #errorOf({ code, stderr }: Deno.CommandOutput): HalError {
+    const said = new TextDecoder().decode(stderr).trim().split("\n").slice(0, 3).join("; ");
+    const why = `ffmpeg failed: ${said || `exit code ${code}`}`;
+    return new HalError("INTERNAL_ERROR", `Cannot write ${this.#path}: ${why}`);
+  }
+}
