@@ -12,6 +12,8 @@ import { type ChartPosition, type ChartPositions, ROUTINES } from "./protocol.ts
 import { Recording } from "./recording.ts";
 
 const MAX_FRAMES = 10_000;
+/** Each one copies the frame's metadata so far. The checker still sees those past this. */
+const MAX_PARTIAL_RESULTS = 64;
 
 function branchFor(chart: AnyStateMachine, mode: unknown): string {
   const [start] = initialTransition(chart);
@@ -38,7 +40,8 @@ class RecordingChecker extends TraceChecker {
   #device: ChartPosition = { state: "working.idle" };
 
   override record(event: TraceEvent, line?: number): Violation[] {
-    this.recording.record(event);
+    const partials = this.recording.numbered(event.frameNumber)?.summary.partialResults ?? 0;
+    if (event.event !== "result" || partials < MAX_PARTIAL_RESULTS) this.recording.record(event);
     this.#device = moved(this.#device, deviceStateAfter(event, this.#device.state));
     const frame = event.errorCode === "ERROR_DEVICE"
       ? this.recording.frames.at(-1)

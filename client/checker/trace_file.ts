@@ -1,6 +1,6 @@
 // A trace on disk can be gigabytes long, so it is checked as it is read.
 
-import { illegalArgument, quote } from "../../hal/errors.ts";
+import { illegalArgument, messageOf, quote } from "../../hal/errors.ts";
 import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
 import { isNestedTooDeep, TOO_DEEP } from "../../hal/input/nesting.ts";
 import { encodingOf } from "../../hal/input/text_files.ts";
@@ -39,8 +39,14 @@ function parseLine(text: string, line: number): TraceEvent | undefined {
   let value: unknown;
   try {
     value = JSON.parse(json);
-  } catch {
-    throw new Error(`line ${line} is not JSON, with one whole event on it: ${quote(json)}`);
+  } catch (error) {
+    // The quotation is cut short, so it may not show the fault.
+    const fault = json.startsWith("[")
+      ? "take the events out of their list"
+      : messageOf(error).replace(/ in JSON| \(line .*| is not valid JSON/g, "");
+    throw new Error(
+      `line ${line} is not JSON, with one whole event on it: ${quote(json)}; ${fault}`,
+    );
   }
   if (isNestedTooDeep(value)) throw new Error(`line ${line}: ${TOO_DEEP}`);
   if (!isFields(value) || typeof value.event !== "string") {

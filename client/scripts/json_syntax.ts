@@ -34,9 +34,14 @@ export async function read(text: string, mistake: Mistake, signal?: AbortSignal)
       mistake({ text, offset }, `${quote(name)} is given twice`);
     },
     onLiteralValue: add,
-    onError(error, offset) {
-      const words = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, " $&");
-      mistake({ text, offset }, words.toLowerCase());
+    onError(error, offset, length) {
+      const cause = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, " $&").toLowerCase();
+      const word = text.slice(offset, offset + length);
+      const hint = word === "Infinity" ? "; write 1e999" : "";
+      mistake(
+        { text, offset },
+        cause === "invalid symbol" ? `${cause} ${quote(word)}${hint}` : cause,
+      );
     },
   }, OPTIONS);
   await pauseAfterPass(text, signal);

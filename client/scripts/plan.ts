@@ -46,10 +46,20 @@ export function besideScript(scriptPath: string, path: string): string {
   return isAbsolute(path) ? path : join(dirname(scriptPath), path);
 }
 
+/** A built-in name goes on in lower case, so that no file in the current folder is taken for it. */
+export function nameOrPathIn(
+  scriptPath: string,
+  written: string,
+  isBuiltIn: (name: string, path: string) => boolean,
+): string {
+  const [name, path] = [written.trim(), besideScript(scriptPath, written)];
+  return isBuiltIn(name, path) ? name.toLowerCase() : path;
+}
+
 export function sceneBesideScript(scriptPath: string, scene: SceneOptions): SceneOptions {
   const { source } = scene;
-  if (source === undefined || isBuiltInScene(source)) return scene;
-  return { ...scene, source: besideScript(scriptPath, source) };
+  if (typeof source !== "string") return scene;
+  return { ...scene, source: nameOrPathIn(scriptPath, source, isBuiltInScene) };
 }
 
 const NO_SETTINGS = new Metadata();
@@ -237,7 +247,7 @@ export async function planSteps(
     };
   }
 
-  const checkedSources = new Set<string | undefined>();
+  const checkedSources = new Set<SceneOptions["source"]>();
   async function scene(written: SceneOptions, where: Path): Promise<Step> {
     if (!hasScene) throw mistakeAt(places, where, "only a simulated camera has a scene");
     const change = atPlace(places, where, () => sceneBesideScript(path, written));

@@ -9,7 +9,13 @@ import { decodeText } from "../../hal/input/text_files.ts";
 import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
 import { CaptureSession } from "../session/capture_session.ts";
 import { parseDocument } from "./document.ts";
-import { besideScript, type LoadedScript, planSteps, sceneBesideScript } from "./plan.ts";
+import {
+  besideScript,
+  type LoadedScript,
+  nameOrPathIn,
+  planSteps,
+  sceneBesideScript,
+} from "./plan.ts";
 import { RunOutput } from "./run_output.ts";
 import { ScriptRun } from "./script_run.ts";
 import { MAX_DOCUMENT_BYTES } from "./syntax.ts";
@@ -54,8 +60,7 @@ function providerOptions(
   overrides: ProviderOptions,
 ): ProviderOptions {
   const sensor = overrides.sensor ?? (script.sensor && besideScript(path, script.sensor));
-  const named = script.profile &&
-    (isBuiltInProfile(script.profile) ? script.profile : besideScript(path, script.profile));
+  const named = script.profile && nameOrPathIn(path, script.profile, isBuiltInProfile);
   const written = script.scene && sceneBesideScript(path, script.scene);
   return {
     ...overrides,

@@ -77,7 +77,7 @@ const shake = v.union(
 );
 
 const scene = fields({
-  source: v.optional(text),
+  source: v.optional(v.pipe(text, v.nonEmpty(takes("a scene's name or a picture's path")))),
   lux: v.optional(number),
   kelvin: v.optional(number),
   distance: v.optional(number),

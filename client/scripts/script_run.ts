@@ -63,7 +63,10 @@ export class ScriptRun {
   /** Ends, also when a step fails, with every request answered and every file written. */
   async perform(operationMode?: OperationMode): Promise<void> {
     try {
-      for (const step of this.#steps) await this.#take(step, operationMode);
+      for (const step of this.#steps) {
+        this.#signal?.throwIfAborted();
+        await this.#take(step, operationMode);
+      }
     } finally {
       await this.#session.idle();
       await Promise.all([...this.#offline, ...this.#saving]);

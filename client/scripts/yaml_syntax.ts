@@ -28,6 +28,8 @@ const PLAINER_CAUSES = {
   [UNDER_INDENTED]:
     "a bracket or quote is still open; close it, or indent this line with more spaces",
   "duplicated mapping key": "this key is given twice",
+  "end of the stream or":
+    'expected "key: value" or "- item", in line with the others and with a plain space',
   "nesting exceeded": TOO_DEEP,
 };
 
@@ -119,6 +121,7 @@ export async function read(text: string, mistake: Mistake, signal?: AbortSignal)
     await pauseAfterPass(text, signal);
     if (events.length === 0) return null;
     checkLimits(source, events, mistake);
+    await pauseAfterPass(text, signal);
     const schema = schemaFor(events[0] as yaml.DocumentEvent);
     const [value] = yaml.constructFromEvents(events, { source, schema, maxTotalMergeKeys: -1 });
     await pauseAfterPass(text, signal);

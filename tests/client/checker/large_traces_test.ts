@@ -3,9 +3,20 @@ import { pathToFileURL } from "node:url";
 import { Chain } from "../../../client/checker/chain.ts";
 import { SignalledFences } from "../../../client/checker/fences.ts";
 import { Flight } from "../../../client/checker/flight.ts";
+import { readTrace } from "../../../inspector/saved_trace.ts";
 import { checkTrace, checkTraceFile, TraceChecker } from "../../../mod.ts";
 import { scratchFolder } from "../../support/environment.ts";
-import { answer, buffer, configure, open, refused, request, run, shutter } from "./traces.ts";
+import {
+  answer,
+  buffer,
+  configure,
+  open,
+  partial,
+  refused,
+  request,
+  run,
+  shutter,
+} from "./traces.ts";
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const refusal = (message) => ({ status: "ILLEGAL_ARGUMENT", message });
@@ -37,6 +48,13 @@ Deno.test("a frame that a switch to offline leaves behind is reported once, not 
     found.filter(({ rule }) => rule === "outstanding-at-offline").map((one) => one.frameNumber),
     times(20, (frame) => frame),
   );
+});
+
+Deno.test("the inspector merges a bounded number of one frame's partial results", async () => {
+  using folder = scratchFolder();
+  const events = run(request(0), times(200, (index) => partial(0, { [`tag${index}`]: 1 })));
+  const { frames: [{ detail }] } = await readTrace(folder.write("t", textOf(events)));
+  assert.deepEqual(Object.keys(detail.result), times(64, (index) => `tag${index}`));
 });
 
 Deno.test("a chain keeps its order when members leave from either end or the middle", () => {
@@ -72,6 +90,14 @@ Deno.test("a trace's line may nest 100 deep and hold 256 buffers, and more is re
     ]);
   assert.deepEqual(await check(lending(256)), []);
   await assert.rejects(check(lending(257)), refusal(/line 3 has over the limit of 256 buffers/));
+});
+
+Deno.test("a line that is not JSON is refused with its fault, however far along that is", async () => {
+  using folder = scratchFolder();
+  const withNaN = textOf([open()]).replace(":2}", ":NaN}");
+  await assert.rejects(checkTraceFile(folder.write("t", withNaN)), refusal(/line 1 .*NaN/));
+  const list = JSON.stringify(run(), null, 2);
+  await assert.rejects(checkTraceFile(folder.write("t", list)), refusal(/out of their list$/));
 });
 
 Deno.test("the checker's calls take a file URL, and say what they take when given something else", async () => {
