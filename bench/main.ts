@@ -1,5 +1,6 @@
 // deno task bench [PART...].
 
+import { loading } from "./loading/loading.ts";
 import { timeChain } from "./opencv.ts";
 import { measure, printMachine, report } from "./report.ts";
 import { FULL_HD } from "./streaming.ts";
@@ -139,6 +140,7 @@ const PARTS: Record<string, [title: string, run: () => Promise<void>]> = {
   "real-time": ["The real clock", realTime],
   profile: ["Where a frame's time goes, in ms", profile],
   calls: ["Calls on the real clock, against what they should and must take", calls],
+  loading: ["Loading files of 16 MiB, and of a tenth of that", loading],
 };
 
 const unknown = Deno.args.find((name) => !Object.hasOwn(PARTS, name));
