@@ -4,6 +4,10 @@ import { illegalArgument, messageOf } from "../../hal/errors.ts";
 import { clamp, intersect, type Rect, type Size } from "../../hal/geometry.ts";
 import { readUserFile } from "../../hal/input/files.ts";
 import { loadSharp, type RgbImage, sharpOf } from "./codecs.ts";
+import { readDng } from "./dng/dng_reader.ts";
+import { adviceOn } from "./formats/advice.ts";
+import { type FileFormat, formatOf } from "./formats/file_format.ts";
+import { isTiff } from "./tiff/tiff_reader.ts";
 
 export const PICTURE_FITS = ["cover", "contain"] as const;
 /** How a picture meets a view of another shape. */
@@ -30,13 +34,23 @@ export class Picture {
   /** Turns it upright, converts it to sRGB, and lays any transparency over white paper. */
   static async read(path: string): Promise<Picture> {
     const bytes = await readUserFile("scene", path, MAX_FILE_BYTES);
+    const format = formatOf(bytes);
+    // sharp would take a RAW's thumbnail for the picture, and read some other TIFFs as black.
+    if (isTiff(bytes) && format?.family !== "scene") {
+      throw illegalArgument(`Cannot read scene ${path}: ${causeOf(bytes, format)}`);
+    }
     const sharp = await loadSharp();
     try {
-      const { data, info } = await sharp(bytes, {
+      const source = sharp(bytes, {
         limitInputPixels: MAX_PIXELS,
-        failOn: "truncated",
-      })
-        .autoOrient()
+        // A TIFF's damaged strips would otherwise come out black.
+        failOn: isTiff(bytes) ? "error" : "truncated",
+      });
+      // sharp cannot flatten 8-bit Lab as it is.
+      if (isTiff(bytes) && (await source.metadata()).space === "lab") {
+        source.pipelineColourspace("srgb");
+      }
+      const { data, info } = await source.autoOrient()
         .resize(MAX_SIDE, MAX_SIDE, { fit: "inside", withoutEnlargement: true })
         .flatten({ background: "white" })
         .toColourspace("srgb")
@@ -44,7 +58,7 @@ export class Picture {
         .toBuffer({ resolveWithObject: true });
       return new Picture(path, { rgb: data, width: info.width, height: info.height });
     } catch (error) {
-      throw illegalArgument(`Cannot read scene ${path}: ${causeOf(error)}`, error);
+      throw illegalArgument(`Cannot read scene ${path}: ${causeOf(bytes, format, error)}`, error);
     }
   }
 
@@ -92,10 +106,22 @@ export class Picture {
   }
 }
 
-function causeOf(error: unknown): string {
+function causeOf(bytes: Uint8Array, format?: FileFormat, error: unknown = ""): string {
   const message = messageOf(error).split("\n")[0];
   if (/pixel limit/.test(message)) return `it is over the limit of ${MAX_PIXELS / 1e6} megapixels`;
-  if (/unsupported image format|is empty/.test(message)) {
+  if (format?.damage) return `it is damaged: ${format.damage}`;
+  if (format?.family === "dng") {
+    try {
+      readDng(bytes);
+    } catch (refusal) {
+      return `it is a DNG file, which not even --sensor takes: ${messageOf(refusal)}`;
+    }
+  }
+  if (format && format.family !== "scene") return adviceOn(format, "scene");
+  if (/svgload.*bad dimensions/.test(message)) {
+    return "it is an SVG file with no size. Give it a width and height, or a viewBox";
+  }
+  if (!format && /unsupported image format|is empty/.test(message)) {
     return "it is not a JPEG, PNG, WebP, TIFF, GIF, AVIF or SVG picture";
   }
   return `it is damaged (${message})`;

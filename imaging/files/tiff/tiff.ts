@@ -13,6 +13,8 @@ export const FIELD_TYPES = {
   float: { code: 11, bytes: 4 },
   double: { code: 12, bytes: 8 },
   ifd: { code: 13, bytes: 4 },
+  long8: { code: 16, bytes: 8 },
+  ifd8: { code: 18, bytes: 8 },
 } as const;
 
 export type FieldType = keyof typeof FIELD_TYPES;
@@ -93,14 +95,15 @@ export const FIELDS = {
   BlackLevelDeltaH: [50715, "srational"],
   BlackLevelDeltaV: [50716, "srational"],
   WhiteLevel: [50717, "long"],
-  DefaultCropOrigin: [50719, "long"],
-  DefaultCropSize: [50720, "long"],
+  DefaultCropOrigin: [50719, "rational"],
+  DefaultCropSize: [50720, "rational"],
   ColorMatrix1: [50721, "srational"],
   ColorMatrix2: [50722, "srational"],
   CameraCalibration1: [50723, "srational"],
   CameraCalibration2: [50724, "srational"],
   AnalogBalance: [50727, "rational"],
   AsShotNeutral: [50728, "rational"],
+  AsShotWhiteXY: [50729, "rational"],
   BaselineExposure: [50730, "srational"],
   CalibrationIlluminant1: [50778, "short"],
   CalibrationIlluminant2: [50779, "short"],
@@ -121,3 +124,21 @@ export type FieldName = keyof typeof FIELDS;
 
 export const PHOTOMETRIC_LINEAR_RAW = 34892;
 export const PHOTOMETRIC_CFA = 32803;
+export const FLOAT_SAMPLES = 3;
+
+const COMPRESSION_NAMES: Record<number, string> = {
+  5: "LZW",
+  6: "old-style JPEG",
+  8: "Deflate",
+  34712: "JPEG 2000",
+  34887: "LERC",
+  34892: "lossy JPEG",
+  34925: "LZMA",
+  50000: "Zstandard",
+  50002: "JPEG XL",
+  52546: "JPEG XL",
+};
+
+export function compressionName(code: number): string {
+  return COMPRESSION_NAMES[code] ?? `method ${code}`;
+}

@@ -3,7 +3,6 @@
 import { illegalArgument } from "../../../hal/errors.ts";
 import { FIELD_TYPES, type FieldName, FIELDS, type FieldType } from "./tiff.ts";
 
-const ENTRY_BYTES = 12;
 const MAX_DIRECTORIES = 64;
 const MAX_ENTRIES = 4096;
 /** Enough for a linearization table, or an offset for each row of the largest image. */
@@ -13,14 +12,30 @@ const TYPE_OF_CODE = new Map(
   Object.entries(FIELD_TYPES).map(([type, { code }]) => [code as number, type as FieldType]),
 );
 
+/** BigTIFF differs in having 8-byte offsets and counts. */
+const OFFSET_TYPE_OF_MAGIC: Record<string, "long" | "long8"> = {
+  "II*\0": "long",
+  "MM\0*": "long",
+  "II+\0": "long8",
+  "MM\0+": "long8",
+};
+
+const offsetTypeOf = (bytes: Uint8Array) =>
+  OFFSET_TYPE_OF_MAGIC[String.fromCharCode(...bytes.subarray(0, 4))];
+
+export function isTiff(bytes: Uint8Array): boolean {
+  return offsetTypeOf(bytes) !== undefined;
+}
+
 export class TiffFile {
   readonly isLittleEndian: boolean;
+  readonly offsetType: "long" | "long8";
   readonly view: DataView;
 
   constructor(bytes: Uint8Array) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const magic = bytes.length < 8 ? 0 : this.view.getUint32(0);
-    if (magic !== 0x49492a00 && magic !== 0x4d4d002a) throw illegalArgument("it is not a DNG file");
+    if (!isTiff(bytes)) throw illegalArgument("it is not a DNG file");
+    this.offsetType = offsetTypeOf(bytes);
     this.isLittleEndian = bytes[0] === 0x49;
   }
 
@@ -29,6 +44,10 @@ export class TiffFile {
       length >= 0 && offset + length <= this.view.byteLength;
     if (!isInside) throw illegalArgument("it is cut short: it points to data past its end");
     return new Uint8Array(this.view.buffer, this.view.byteOffset + offset, length);
+  }
+
+  firstDirectory(): TiffDirectory {
+    return new TiffDirectory(this, this.#firstOffset);
   }
 
   /** The first directory, and all that are chained to it or nested in it. */
@@ -46,8 +65,43 @@ export class TiffFile {
         if (next !== 0) visit(next, [...trail, offset]);
       }
     };
-    visit(this.view.getUint32(4, this.isLittleEndian), []);
+    visit(this.#firstOffset, []);
     return [...found.values()];
+  }
+
+  get #firstOffset(): number {
+    const { bytes } = FIELD_TYPES[this.offsetType];
+    this.bytesAt(bytes, bytes);
+    return this.read(this.offsetType, bytes);
+  }
+
+  /** The caller has checked that the value is inside the file. */
+  read(type: FieldType, at: number): number {
+    const { view, isLittleEndian } = this;
+    switch (type) {
+      case "short":
+        return view.getUint16(at, isLittleEndian);
+      case "sshort":
+        return view.getInt16(at, isLittleEndian);
+      case "long":
+      case "ifd":
+        return view.getUint32(at, isLittleEndian);
+      case "long8":
+      case "ifd8":
+        return Number(view.getBigUint64(at, isLittleEndian));
+      case "slong":
+        return view.getInt32(at, isLittleEndian);
+      case "rational":
+        return this.read("long", at) / this.read("long", at + 4);
+      case "srational":
+        return this.read("slong", at) / this.read("slong", at + 4);
+      case "float":
+        return view.getFloat32(at, isLittleEndian);
+      case "double":
+        return view.getFloat64(at, isLittleEndian);
+      default:
+        return view.getUint8(at);
+    }
   }
 }
 
@@ -57,18 +111,21 @@ export class TiffDirectory {
   readonly #entryOffsets = new Map<number, number>();
 
   constructor(file: TiffFile, offset: number) {
-    const { view, isLittleEndian } = this.file = file;
-    file.bytesAt(offset, 2);
-    const entries = view.getUint16(offset, isLittleEndian);
-    const end = offset + 2 + entries * ENTRY_BYTES;
-    file.bytesAt(end, 4);
+    const { offsetType } = this.file = file;
+    const countType = offsetType === "long" ? "short" : "long8";
+    const [countBytes, offsetBytes] = [FIELD_TYPES[countType].bytes, FIELD_TYPES[offsetType].bytes];
+    const entryBytes = 4 + 2 * offsetBytes;
+    file.bytesAt(offset, countBytes);
+    const entries = file.read(countType, offset);
+    const end = offset + countBytes + entries * entryBytes;
+    file.bytesAt(end, offsetBytes);
     if (entries > MAX_ENTRIES) {
       throw illegalArgument(`it has a directory of over ${MAX_ENTRIES} tags`);
     }
-    for (let at = offset + 2; at < end; at += ENTRY_BYTES) {
-      this.#entryOffsets.set(view.getUint16(at, isLittleEndian), at);
+    for (let at = offset + countBytes; at < end; at += entryBytes) {
+      this.#entryOffsets.set(file.read("short", at), at);
     }
-    this.nextOffset = view.getUint32(end, isLittleEndian);
+    this.nextOffset = file.read(offsetType, end);
   }
 
   numbers(name: FieldName): number[] | undefined {
@@ -77,7 +134,7 @@ export class TiffDirectory {
     const { type, count, offset } = field;
     if (count > MAX_VALUES) throw illegalArgument(`its ${name} has over ${MAX_VALUES} values`);
     const step = FIELD_TYPES[type].bytes;
-    return Array.from({ length: count }, (_, index) => this.#read(type, offset + index * step));
+    return Array.from({ length: count }, (_, index) => this.file.read(type, offset + index * step));
   }
 
   number(name: FieldName): number | undefined {
@@ -108,40 +165,16 @@ export class TiffDirectory {
   }
 
   #locate(name: FieldName): { type: FieldType; count: number; offset: number } | undefined {
-    const { view, isLittleEndian } = this.file;
+    const { file, file: { offsetType } } = this;
     const entry = this.#entryOffsets.get(FIELDS[name][0]);
     if (entry === undefined) return undefined;
-    const type = TYPE_OF_CODE.get(view.getUint16(entry + 2, isLittleEndian));
-    const count = view.getUint32(entry + 4, isLittleEndian);
+    const type = TYPE_OF_CODE.get(file.read("short", entry + 2));
+    const count = file.read(offsetType, entry + 4);
     if (type === undefined || count === 0) return undefined;
     const length = count * FIELD_TYPES[type].bytes;
-    const offset = length <= 4 ? entry + 8 : view.getUint32(entry + 8, isLittleEndian);
-    this.file.bytesAt(offset, length);
+    const room = FIELD_TYPES[offsetType].bytes;
+    const offset = length <= room ? entry + 4 + room : file.read(offsetType, entry + 4 + room);
+    file.bytesAt(offset, length);
     return { type, count, offset };
-  }
-
-  #read(type: FieldType, at: number): number {
-    const { view, isLittleEndian } = this.file;
-    switch (type) {
-      case "short":
-        return view.getUint16(at, isLittleEndian);
-      case "sshort":
-        return view.getInt16(at, isLittleEndian);
-      case "long":
-      case "ifd":
-        return view.getUint32(at, isLittleEndian);
-      case "slong":
-        return view.getInt32(at, isLittleEndian);
-      case "rational":
-        return this.#read("long", at) / this.#read("long", at + 4);
-      case "srational":
-        return this.#read("slong", at) / this.#read("slong", at + 4);
-      case "float":
-        return view.getFloat32(at, isLittleEndian);
-      case "double":
-        return view.getFloat64(at, isLittleEndian);
-      default:
-        return view.getUint8(at);
-    }
   }
 }
