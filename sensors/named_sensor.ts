@@ -6,7 +6,10 @@ import { libraryCamera } from "./live/library_camera.ts";
 import type { CameraModule } from "./sensor.ts";
 import { NODE_NAME, v4l2Camera, type V4l2Options } from "./v4l2/discovery.ts";
 
-export async function cameraAt(path: string, options: V4l2Options): Promise<CameraModule> {
+export async function cameraAt(
+  path: string,
+  options: V4l2Options & { readonly onNotice?: (notice: string) => void },
+): Promise<CameraModule> {
   if (/\.(so(\.\d+)*|dylib|dll)$/i.test(path)) {
     return await libraryCamera(path, options.sensorTimeoutMs);
   }
@@ -14,5 +17,7 @@ export async function cameraAt(path: string, options: V4l2Options): Promise<Came
     (info) => info.isCharDevice,
     () => NODE_NAME.test(basename(path)),
   );
-  return isNode ? (await v4l2Camera(path, options)).module : await dngCamera(path);
+  return isNode
+    ? (await v4l2Camera(path, options)).module
+    : await dngCamera(path, options.onNotice);
 }

@@ -5,7 +5,7 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { TagValue } from "../../hal/metadata/tag_types.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
 import { blend, diagonal, IDENTITY, invert, type Matrix, multiply, transform } from "./matrix.ts";
-import { adaptation, D65, KELVIN_RANGE, whiteOf, XYZ_TO_SRGB } from "./spaces.ts";
+import { adaptation, D50, D65, KELVIN_RANGE, whiteOf, XYZ_TO_SRGB } from "./spaces.ts";
 
 export type Illuminant = TagValue<"android.sensor.referenceIlluminant1">;
 
@@ -42,6 +42,22 @@ export interface WhiteBalance {
   readonly matrix: Matrix;
 }
 
+/** One light's calibration. */
+export interface ColourMatrix {
+  readonly illuminant: Illuminant;
+  /** From XYZ to sensor colour. */
+  readonly matrix: Matrix;
+}
+
+/**
+ * The android.info.version of a replayed DNG. Every RAW camera lists forward matrices, most of them
+ * only worked out from the others, so this says whether they are the file's own, to render with.
+ */
+export const REPLAY_VERSIONS = {
+  byColourMatrix: "camhal DNG replay, by ColorMatrix",
+  byForwardMatrix: "camhal DNG replay, by ForwardMatrix",
+} as const;
+
 const MIRED_STEP = 10;
 const MIN_MIRED = 1e6 / KELVIN_RANGE[1];
 export const MAX_MIRED = 1e6 / KELVIN_RANGE[0];
@@ -65,8 +81,21 @@ export function forwardMatrix(
   return multiply(adaptation(transform(toXyz, [1, 1, 1]), white), toXyz);
 }
 
+/** One matrix of each light's, interpolated in reciprocal temperature, as DNG does. */
+export function matrixUnder<Light extends ColourMatrix>(
+  kelvin: number,
+  [first, second = first]: readonly Light[],
+  matrixOf: (light: Light) => Matrix = ({ matrix }) => matrix,
+): Matrix {
+  const from = 1e6 / KELVIN_OF_ILLUMINANT[first.illuminant];
+  const to = 1e6 / KELVIN_OF_ILLUMINANT[second.illuminant];
+  if (from === to) return matrixOf(first);
+  return blend(matrixOf(first), matrixOf(second), clamp((1e6 / kelvin - from) / (to - from), 0, 1));
+}
+
 export class ColourCalibration {
-  readonly #references: { mired: number; xyzToSensor: Matrix }[];
+  readonly #references: (ColourMatrix & { unit: Matrix; forward: Matrix })[];
+  readonly #usesForwardMatrices: boolean;
   /** Grey under each light from the bluest to the reddest. */
   readonly #locus: Chroma[];
   /** Red less blue of each. */
@@ -75,12 +104,14 @@ export class ColourCalibration {
   constructor(characteristics: Metadata) {
     this.#references = ([1, 2] as const).flatMap((n) => {
       const colour = characteristics.get(`android.sensor.colorTransform${n}`)?.map(ratioOf);
-      const unit = characteristics.get(`android.sensor.calibrationTransform${n}`)?.map(ratioOf);
-      const light = characteristics.get(`android.sensor.referenceIlluminant${n}`) ?? "D65";
       if (colour === undefined) return [];
-      const xyzToSensor = multiply(unit ?? IDENTITY, colour);
-      return { mired: 1e6 / KELVIN_OF_ILLUMINANT[light], xyzToSensor };
+      const [unit, forward] = (["calibrationTransform", "forwardMatrix"] as const)
+        .map((name) => characteristics.get(`android.sensor.${name}${n}`)?.map(ratioOf) ?? IDENTITY);
+      const illuminant = characteristics.get(`android.sensor.referenceIlluminant${n}`) ?? "D65";
+      return { illuminant, matrix: multiply(unit, colour), unit, forward };
     });
+    this.#usesForwardMatrices =
+      characteristics.get("android.info.version") === REPLAY_VERSIONS.byForwardMatrix;
     this.#locus = Array.from(
       { length: (MAX_MIRED - MIN_MIRED) / MIRED_STEP + 1 },
       (_, step) => this.greyUnder(1e6 / (MIN_MIRED + step * MIRED_STEP)),
@@ -88,12 +119,8 @@ export class ColourCalibration {
     this.#warmths = Float64Array.from(this.#locus, ([red, blue]) => red - blue);
   }
 
-  /** Interpolated in reciprocal temperature, as DNG does. */
   xyzToSensor(kelvin: number): Matrix {
-    const [first, second] = this.#references;
-    if (second === undefined || second.mired === first.mired) return first.xyzToSensor;
-    const share = clamp((1e6 / kelvin - first.mired) / (second.mired - first.mired), 0, 1);
-    return blend(first.xyzToSensor, second.xyzToSensor, share);
+    return matrixUnder(kelvin, this.#references);
   }
 
   greyUnder(kelvin: number): Chroma {
@@ -127,7 +154,20 @@ export class ColourCalibration {
     const [red, green, blue] = neutral.map((response) => Math.max(...neutral) / response);
     return {
       gains: [red, green, green, blue],
-      matrix: multiply(XYZ_TO_SRGB, forwardMatrix(this.xyzToSensor(kelvin), neutral, D65)),
+      matrix: multiply(XYZ_TO_SRGB, this.#balancedToXyz(kelvin, neutral)),
     };
+  }
+
+  #balancedToXyz(kelvin: number, neutral: readonly number[]): Matrix {
+    if (!this.#usesForwardMatrices) return forwardMatrix(this.xyzToSensor(kelvin), neutral, D65);
+    // A forward matrix is for the model's reference camera, balanced in that camera's own colours.
+    const toReference = invert(matrixUnder(kelvin, this.#references, ({ unit }) => unit));
+    return multiply(
+      adaptation(D50, D65),
+      matrixUnder(kelvin, this.#references, ({ forward }) => forward),
+      invert(diagonal(transform(toReference, neutral))),
+      toReference,
+      diagonal(neutral),
+    );
   }
 }

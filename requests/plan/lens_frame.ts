@@ -3,9 +3,10 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import type { Chroma } from "../../imaging/colour/calibration.ts";
+import type { ReplayedCamera } from "../../sensors/dng/dng_sensor.ts";
 import { colourShift, type SensorConfig } from "../sensor_configs.ts";
 import type { Controls } from "../settings/controls.ts";
-import { manualExposureOf } from "../settings/exposure_request.ts";
+import { extraStopsOf, manualExposureOf } from "../settings/exposure_request.ts";
 import type { AeDecision, AwbDecision, PlannedFrame, SensorPlan } from "./frames.ts";
 
 const apertureOf = ({ settings }: Controls) => settings.require("android.lens.aperture");
@@ -32,6 +33,15 @@ function exposureFor(
   return { ...ae, sensitivity, exposureNs: timeOf(ae.exposureNs * wanted / sensitivity) };
 }
 
+/** A replayed file has a say in how bright it is shown, and compensation counts from there. */
+function ownExposureFor({ ae, frameNumber }: PlannedFrame, plan: SensorPlan): AeDecision {
+  const { sensorConfig: { module, traits }, controls: { settings } } = plan;
+  const shown = (module as Partial<ReplayedCamera>).shownBoost?.(frameNumber);
+  if (shown === undefined || settings.get("android.control.aeMode") === "OFF") return ae;
+  const gain = 2 ** extraStopsOf(settings, traits);
+  return { ...ae, boost: Math.round(clamp(ae.boost, shown[0] * gain, shown[1] * gain)) };
+}
+
 function balanceFor(
   { awb }: PlannedFrame,
   { sensorConfig, controls }: SensorPlan,
@@ -50,7 +60,9 @@ export function lensFrameOf(
   own: SensorConfig,
 ): PlannedFrame {
   const { sensorConfig, controls, mode, outputs } = plan;
-  if (sensorConfig === own) return { ...frame, controls, mode, outputs };
+  if (sensorConfig === own) {
+    return { ...frame, controls, mode, outputs, ae: ownExposureFor(frame, plan) };
+  }
   const dioptres = controls.settings.get("android.control.afMode") === "OFF"
     ? controls.settings.require("android.lens.focusDistance")
     : frame.af.dioptres;

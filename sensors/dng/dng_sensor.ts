@@ -1,21 +1,33 @@
 // A DNG file, or a folder of them, as a camera. The light was recorded long ago, so no request
-// changes exposure or ISO; AE has only the ISP's gain to work with.
+// changes exposure or ISO; only the ISP's gain can change.
 
-import { traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import { type Range, traitsOf } from "../../hal/characteristics/camera_traits.ts";
 import { inContext } from "../../hal/errors.ts";
-import { chromaOf } from "../../imaging/colour/calibration.ts";
-import { XYZ_TO_SRGB } from "../../imaging/colour/spaces.ts";
+import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
+import { chromaOf, REPLAY_VERSIONS } from "../../imaging/colour/calibration.ts";
+import { invert, multiply } from "../../imaging/colour/matrix.ts";
+import { type DngColour, SRGB_SENSOR } from "../../imaging/files/dng/dng_colour.ts";
 import { coloursOfSites } from "../../imaging/raw/raw_image.ts";
 import { flatShading } from "../../imaging/raw/shading.ts";
 import type { LikelyLight } from "../../imaging/three_a/illuminant_estimate.ts";
 import { type CameraSpec, COMMON_SIZES } from "../profiles/camera_spec.ts";
-import { describeCamera } from "../profiles/characteristics.ts";
+import { describeCamera, withKeyLists } from "../profiles/characteristics.ts";
 import { readoutModes } from "../readout_modes.ts";
 import type { RenderedCamera } from "../sensor.ts";
+import { boostRangeOf, COMPENSATION_RANGE, shownBoostOf } from "./brightness.ts";
 import { replay } from "./replay.ts";
 import { openSequence, type Sequence, type Shot } from "./sequence.ts";
 
+export interface ReplayedCamera extends RenderedCamera {
+  /** The boosts that AE may choose from for a frame, before compensation. */
+  shownBoost(frameNumber: number): Range;
+}
+
 const AS_SHOT_MIRED_SPREAD = 25;
+const PORTRAIT_SIZES = COMMON_SIZES.flatMap(({ width, height }) => [
+  { width: height, height: width },
+  ...width === height ? [] : [{ width, height }],
+]);
 
 /** AE sets its gain for the advertised exposure, so a bracket is centred on its middle shot. */
 function middleShot(shots: readonly Shot[]): Shot {
@@ -24,7 +36,7 @@ function middleShot(shots: readonly Shot[]): Shot {
 }
 
 /** Exposure is advertised as fixed, even where files differ: no request can change it. */
-function specOf({ header: image, shots }: Sequence): CameraSpec {
+function specOf({ header: image, shots, baselineStops }: Sequence): CameraSpec {
   const { exposureNs, sensitivity } = middleShot(shots);
   const focalLengthMm = image.focalLengthMm ?? 4;
   return {
@@ -35,9 +47,9 @@ function specOf({ header: image, shots }: Sequence): CameraSpec {
     whiteLevel: image.whiteLevel,
     exposureRangeNs: [exposureNs, exposureNs],
     sensitivityRange: [sensitivity, sensitivity],
-    boostRange: [100, 3200],
+    boostRange: boostRangeOf(baselineStops),
     frameRates: [30],
-    sizes: COMMON_SIZES,
+    sizes: image.height > image.width ? PORTRAIT_SIZES : COMMON_SIZES,
     // A DNG does not give its sensor's size, so the lens is taken to be a normal one.
     lens: {
       focalLengthMm,
@@ -53,8 +65,21 @@ function specOf({ header: image, shots }: Sequence): CameraSpec {
     hasNoiseModel: shots.every(({ noise }) => noise !== undefined),
     reprocesses: false,
     measuresDepth: false,
-    colour: image.colour.length > 0 ? image.colour : [{ illuminant: "D65", matrix: XYZ_TO_SRGB }],
+    colour: image.colour.length > 0 ? image.colour : SRGB_SENSOR,
   };
+}
+
+/** A forward matrix comes after the unit's calibration is undone, so that is then listed apart. */
+function renderingEntries(colour: readonly DngColour[]): MetadataEntries {
+  if (!colour[0]?.forward) return { "android.info.version": REPLAY_VERSIONS.byColourMatrix };
+  return Object.fromEntries([
+    ["android.info.version", REPLAY_VERSIONS.byForwardMatrix],
+    ...colour.flatMap(({ matrix, unit, forward }, index) => [
+      [`android.sensor.colorTransform${index + 1}`, multiply(invert(unit), matrix)],
+      [`android.sensor.calibrationTransform${index + 1}`, unit],
+      [`android.sensor.forwardMatrix${index + 1}`, forward],
+    ]),
+  ]);
 }
 
 /** The camera that took the file saw more of the light than the file shows, so its word counts. */
@@ -77,16 +102,22 @@ function averageColour({ header, firstSamples: samples }: Sequence): number[] {
 }
 
 /** `path` is a DNG file, or a folder of them. */
-export async function dngCamera(path: string): Promise<RenderedCamera> {
-  const sequence = await openSequence(path);
+export async function dngCamera(
+  path: string,
+  onNotice?: (notice: string) => void,
+): Promise<ReplayedCamera> {
+  const sequence = await openSequence(path, onNotice);
+  const { baselineStops } = sequence;
   const described = inContext(`Cannot read sensor ${path}`, () => describeCamera(specOf(sequence)));
   const {
     model = "DNG file",
     shading = flatShading(...described.require("android.lens.info.shadingMapSize")),
   } = sequence.header;
-  const characteristics = described.with({
+  const characteristics = withKeyLists(described.with({
+    ...renderingEntries(sequence.header.colour),
+    "android.control.aeCompensationRange": COMPENSATION_RANGE,
     "android.lens.info.shadingMapSize": [shading.columns, shading.rows],
-  });
+  }));
   return {
     name: model,
     isSimulated: false,
@@ -96,6 +127,7 @@ export async function dngCamera(path: string): Promise<RenderedCamera> {
     shading,
     hotPixels: [],
     likelyLight: likelyLightOf(sequence),
+    shownBoost: (frameNumber) => shownBoostOf(baselineStops[frameNumber % baselineStops.length]),
     open: ({ pool }) => replay(sequence, pool),
   };
 }

@@ -2,11 +2,14 @@
 // the first one's samples are kept, so a long sequence takes little more memory than a short one.
 
 import { basename } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { illegalArgument, inContext } from "../../hal/errors.ts";
 import { sizeText } from "../../hal/geometry.ts";
 import { readUserFile } from "../../hal/input/files.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { type DngFile, type DngHeader, readDng } from "../../imaging/files/dng/dng_reader.ts";
+import { adviceOn } from "../../imaging/files/formats/advice.ts";
+import { formatOf } from "../../imaging/files/formats/file_format.ts";
 import type { SensorReport } from "../sensor.ts";
 import { listDngFiles } from "./file_list.ts";
 
@@ -18,7 +21,8 @@ export interface Sequence {
   readonly firstSamples: Uint16Array;
   /** One for each file. */
   readonly shots: readonly Shot[];
-  /** Black levels drift from shot to shot, so each file's are moved to the header's. */
+  readonly baselineStops: readonly (number | undefined)[];
+  /** Each file is given the header's black levels, which drift from shot to shot, and its view. */
   samplesOf(index: number): Promise<Uint16Array>;
 }
 
@@ -26,8 +30,8 @@ const MAX_FILE_BYTES = 2 ** 30;
 
 /** What a camera's characteristics fix for every frame. */
 const LAYOUT: Record<string, (header: DngHeader) => string | number> = {
-  "size": sizeText,
-  "Bayer order": ({ bayerOrder }) => bayerOrder,
+  "size": ({ stored }) => sizeText(stored),
+  "Bayer order": ({ stored }) => stored.bayerOrder,
   "white level": ({ whiteLevel }) => whiteLevel,
 };
 
@@ -38,10 +42,18 @@ function shotOf({ exposureSeconds = 0.01, sensitivity = 100, noise }: DngHeader)
 
 async function withFile<T>(path: string, use: (file: DngFile) => T): Promise<T> {
   const bytes = await readUserFile("sensor", path, MAX_FILE_BYTES);
-  return inContext(`Cannot read sensor ${path}`, () => use(readDng(bytes)));
+  return inContext(`Cannot read sensor ${path}`, () => {
+    const format = formatOf(bytes);
+    if (format?.damage) throw illegalArgument(format.damage);
+    if (format && format.family !== "dng") throw illegalArgument(adviceOn(format, "sensor"));
+    return use(readDng(bytes));
+  });
 }
 
-export async function openSequence(path: string): Promise<Sequence> {
+export async function openSequence(
+  path: string,
+  onNotice?: (notice: string) => void,
+): Promise<Sequence> {
   const paths = await listDngFiles(path);
   const [header, firstSamples] = await withFile(
     paths[0],
@@ -59,18 +71,30 @@ export async function openSequence(path: string): Promise<Sequence> {
       return use(file);
     });
 
-  const shots = [shotOf(header)];
+  const [shots, baselineStops] = [[shotOf(header)], [header.baselineStops]];
+  const framedOtherwise: string[] = [];
   for (let index = 1; index < paths.length; index++) {
-    shots.push(await withMatchingFile(index, (file) => shotOf(file.header)));
+    const own = await withMatchingFile(index, (file) => file.header);
+    shots.push(shotOf(own));
+    baselineStops.push(own.baselineStops);
+    if (!isDeepStrictEqual(own.view, header.view)) framedOtherwise.push(basename(paths[index]));
+  }
+  if (framedOtherwise.length > 0) {
+    const [name, ...rest] = framedOtherwise;
+    onNotice?.(
+      `every file is turned and cropped as ${basename(paths[0])} is, though Orientation or ` +
+        `DefaultCrop differs in ${name}${rest.length > 0 ? ` and ${rest.length} more` : ""}`,
+    );
   }
   const allKnowNoise = shots.every(({ noise }) => noise !== undefined);
   return {
     header,
     firstSamples,
+    baselineStops,
     shots: allKnowNoise ? shots : shots.map((shot) => ({ ...shot, noise: undefined })),
     samplesOf: (index) =>
       index === 0
         ? Promise.resolve(firstSamples)
-        : withMatchingFile(index, (file) => file.decode(header.blackLevels)),
+        : withMatchingFile(index, (file) => file.decode(header)),
   };
 }

@@ -2,8 +2,7 @@
 
 import type { BayerOrder, Range } from "../../hal/characteristics/camera_traits.ts";
 import type { Size } from "../../hal/geometry.ts";
-import type { Illuminant } from "../../imaging/colour/calibration.ts";
-import type { Matrix } from "../../imaging/colour/matrix.ts";
+import type { ColourMatrix } from "../../imaging/colour/calibration.ts";
 
 export interface LensSpec {
   readonly focalLengthMm: number;
@@ -45,7 +44,7 @@ export interface CameraSpec {
   readonly measuresDepth: boolean;
   readonly highSpeed?: Size & { readonly frameRates: readonly number[] };
   /** XYZ to sensor colour, under one light or two. */
-  readonly colour: readonly { readonly illuminant: Illuminant; readonly matrix: Matrix }[];
+  readonly colour: readonly ColourMatrix[];
 }
 
 export const COMMON_SIZES: readonly Size[] = [

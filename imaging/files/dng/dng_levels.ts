@@ -60,7 +60,8 @@ function blackPattern(raw: TiffDirectory): number[][] {
 
 function deltas(raw: TiffDirectory, name: `BlackLevelDelta${"H" | "V"}`, count: number): number[] {
   const values = raw.numbers(name) ?? new Array(count).fill(0);
-  if (values.length >= count) return values.slice(0, count);
+  // Some writers leave out the last row or column of an odd size.
+  if (values.length >= (count & ~1)) return [...values, values.at(-1)].slice(0, count);
   throw illegalArgument(`its ${name} has ${values.length} of ${count} values`);
 }
 
@@ -72,8 +73,9 @@ function meanOfAlternate(values: readonly number[], first: number): number {
 
 function meanBlack({ pattern, rowDeltas, columnDeltas }: BlackField, site: number): number {
   const [x, y] = [site & 1, site >> 1];
+  const inQuads = (deltas: readonly number[]) => deltas.slice(0, deltas.length & ~1);
   return meanOfAlternate(pattern.map((row) => meanOfAlternate(row, x)), y) +
-    meanOfAlternate(rowDeltas, y) + meanOfAlternate(columnDeltas, x);
+    meanOfAlternate(inQuads(rowDeltas), y) + meanOfAlternate(inQuads(columnDeltas), x);
 }
 
 /** Makes `samples` linear, with black at `blackLevels` all over. */

@@ -7,21 +7,39 @@ import type { NoiseModel } from "../../raw/raw_image.ts";
 import type { ShadingMap } from "../../raw/shading.ts";
 import { type FieldName, PHOTOMETRIC_CFA, PHOTOMETRIC_LINEAR_RAW } from "../tiff/tiff.ts";
 import { type TiffDirectory, TiffFile } from "../tiff/tiff_reader.ts";
-import { type ColourMatrix, readColourMatrices, readNeutral } from "./dng_colour.ts";
+import { type DngColour, readColourMatrices, readNeutral } from "./dng_colour.ts";
 import { linearise, readLevels, type SiteLevels } from "./dng_levels.ts";
+import { unreadKind } from "./dng_refusals.ts";
 import { readSamples } from "./dng_samples.ts";
 import { readStorage } from "./dng_storage.ts";
+import {
+  MIN_SIDE,
+  orderInView,
+  readView,
+  samplesInView,
+  shadingInView,
+  sitesInView,
+  type View,
+} from "./dng_view.ts";
 import { readShading } from "./gain_map_reader.ts";
 
-/** The size is the active area's, cut to whole quads. */
-export interface DngHeader extends Size {
+interface Layout extends Size {
   readonly bayerOrder: BayerOrder;
   readonly blackLevels: SiteLevels;
+}
+
+/** The layout and shading are those of the upright, cropped picture. */
+export interface DngHeader extends Layout {
+  /** The active area as the file holds it. */
+  readonly stored: Layout;
+  readonly view: View;
   readonly whiteLevel: number;
-  readonly colour: readonly ColourMatrix[];
+  readonly colour: readonly DngColour[];
   readonly neutral?: readonly number[];
   readonly shading?: ShadingMap;
   readonly noise?: NoiseModel;
+  /** The gain that the picture is meant to be shown with. */
+  readonly baselineStops?: number;
   readonly model?: string;
   readonly exposureSeconds?: number;
   readonly sensitivity?: number;
@@ -31,11 +49,9 @@ export interface DngHeader extends Size {
 
 export interface DngFile {
   readonly header: DngHeader;
-  /** Linear samples, row after row, with black at `blackLevels`: by default, the header's. */
-  decode(blackLevels?: SiteLevels): Uint16Array;
+  /** Linear samples, row after row. `like` lends its view and black levels, and is of the same size. */
+  decode(like?: DngHeader): Uint16Array;
 }
-
-const MIN_SIDE = 16;
 
 /** This and `decode` throw `ILLEGAL_ARGUMENT` with a cause that reads on from the file's name. */
 export function readDng(bytes: Uint8Array): DngFile {
@@ -51,27 +67,34 @@ export function readDng(bytes: Uint8Array): DngFile {
   const exif = main.child("ExifIFD");
   const shotValue = (name: FieldName) =>
     [exif?.number(name), main.number(name)].find((value) => value! > 1e-6 && value! < 1e6);
+  const view = readView(main, raw, area);
+  const shading = opcodes && readShading(opcodes, area, bayerOrder);
+  const colour = readColourMatrices(main);
+  const header: DngHeader = {
+    width: view.width,
+    height: view.height,
+    bayerOrder: orderInView(bayerOrder, view),
+    blackLevels: sitesInView(levels.blackLevels, view) as [number, number, number, number],
+    stored: { width: area.width, height: area.height, bayerOrder, blackLevels: levels.blackLevels },
+    view,
+    whiteLevel: levels.whiteLevel,
+    colour,
+    neutral: readNeutral(main, colour),
+    shading: shading && shadingInView(shading, area, bayerOrder, view),
+    baselineStops: main.numbers("BaselineExposure")?.find(Number.isFinite),
+    noise: noiseOf(raw.numbers("NoiseProfile") ?? main.numbers("NoiseProfile") ?? []),
+    model: main.text("Model") ?? main.text("UniqueCameraModel"),
+    exposureSeconds: shotValue("ExposureTime"),
+    sensitivity: shotValue("ISO"),
+    aperture: shotValue("FNumber"),
+    focalLengthMm: shotValue("FocalLength"),
+  };
   return {
-    header: {
-      width: area.width,
-      height: area.height,
-      bayerOrder,
-      blackLevels: levels.blackLevels,
-      whiteLevel: levels.whiteLevel,
-      colour: readColourMatrices(main),
-      neutral: readNeutral(main),
-      shading: opcodes && readShading(opcodes, area, bayerOrder),
-      noise: noiseOf(raw.numbers("NoiseProfile") ?? main.numbers("NoiseProfile") ?? []),
-      model: main.text("Model") ?? main.text("UniqueCameraModel"),
-      exposureSeconds: shotValue("ExposureTime"),
-      sensitivity: shotValue("ISO"),
-      aperture: shotValue("FNumber"),
-      focalLengthMm: shotValue("FocalLength"),
-    },
-    decode(blackLevels = levels.blackLevels) {
+    header,
+    decode(like = header) {
       const samples = readSamples(storage, area);
-      linearise(samples, levels, blackLevels);
-      return samples;
+      linearise(samples, levels, like.stored.blackLevels);
+      return samplesInView(samples, area, like.view);
     },
   };
 }
@@ -94,7 +117,7 @@ function findMosaic(directories: TiffDirectory[]): TiffDirectory {
   const kind = linear.number("SamplesPerPixel") === 1
     ? "monochrome"
     : "LinearRaw, already demosaiced";
-  throw illegalArgument(`it is ${kind}, and a sensor needs Bayer data`);
+  throw unreadKind(`it is ${kind}, and a sensor needs Bayer data`);
 }
 
 function activeArea(raw: TiffDirectory, size: Size): Rect {
@@ -102,7 +125,7 @@ function activeArea(raw: TiffDirectory, size: Size): Rect {
   const isInside = [x, y, right - x, bottom - y].every((n) => Number.isInteger(n) && n >= 0) &&
     right <= size.width && bottom <= size.height;
   if (!isInside) throw illegalArgument(`its ActiveArea is not inside its ${sizeText(size)} image`);
-  const area = { x, y, width: (right - x) & ~1, height: (bottom - y) & ~1 };
+  const area = { x, y, width: right - x, height: bottom - y };
   if (area.width >= MIN_SIDE && area.height >= MIN_SIDE) return area;
   throw illegalArgument(`${sizeText(area)} is under the smallest size, ${MIN_SIDE}x${MIN_SIDE}`);
 }
@@ -116,9 +139,6 @@ function bayerOrderOf(raw: TiffDirectory): BayerOrder {
   const order = BAYER_ORDERS.find((known) => known === pattern?.join(""));
   const [rows, columns] = raw.numbers("CFARepeatPatternDim") ?? [2, 2];
   if (order && rows === 2 && columns === 2) return order;
-  throw illegalArgument(
-    `its colour filter pattern (${columns}x${rows}, ${
-      pattern?.join("") ?? "missing"
-    }) is not Bayer`,
-  );
+  const name = rows === 6 && columns === 6 ? "X-Trans" : pattern?.join("") ?? "missing";
+  throw unreadKind(`its colour filter pattern (${columns}x${rows}, ${name}) is not Bayer`);
 }

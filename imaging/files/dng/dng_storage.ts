@@ -3,19 +3,15 @@
 
 import { illegalArgument } from "../../../hal/errors.ts";
 import { areaOf, type Rect, roundUp, type Size, sizeText } from "../../../hal/geometry.ts";
+import { compressionName, FLOAT_SAMPLES } from "../tiff/tiff.ts";
 import type { TiffDirectory } from "../tiff/tiff_reader.ts";
+import { unreadKind } from "./dng_refusals.ts";
 
 const MAX_PIXELS = 210e6;
 const MAX_SIDE = 32768;
 /** Tiles at the edges reach past the image. */
 const MAX_TILED_PIXELS = 2 * MAX_PIXELS;
 const [UNCOMPRESSED, LOSSLESS_JPEG] = [1, 7];
-const COMPRESSION_NAMES: Record<number, string> = {
-  5: "LZW",
-  8: "Deflate",
-  34892: "lossy JPEG",
-  52546: "JPEG XL",
-};
 /** Any value but 1 puts samples somewhere other than plain rows of a rectangular mosaic. */
 const PLAIN_LAYOUT_FIELDS = [
   "SamplesPerPixel",
@@ -77,17 +73,19 @@ function imageSize(raw: TiffDirectory): Size {
 
 function sampleCoding(raw: TiffDirectory): Pick<Storage, "bits" | "isCompressed"> {
   const bits = raw.positiveInteger("BitsPerSample");
-  if (bits < 8 || bits > 16 || (raw.number("SampleFormat") ?? 1) !== 1) {
-    throw illegalArgument(`its samples are not whole numbers of 8 to 16 bits (they have ${bits})`);
+  const format = raw.number("SampleFormat") ?? 1;
+  if (bits < 8 || bits > 16 || format !== 1) {
+    const kind = format === FLOAT_SAMPLES ? "floating point" : format === 1 ? "numbers" : "signed";
+    throw unreadKind(`its samples are ${bits}-bit ${kind}, not whole numbers of 8 to 16 bits`);
   }
   const compression = raw.number("Compression") ?? UNCOMPRESSED;
   if (compression !== UNCOMPRESSED && compression !== LOSSLESS_JPEG) {
-    const name = COMPRESSION_NAMES[compression] ?? `method ${compression}`;
-    throw illegalArgument(`it is compressed with ${name}; only lossless JPEG or none is read`);
+    const name = compressionName(compression);
+    throw unreadKind(`it is compressed with ${name}; only lossless JPEG or none is read`);
   }
   for (const name of PLAIN_LAYOUT_FIELDS) {
     const value = raw.numbers(name)?.find((value) => value !== 1);
-    if (value !== undefined) throw illegalArgument(`its ${name} is ${value}, and only 1 is read`);
+    if (value !== undefined) throw unreadKind(`its ${name} is ${value}, and only 1 is read`);
   }
   return { bits, isCompressed: compression === LOSSLESS_JPEG };
 }

@@ -7,6 +7,7 @@ import {
 } from "../../../hal/characteristics/camera_traits.ts";
 import { rectOf, type Size } from "../../../hal/geometry.ts";
 import { requireTag } from "../../../hal/metadata/tags.ts";
+import { REPLAY_VERSIONS } from "../../colour/calibration.ts";
 import { coloursOfSites } from "../../raw/raw_image.ts";
 import { type Shot, shotFields } from "../tiff/exif.ts";
 import { PHOTOMETRIC_CFA, PHOTOMETRIC_LINEAR_RAW } from "../tiff/tiff.ts";
@@ -21,6 +22,8 @@ const cornersOf = ([x, y, width, height]: readonly number[]) => [y, x, y + heigh
 
 function calibrationFields({ characteristics }: Shot): Directory {
   const lightSources = requireTag("android.sensor.referenceIlluminant1").enum!;
+  // A converter prefers forward matrices, so adding them would change the replayed file's colours.
+  const hasForward = characteristics.get("android.info.version") !== REPLAY_VERSIONS.byColourMatrix;
   return Object.fromEntries(([1, 2] as const).flatMap((n) => [
     [
       `CalibrationIlluminant${n}`,
@@ -28,7 +31,10 @@ function calibrationFields({ characteristics }: Shot): Directory {
     ],
     [`ColorMatrix${n}`, characteristics.get(`android.sensor.colorTransform${n}`)],
     [`CameraCalibration${n}`, characteristics.get(`android.sensor.calibrationTransform${n}`)],
-    [`ForwardMatrix${n}`, characteristics.get(`android.sensor.forwardMatrix${n}`)],
+    [
+      `ForwardMatrix${n}`,
+      hasForward ? characteristics.get(`android.sensor.forwardMatrix${n}`) : undefined,
+    ],
   ]));
 }
 

@@ -10,6 +10,8 @@ const SINCE_DNG_VERSION = 0x01030000;
 const IS_OPTIONAL = 1;
 export const HEADER_BYTES = 16;
 export const PARAMETER_BYTES = 76;
+/** The most points a side that Android allows a lens shading map. */
+export const MAX_SHADING_POINTS = 64;
 
 export function gainMapOpcodes(map: ShadingMap, size: Size, order: BayerOrder): Uint8Array {
   const points = map.columns * map.rows;

@@ -5,10 +5,8 @@ import { illegalArgument } from "../../../hal/errors.ts";
 import { clamp, type Size } from "../../../hal/geometry.ts";
 import { CHANNEL_OF_SITE } from "../../raw/raw_image.ts";
 import type { ShadingMap } from "../../raw/shading.ts";
-import { GAIN_MAP_ID, HEADER_BYTES, PARAMETER_BYTES } from "./gain_map.ts";
+import { GAIN_MAP_ID, HEADER_BYTES, MAX_SHADING_POINTS, PARAMETER_BYTES } from "./gain_map.ts";
 
-/** The most points a side that Android allows a lens shading map. */
-const MAX_POINTS = 64;
 const MAX_MAPS = 16;
 const MAX_GAIN = 64;
 
@@ -102,7 +100,7 @@ function gainMapOf(view: DataView): GainMap {
 
 /** An empty range stands for the whole image. Some writers give the last pixel as the end. */
 function spans({ start, end, pitch }: Axis, length: number): boolean {
-  return pitch <= 2 && start < pitch && (end === 0 || end >= length - 2);
+  return pitch <= 2 && start < pitch && (end === 0 || end >= (length & ~1) - 2);
 }
 
 const hits = ({ start, pitch }: Axis, parity: number) => parity % pitch === start;
@@ -113,7 +111,7 @@ function pointsFor(axes: readonly Axis[]): number {
   const fits = (axis: Axis) =>
     axis.points === points &&
     (points === 1 || (axis.origin === 0 && Math.abs(axis.spacing * (points - 1) - 1) < 1e-4));
-  return axes.every(fits) ? clamp(points, 2, MAX_POINTS) : MAX_POINTS;
+  return axes.every(fits) ? clamp(points, 2, MAX_SHADING_POINTS) : MAX_SHADING_POINTS;
 }
 
 /** The points either side of `place`, and how far it is between them. Edges carry on outwards. */

@@ -13,6 +13,7 @@ function encode(type, values, isLittleEndian) {
   values.forEach((value, n) => {
     if (type === "double") view.setFloat64(n * 8, value, isLittleEndian);
     else if (type === "float") view.setFloat32(n * 4, value, isLittleEndian);
+    else if (type === "long8") view.setBigUint64(n * 8, BigInt(value), isLittleEndian);
     else if (bytes < 8) view[SETTERS[bytes]](n * bytes, value, isLittleEndian);
     else {
       view.setInt32(n * 8, Math.round(value * DENOMINATOR), isLittleEndian);
@@ -23,9 +24,11 @@ function encode(type, values, isLittleEndian) {
 }
 
 /** Directories come first, so that cutting a file short always loses something that it needs. */
-function tiffOf(root, isLittleEndian) {
+function tiffOf(root, isLittleEndian, isBig) {
   const put = (type, ...values) => encode(type, values, isLittleEndian);
-  const file = [...isLittleEndian ? [0x49, 0x49] : [0x4d, 0x4d], ...put("short", 42), 0, 0, 0, 0];
+  const [countType, offsetType, room] = isBig ? ["long8", "long8", 8] : ["short", "long", 4];
+  const version = isBig ? put("short", 43, 8, 0) : put("short", 42);
+  const file = [...Array(2).fill(isLittleEndian ? 0x49 : 0x4d), ...version, ...put(offsetType, 0)];
   const writeAt = (at, bytes) => bytes.forEach((byte, n) => file[at + n] = byte);
   const append = (bytes) => {
     const at = file.length;
@@ -38,21 +41,23 @@ function tiffOf(root, isLittleEndian) {
   function appendDirectory(fields) {
     const names = Object.keys(fields).filter((name) => fields[name] !== undefined)
       .sort((a, b) => FIELDS[a][0] - FIELDS[b][0]);
-    const start = append([...put("short", names.length), ...Array(names.length * 12 + 4).fill(0)]);
+    const [count, entryBytes] = [put(countType, names.length), 4 + 2 * room];
+    const start = append([...count, ...Array(names.length * entryBytes + room).fill(0)]);
     names.forEach((name, n) => {
-      const [[tag, type], given] = [FIELDS[name], fields[name]];
+      const [[tag, usual], given] = [FIELDS[name], fields[name]];
+      const type = /Offsets|IFD/.test(name) ? offsetType : usual;
       const values = type === "ascii" ? [...new TextEncoder().encode(given), 0] : [given].flat();
       const bytes = encode(type, values.map(offsetOr), isLittleEndian);
-      writeAt(start + 2 + n * 12, [
+      writeAt(start + count.length + n * entryBytes, [
         ...put("short", tag, FIELD_TYPES[type].code),
-        ...put("long", values.length),
-        ...bytes.length <= 4 ? bytes : put("long", append(bytes)),
+        ...put(offsetType, values.length),
+        ...bytes.length <= room ? bytes : put(offsetType, append(bytes)),
       ]);
     });
     return start;
   }
 
-  writeAt(4, put("long", appendDirectory(root)));
+  writeAt(room, put(offsetType, appendDirectory(root)));
   return Uint8Array.from(file);
 }
 
@@ -109,7 +114,8 @@ export function buildDng(options = {}) {
     SubIFDs: raw,
   };
   const main = { DNGVersion: [1, 4, 0, 0], UniqueCameraModel: "Test camera", ...options.main };
-  return { samples, bytes: tiffOf({ ...main, ...hasThumbnail ? thumbnail : raw }, isLittleEndian) };
+  const root = { ...main, ...hasThumbnail ? thumbnail : raw };
+  return { samples, bytes: tiffOf(root, isLittleEndian, options.isBigTiff) };
 }
 
 export function opcode(id, parameters) {

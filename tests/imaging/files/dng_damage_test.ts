@@ -15,10 +15,16 @@ const EVERY_TAG = {
     CalibrationIlluminant1: 21,
     AnalogBalance: [1, 1, 1],
     AsShotNeutral: [0.5, 1, 0.7],
+    AsShotWhiteXY: [0.35, 0.36],
+    ForwardMatrix1: [0.7, 0.2, 0.06, 0.3, 0.8, -0.1, 0, -0.2, 1.03],
+    BaselineExposure: 0.5,
+    Orientation: 6,
     ExifIFD: { ExposureTime: 0.02, ISO: 200, FNumber: 2, FocalLength: 5 },
   },
   raw: {
     ActiveArea: [2, 2, 18, 20],
+    DefaultCropOrigin: [0, 0],
+    DefaultCropSize: [18, 16],
     LinearizationTable: range(16),
     BlackLevelRepeatDim: [2, 2],
     BlackLevel: [1, 2, 3, 4],
@@ -32,6 +38,7 @@ const FILES = [
   { ...EVERY_TAG, rowsPerStrip: 5 },
   { ...EVERY_TAG, tile: [16, 16], isLittleEndian: false, jpeg: { components: 2, restartRows: 4 } },
   { width: 16, height: 16, bits: 16 },
+  { width: 16, height: 16, bits: 8, isBigTiff: true },
   { width: 16, height: 16, bits: 8, jpeg: { predictor: 6, components: 4, scanEach: true } },
 ].map((options) => buildDng(options).bytes);
 const AWKWARD = [0, 1, 2, 8, 255, 14_000, 0x7fff, 0xffff, 2 ** 24, 2 ** 31, 2 ** 32 - 1];

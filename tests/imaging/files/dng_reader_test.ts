@@ -27,6 +27,14 @@ Deno.test("8 to 16 bits are read in either byte order, from strips or tiles, pac
   }
 });
 
+Deno.test("a BigTIFF is read in either byte order", () => {
+  for (const isLittleEndian of [true, false]) {
+    for (const layout of [{}, { tile: [16, 16], hasThumbnail: true }]) {
+      assertRoundTrip({ isBigTiff: true, isLittleEndian, ...layout });
+    }
+  }
+});
+
 Deno.test("a tile is read however its JPEG folds it into rows and components", () => {
   for (const components of range(4, 1)) {
     for (const rowsJoined of [0.5, 1, 2]) {

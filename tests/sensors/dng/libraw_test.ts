@@ -1,13 +1,15 @@
 import assert from "node:assert/strict";
+import { srgbToLinear } from "../../../imaging/colour/spaces.ts";
 import { readDng } from "../../../imaging/files/dng/dng_reader.ts";
-import { CameraProvider } from "../../../mod.ts";
+import { Camera, CameraProvider } from "../../../mod.ts";
 import { buildDng } from "../../imaging/files/dng_builder.ts";
 import { runProgram, scratchFolder, sharedPath, testWith } from "../../support/environment.ts";
-import { range } from "../../support/numbers.ts";
+import { decode as decodePicture } from "../../support/images.ts";
+import { assertNear, correlation, mean, range } from "../../support/numbers.ts";
 
 const programs = ["unprocessed_raw"];
 
-/** LibRaw gives the whole stored image, in which the active area starts at `left` and `top`. */
+/** LibRaw gives the whole stored image, in which the default crop starts at `left` and `top`. */
 async function assertSameAsLibRaw(bytes, [width, height], [left, top] = [0, 0]) {
   using folder = scratchFolder();
   await runProgram("unprocessed_raw", ["-q", folder.write("a.dng", bytes)]);
@@ -26,7 +28,7 @@ async function assertSameAsLibRaw(bytes, [width, height], [left, top] = [0, 0]) 
 
 for (
   const [name, size, corner] of [
-    ["bmpcc_gbrg_12_ljpeg_tiles_be", [1952, 1112]],
+    ["bmpcc_gbrg_12_ljpeg_tiles_be", [1920, 1080], [16, 16]],
     ["canon550d_magiclantern_rggb_14packed", [1734, 1156], [152, 26]],
     ["pidng_gbrg_10packed_tile_minimal", [640, 480]],
   ]
@@ -62,6 +64,32 @@ testWith({ programs }, "LibRaw agrees on built files of every predictor and fold
     );
   }
 });
+
+const PIDNG = "samples/dng/pidng_gbrg_10packed_tile_minimal.dng";
+
+testWith(
+  { shared: [PIDNG], programs: ["exiftool", "dcraw_emu"] },
+  "a real file is shown the same way up as LibRaw shows it, and as bright",
+  async () => {
+    using folder = scratchFolder();
+    for (const orientation of [2, 6]) {
+      const sensor = folder.path(`${orientation}.dng`);
+      const tags = [`-Orientation#=${orientation}`, "-BaselineExposure=1", "-AsShotNeutral=1 1 1"];
+      await runProgram("exiftool", ["-m", ...tags, "-o", sensor, sharedPath(PIDNG)]);
+      // LibRaw does not apply BaselineExposure itself.
+      await runProgram("dcraw_emu", [..."-w -W -c 0 -b 2 -g 2.4 12.92 -T".split(" "), sensor]);
+      await using camera = await Camera.open({ sensor });
+      const { bytes, width, height } = await camera.takePhoto();
+      assert.deepEqual([width, height], orientation < 5 ? [640, 480] : [480, 640]);
+      const [ours, theirs] = await Promise.all([bytes, `${sensor}.tiff`].map(async (file) => {
+        const { rgb } = await decodePicture(file, width / 10, height / 10);
+        return [...rgb].map((level) => srgbToLinear(level / 255));
+      }));
+      assert.ok(correlation(ours, theirs) > 0.98, `orientation ${orientation}`);
+      assertNear(Math.log2(mean(ours) / mean(theirs)), 0, 0.15, "stops apart");
+    }
+  },
+);
 
 const LINEAR = "samples/dng/lg_g4_linearraw_lossy_NOT_BAYER.dng";
 
