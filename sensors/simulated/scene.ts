@@ -1,14 +1,16 @@
 // What the simulated cameras look at: a subject that fills the view, under one light.
 
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
+import { expectObject } from "../../hal/input/arguments.ts";
+import { pathOf } from "../../hal/input/files.ts";
 import { expectName } from "../../hal/input/names.ts";
 import { KELVIN_RANGE } from "../../imaging/colour/spaces.ts";
 import { Picture, PICTURE_FITS, type PictureFit } from "../../imaging/files/picture.ts";
 
 /** A scene, or a change to one. Fields that are left out stay as they were. */
 export interface SceneOptions {
-  /** `chart` (the default), `grey`, or a picture's path. */
-  readonly source?: string;
+  /** `chart` (the default), `grey`, or a picture's path or file URL. */
+  readonly source?: string | URL;
   /** The light on the subject. Default 500, a bright room. */
   readonly lux?: number;
   /** The light's colour temperature, from 2000 to 25000. Default 5500. */
@@ -23,7 +25,7 @@ export interface SceneOptions {
   readonly motion?: Partial<Motion> | number | boolean;
 }
 
-/** A name or a path alone is short for `{ source }`. */
+/** A name, a path or a file URL alone is short for `{ source }`. */
 export type SceneChange = SceneOptions | string | URL;
 
 /** The turning of the camera. */
@@ -74,8 +76,18 @@ export const SCENE_FIELDS: readonly string[] = [
 const MOTION_RANGES = { shake: [0, 10], pan: [-720, 720] } as const;
 const HAND_SHAKE_DEGREES = 0.3;
 
-export function isBuiltInScene(source: string): boolean {
-  return BUILT_IN.includes(source as "chart");
+/** A name in other letter case gives way to a file of that name, which is looked for at `path`. */
+export function isBuiltInScene(source: string, path: string = source): boolean {
+  const name = source.toLowerCase();
+  return BUILT_IN.includes(name as "chart") && (source === name || !isFile(path));
+}
+
+function isFile(path: string): boolean {
+  try {
+    return !Deno.statSync(path).isDirectory;
+  } catch {
+    return false;
+  }
 }
 
 export function describeScene(scene: Scene): SceneDescription {
@@ -84,10 +96,13 @@ export function describeScene(scene: Scene): SceneDescription {
   return { source, lux, kelvin, distance, fit, flicker, motion: { ...motion } };
 }
 
+const givenEntries = (fields: object) =>
+  Object.entries(fields).filter(([, value]) => value !== undefined);
+
 function checkField(field: string, value: unknown): void {
   expectName("field", field, SCENE_FIELDS);
   if (field === "fit") expectName("fit", value, PICTURE_FITS);
-  if (field === "source" && typeof value !== "string") {
+  if (field === "source" && !(value instanceof URL || (typeof value === "string" && value))) {
     throw illegalArgument(`source is chart, grey or a picture's path, not ${quote(value)}`);
   }
   if (field === "flicker" && ![0, 50, 60].includes(value as number)) {
@@ -102,31 +117,43 @@ function checkRange(field: string, value: unknown, [min, max]: readonly [number,
 }
 
 function motionOf(written: NonNullable<SceneOptions["motion"]>): Motion {
+  if (typeof written !== "number" && typeof written !== "boolean") {
+    expectObject("motion, if not a number or true,", written, "{ shake: 0.3, pan: 10 }");
+  }
   const shake = typeof written === "boolean" ? Number(written) * HAND_SHAKE_DEGREES : written;
-  const given = typeof shake === "object" && shake !== null ? shake : { shake };
-  for (const [field, value] of Object.entries(given)) {
+  const given = givenEntries(typeof shake === "object" ? shake : { shake });
+  for (const [field, value] of given) {
     checkRange(field, value, MOTION_RANGES[expectName("field", field, ["shake", "pan"])]);
   }
-  return { ...DEFAULT_SCENE.motion, ...given };
+  return { ...DEFAULT_SCENE.motion, ...Object.fromEntries(given) };
+}
+
+function checkChange(change: SceneChange): { path?: string; fields: Partial<Scene> } {
+  // Bytes are an object too, but are surely meant as the picture.
+  const isSource = typeof change === "string" || change instanceof URL ||
+    ArrayBuffer.isView(change) || change instanceof ArrayBuffer || change instanceof Blob;
+  const given = givenEntries(
+    isSource
+      ? { source: change }
+      : expectObject("a scene", change, '{ source: "qr.png", lux: 200 }'),
+  );
+  given.forEach((entry) => checkField(...entry));
+  const { source, motion, ...plain }: SceneOptions = Object.fromEntries(given);
+  return {
+    path: source === undefined ? undefined : pathOf("source", source),
+    fields: motion === undefined ? plain : { ...plain, motion: motionOf(motion) },
+  };
 }
 
 /** Checks a change and loads its picture, giving the fields to lay over a scene. */
-export async function loadSceneChange(written: SceneChange): Promise<Partial<Scene>> {
-  const options = typeof written === "string" || written instanceof URL
-    ? { source: written }
-    : written;
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  inContext("Cannot set the scene", () => given.forEach((entry) => checkField(...entry)));
-  const { source, motion, ...plain }: SceneOptions = Object.fromEntries(given);
-  const change = motion === undefined
-    ? plain
-    : { ...plain, motion: inContext("Cannot set the scene", () => motionOf(motion)) };
-  if (source === undefined) return change;
-  if (isBuiltInScene(source)) return { ...change, subject: source as "chart" };
-  const looksLikeName = !/[./\\]/.test(source) &&
-    !await Deno.stat(source).catch((error) => error instanceof Deno.errors.NotCapable);
+export async function loadSceneChange(change: SceneChange): Promise<Partial<Scene>> {
+  const { path, fields } = inContext("Cannot set the scene", () => checkChange(change));
+  if (path === undefined) return fields;
+  if (isBuiltInScene(path)) return { ...fields, subject: path.toLowerCase() as "chart" };
+  const looksLikeName = !/[./\\]/.test(path) &&
+    !await Deno.stat(path).catch((error) => error instanceof Deno.errors.NotCapable);
   if (looksLikeName) {
-    throw illegalArgument(`unknown scene ${quote(source)}; use chart, grey or a picture's path`);
+    throw illegalArgument(`unknown scene ${quote(path)}; use chart, grey or a picture's path`);
   }
-  return { ...change, subject: await Picture.read(source) };
+  return { ...fields, subject: await Picture.read(path) };
 }

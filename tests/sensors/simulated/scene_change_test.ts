@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
+import { isBuiltInScene, loadSceneChange } from "../../../sensors/simulated/scene.ts";
+import { scratchFolder } from "../../support/environment.ts";
+import { pngOf } from "../../support/images.ts";
+
+Deno.test("a built-in scene takes any letter case, unless a file has just that name", async () => {
+  using folder = scratchFolder();
+  assert.deepEqual(await loadSceneChange({ source: "GREY" }), { subject: "grey" });
+  assert.deepEqual(await loadSceneChange("Chart"), { subject: "chart" });
+  const file = folder.write("file", "");
+  assert.equal(isBuiltInScene("Grey", file), false);
+  assert.equal(isBuiltInScene("grey", file), true);
+  assert.equal(isBuiltInScene("Grey", folder.path()), true);
+  assert.equal(isBuiltInScene("Grey", folder.path("missing")), true);
+  assert.equal(isBuiltInScene("Grey.png"), false);
+});
+
+Deno.test("a picture is named by a path or a file URL, alone or as the source", async () => {
+  using folder = scratchFolder();
+  const path = folder.write("a b#1.png", await pngOf(8, 6, () => [1, 2, 3]));
+  for (const source of [path, pathToFileURL(path), pathToFileURL(path).href]) {
+    for (const change of [source, { source }]) {
+      const { subject } = await loadSceneChange(change);
+      assert.deepEqual([subject.path, subject.size], [path, { width: 8, height: 6 }]);
+    }
+  }
+});
+
+Deno.test("a scene of the wrong shape is told what is expected", async () => {
+  for (
+    const [change, message] of [
+      [undefined, /a scene is an object such as .*, not undefined/],
+      [null, /a scene is an object/],
+      [200, /a scene is an object such as .*, not 200/],
+      [["a.png"], /a scene is an object/],
+      [Promise.resolve({}), /is an await missing/],
+      [new Uint8Array(9), /source is chart, grey or a picture's path, not a Uint8Array/],
+      [new ArrayBuffer(9), /source is chart, grey or a picture's path/],
+      ["", /source is chart, grey or a picture's path, not ""/],
+      [new URL("https://example.com/a.png"), /source is a path or a file URL on this machine/],
+      [{ lux: "200" }, /lux takes a number from 0 to 1000000, not "200"/],
+      [{ motion: [] }, /motion, if not a number or true, is an object such as/],
+      [{ motion: "shake" }, /motion, if not a number or true, is an object such as/],
+    ]
+  ) await assert.rejects(loadSceneChange(change), { status: "ILLEGAL_ARGUMENT", message });
+  assert.deepEqual(
+    await loadSceneChange({ motion: { shake: undefined, pan: 5 } }),
+    { motion: { shake: 0, pan: 5 } },
+  );
+});
