@@ -5,7 +5,7 @@ import { traitsOf } from "../hal/characteristics/camera_traits.ts";
 import { physicalKeysOf } from "../hal/characteristics/physical_ids.ts";
 import { illegalArgument, quote, refuseUnless } from "../hal/errors.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
-import type { MetadataEntries } from "../hal/metadata/tag_types.ts";
+import type { MetadataEntries, TagName } from "../hal/metadata/tag_types.ts";
 import { requireTag } from "../hal/metadata/tags.ts";
 import type { Stream } from "../hal/streams.ts";
 import type { Device } from "./trace/trace.ts";
@@ -15,9 +15,15 @@ export const NO_TRIGGERS: MetadataEntries = {
   "android.control.afTrigger": "IDLE",
 };
 
+/** Working them out costs more than checking the settings does. */
+const requestKeysOf = new WeakMap<Device, readonly TagName[]>();
+
 /** The template overlaid with a user's settings, all of which the camera must offer. */
 export function settingsOver(device: Device, template: RequestTemplate, own: Metadata): Metadata {
-  const { requestKeys } = traitsOf(device.characteristics);
+  if (!requestKeysOf.has(device)) {
+    requestKeysOf.set(device, traitsOf(device.characteristics).requestKeys);
+  }
+  const requestKeys = requestKeysOf.get(device)!;
   for (const key of own.keys().filter((key) => !requestKeys.includes(key))) {
     throw illegalArgument(
       requireTag(key).kinds.includes("controls")

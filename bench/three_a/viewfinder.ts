@@ -8,7 +8,6 @@ import {
   type ProviderOptions,
   type RequestTemplate,
   type SceneOptions,
-  type SceneOptions,
 } from "../../mod.ts";
 
 /** Which camera looks at what. */

@@ -1,5 +1,7 @@
 // The frames that one loop has yet to read. However slow the loop is, it holds only a few.
 
+import type { ErrorMsg } from "../../hal/captures.ts";
+import { HalError } from "../../hal/errors.ts";
 import type { Stream } from "../../hal/streams.ts";
 import { type Clock, NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { FrameOptions } from "./options.ts";
@@ -12,6 +14,9 @@ const IDLE_NS = 2 * NS_PER_SECOND;
 /** A frame that has waited this long is not the latest, since the camera has stopped. */
 const STALE_NS = IDLE_NS / 2;
 
+/** After this many in a row, the cause is not going to pass. */
+const MAX_FAILURES = 30;
+
 export class FrameQueue implements Listener, Disposable {
   readonly stream: Stream;
   /** Set once the camera has closed, or failed with `error`. */
@@ -22,6 +27,7 @@ export class FrameQueue implements Listener, Disposable {
   #wanted: number;
   #ordered = 0;
   #skipped = 0;
+  #failuresInARow = 0;
   #arrivedNs = 0;
   /** When the loop last took a frame, unless it is waiting for one. */
   #busySinceNs: number | undefined;
@@ -39,6 +45,7 @@ export class FrameQueue implements Listener, Disposable {
   }
 
   wantsMore(): boolean {
+    if (this.end) return false;
     return this.#isLatest
       ? this.#clock.now() - (this.#busySinceNs ?? Infinity) < IDLE_NS
       : this.#ordered + this.#waiting.length < Math.min(MAX_AHEAD, this.#wanted);
@@ -49,7 +56,8 @@ export class FrameQueue implements Listener, Disposable {
   }
 
   /** Other loops and calls may keep the camera running, and the oldest frames then make way. */
-  arrived(capture?: SharedCapture): void {
+  arrived(capture?: SharedCapture, errors: readonly ErrorMsg[] = []): void {
+    this.#failuresInARow = capture ? 0 : this.#failuresInARow + 1;
     this.#ordered--;
     if (capture) {
       this.#waiting.push(capture.hold());
@@ -57,6 +65,10 @@ export class FrameQueue implements Listener, Disposable {
       this.#keep(this.#isLatest ? 1 : MAX_AHEAD);
     } else {
       this.#skipped++;
+    }
+    if (this.#failuresInARow >= MAX_FAILURES) {
+      const why = `${MAX_FAILURES} frames in a row failed: ${errors[0]?.reason}`;
+      this.ended(new HalError("INTERNAL_ERROR", why));
     }
     this.#change.resolve();
   }

@@ -68,7 +68,10 @@ export async function settle(
     }
     const settings = next ?? later;
     next = undefined;
-    const { frameNumber, result } = await viewfinder.send(settings);
+    const { frameNumber, result, capture } = await viewfinder.send(settings);
+    capture.then(({ errors: [error] }) => {
+      if (error && results === 0) waitingFor = [`every frame failed: ${error.reason}`];
+    });
     result.then((metadata) => {
       // A trigger is lost with its request, so it is sent again.
       if (metadata === null) return void (next ??= settings === first ? first : undefined);

@@ -1,5 +1,6 @@
 // Android's repeating request. It runs while anything wants frames, and steps aside for other work.
 
+import type { ErrorMsg } from "../../hal/captures.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { Stream } from "../../hal/streams.ts";
 import type { Capture, PendingCapture } from "../session/capture.ts";
@@ -31,7 +32,7 @@ export interface Listener {
   wantsMore(): boolean;
   ordered(): void;
   /** Once for each `ordered`. With nothing if the frame failed. */
-  arrived(capture?: SharedCapture): void;
+  arrived(capture?: SharedCapture, errors?: readonly ErrorMsg[]): void;
   /** With nothing if the camera was closed. */
   ended(error?: unknown): void;
 }
@@ -144,7 +145,7 @@ export class Viewfinder {
       const has = ({ id }: Stream) => capture.result !== null && capture.buffers.has(id);
       if (wanted.every(has) && changes === this.#changes) this.#host.saw(shared, isTrusted);
       for (const listener of listeners.filter((listener) => this.#listeners.has(listener))) {
-        listener.arrived(has(listener.stream) ? shared : undefined);
+        listener.arrived(has(listener.stream) ? shared : undefined, capture.errors);
       }
       shared.letGo();
     });

@@ -98,22 +98,12 @@ export async function planSteps(
   /** The next frame number. It is not exact after an `until`. */
   const next = { least: 0, most: 0 };
 
-  /** `settingsOver` works the camera's traits out anew, so it is kept for its message. */
-  function checkOver(template: RequestTemplate, own: Metadata): Metadata {
-    if (own.keys().some((key) => !traits.requestKeys.includes(key))) {
-      return settingsOver(device, template, own);
-    }
-    const settings = device.constructDefaultRequestSettings(template).with(own);
-    device.checkSettings(settings);
-    return settings;
-  }
-
   const checkedSettings = new Map<string, Metadata>();
   /** Long scripts repeat their settings, and checking them is most of the work. */
   function fullSettings(template: RequestTemplate, own: Metadata, where: Path): Metadata {
     const key = template + JSON.stringify(own);
     const settings = checkedSettings.get(key) ??
-      atPlace(places, where, () => checkOver(template, own));
+      atPlace(places, where, () => settingsOver(device, template, own));
     if (checkedSettings.size === MAX_REMEMBERED_SETTINGS) checkedSettings.clear();
     checkedSettings.set(key, settings);
     return settings;

@@ -14,6 +14,8 @@ async function load(): Promise<Finder> {
   console.warn = console.error = console.log = () => {};
   // Its build is for browsers. Seeing `process`, it would call Node modules that were left out.
   Reflect.deleteProperty(globalThis, "process");
+  // It then starts only in what it takes for a page or a web worker.
+  Object.assign(globalThis, { WorkerGlobalScope: class {} });
   const { loadFaceNetworks } = await import("./face_networks.ts");
   const { findFaces } = await import("./find_faces.ts");
   const networks = await loadFaceNetworks();

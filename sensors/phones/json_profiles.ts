@@ -2,6 +2,7 @@
 
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument, inContext } from "../../hal/errors.ts";
+import { isNestedTooDeep, TOO_DEEP } from "../../hal/input/nesting.ts";
 import { rawValueOf } from "../../hal/metadata/entry_values.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import { isEnumName } from "../../hal/metadata/raw_entry.ts";
@@ -55,7 +56,15 @@ function asLogical([logical, ...lenses]: readonly Profile[], ids: readonly strin
 export async function camerasInJson(text: string, leftOut: Set<string>): Promise<Profile[]> {
   const jsonc = await import("../../deps/jsonc.ts");
   const errors: { error: number; offset: number; length: number }[] = [];
-  const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
+  let json: unknown;
+  try {
+    const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
+    json = tree && jsonc.getNodeValue(tree);
+  } catch (error) {
+    // The parser recurses.
+    throw error instanceof RangeError ? illegalArgument(TOO_DEEP) : error;
+  }
+  if (isNestedTooDeep(json)) throw illegalArgument(TOO_DEEP);
   for (const { offset } of errors) {
     throw illegalArgument(
       errors.at(-1)!.offset >= text.trimEnd().length
@@ -64,7 +73,7 @@ export async function camerasInJson(text: string, leftOut: Set<string>): Promise
     );
   }
   let isFromEmulator = false;
-  const cameras = [jsonc.getNodeValue(tree!)].flat().map((camera, index) =>
+  const cameras = [json].flat().map((camera, index) =>
     inContext(`camera ${index}`, () => {
       const entries = Object.entries(camera ?? {});
       if (!entries.some(([key]) => key.startsWith("android."))) {

@@ -105,3 +105,16 @@ Deno.test("a wait shows in the timestamps and in what moves, but leaves no gap i
     await Promise.all([Array.fromAsync(frames), camera.wait(0.4)]);
     assert.equal(frames.dropped, 0);
   }));
+
+Deno.test("when every frame fails, a loop and a wait end with the cause", () =>
+  withCamera({}, async (camera) => {
+    for (let count = 0; count < 80; count++) camera.injectFault({ kind: "request" });
+    await assert.rejects(
+      camera.settle({ maxFrames: 9 }),
+      /every frame failed: a fault was injected/,
+    );
+    await assert.rejects(
+      Array.fromAsync(camera.frames()),
+      /30 frames in a row failed: a fault was/,
+    );
+  }));

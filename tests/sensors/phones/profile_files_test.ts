@@ -215,3 +215,11 @@ Deno.test("the check names what each further capability lacks", async () => {
   ]);
   await assert.rejects(readProfiles("multicamera"), /unknown profile "multicamera".*multi-camera/);
 });
+
+Deno.test("a JSON profile that is nested too deep is told the limit", async () => {
+  using folder = scratchFolder();
+  for (const depth of [101, 100_000]) {
+    const path = folder.write("deep.json", `{"a":${"[".repeat(depth)}${"]".repeat(depth)}}`);
+    await assert.rejects(readProfiles(path), /nested over the limit of 100 deep/);
+  }
+});
