@@ -22,7 +22,7 @@ const { success } = await new Deno.Command(Deno.execPath(), {
     "test",
     "-A",
     "--no-check",
-    import.meta.resolve("../tests/contract/random_sequences_test.ts"),
+    import.meta.resolve("../tests/contract/random_sequences_slow.ts"),
   ],
   env: { CAMHAL_SEQUENCES: String(SEQUENCES) },
 }).spawn().status;

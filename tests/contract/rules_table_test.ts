@@ -4,7 +4,7 @@ import { ROOT } from "../support/environment.ts";
 
 Deno.test("every test that the table of rules names is there", () => {
   const table = Deno.readTextFileSync(join(ROOT, "docs/contract.md"));
-  const rows = [...table.matchAll(/\| `(\S+_test\.ts)` +\| (.+?) +\|$/gm)];
+  const rows = [...table.matchAll(/\| `(\S+_(?:test|slow)\.ts)` +\| (.+?) +\|$/gm)];
   assert.ok(rows.length > 40);
   for (const [, file, words] of rows) {
     assert.ok(

@@ -106,9 +106,11 @@ Deno.test("a wait shows in the timestamps and in what moves, but leaves no gap i
     assert.equal(frames.dropped, 0);
   }));
 
-Deno.test("when every frame fails, a loop and a wait end with the cause", () =>
-  withCamera({}, async (camera) => {
-    for (let count = 0; count < 80; count++) camera.injectFault({ kind: "request" });
+Deno.test("when every frame fails, a loop and a wait end with the cause", () => {
+  let failing;
+  const trace = ({ event }) => event === "request" && failing.injectFault({ kind: "request" });
+  return withCamera({ trace }, async (camera) => {
+    failing = camera;
     await assert.rejects(
       camera.settle({ maxFrames: 9 }),
       /every frame failed: a fault was injected/,
@@ -117,4 +119,5 @@ Deno.test("when every frame fails, a loop and a wait end with the cause", () =>
       Array.fromAsync(camera.frames()),
       /30 frames in a row failed: a fault was/,
     );
-  }));
+  });
+});

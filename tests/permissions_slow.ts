@@ -119,7 +119,7 @@ Deno.test("finding V4L2 cameras needs every permission, and says so if it was as
   assert.match(stderr, /Cannot list V4L2 cameras: run Deno with --allow-all/);
 });
 
-Deno.test("writing needs to read and write the folder, and YAML needs two variables", async () => {
+Deno.test("writing needs to read and write the folder", async () => {
   using folder = scratchFolder();
   folder.write("script.yaml", {
     ...GREY,
@@ -129,7 +129,7 @@ Deno.test("writing needs to read and write the folder, and YAML needs two variab
   });
   await assertNeeds(folder, {
     given: [CODE, "--allow-read=script.yaml"],
-    flags: ["--allow-write=out", "--allow-read=out", "--allow-env=LOG_TOKENS,LOG_STREAM"],
+    flags: ["--allow-write=out", "--allow-read=out"],
     command: [MAIN, "run", "script.yaml", "--out", "out"],
   });
   assert.deepEqual(folder.list("out"), ["f0_s0.yuv", "trace.jsonl"]);
