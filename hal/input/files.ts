@@ -13,6 +13,8 @@ const CAUSES: Record<string, string> = {
   ENOSPC: "the disk is full",
 };
 
+const MAX_NAME_LENGTH = 255;
+
 /** A path, or a file URL as an object or as text. `what` names the argument in messages. */
 export function pathOf(what: string, given: unknown): string {
   if (given instanceof URL || (typeof given === "string" && /^(file:|\w{2,}:\/\/)/i.test(given))) {
@@ -44,4 +46,15 @@ export async function readUserFile(
   } catch (error) {
     throw illegalArgument(`Cannot read ${what} ${path}: ${fileErrorCause(error)}`, error);
   }
+}
+
+const compare = (a: string, b: string) => Number(a > b) - Number(a < b);
+
+/** Numbers sort by value and case is ignored, the same way in every locale. */
+export function inNaturalOrder(names: readonly string[]): string[] {
+  const keyOf = (name: string) =>
+    name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(MAX_NAME_LENGTH, "0"));
+  return names.map((name) => ({ name, key: keyOf(name) }))
+    .sort((a, b) => compare(a.key, b.key) || compare(a.name, b.name))
+    .map(({ name }) => name);
 }

@@ -2,8 +2,8 @@
 
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { type Size, sizeText } from "../../hal/geometry.ts";
-import type { LinearImage, SrgbImage } from "../simulation/source_image.ts";
-import { MAX_SIDE } from "./limits.ts";
+import type { LinearImage, SourceImage, SrgbImage } from "../simulation/source_image.ts";
+import { checkFloatSize, MAX_SIDE } from "./limits.ts";
 import { linearImage } from "./linear_image.ts";
 
 /** Rows of red, green, blue and alpha, as in `ImageData`. Bytes are sRGB, and floats are linear. */
@@ -11,7 +11,12 @@ export interface Pixels extends Size {
   readonly data: Uint8Array | Uint8ClampedArray | Float32Array;
 }
 
-const OPAQUE = 255;
+export const OPAQUE = 255;
+const MAX_SPARES = 4;
+
+/** Fresh memory for a 720p picture takes several times as long as the copy into it. */
+let spares: Uint8Array[] = [];
+const copies = new WeakMap<SourceImage, Uint8Array>();
 
 export function copyPixels({ data, width, height }: Pixels): SrgbImage | LinearImage {
   const isFloat = data instanceof Float32Array;
@@ -30,8 +35,28 @@ export function copyPixels({ data, width, height }: Pixels): SrgbImage | LinearI
       `${sizeText(size)} in RGBA is ${width * height * 4} values, but data has ${data.length}`,
     );
   }
-  if (isFloat) return linearImage(size, () => new Float32Array(data));
-  return overWhitePaper(new Uint8Array(data), size);
+  if (isFloat) {
+    checkFloatSize(size);
+    return linearImage(size, new Float32Array(data));
+  }
+  spares = spares.filter(({ length }) => length === data.length);
+  const bytes = spares.pop() ?? new Uint8Array(data.length);
+  bytes.set(data);
+  const image = overWhitePaper(bytes, size);
+  copies.set(image, bytes);
+  return image;
+}
+
+/** Says that nothing will read `image` again. If it is a copy of pixels, the next takes its memory. */
+export function recycle(image: SourceImage): void {
+  const bytes = copies.get(image);
+  copies.delete(image);
+  if (bytes && spares.length < MAX_SPARES) spares.push(bytes);
+}
+
+/** One 8-bit value laid over another. */
+export function blend(over: number, under: number, alpha: number): number {
+  return (over * alpha + under * (OPAQUE - alpha) + (OPAQUE >> 1)) / OPAQUE | 0;
 }
 
 /** Works in place, on bytes that start at a multiple of 4. */
@@ -40,16 +65,13 @@ export function overWhitePaper(bytes: Uint8Array, { width, height }: Size): Srgb
     for (let at = 0; at < bytes.length; at += 4) {
       const alpha = bytes[at + 3];
       if (alpha === OPAQUE) continue;
-      const paper = OPAQUE * (OPAQUE - alpha) + (OPAQUE >> 1);
-      bytes[at] = (bytes[at] * alpha + paper) / OPAQUE;
-      bytes[at + 1] = (bytes[at + 1] * alpha + paper) / OPAQUE;
-      bytes[at + 2] = (bytes[at + 2] * alpha + paper) / OPAQUE;
+      for (let to = at; to < at + 3; to++) bytes[to] = blend(bytes[to], OPAQUE, alpha);
     }
   }
   return { kind: "srgb", bytes, pixelBytes: 4, width, height };
 }
 
-/** Eight at a time, which is three times as fast. A program may set pixels on every frame. */
+/** Eight at a time, since a program may set pixels on every frame. */
 function isOpaque(pixels: Int32Array): boolean {
   let [all, at] = [-1, 0];
   for (const end = pixels.length - 7; at < end; at += 8) {

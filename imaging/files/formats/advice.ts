@@ -7,7 +7,7 @@ type Role = "scene" | "sensor";
 const STEPS: Record<Family, readonly [first: string | undefined, role: Role]> = {
   scene: [undefined, "scene"],
   picture: ["Convert it to an 8-bit PNG or JPEG", "scene"],
-  video: ["Save a frame of it (ffmpeg -i FILE -frames:v 1 frame.png)", "scene"],
+  video: [undefined, "scene"],
   dng: [undefined, "sensor"],
   raw: ["Convert it to DNG (with Adobe DNG Converter or dnglab)", "sensor"],
 };

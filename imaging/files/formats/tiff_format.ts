@@ -50,10 +50,7 @@ function oddityOf(image: TiffDirectory): string | undefined {
   }
   const bits = image.number("BitsPerSample") ?? 1;
   const format = image.number("SampleFormat") ?? 1;
-  if (format === FLOAT_SAMPLES) {
-    if (bits > 32) return `of ${bits}-bit floating point`;
-    return (image.number("SamplesPerPixel") ?? 1) < 3 ? "of grey in floating point" : undefined;
-  }
+  if (format === FLOAT_SAMPLES) return bits > 32 ? `of ${bits}-bit floating point` : undefined;
   if (format === 2) return "of signed samples";
   return [1, 2, 4, 8, 16].includes(bits) ? undefined : `of ${bits}-bit samples`;
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import sharp from "../../../deps/sharp.ts";
-import { Picture } from "../../../imaging/files/picture.ts";
 import { writeTiff } from "../../../imaging/files/tiff/tiff_writer.ts";
+import { readSource } from "../../../imaging/sources/read_source.ts";
 import { dngCamera } from "../../../sensors/dng/dng_sensor.ts";
 import { runProgram, scratchFolder, sharedPath, testWith } from "../../support/environment.ts";
 import { pngOf } from "../../support/images.ts";
@@ -9,6 +9,7 @@ import { assertAllNear } from "../../support/numbers.ts";
 import { buildDng } from "./dng_builder.ts";
 
 const PNG = await pngOf(64, 48, (x, y) => [4 * x, 5 * y, x * y % 256]);
+const readScene = (path) => readSource("scene", path);
 const bytesOf = (text) => Uint8Array.from(text, (letter) => letter.charCodeAt(0));
 const box = (type, body) => `\0\0\0${String.fromCharCode(8 + body.length)}${type}${body}`;
 const HEIC = bytesOf(box("ftyp", "heic\0\0\0\0mif1heic") + box("mdat", "x".repeat(100)));
@@ -31,7 +32,7 @@ async function refusalsOf(path) {
       assert.equal(status, "ILLEGAL_ARGUMENT", message);
       return message.slice(message.indexOf(path) + path.length + 2);
     });
-  return { scene: await messageOf(Picture.read(path)), sensor: await messageOf(dngCamera(path)) };
+  return { scene: await messageOf(readScene(path)), sensor: await messageOf(dngCamera(path)) };
 }
 
 async function assertNamed(path, name, advice) {
@@ -104,41 +105,46 @@ Deno.test("a picture that sharp cannot decode is named, not called damaged or sh
       [HEIC, "HEIC"],
       [bytesOf("\xff\n\xfa\x1f"), "JPEG XL"],
       [bytesOf("8BPS\0\x01"), "PSD"],
-      [bytesOf("#?RADIANCE\n"), "HDR"],
       [bytesOf("%PDF-1.4\n"), "PDF"],
       [jpeg.with(frame + 1, 0xc1).with(frame + 4, 12), "12-bit JPEG"],
       [tiff({ Compression: 50000 }), "Zstandard"],
       [tiff({ BitsPerSample: [12, 12, 12] }), "12-bit samples"],
       [tiff({ BitsPerSample: [32, 32, 32] }), "32-bit samples"],
-      [tiff({ ...grey, BitsPerSample: 32, SampleFormat: 3 }), "grey in floating point"],
+      [tiff({ ...grey, BitsPerSample: 64, SampleFormat: 3 }), "64-bit floating point"],
     ]
   ) await assertNamed(folder.write("a", bytes), name, "Convert it to an 8-bit PNG");
   const svg = folder.write("a", '<svg xmlns="http://www.w3.org/2000/svg"/>');
-  await assert.rejects(Picture.read(svg), /SVG file with no size/);
+  await assert.rejects(readScene(svg), /SVG file with no size/);
 });
 
 testWith({ programs: ["ffmpeg"] }, "ffmpeg's other pictures and its videos are named", async () => {
   using folder = scratchFolder();
-  const pictures = { bmp: "BMP", ico: "ICO", exr: "EXR", jp2: "JPEG 2000", ppm: "PPM" };
+  const pictures = { bmp: "BMP", ico: "ICO", jp2: "JPEG 2000", ppm: "PPM" };
   const names = { ...pictures, pgm: "PGM", tga: "TGA", jls: "JPEG-LS" };
   const videos = { mp4: "MP4", mkv: "Matroska", avi: "AVI" };
+  const scenes = { ...videos, exr: "EXR", pfm: "PFM", hdr: "HDR" };
+  folder.write("a.hdr", "#?RADIANCE\n\n-Y 1 +X 1\nabcd");
   const outputs = [
-    ...Object.keys(names).map((ending) => folder.path(`a.${ending}`)),
+    ...[...Object.keys(names), "exr", "pfm"].map((ending) => folder.path(`a.${ending}`)),
     ...Object.keys(videos).flatMap((ending) => ["-c:v", "mpeg4", folder.path(`a.${ending}`)]),
   ];
   await runProgram("ffmpeg", ["-i", folder.write("a.png", PNG), ...outputs]);
-  for (const [ending, name] of Object.entries({ ...names, ...videos })) {
-    await assertNamed(folder.path(`a.${ending}`), name, ending in videos ? "a frame" : "PNG");
+  for (const [ending, name] of Object.entries(names)) {
+    await assertNamed(folder.path(`a.${ending}`), name, "PNG");
+  }
+  for (const [ending, name] of Object.entries(scenes)) {
+    const advice = new RegExp(`not a DNG but an? [^.]*${name}.* Give it as the scene`);
+    await assert.rejects(dngCamera(folder.path(`a.${ending}`)), advice);
   }
 });
 
 Deno.test("a TIFF in 8-bit Lab is read", async () => {
   using folder = scratchFolder();
   const lab = Uint8Array.from({ length: 16 * 16 * 3 }, (_, at) => at % 3 ? 0 : 128);
-  const picture = await Picture.read(
+  const picture = await readScene(
     folder.write("a", tiff({ PhotometricInterpretation: 8 }, lab)),
   );
-  assertAllNear([...await picture.resized({ width: 1, height: 1 }, "cover")], [119, 119, 119], 1);
+  assertAllNear([...picture.bytes.subarray(0, 3)], [119, 119, 119], 1);
 });
 
 Deno.test("a cut or damaged file is called that, even in a format that is not read", async () => {
@@ -149,13 +155,13 @@ Deno.test("a cut or damaged file is called that, even in a format that is not re
     }
   }
   const garbled = tiff({ Compression: 8 }, new Uint8Array(100).fill(255));
-  await assert.rejects(Picture.read(folder.write("a", garbled)), /it is damaged/);
+  await assert.rejects(readScene(folder.write("a", garbled)), /it is damaged/);
 });
 
 const REAL = ["canon550d_magiclantern_rggb_14packed", "lg_g4_linearraw_lossy_NOT_BAYER"]
   .map((name) => `samples/dng/${name}.dng`);
 
 testWith({ shared: REAL }, "real DNGs as the scene say where they belong", async () => {
-  await assert.rejects(Picture.read(sharedPath(REAL[0])), /Give it as the sensor \(--sensor\)/);
-  await assert.rejects(Picture.read(sharedPath(REAL[1])), /LinearRaw.*RAW converter/);
+  await assert.rejects(readScene(sharedPath(REAL[0])), /Give it as the sensor \(--sensor\)/);
+  await assert.rejects(readScene(sharedPath(REAL[1])), /LinearRaw.*RAW converter/);
 });
