@@ -1,6 +1,6 @@
 // What a scene's `source` or `background` names, read as a picture or a video.
 
-import { resolve } from "node:path";
+import { isAbsolute } from "node:path";
 import { HalError, illegalArgument, messageOf, quote } from "../../hal/errors.ts";
 import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
 import { formatBySignature, HEAD_BYTES } from "../files/formats/signatures.ts";
@@ -69,7 +69,7 @@ async function readPath(what: Role, given: string): Promise<Source> {
   const info = await Deno.stat(given);
   if (info.isCharDevice || info.isBlockDevice) throw illegalArgument("it is a device, not a file");
   // A video is opened again later, when the working folder may be another.
-  const path = resolveIfAllowed(given);
+  const path = absoluteIfAllowed(given);
   if (info.isFile) return await readEncoded(what, fileSource(path, info.size), path);
   if (!info.isDirectory) return await readEncoded(what, memorySource(await readPipe(path)));
   expectScene(what, "a folder");
@@ -77,9 +77,9 @@ async function readPath(what: Role, given: string): Promise<Source> {
 }
 
 /** Reading one file does not need permission to know the working folder. */
-function resolveIfAllowed(path: string): string {
+function absoluteIfAllowed(path: string): string {
   try {
-    return resolve(path);
+    return isAbsolute(path) ? path : `${Deno.cwd()}/${path}`;
   } catch {
     return path;
   }
