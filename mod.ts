@@ -18,6 +18,7 @@ export {
   type FileFormat,
   fileFormatOf,
   type Frame,
+  type GyroscopeSample,
   type JpegOptions,
 } from "./client/camera/frame.ts";
 export type { FrameStream } from "./client/camera/frame_stream.ts";
@@ -48,7 +49,14 @@ export { STATECHARTS } from "./machines/statecharts.ts";
 export { readProfiles } from "./sensors/phones/named_profiles.ts";
 export { checkCharacteristics } from "./sensors/phones/profile_check.ts";
 export type { Profile } from "./sensors/profiles/profiles.ts";
-export type { Motion, SceneDescription, SceneOptions } from "./sensors/simulated/scene.ts";
+export type {
+  Motion,
+  Pose,
+  SceneChange,
+  SceneDescription,
+  SceneOptions,
+  SceneSource,
+} from "./sensors/simulated/scene.ts";
 
 export type { Capture, PendingCapture } from "./client/session/capture.ts";
 export {

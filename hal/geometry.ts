@@ -90,11 +90,11 @@ export function projectedRect(
   { x, y, width, height }: Rect,
   place: (point: readonly [number, number]) => readonly [number, number],
 ): Rect {
-  const [[x0, y0], [x1, y1]] = [place([x, y]), place([x + width, y + height])];
-  return {
-    x: Math.min(x0, x1),
-    y: Math.min(y0, y1),
-    width: Math.abs(x1 - x0),
-    height: Math.abs(y1 - y0),
-  };
+  return boundsOf([x, x + width].flatMap((side) => [place([side, y]), place([side, y + height])]));
+}
+
+export function boundsOf(points: readonly (readonly [number, number])[]): Rect {
+  const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
+  const [x, y] = [Math.min(...xs), Math.min(...ys)];
+  return { x, y, width: Math.max(...xs) - x, height: Math.max(...ys) - y };
 }

@@ -59,6 +59,8 @@ export interface SensorReport {
   readonly imageShift?: readonly [x: number, y: number];
   /** How far, in array pixels, the optical stabiliser had moved the image at a time during the frame. */
   readonly lensShift?: (timeNs: number) => readonly number[];
+  /** What a gyroscope read at a time during the frame: radians a second about the device's axes. */
+  readonly angularRate?: (timeNs: number) => readonly number[];
   readonly depth?: DepthField;
 }
 

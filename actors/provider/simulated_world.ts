@@ -9,11 +9,11 @@ import type { Surroundings } from "../../requests/request_intake.ts";
 import {
   DEFAULT_SCENE,
   describeScene,
-  loadSceneChange,
   type Scene,
   type SceneChange,
   type SceneDescription,
 } from "../../sensors/simulated/scene.ts";
+import { loadSceneChange } from "../../sensors/simulated/scene_change.ts";
 
 export class SimulatedWorld {
   /** Rises whenever what a camera sees may have changed. */

@@ -12,7 +12,7 @@ import {
   readOptions,
 } from "../../hal/input/arguments.ts";
 import { suggestion } from "../../hal/input/names.ts";
-import { SCENE_FIELDS } from "../../sensors/simulated/scene.ts";
+import { SCENE_FIELDS } from "../../sensors/simulated/scene_change.ts";
 import { type CameraControls, CONTROL_NAMES } from "./camera_controls.ts";
 
 const WAITING = ["signal", "maxFrames"] as const;

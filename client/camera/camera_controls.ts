@@ -33,6 +33,8 @@ export interface CameraControls {
   readonly flash?: "off" | "auto" | "on" | "torch";
   /** For measuring: values in proportion to the light, with no noise reduction or sharpening. */
   readonly isLinear?: boolean;
+  /** Gives each frame the readings of a simulated gyroscope during it. */
+  readonly gyroscope?: boolean;
   /** Any of Android's own controls. They overrule the ones above. */
   readonly metadata?: MetadataEntries | Metadata;
 }
@@ -62,6 +64,7 @@ export const CONTROL_NAMES: readonly string[] = [
   "mirror",
   "flash",
   "isLinear",
+  "gyroscope",
   "metadata",
 ] satisfies (keyof CameraControls)[];
 
@@ -227,6 +230,10 @@ function translationsFor(
           "android.edge.mode": "OFF",
         }
         : {};
+    },
+    gyroscope(value) {
+      requireOffer(!value || traits.requestKeys.includes("camhal.gyro.mode"));
+      return value ? { "camhal.gyro.mode": "ON" } : {};
     },
     metadata: (value) => expectObject("it", value, '{ "android.jpeg.orientation": 90 }'),
   };

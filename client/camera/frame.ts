@@ -3,6 +3,7 @@
 import { extname } from "node:path";
 import { classOf, type PixelFormat } from "../../hal/buffers/formats.ts";
 import type { GraphicBuffer, Plane } from "../../hal/buffers/graphic_buffer.ts";
+import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { pathOf } from "../../hal/input/files.ts";
@@ -45,6 +46,15 @@ export function copyOf({ format, width, height, dataSpace, bytes, planes }: Grap
   };
 }
 
+/** Radians a second about the device's axes, as Android's gyroscope gives them. */
+export interface GyroscopeSample {
+  /** On the same time base as the frames. */
+  readonly timestampNs: bigint;
+  readonly x: number;
+  readonly y: number;
+  readonly z: number;
+}
+
 /** What one picture was really taken with. A value that the camera does not report is absent. */
 export class Exposed {
   readonly frameNumber: number;
@@ -78,6 +88,13 @@ export class Exposed {
       : Number(exposureNs) / NS_PER_SECOND;
     this.iso = metadata.get("android.sensor.sensitivity");
     this.focusMetres = dioptres === undefined ? undefined : 1 / dioptres;
+  }
+
+  /** From its timestamp to the next frame's. There are none unless the `gyroscope` control is on. */
+  get gyroscope(): GyroscopeSample[] {
+    const rates = rowsOf(this.metadata.get("camhal.gyro.rates") ?? [], 3);
+    const times = this.metadata.get("camhal.gyro.timestamps")!;
+    return rates.map(([x, y, z], at) => ({ timestampNs: times[at], x, y, z }));
   }
 }
 

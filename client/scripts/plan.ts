@@ -18,11 +18,8 @@ import { highSpeedRangeFor } from "../../requests/settings/setting_overrides.ts"
 import type { ConfiguredStream } from "../../requests/streams/configured_stream.ts";
 import { suitsOffline } from "../../requests/streams/stream_buffers.ts";
 import { checkConfiguration } from "../../requests/streams/stream_rules.ts";
-import {
-  isBuiltInScene,
-  loadSceneChange,
-  type SceneOptions,
-} from "../../sensors/simulated/scene.ts";
+import type { SceneOptions } from "../../sensors/simulated/scene.ts";
+import { isBuiltInScene, loadSceneChange } from "../../sensors/simulated/scene_change.ts";
 import type { Device } from "../trace/trace.ts";
 import { checkLensSettings, settingsOver } from "../user_settings.ts";
 import { CapturedStreams } from "./captured_streams.ts";

@@ -18,7 +18,7 @@ import {
   STREAM_TYPES,
   STREAM_USE_CASES,
 } from "../../hal/streams.ts";
-import { PICTURE_FITS } from "../../imaging/files/picture.ts";
+import { PICTURE_FITS } from "../../sensors/simulated/scene.ts";
 import { type Document, mistakeAt, type Places } from "./document.ts";
 import { pauseAfterStep } from "./pauses.ts";
 import type { Path } from "./syntax.ts";

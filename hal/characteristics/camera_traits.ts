@@ -78,6 +78,7 @@ export interface CameraTraits {
 }
 
 const V4L2_KEYS = ["camhal.v4l2.controls", "camhal.v4l2.wireFormat"] as const;
+const GYRO_KEYS = ["camhal.gyro.mode", "camhal.gyro.timestamps", "camhal.gyro.rates"] as const;
 const STATS_KEYS = [
   "camhal.stats.mode",
   "camhal.stats.sceneLux",
@@ -103,6 +104,7 @@ export function traitsOf(
   const vendorKeys: TagName[] = [
     "camhal.control.mirrorMode",
     ...hasOwnIsp ? [] : [...STATS_KEYS, "camhal.control.aeFrameDuration" as const],
+    ...own.get("android.sensor.info.timestampSource") === "REALTIME" ? GYRO_KEYS : [],
     ...own.has("camhal.v4l2.device") ? V4L2_KEYS : [],
   ];
   const { x, y, width, height } = rectOf(

@@ -64,4 +64,12 @@ export const VENDOR_TAG_TABLE = {
     kinds: ["controls", "dynamic"],
     enum: { OFF: 0, ON: 1 },
   },
+  "camhal.gyro.mode": {
+    id: 0x8ca4_0000,
+    type: "byte",
+    kinds: ["controls", "dynamic"],
+    enum: { OFF: 0, ON: 1 },
+  },
+  "camhal.gyro.timestamps": { id: 0x8ca4_0001, type: "int64", kinds: ["dynamic"], shape: ["n"] },
+  "camhal.gyro.rates": { id: 0x8ca4_0002, type: "float", kinds: ["dynamic"], shape: [3, "n"] },
 } as const;

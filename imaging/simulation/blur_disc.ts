@@ -2,6 +2,8 @@
 
 /** Past this a subject is a wash of colour anyway, and more taps would only cost time. */
 const MAX_RADIUS_TAPS = 64;
+/** In samples: the furthest that any blur reaches. */
+export const MAX_BLUR_REACH: number = 2 * MAX_RADIUS_TAPS + 2;
 
 /**
  * The shares of the defocus job for a disc of that diameter in samples. They follow the disc's

@@ -1,14 +1,23 @@
 // A scene through a focused lens and the colour filters: the light on each photosite.
 
 import { clamp, roundUp, type Size } from "../../hal/geometry.ts";
+import type { Matrix } from "../colour/matrix.ts";
 import { type Distortion, undistortionFactor } from "../lens_model.ts";
 import { type Mosaic, regrouped } from "../raw/raw_image.ts";
 import type { JobKind, Strip } from "../workers/job.ts";
+import { LINEAR_OF_CODE, type RgbPicture } from "./heap_picture.ts";
 
-/** Addresses in the heap, made for the size of the frame. */
+/** Made for the size of the frame, with its tables in the heap. */
 export type Reflectance =
   | { readonly kind: "drawing"; shapes: number; shapeCount: number; edges: number }
-  | { readonly kind: "picture"; rgb: number; decodeTable: number };
+  | {
+    readonly kind: "picture";
+    readonly picture: RgbPicture;
+    /** From (x, y, 1) in the frame to (u, v, 1) in the picture, over the distance. */
+    readonly toPicture: Matrix;
+    /** The reflectance of all around it. */
+    readonly surround: number;
+  };
 
 /** How one site of the Bayer quad sees the scene. */
 export interface SiteFilter {
@@ -33,14 +42,21 @@ export interface IlluminateJob {
    * regroup job would leave it, so that it has a regular Bayer mosaic's colour order.
    */
   readonly isQuad?: boolean;
+  /** How much is kept of the light that sources give, which a flash does not add to. Default 1. */
+  readonly sourceShare?: number;
 }
 
-const TABLE_STEPS = 128;
+export const TABLE_STEPS = 128;
 const FILTER_FLOATS = 4 * 8;
-const TABLES_BYTES = 1024;
+/** After the filters and the undistortion come a picture's matrix and its decoding table. */
+const [MATRIX_OFFSET, DECODING_OFFSET] = [768, 1024];
+const TABLES_BYTES = 2048;
 const PIXEL_BYTES = 16;
 
-function geometryOf({ frame, distortion, filters, isQuad }: IlluminateJob) {
+/** How far out the scene is sampled, by steps of the squared distance, and the least and most that it is. */
+export function undistortionOf(
+  { frame, distortion, filters }: Pick<IlluminateJob, "frame" | "distortion" | "filters">,
+): { table: number[]; squaredPerStep: number; least: number; most: number } {
   const squaredPerStep = (frame.width ** 2 + frame.height ** 2) / 4 / TABLE_STEPS;
   const table = Array.from(
     { length: TABLE_STEPS + 2 },
@@ -49,6 +65,11 @@ function geometryOf({ frame, distortion, filters, isQuad }: IlluminateJob) {
   const scales = filters.map(({ scale }) => scale);
   const least = Math.min(...table) / Math.max(...scales);
   const most = Math.max(...table) / Math.min(...scales);
+  return { table, squaredPerStep, least, most };
+}
+
+function geometryOf(job: IlluminateJob) {
+  const [{ frame, isQuad }, { table, squaredPerStep, least, most }] = [job, undistortionOf(job)];
   // Regrouped rows are sampled up to a row from their own place.
   const strayRows = isQuad ? 1 : 0;
   return {
@@ -63,18 +84,32 @@ function geometryOf({ frame, distortion, filters, isQuad }: IlluminateJob) {
 }
 
 function renderLine(
-  { scene, frame }: IlluminateJob,
+  { scene, frame, sourceShare = 1 }: IlluminateJob,
   y: number,
   line: number,
   cover: number,
   strip: Strip,
 ): void {
-  const { kernels } = strip;
+  const { kernels, scratch } = strip;
   if (scene.kind === "picture") {
-    kernels.decodeSrgbRow(line, scene.rgb + y * frame.width * 3, scene.decodeTable, frame.width);
+    const { picture: { address, width, height, pixelBytes }, surround } = scene;
+    const [matrix, table] = [scratch + MATRIX_OFFSET, scratch + DECODING_OFFSET];
+    kernels.sampleRow(
+      line,
+      frame.width,
+      y,
+      matrix,
+      address,
+      width,
+      height,
+      pixelBytes,
+      table,
+      surround,
+    );
   } else {
     kernels.paintRow(line, cover, scene.shapes, scene.shapeCount, scene.edges, y, frame.width);
   }
+  if (sourceShare < 1) kernels.dimSourcesRow(line, frame.width, sourceShare);
   const end = line + frame.width * PIXEL_BYTES;
   kernels.copyRow(line - PIXEL_BYTES, line, PIXEL_BYTES);
   kernels.copyRow(end, end - PIXEL_BYTES, PIXEL_BYTES);
@@ -97,7 +132,12 @@ export const illuminate: JobKind<IlluminateJob> = {
     const filters = job.filters.flatMap((
       { response, vignetting, scale },
     ) => [...response, 0, vignetting, scale, 0, 0]);
-    new Float32Array(strip.heap, strip.scratch, TABLES_BYTES / 4).set([...filters, ...table]);
+    const tables = new Float32Array(strip.heap, strip.scratch, TABLES_BYTES / 4);
+    tables.set([...filters, ...table]);
+    if (job.scene.kind === "picture") {
+      tables.set(job.scene.toPicture, MATRIX_OFFSET / 4);
+      tables.set(LINEAR_OF_CODE, DECODING_OFFSET / 4);
+    }
     const ring = strip.scratch + TABLES_BYTES + PIXEL_BYTES;
     const cover = ring + ringLines * lineBytes;
     const centre = (frame.height - 1) / 2;

@@ -1,7 +1,7 @@
 // From the scene to the light that falls on each photosite, as 16-bit values with 32767 for 1.
 
 import { linear } from "../workers/interpolation.kernel";
-import { lerpLanes, roundLanes, sumEachOfFour } from "../workers/vector.kernel";
+import { lerpLanes, narrowFloats, roundLanes, sumEachOfFour } from "../workers/vector.kernel";
 
 const LIGHT_ONE: f32 = 32767;
 
@@ -50,7 +50,7 @@ function filtered(
 }
 
 /** Four places in a table of floats, between its entries. @inline */
-function lookUp(table: usize, places: v128): v128 {
+export function lookUp(table: usize, places: v128): v128 {
   const floors = f32x4.floor(places), at = i32x4.shl(roundLanes(floors), 2);
   const low = v128.load64_lane(
     table + i32x4.extract_lane(at, 1),
@@ -221,6 +221,36 @@ export function blendRow(light: usize, over: usize, mask: usize, count: u32): vo
       v128.load(mask + at),
     );
     v128.store(light + at, i16x8.add(under, change));
+  }
+}
+
+/**
+ * Moves `light` towards `over` by a share that starts at `share`, grows by `step`, and stops at 0 and 1.
+ * Where it is 1, `light` may hold anything.
+ */
+export function rampRow(light: usize, over: usize, share: f32, step: f32, count: u32): void {
+  const steps = f32x4.splat(step * 32768), start = f32x4.splat(share * 32768);
+  const half = f32x4.splat(4), lowest = f32x4.splat(0), highest = f32x4.splat(32767);
+  let columns = f32x4(0, 1, 2, 3);
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    const low = f32x4.add(start, f32x4.mul(columns, steps));
+    const high = f32x4.add(start, f32x4.mul(f32x4.add(columns, half), steps));
+    const shares = narrowFloats(
+      f32x4.pmin(f32x4.pmax(low, lowest), highest),
+      f32x4.pmin(f32x4.pmax(high, lowest), highest),
+    );
+    const to = v128.load(over + at), between = linear(v128.load(light + at), to, shares);
+    v128.store(light + at, v128.bitselect(to, between, i16x8.eq(shares, i16x8.splat(32767))));
+    columns = f32x4.add(columns, f32x4.splat(8));
+  }
+}
+
+/** Hides `light` by `mask`, and adds `over`, which is already dark where the mask is. */
+export function coverRow(light: usize, over: usize, mask: usize, count: u32): void {
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    const under = v128.load(light + at);
+    const shown = i16x8.sub(under, i16x8.relaxed_q15mulr_s(under, v128.load(mask + at)));
+    v128.store(light + at, i16x8.add_sat_s(shown, v128.load(over + at)));
   }
 }
 

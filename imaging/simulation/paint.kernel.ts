@@ -93,12 +93,10 @@ export function paintRow(
   }
 }
 
-/** Turns 8-bit RGB into linear pixels through a table of 256 floats. */
-export function decodeSrgbRow(row: usize, rgb: usize, table: usize, width: u32): void {
-  for (const end = row + (width << 4); row < end; row += 16, rgb += 3) {
-    let pixel = v128.load32_zero(table + (<usize> load<u8>(rgb) << 2));
-    pixel = v128.load32_lane(table + (<usize> load<u8>(rgb, 1) << 2), pixel, 1);
-    pixel = v128.load32_lane(table + (<usize> load<u8>(rgb, 2) << 2), pixel, 2);
-    v128.store(row, pixel);
+/** What is over 1 is the light that a source gives of its own. This keeps `share` of that. */
+export function dimSourcesRow(row: usize, width: u32, share: f32): void {
+  for (const end = row + (width << 4); row < end; row += 16) {
+    const pixel = v128.load(row);
+    v128.store(row, lerpLanes(f32x4.pmin(pixel, f32x4.splat(1)), pixel, f32x4.splat(share)));
   }
 }

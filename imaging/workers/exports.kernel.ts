@@ -81,15 +81,27 @@ export {
   splitPeriods,
   uprightShareRow,
 } from "../raw/quad_bayer.kernel";
+export {
+  enlargeAcross,
+  enlargeDown,
+  filterRootsRow,
+  knotFactors,
+  knotGains,
+  knotPlaces,
+} from "../simulation/enlarge.kernel";
+export { sampleRow } from "../simulation/sample.kernel";
+export { yuvToRgbRow } from "../simulation/yuv.kernel";
 export { exposeRow } from "../simulation/expose.kernel";
 export {
   addBlurTap,
   blendRow,
   blurRow,
+  coverRow,
   mosaicRow,
   pinchRows,
+  rampRow,
   vignetteRow,
 } from "../simulation/optics.kernel";
-export { decodeSrgbRow, paintRow } from "../simulation/paint.kernel";
+export { dimSourcesRow, paintRow } from "../simulation/paint.kernel";
 export { fetchRows, measureZone } from "../statistics/measure.kernel";
 export { mixQuadRow, mixRow, unpackBayerRow } from "../wire/wire.kernel";

@@ -9,9 +9,11 @@ import { halve } from "../raw/halve.ts";
 import { pack } from "../raw/pack.ts";
 import { regroup } from "../raw/regroup.ts";
 import { remosaic } from "../raw/remosaic.ts";
-import { blend } from "../simulation/blend.ts";
+import { blend, ramp } from "../simulation/blend.ts";
 import { defocus } from "../simulation/defocus.ts";
+import { enlarge } from "../simulation/enlarge.ts";
 import { expose } from "../simulation/expose.ts";
+import { yuvToRgb } from "../simulation/heap_picture.ts";
 import { illuminate } from "../simulation/illuminate.ts";
 import { sweep } from "../simulation/sweep.ts";
 import { testPattern } from "../simulation/test_pattern.ts";
@@ -27,12 +29,14 @@ export const JOB_KINDS = {
   copy,
   defocus,
   develop,
+  enlarge,
   expose,
   halve,
   histogram,
   illuminate,
   measure,
   pack,
+  ramp,
   regroup,
   remosaic,
   repair,
@@ -40,6 +44,7 @@ export const JOB_KINDS = {
   testPattern,
   toJfif,
   unpackBayer,
+  yuvToRgb,
 };
 
 export type JobName = keyof typeof JOB_KINDS;

@@ -97,6 +97,8 @@ export function finalResult(
     "android.statistics.lensShadingMap": wantsMap ? shading.gains : undefined,
     ...settings.get("android.statistics.oisDataMode") === "ON" &&
       oisSamples(Number(timestamp), ae.frameDurationNs, report),
+    ...settings.get("camhal.gyro.mode") === "ON" &&
+      gyroSamples(Number(timestamp), ae.frameDurationNs, report),
     "android.statistics.sceneFlicker": ae.flicker ? `${ae.flicker}HZ` : "NONE",
     "android.sync.frameNumber": frame.frameNumber,
     ...settings.get("camhal.stats.mode") === "ON" && {
@@ -177,6 +179,20 @@ function oisSamples(
     "android.statistics.oisXShifts": times.map((time) => lensShift(time)[0]),
     "android.statistics.oisYShifts": times.map((time) => lensShift(time)[1]),
   };
+}
+
+const GYRO_PERIOD_NS = 2_500_000;
+
+/** They lie on one grid, so that those of frames in a row join up with no gap and no repeat. */
+function gyroSamples(
+  startNs: number,
+  durationNs: number,
+  { angularRate }: Readout["report"],
+): MetadataEntries {
+  if (angularRate === undefined) return {};
+  const [first, end] = [startNs, startNs + durationNs].map((ns) => Math.ceil(ns / GYRO_PERIOD_NS));
+  const times = Array.from({ length: end - first }, (_, at) => (first + at) * GYRO_PERIOD_NS);
+  return { "camhal.gyro.timestamps": times, "camhal.gyro.rates": times.flatMap(angularRate) };
 }
 
 /** A reprocess request's settings are already a result, and only need splitting. */

@@ -2,22 +2,10 @@
 
 import { join } from "node:path";
 import { illegalArgument } from "../../hal/errors.ts";
-import { fileErrorCause } from "../../hal/input/files.ts";
+import { fileErrorCause, inNaturalOrder } from "../../hal/input/files.ts";
 
 /** Hidden files include the `._` twins that macOS leaves on memory cards. */
 const DNG_NAME = /^[^.].*\.dng$/is;
-const MAX_NAME_LENGTH = 255;
-
-const compare = (a: string, b: string) => Number(a > b) - Number(a < b);
-
-/** Numbers sort by value and case is ignored, the same way in every locale. */
-function inNaturalOrder(names: readonly string[]): string[] {
-  const keyOf = (name: string) =>
-    name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(MAX_NAME_LENGTH, "0"));
-  return names.map((name) => ({ name, key: keyOf(name) }))
-    .sort((a, b) => compare(a.key, b.key) || compare(a.name, b.name))
-    .map(({ name }) => name);
-}
 
 export async function listDngFiles(path: string): Promise<string[]> {
   try {

@@ -166,6 +166,7 @@ function lensEntries({ lens, facing, array, isSimulated }: CameraSpec): Metadata
     "android.lens.info.minimumFocusDistance": lens.maxDioptres,
     "android.statistics.info.availableOisDataModes": lens.hasStabiliser ? ["OFF", "ON"] : undefined,
     ...isSimulated && {
+      "android.sensor.info.timestampSource": "REALTIME",
       "android.lens.distortion": [lens.distortion, 0, 0, 0, 0],
       "android.lens.intrinsicCalibration": [
         focalLengthPx,

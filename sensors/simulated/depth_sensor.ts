@@ -4,9 +4,11 @@ import type { Size } from "../../hal/geometry.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { DepthField } from "../sensor.ts";
 import type { Shift } from "./camera_motion.ts";
-import type { Scene } from "./scene.ts";
-import { type Eye, looksAlike } from "./seen_subject.ts";
+import { distanceAt, placementOf } from "./placement.ts";
+import { type Backdrop, type SceneView, wallRatioOf } from "./scene_view.ts";
+import { keyOf } from "./seen_subject.ts";
 import { LIGHT_ONE, stageLayers } from "./staged_subject.ts";
+import type { Eye } from "./viewpoint.ts";
 
 const MAP_WIDTH = 800;
 
@@ -15,7 +17,7 @@ export class DepthSensor {
   readonly #array: Size;
   readonly #size: Size;
   readonly #eye: Eye;
-  #map: { scene: Scene; ratios: Float32Array } | undefined;
+  #map: { key: string; ratios: Float32Array } | undefined;
 
   constructor(pool: WorkerPool, array: Size, eye: Eye) {
     this.#eye = eye;
@@ -27,27 +29,35 @@ export class DepthSensor {
     };
   }
 
-  async measure(scene: Scene, [shiftX, shiftY]: Shift = [0, 0]): Promise<DepthField> {
-    if (!looksAlike(this.#eye, scene, this.#map?.scene)) {
-      this.#map = { scene, ratios: await this.#draw(scene) };
-    }
+  /** `panShift` is the part of the shift that a subject with a width has in its place already. */
+  async measure(
+    { backdrop, placed }: SceneView,
+    [shiftX, shiftY]: Shift,
+    panShift: number,
+  ): Promise<DepthField> {
+    const key = keyOf(this.#eye, backdrop);
+    if (this.#map?.key !== key) this.#map = { key, ratios: await this.#draw(backdrop) };
+    const placement = placed && placementOf(placed, this.#eye, this.#array);
     const [{ ratios }, { width, height }, array] = [this.#map!, this.#size, this.#array];
     const cell = (share: number, cells: number) => Math.floor((share - Math.floor(share)) * cells);
     return (x, y) =>
-      scene.distance *
-      ratios[
-        cell((y - shiftY) / array.height, height) * width + cell((x - shiftX) / array.width, width)
-      ];
+      (placement && distanceAt(placement, x - shiftX + panShift, y - shiftY)) ??
+        backdrop.distance * ratios[
+            cell((y - shiftY) / array.height, height) * width +
+            cell((x - shiftX) / array.width, width)
+          ];
   }
 
-  async #draw(scene: Scene): Promise<Float32Array> {
+  async #draw(backdrop: Backdrop): Promise<Float32Array> {
     using blocks = new DisposableStack();
-    const ratios = new Float32Array(this.#size.width * this.#size.height).fill(1);
+    const ratios = new Float32Array(this.#size.width * this.#size.height).fill(
+      wallRatioOf(backdrop.content),
+    );
     for (
       const { window, mask, distanceRatio } of await stageLayers(
         this.#pool,
         blocks,
-        scene,
+        backdrop,
         this.#eye,
         this.#size,
       )

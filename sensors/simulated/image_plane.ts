@@ -1,161 +1,158 @@
-// The light that falls on the sensor in one readout mode. Painting the subject and blurring it cost
+// The light that falls on the sensor in one readout mode. Painting the scene and blurring it cost
 // more than a frame does, so each is kept until what it depends on changes.
 
-import type { Rect, Size } from "../../hal/geometry.ts";
 import type { Mosaic } from "../../imaging/raw/raw_image.ts";
-import { discShares } from "../../imaging/simulation/blur_disc.ts";
-import type {
-  IlluminateJob,
-  Reflectance,
-  SiteFilter,
-} from "../../imaging/simulation/illuminate.ts";
+import type { SiteFilter } from "../../imaging/simulation/illuminate.ts";
 import type { SweepJob } from "../../imaging/simulation/sweep.ts";
-import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
-import type { Scene } from "./scene.ts";
-import { type Eye, looksAlike } from "./seen_subject.ts";
+import { applyLook, changesNothing, type Optics, type Viewing } from "./look.ts";
+import { placementOf } from "./placement.ts";
 import {
-  allocateMosaic,
-  type StagedLayer,
-  stageLayers,
-  stageReflectance,
-} from "./staged_subject.ts";
+  type Backdrop,
+  backdropRatioOf,
+  idOf,
+  peakOf,
+  type SceneView,
+  wallRatioOf,
+} from "./scene_view.ts";
+import { keyOf, seenBackdrop } from "./seen_subject.ts";
+import { allocateMosaic, paint, partOf, type StagedLayer, stageLayers } from "./staged_subject.ts";
+import { SubjectLight } from "./subject_light.ts";
 
-/** How the part of a subject at one distance looks. */
-export interface Look {
-  readonly blurDiameter: number;
-  /** From 0 to 1. */
-  readonly brightness: number;
-}
+type StageName = "sharp" | "blurred" | "composed" | "swept";
 
-/** What is fixed about how light reaches one sensor in one mode. */
-export interface Optics extends Pick<IlluminateJob, "distortion" | "isQuad"> {
-  readonly eye: Eye;
-}
-
-interface Staged {
-  readonly scene: Scene;
-  readonly reflectance: Reflectance;
-  readonly layers: readonly StagedLayer[];
-}
-
-/** A smaller blur, in samples, changes no value by a hundredth. */
-const SHARP_DIAMETER = 0.5;
-
-function partOf({ address, rowStride }: Mosaic, { x, y, width, height }: Rect): Mosaic {
-  return { address: address + y * rowStride + x * 2, rowStride, width, height };
+interface Stage {
+  readonly light: Mosaic;
+  /** Of what it holds. */
+  key?: string;
 }
 
 /** Each image that it gives is valid until the next call. */
 export class ImagePlane implements Disposable {
-  readonly #pool: WorkerPool;
-  readonly #frame: Size;
-  readonly #eye: Eye;
-  readonly #lens: Omit<Optics, "eye">;
+  readonly optics: Optics;
   readonly #blocks = new DisposableStack();
-  #subjectBlocks = new DisposableStack();
-  #staged: Staged | undefined;
-  readonly #stages = new Map<"sharp" | "blurred" | "swept", { light: Mosaic; key?: string }>();
+  readonly #subject: SubjectLight;
+  readonly #stages = new Map<StageName, Stage>();
+  #layers: { key: string; blocks: DisposableStack; list: readonly StagedLayer[] } | undefined;
 
-  constructor(pool: WorkerPool, { width, height }: Size, { eye, ...lens }: Optics) {
-    this.#pool = pool;
-    this.#frame = { width, height };
-    this.#eye = eye;
-    this.#lens = lens;
+  constructor(optics: Optics) {
+    this.optics = optics;
+    this.#subject = this.#blocks.use(new SubjectLight(optics));
+    this.#blocks.defer(() => this.#layers?.blocks.dispose());
   }
 
-  async sharp(scene: Scene, filters: readonly SiteFilter[]): Promise<Mosaic> {
-    const { reflectance } = await this.#stage(scene);
-    const job = {
-      scene: reflectance,
-      frame: this.#frame,
-      ...this.#lens,
-      filters,
-      origin: { x: 0, y: 0 },
-    };
-    return await this.#keep(
-      "sharp",
-      filters,
-      (light) => this.#pool.run("illuminate", { ...job, light }),
-    );
+  /** Paints the backdrop ahead of the frames that will need it. */
+  async prepare(backdrop: Backdrop, filters: readonly SiteFilter[]): Promise<void> {
+    await this.#sharp(backdrop, filters, 1);
+    await this.#layersOf(backdrop);
   }
 
-  /** `lookAt` takes a distance as a share of the subject's. */
-  async blurred(
-    scene: Scene,
-    filters: readonly SiteFilter[],
-    lookAt: (distanceRatio: number) => Look,
-  ): Promise<Mosaic> {
-    const sharp = await this.sharp(scene, filters);
-    const { layers } = this.#staged!;
-    const [base, ...looks] = [1, ...layers.map(({ distanceRatio }) => distanceRatio)].map(lookAt);
-    if (layers.length === 0 && base.blurDiameter < SHARP_DIAMETER && base.brightness === 1) {
-      return sharp;
-    }
-    return await this.#keep("blurred", [filters, base, looks], async (light) => {
-      await this.#defocus(sharp, light, base);
-      for (const [index, { window, mask, distanceRatio }] of layers.entries()) {
-        using blocks = new DisposableStack();
-        const [over, softMask] = [0, 1].map(() => allocateMosaic(this.#pool, blocks, window));
-        // An outline belongs to whichever side of it is nearer.
-        const { blurDiameter } = distanceRatio < 1 ? looks[index] : base;
-        await this.#defocus(partOf(sharp, window), over, looks[index]);
-        await this.#defocus(mask, softMask, { blurDiameter, brightness: 1 });
-        await this.#pool.run("blend", { light: partOf(light, window), over, mask: softMask });
-      }
+  /** `panShift` is how far a pan has moved the background of a subject, which is itself drawn where it now is. */
+  async lightOf(view: SceneView, viewing: Viewing, panShift: number): Promise<Mosaic> {
+    const { pool, eye, frame } = this.optics, { placed } = view;
+    const behind = await this.#backdrop(view, viewing);
+    const placement = placed && placementOf(placed, eye, frame);
+    if (!placement && panShift === 0) return behind.light;
+    const looks = placement ? this.#subject.looksOf(placement, view.distance, viewing) : [];
+    const inputs = [
+      behind.key,
+      panShift,
+      placement && idOf(placed.content),
+      placement?.toFrame,
+      looks,
+      viewing.sourceShareAt(1),
+    ];
+    const { light } = await this.#keep("composed", inputs, async (to) => {
+      const [from, shift] = [behind.light, [panShift, 0] as const];
+      await (panShift === 0 ? pool.run("copy", { from, to }) : pool.run("sweep", {
+        from,
+        to,
+        path: [shift, shift],
+        exposedShare: 1,
+        vignetting: [0, 0, 0, 0],
+      }));
+      if (placement) await this.#subject.layOver(to, placed.content, placement, viewing, looks);
     });
+    return light;
   }
 
   async swept(job: Omit<SweepJob, "to">): Promise<Mosaic> {
     const { light } = this.#stageOf("swept");
-    await this.#pool.run("sweep", { ...job, to: light });
+    await this.optics.pool.run("sweep", { ...job, to: light });
     return light;
   }
 
   [Symbol.dispose](): void {
-    this.#subjectBlocks.dispose();
     this.#blocks.dispose();
   }
 
-  #defocus(from: Mosaic, to: Mosaic, { blurDiameter, brightness }: Look): Promise<void> {
-    const shares = blurDiameter < SHARP_DIAMETER ? [1] : discShares(blurDiameter);
-    return this.#pool.run("defocus", {
-      from,
-      to,
-      shares,
-      gain: brightness,
-      isQuad: this.#lens.isQuad,
+  #sharp(backdrop: Backdrop, filters: readonly SiteFilter[], sourceShare: number): Promise<Stage> {
+    const { pool, frame, eye, lens } = this.optics;
+    const job = { frame, ...lens, filters, sourceShare, origin: { x: 0, y: 0 } };
+    return this.#keep(
+      "sharp",
+      [keyOf(eye, backdrop), filters, sourceShare],
+      (light) => paint(pool, seenBackdrop(backdrop, eye, frame), { ...job, light }),
+    );
+  }
+
+  async #backdrop(view: SceneView, { filters, lookAt, sourceShareAt }: Viewing): Promise<Stage> {
+    const [{ backdrop, backdrop: { content } }, optics] = [view, this.optics];
+    const [ratio, wallRatio] = [backdropRatioOf(view), wallRatioOf(content)];
+    const sharp = await this.#sharp(
+      backdrop,
+      filters,
+      peakOf(content) > 1 ? sourceShareAt(ratio * wallRatio) : 1,
+    );
+    const layers = await this.#layersOf(backdrop);
+    const [wall, ...looks] = [wallRatio, ...layers.map(({ distanceRatio }) => distanceRatio)]
+      .map((own) => lookAt(ratio * own));
+    // Plain grey is the usual background, and is the same however it is blurred.
+    const base = view.placed && content === "grey" ? { ...wall, blurDiameter: 0 } : wall;
+    if (layers.length === 0 && changesNothing(base)) return sharp;
+    return await this.#keep("blurred", [sharp.key, base, looks], async (light) => {
+      await applyLook(optics, sharp.light, light, base);
+      for (const [index, { window, mask, distanceRatio }] of layers.entries()) {
+        using blocks = new DisposableStack();
+        const [over, softMask] = [0, 1].map(() => allocateMosaic(optics.pool, blocks, window));
+        // An outline belongs to whichever side of it is nearer.
+        const { blurDiameter } = distanceRatio < wallRatio ? looks[index] : base;
+        await applyLook(optics, partOf(sharp.light, window), over, looks[index]);
+        await applyLook(optics, mask, softMask, { blurDiameter, brightness: 1 });
+        await optics.pool.run("blend", { light: partOf(light, window), over, mask: softMask });
+      }
     });
   }
 
-  #stageOf(name: "sharp" | "blurred" | "swept"): { light: Mosaic; key?: string } {
+  async #layersOf(backdrop: Backdrop): Promise<readonly StagedLayer[]> {
+    const { pool, frame, eye, lens } = this.optics, key = keyOf(eye, backdrop);
+    if (this.#layers?.key === key) return this.#layers.list;
+    this.#layers?.blocks.dispose();
+    this.#layers = undefined;
+    using blocks = new DisposableStack();
+    const list = await stageLayers(pool, blocks, backdrop, eye, frame, lens);
+    this.#layers = { key, blocks: blocks.move(), list };
+    return list;
+  }
+
+  #stageOf(name: StageName): Stage {
+    const { pool, frame } = this.optics;
     if (!this.#stages.has(name)) {
-      this.#stages.set(name, { light: allocateMosaic(this.#pool, this.#blocks, this.#frame) });
+      this.#stages.set(name, { light: allocateMosaic(pool, this.#blocks, frame) });
     }
     return this.#stages.get(name)!;
   }
 
   async #keep(
-    name: "sharp" | "blurred",
+    name: StageName,
     inputs: unknown,
     make: (light: Mosaic) => Promise<void>,
-  ): Promise<Mosaic> {
+  ): Promise<Stage> {
     const [stage, key] = [this.#stageOf(name), JSON.stringify(inputs)];
     if (stage.key !== key) {
       stage.key = undefined;
       await make(stage.light);
       stage.key = key;
     }
-    return stage.light;
-  }
-
-  async #stage(scene: Scene): Promise<Staged> {
-    if (looksAlike(this.#eye, scene, this.#staged?.scene)) return this.#staged!;
-    this.#staged = undefined;
-    for (const stage of this.#stages.values()) stage.key = undefined;
-    this.#subjectBlocks.dispose();
-    const blocks = this.#subjectBlocks = new DisposableStack();
-    const reflectance = await stageReflectance(this.#pool, blocks, scene, this.#eye, this.#frame);
-    const layers = await stageLayers(this.#pool, blocks, scene, this.#eye, this.#frame, this.#lens);
-    return this.#staged = { scene, reflectance, layers };
+    return stage;
   }
 }

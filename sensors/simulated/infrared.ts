@@ -1,7 +1,9 @@
 // A scene is given in visible colours, so how it looks in near infrared is estimated from those.
 
+import type { Block } from "../../hal/buffers/heap.ts";
 import { clamp } from "../../hal/geometry.ts";
-import { linearToSrgb, srgbToLinear } from "../../imaging/colour/spaces.ts";
+import { linearToSrgb } from "../../imaging/colour/spaces.ts";
+import { LINEAR_OF_CODE, type RgbPicture } from "../../imaging/simulation/heap_picture.ts";
 import type { Scene } from "./scene.ts";
 
 /** Leaves scatter about half of it, however dark they look. */
@@ -21,12 +23,16 @@ export function infraredReflectance(red: number, green: number, blue: number): n
   return (red + Math.max(0, FOLIAGE_REFLECTANCE - red) * leafy) * (1 - (1 - BLUE_SHARE) * skyLike);
 }
 
-/** Turns packed sRGB pixels into the greys that they are in near infrared. */
-export function makeInfrared(rgb: Uint8Array): void {
-  const linear = Float32Array.from({ length: 256 }, (_, code) => srgbToLinear(code / 255));
-  for (let at = 0; at < rgb.length; at += 3) {
-    const grey = infraredReflectance(linear[rgb[at]], linear[rgb[at + 1]], linear[rgb[at + 2]]);
-    rgb[at] = rgb[at + 1] = rgb[at + 2] = Math.round(255 * linearToSrgb(grey));
+/** Turns a picture's pixels into the greys that they are in near infrared. */
+export function makeInfrared(block: Block, pixelBytes: RgbPicture["pixelBytes"]): void {
+  const isFloat = pixelBytes === 16;
+  const values = isFloat ? block.view(Float32Array) : block.view(Uint8Array);
+  const linearAt = (at: number) => isFloat ? values[at] : LINEAR_OF_CODE[values[at]];
+  for (let at = 0; at < values.length; at += isFloat ? 4 : pixelBytes) {
+    const grey = infraredReflectance(linearAt(at), linearAt(at + 1), linearAt(at + 2));
+    values[at] = values[at + 1] = values[at + 2] = isFloat
+      ? grey
+      : Math.round(255 * linearToSrgb(grey));
   }
 }
 

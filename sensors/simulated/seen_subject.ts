@@ -1,24 +1,33 @@
-// A scene's subject as one lens sees it: from its viewpoint, and in the light that its sensor takes.
+// A subject as one lens sees it: from its viewpoint, and in the light that its sensor takes.
 
 import { projectedRect, type Size } from "../../hal/geometry.ts";
-import type { Picture } from "../../imaging/files/picture.ts";
+import { invert, type Matrix } from "../../imaging/colour/matrix.ts";
 import type { Colour, Drawing, Point, Shape } from "../../imaging/simulation/drawing.ts";
-import { chart, greyCard, type Layer, type Subject } from "./chart/chart.ts";
-import { infraredReflectance, makeInfrared } from "./infrared.ts";
-import type { Scene } from "./scene.ts";
-import { projection, type Viewpoint } from "./viewpoint.ts";
+import type { Reflectance } from "../../imaging/simulation/illuminate.ts";
+import { clipped } from "../../imaging/simulation/polygons.ts";
+import type { SourceImage } from "../../imaging/simulation/source_image.ts";
+import { drawnSubject, type Subject } from "./chart/chart.ts";
+import { infraredReflectance } from "./infrared.ts";
+import type { Placement } from "./placement.ts";
+import type { BuiltInScene, Still } from "./scene.ts";
+import { type Backdrop, idOf } from "./scene_view.ts";
+import { type Eye, landing, OWN_VIEWPOINT, projection } from "./viewpoint.ts";
 
-/** What sets one lens's image of a scene apart from another's. */
-export interface Eye {
-  /** Absent for the camera whose view the scene fills. */
-  readonly viewpoint?: Viewpoint;
+export interface SeenPicture
+  extends Pick<Extract<Reflectance, { kind: "picture" }>, "toPicture" | "surround"> {
+  readonly image: SourceImage;
   readonly isInfrared: boolean;
 }
 
-/** Whether an image that was staged for one scene serves the other. */
-export function looksAlike({ viewpoint }: Eye, a: Scene, b?: Scene): boolean {
-  const hasParallax = viewpoint?.parallax.some((shift) => shift !== 0);
-  return a.subject === b?.subject && a.fit === b.fit && (!hasParallax || a.distance === b.distance);
+/** Ready to be painted in a frame. */
+export type Seen = Drawing | SeenPicture;
+
+const SURROUND = 0.18;
+
+/** It differs whenever the lens's image of the backdrop does. */
+export function keyOf({ viewpoint }: Eye, { content, distance, ...rest }: Backdrop): string {
+  const hasParallax = viewpoint?.parallax.some((shift) => shift !== 0) && content !== "grey";
+  return JSON.stringify([idOf(content), rest, hasParallax && distance]);
 }
 
 function infraredColour([red, green, blue, opacity]: Colour): Colour {
@@ -32,65 +41,76 @@ function infraredShape({ outlines, fill }: Shape): Shape {
   return { outlines, fill: { ...fill, colours: [from, to] } };
 }
 
-function movedShape({ outlines, fill }: Shape, place: (point: Point) => Point): Shape {
+function movedShape({ outlines, fill }: Shape, matrix: Matrix): Shape {
+  const place = (point: Point) => landing(matrix, point);
   return {
     outlines: outlines.map((outline) => outline.map(place)),
     fill: "colours" in fill ? { ...fill, from: place(fill.from), to: place(fill.to) } : fill,
   };
 }
 
-function projected(subject: Subject, viewpoint: Viewpoint, frame: Size, metres: number): Subject {
-  const placeAt = (ratio: number) => projection(viewpoint, frame, subject.wall, metres * ratio);
-  const moved = ({ shapes }: Drawing, ratio: number): Drawing => ({
-    width: frame.width,
-    height: frame.height,
-    shapes: shapes.map((shape) => movedShape(shape, placeAt(ratio))),
-  });
+/** A built-in subject in the frame. */
+export function seenSubject(
+  name: BuiltInScene,
+  backdrop: Backdrop,
+  { viewpoint }: Eye,
+  frame: Size,
+): Subject {
+  const subject = drawnSubject(name);
+  if (!viewpoint && backdrop.roll === 0 && backdrop.scale === 1) return subject;
+  const matrixAt = (ratio: number) =>
+    projection(viewpoint ?? OWN_VIEWPOINT, frame, subject.wall, {
+      ...backdrop,
+      fit: "cover",
+      distance: backdrop.distance * ratio,
+    });
+  const moved = ({ shapes }: Drawing, ratio: number): Drawing => {
+    const matrix = matrixAt(ratio);
+    return {
+      width: frame.width,
+      height: frame.height,
+      shapes: shapes.map((shape) => movedShape(shape, matrix)),
+    };
+  };
   return {
-    wall: moved(subject.wall, 1),
+    ...subject,
+    wall: moved(subject.wall, subject.wallRatio),
     layers: subject.layers.map(({ distanceRatio, drawing, mask, bounds }) => ({
       distanceRatio,
       drawing: moved(drawing, distanceRatio),
       mask: moved(mask, distanceRatio),
-      bounds: projectedRect(bounds, placeAt(distanceRatio)),
+      bounds: projectedRect(bounds, (point) => landing(matrixAt(distanceRatio), point)),
     })),
   };
 }
 
-function drawnSubject({ subject, distance }: Scene, { viewpoint }: Eye, frame: Size): Subject {
-  const drawn = subject === "chart" ? chart() : greyCard();
-  return viewpoint ? projected(drawn, viewpoint, frame, distance) : drawn;
-}
-
-/** Of a built-in subject. */
-export function seenDrawing(scene: Scene, eye: Eye, frame: Size): Drawing {
-  const { wall, layers } = drawnSubject(scene, eye, frame);
+function flattened({ wall, layers }: Subject, { isInfrared }: Eye): Drawing {
   const farFirst = layers.toSorted((a, b) => b.distanceRatio - a.distanceRatio);
   const shapes = [wall, ...farFirst.map(({ drawing }) => drawing)].flatMap(({ shapes }) => shapes);
-  return { ...wall, shapes: eye.isInfrared ? shapes.map(infraredShape) : shapes };
+  return { ...wall, shapes: isInfrared ? shapes.map(infraredShape) : shapes };
 }
 
-export function seenLayers(scene: Scene, eye: Eye, frame: Size): readonly Layer[] {
-  return drawnSubject(scene, eye, frame).layers;
+export function seenBackdrop(backdrop: Backdrop, eye: Eye, frame: Size): Seen {
+  const [{ content: image }, { viewpoint = OWN_VIEWPOINT, isInfrared }] = [backdrop, eye];
+  if (typeof image === "string") return flattened(seenSubject(image, backdrop, eye, frame), eye);
+  const toPicture = invert(projection(viewpoint, frame, image, backdrop));
+  return { image, toPicture, surround: SURROUND, isInfrared };
 }
 
-/** Packed sRGB, of the frame's size. */
-export async function seenPicture(
-  picture: Picture,
-  { fit, distance }: Scene,
-  { viewpoint, isInfrared }: Eye,
+/** On black. A built-in scene is printed flat, with nothing past its edges. */
+export function seenPlaced(
+  content: Still,
+  { toFrame, toPicture, sides }: Placement,
+  eye: Eye,
   frame: Size,
-): Promise<Uint8Array> {
-  const rgb = await (viewpoint
-    ? picture.placed(
-      frame,
-      projectedRect(
-        { x: 0, y: 0, ...picture.size },
-        projection(viewpoint, frame, picture.size, distance, fit),
-      ),
-      viewpoint.quarterTurns,
-    )
-    : picture.resized(frame, fit));
-  if (isInfrared) makeInfrared(rgb);
-  return rgb;
+): Seen {
+  const { isInfrared } = eye;
+  if (typeof content !== "string") return { image: content, toPicture, surround: 0, isInfrared };
+  const shapes = flattened(drawnSubject(content), eye).shapes.flatMap(({ outlines, fill }) => {
+    const shown = outlines.map((outline) => clipped(outline, sides)).filter(({ length }) =>
+      length > 2
+    );
+    return shown.length > 0 ? movedShape({ outlines: shown, fill }, toFrame) : [];
+  });
+  return { width: frame.width, height: frame.height, shapes };
 }

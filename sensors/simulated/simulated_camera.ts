@@ -7,19 +7,19 @@ import { expectPhysicalCameras, expectProfile } from "../phones/profile_argument
 import type { Profile } from "../profiles/profiles.ts";
 import { readoutModes } from "../readout_modes.ts";
 import type { RenderedCamera, SensorContext } from "../sensor.ts";
-import { CameraMotion } from "./camera_motion.ts";
 import { CameraPhysics } from "./physics.ts";
+import { ScenePlayer } from "./scene_player.ts";
 import { SimulatedSensor } from "./simulated_sensor.ts";
 import { viewpointOf } from "./viewpoint.ts";
 
 /** Keeps the noise of one device's lenses apart. */
 const SEED_STEP = 0x9e3779b1;
 
-const motions = new WeakMap<SensorContext, CameraMotion>();
+const players = new WeakMap<SensorContext, ScenePlayer>();
 
-function motionOf(context: SensorContext): CameraMotion {
-  if (!motions.has(context)) motions.set(context, new CameraMotion(context.seed));
-  return motions.get(context)!;
+function playerOf(context: SensorContext): ScenePlayer {
+  if (!players.has(context)) players.set(context, new ScenePlayer(context.seed));
+  return players.get(context)!;
 }
 
 /** The scene fills the view of `reference`. `lensNumber` is 0 for that camera's own lens. */
@@ -44,7 +44,7 @@ function cameraOf(
           { traits, physics, viewpoint },
           context.pool,
           (context.seed + Math.imul(lensNumber, SEED_STEP)) >>> 0,
-          motionOf(context),
+          playerOf(context),
         ),
     };
   };

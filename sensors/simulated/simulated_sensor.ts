@@ -3,20 +3,23 @@
 import { type CameraTraits, distortionOf } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
+import { transform } from "../../imaging/colour/matrix.ts";
 import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import type { Mosaic, RawImage } from "../../imaging/raw/raw_image.ts";
-import type { SiteFilter } from "../../imaging/simulation/illuminate.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { binnedSites } from "../readout_modes.ts";
 import type { ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
-import type { CameraMotion, Shift } from "./camera_motion.ts";
+import type { Shift } from "./camera_motion.ts";
 import { DepthSensor } from "./depth_sensor.ts";
 import { ImagePlane } from "./image_plane.ts";
 import type { CameraPhysics, Lighting } from "./physics.ts";
+import { toDeviceAxes } from "./rotations.ts";
 import type { Scene } from "./scene.ts";
-import type { Eye } from "./seen_subject.ts";
-import { layersOf, LIGHT_ONE } from "./staged_subject.ts";
-import type { Viewpoint } from "./viewpoint.ts";
+import { isStill, type ScenePlayer } from "./scene_player.ts";
+import { type SceneView, viewOf } from "./scene_view.ts";
+import { LIGHT_ONE } from "./staged_subject.ts";
+import { viewingOf } from "./viewing.ts";
+import type { Eye, Viewpoint } from "./viewpoint.ts";
 
 const EXPOSURE_STEP_NS = 1000;
 const LENS_DIOPTRES_PER_MS = 0.25;
@@ -25,6 +28,7 @@ const ROUNDING_VARIANCE = 1 / 12;
 /** A hot pixel's leak, as a share of full scale. */
 const HOT_PIXEL_LEVEL = 0.8;
 const PATH_POINTS = 65;
+const MAX_CALIBRATION_GAP = 0.25;
 
 /** What a sensor is built from. */
 export interface SensorDesign {
@@ -34,10 +38,17 @@ export interface SensorDesign {
 }
 
 /** Vignetting stays with the lens, so light that is about to be moved is made without it. */
-function cachedFilters({ motion }: Scene, { filters }: Lighting): readonly SiteFilter[] {
-  return motion.shake === 0 && motion.pan === 0
-    ? filters
-    : filters.map((filter) => ({ ...filter, vignetting: 0 }));
+function beforeMoving(lighting: Lighting, moves: boolean): Lighting {
+  const filters = lighting.filters.map((filter) => ({ ...filter, vignetting: 0 }));
+  return moves ? { ...lighting, filters } : lighting;
+}
+
+/** A phone's calibration is believed if it is near to what its lens and sensor would give. */
+function focalLengthOf({ characteristics, focalLengthPx }: CameraTraits): number {
+  const [calibrated = 0] = characteristics.get("android.lens.intrinsicCalibration") ?? [];
+  return Math.abs(calibrated / focalLengthPx - 1) < MAX_CALIBRATION_GAP
+    ? calibrated
+    : focalLengthPx;
 }
 
 export class SimulatedSensor implements Sensor {
@@ -46,7 +57,7 @@ export class SimulatedSensor implements Sensor {
   readonly #eye: Eye;
   readonly #pool: WorkerPool;
   readonly #seed: number;
-  readonly #motion: CameraMotion;
+  readonly #player: ScenePlayer;
   readonly #depth: DepthSensor;
   readonly #hotPixels: readonly number[];
   readonly #planes = new Map<ReadoutMode, ImagePlane>();
@@ -56,25 +67,32 @@ export class SimulatedSensor implements Sensor {
     { traits, physics, viewpoint }: SensorDesign,
     pool: WorkerPool,
     seed: number,
-    motion: CameraMotion,
+    player: ScenePlayer,
   ) {
     this.#traits = traits;
     this.#physics = physics;
-    this.#eye = { viewpoint, isInfrared: physics.isInfrared };
+    this.#eye = {
+      viewpoint,
+      isInfrared: physics.isInfrared,
+      focalLengthShare: focalLengthOf(traits) / traits.activeArray.width,
+    };
     this.#pool = pool;
     this.#seed = seed;
-    this.#motion = motion;
+    this.#player = player;
     this.#depth = new DepthSensor(pool, traits.activeArray, this.#eye);
     this.#hotPixels = physics.hotPixels();
   }
 
   async prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void> {
     this.#dropPlanes((mode) => !modes.includes(mode));
+    const { subject: { content }, motion: { shake, pan } } = scene;
+    if (!isStill(content)) return;
     for (const mode of modes) {
-      await this.#planeOf(mode).sharp(
-        scene,
-        cachedFilters(scene, this.#physics.lighting(scene, 0, mode)),
+      const { filters } = beforeMoving(
+        this.#physics.lighting(scene, 0, mode),
+        shake !== 0 || pan !== 0,
       );
+      await this.#planeOf(mode).prepare(viewOf(scene, content).backdrop, filters);
     }
   }
 
@@ -104,6 +122,7 @@ export class SimulatedSensor implements Sensor {
 
   [Symbol.dispose](): void {
     this.#dropPlanes(() => true);
+    this.#player[Symbol.dispose]();
   }
 
   async #render(requested: SensorControls, raw: RawImage, scene: Scene): Promise<SensorReport> {
@@ -115,17 +134,27 @@ export class SimulatedSensor implements Sensor {
     const { mode, sensitivity, flashPower, focusDioptres, timestampNs, testPattern: pattern } =
       controls;
     const { focalLengthPx } = this.#traits;
+    const movement = this.#player.motion.from(timestampNs, scene);
     const [path, unsteadied] = [controls.isStabilised, false].map((isStabilised) =>
-      this.#motion.pathFrom(timestampNs, scene.motion, { focalLengthPx, isStabilised })
+      movement.path(focalLengthPx, isStabilised)
     );
-    const imageShift = path?.(timestampNs + (mode.skewNs + exposureNs) / 2);
+    const middleNs = timestampNs + (mode.skewNs + exposureNs) / 2;
+    const [imageShift, standpoint] = [path?.(middleNs), movement.standpointAt(middleNs)];
+    const view = viewOf(scene, await this.#player.contentAt(scene, timestampNs), standpoint);
+    // A subject with a width is drawn where the pan has taken it, so only the rest of the path moves it.
+    const panShift = view.placed ? -standpoint.pan * focalLengthPx : 0;
     const codes = raw.whiteLevel - raw.blackLevels[0];
     const { shot, read } = pattern ? { shot: 0, read: 0 } : this.#physics.noise(sensitivity, mode);
     if (pattern) {
       await this.#pool.run("testPattern", { pattern, raw });
     } else {
-      const lighting = this.#physics.lighting(scene, flashPower, mode, controls.isLedLit);
-      const { light, lux } = await this.#light(controls, scene, lighting, path);
+      const lighting = this.#physics.lighting(
+        { ...scene, distance: view.distance },
+        flashPower,
+        mode,
+        controls.isLedLit,
+      );
+      const { light, lux } = await this.#light(controls, view, lighting, panShift, path);
       await this.#pool.run("expose", {
         light,
         raw,
@@ -148,41 +177,41 @@ export class SimulatedSensor implements Sensor {
       imageShift,
       lensShift: path &&
         ((timeNs) => path(timeNs).map((shift, axis) => shift - unsteadied!(timeNs)[axis])),
-      depth: controls.needsDepth ? await this.#depth.measure(scene, imageShift) : undefined,
+      angularRate: (timeNs) =>
+        transform(toDeviceAxes(this.#traits.characteristics), movement.angularRateAt(timeNs)),
+      depth: controls.needsDepth
+        ? await this.#depth.measure(view, imageShift ?? [0, 0], panShift)
+        : undefined,
     };
   }
 
   /** The light on the sensor, and the lux on the subject that its full value stands for. */
   async #light(
     controls: SensorControls,
-    scene: Scene,
+    view: SceneView,
     lighting: Lighting,
+    panShift: number,
     path?: (timeNs: number) => Shift,
   ): Promise<{ light: Mosaic; lux: number }> {
     const { mode, timestampNs, exposureNs } = controls;
-    const { flashShare, filters } = lighting;
-    const plane = this.#planeOf(mode);
-    const litAt = (distanceRatio: number) => 1 - flashShare + flashShare / distanceRatio ** 2;
-    const brightest = Math.max(
-      1,
-      ...layersOf(scene).map(({ distanceRatio }) => litAt(distanceRatio)),
+    const [plane, sharpAt] = [this.#planeOf(mode), this.#sharpAt(controls.focusDioptres)];
+    const { lux, ...viewing } = viewingOf(
+      view,
+      plane.optics,
+      beforeMoving(lighting, path !== undefined),
+      {
+        blurAt: (dioptres) => this.#physics.blurDiameter(sharpAt - dioptres, controls),
+        signalOfWhite: (lux) => this.#physics.signalOfWhite(lux, controls),
+      },
     );
-    const sharpAt = this.#sharpAt(controls.focusDioptres);
-    const light = await plane.blurred(scene, cachedFilters(scene, lighting), (distanceRatio) => ({
-      blurDiameter: this.#physics.blurDiameter(
-        sharpAt - 1 / (scene.distance * distanceRatio),
-        controls,
-      ),
-      brightness: litAt(distanceRatio) / brightest,
-    }));
-    const lux = lighting.lux * brightest;
+    const light = await plane.lightOf(view, viewing, panShift / mode.binning);
     if (path === undefined) return { light, lux };
     const spanNs = mode.skewNs + exposureNs;
     const shifts = Array.from({ length: PATH_POINTS }, (_, point): Shift => {
       const [x, y] = path(timestampNs + spanNs * point / (PATH_POINTS - 1));
-      return [x / mode.binning, y / mode.binning];
+      return [(x - panShift) / mode.binning, y / mode.binning];
     });
-    const vignetting = filters.map((filter) => filter.vignetting);
+    const vignetting = lighting.filters.map((filter) => filter.vignetting);
     return {
       lux,
       light: await plane.swept({
@@ -228,10 +257,14 @@ export class SimulatedSensor implements Sensor {
     if (!this.#planes.has(mode)) {
       this.#planes.set(
         mode,
-        new ImagePlane(this.#pool, mode, {
+        new ImagePlane({
+          pool: this.#pool,
+          frame: { width: mode.width, height: mode.height },
           eye: this.#eye,
-          distortion: distortionOf(this.#traits, mode.binning),
-          isQuad: this.#traits.isQuadBayer,
+          lens: {
+            distortion: distortionOf(this.#traits, mode.binning),
+            isQuad: this.#traits.isQuadBayer,
+          },
         }),
       );
     }

@@ -1,23 +1,29 @@
-// A subject made ready for frames of one size: its reflectance in the heap, and its layers' masks.
+// Paints what a lens sees as light on the sensor, and the masks of its parts at other depths.
 
 import { imageLayout } from "../../hal/buffers/formats.ts";
-import { clamp, type Rect, roundUp, type Size } from "../../hal/geometry.ts";
-import { srgbToLinear } from "../../imaging/colour/spaces.ts";
+import {
+  clamp,
+  projectedRect,
+  type Rect,
+  roundUp,
+  sameSize,
+  type Size,
+} from "../../hal/geometry.ts";
 import type { Mosaic } from "../../imaging/raw/raw_image.ts";
 import { type Drawing, packDrawing } from "../../imaging/simulation/drawing.ts";
-import type {
-  IlluminateJob,
-  Reflectance,
-  SiteFilter,
-} from "../../imaging/simulation/illuminate.ts";
+import { canEnlarge } from "../../imaging/simulation/enlarge.ts";
+import type { HeapPicture } from "../../imaging/simulation/heap_picture.ts";
+import type { IlluminateJob, SiteFilter } from "../../imaging/simulation/illuminate.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
-import { chart, type Layer } from "./chart/chart.ts";
-import type { Scene } from "./scene.ts";
-import { type Eye, seenDrawing, seenLayers, seenPicture } from "./seen_subject.ts";
+import type { Layer } from "./chart/chart.ts";
+import { makeInfrared } from "./infrared.ts";
+import type { Backdrop } from "./scene_view.ts";
+import { type Seen, type SeenPicture, seenSubject } from "./seen_subject.ts";
+import type { Eye } from "./viewpoint.ts";
 
 export interface StagedLayer {
   readonly distanceRatio: number;
-  /** In the frame. It starts on a whole vector, and where any pattern of colour filters does. */
+  /** In the frame. */
   readonly window: Rect;
   readonly mask: Mosaic;
 }
@@ -26,10 +32,6 @@ export interface StagedLayer {
 export const LIGHT_ONE = 32767;
 
 const CLEAR: SiteFilter[] = new Array(4).fill({ response: [1, 0, 0], vignetting: 0, scale: 1 });
-
-export function layersOf({ subject }: Scene): readonly Layer[] {
-  return subject === "chart" ? chart().layers : [];
-}
 
 /** `blocks` owns the memory. */
 export function allocateMosaic(
@@ -41,74 +43,103 @@ export function allocateMosaic(
   return { width, height, rowStride, address: blocks.use(pool.heap.allocate(byteLength)).address };
 }
 
-function stageDrawing(
-  pool: WorkerPool,
-  blocks: DisposableStack,
-  drawing: Drawing,
-  frame: Size,
-): Reflectance {
-  const packed = packDrawing(drawing, frame);
-  const [shapes, edges] = [packed.shapes, packed.edges].map((table) =>
-    blocks.use(pool.heap.store(table)).address
-  );
-  return { kind: "drawing", shapes, edges, shapeCount: drawing.shapes.length };
+export function partOf({ address, rowStride }: Mosaic, { x, y, width, height }: Rect): Mosaic {
+  return { address: address + y * rowStride + x * 2, rowStride, width, height };
 }
 
-export async function stageReflectance(
+/** The least window that holds `bounds`. It starts on a whole vector, and where any pattern of filters does. */
+export function windowAround({ x, y, width, height }: Rect, frame: Size): Rect {
+  const span = (start: number, length: number, side: keyof Size, step: number) => {
+    const first = clamp(Math.floor(start / step) * step, 0, frame[side]);
+    return [first, clamp(roundUp(start + length, step), first, frame[side]) - first];
+  };
+  const [across, down] = [span(x, width, "width", 16), span(y, height, "height", 4)];
+  return { x: across[0], y: down[0], width: across[1], height: down[1] };
+}
+
+type Painting = Omit<IlluminateJob, "scene">;
+
+/** A picture is in the heap only while it is painted, which is seldom unless it changes anyway. */
+async function paintPicture(
   pool: WorkerPool,
-  blocks: DisposableStack,
-  scene: Scene,
-  eye: Eye,
-  frame: Size,
-): Promise<Reflectance> {
-  const { subject } = scene;
-  if (typeof subject === "string") {
-    return stageDrawing(pool, blocks, seenDrawing(scene, eye, frame), frame);
+  { image, toPicture, surround, isInfrared }: SeenPicture,
+  job: Painting,
+): Promise<void> {
+  using blocks = new DisposableStack();
+  const { width, height } = image, { distortion, filters, light, frame } = job;
+  let block = blocks.use(pool.heap.store(image.kind === "linear" ? image.values : image.bytes));
+  const { address } = block;
+  let picture: HeapPicture = image.kind === "yuv"
+    ? {
+      address,
+      width,
+      height,
+      chromaShifts: image.chromaShifts,
+      lumaWeights: image.lumaWeights,
+      isFullRange: image.isFullRange,
+    }
+    : { address, width, height, pixelBytes: image.kind === "srgb" ? image.pixelBytes : 16 };
+  const quickly = { picture, toPicture, distortion, filters, light };
+  if (!job.isQuad && !isInfrared && sameSize(light, frame) && canEnlarge(quickly)) {
+    return await pool.run("enlarge", quickly);
   }
-  const table = Float32Array.from({ length: 256 }, (_, code) => srgbToLinear(code / 255));
-  const [rgb, decodeTable] = [await seenPicture(subject, scene, eye, frame), table].map((data) =>
-    blocks.use(pool.heap.store(data)).address
-  );
-  return { kind: "picture", rgb, decodeTable };
+  if (!("pixelBytes" in picture)) {
+    block = blocks.use(pool.heap.allocate(width * height * 4));
+    await pool.run("yuvToRgb", { from: picture, to: block.address });
+    picture = { address: block.address, width, height, pixelBytes: 4 };
+  }
+  if (isInfrared) makeInfrared(block, picture.pixelBytes);
+  await pool.run("illuminate", {
+    ...job,
+    scene: { kind: "picture", picture, toPicture, surround },
+  });
+}
+
+export async function paint(pool: WorkerPool, seen: Seen, job: Painting): Promise<void> {
+  if ("image" in seen) return await paintPicture(pool, seen, job);
+  const packed = packDrawing(seen, job.frame);
+  using shapes = pool.heap.store(packed.shapes), edges = pool.heap.store(packed.edges);
+  const tables = { shapes: shapes.address, edges: edges.address, shapeCount: seen.shapes.length };
+  await pool.run("illuminate", { ...job, scene: { kind: "drawing", ...tables } });
+}
+
+/** `drawing` is white where the mask is to be. */
+export function paintMask(
+  pool: WorkerPool,
+  drawing: Drawing,
+  job: Omit<Painting, "filters">,
+): Promise<void> {
+  return paint(pool, drawing, { ...job, filters: CLEAR });
 }
 
 function windowOf({ bounds, mask }: Layer, frame: Size): Rect {
   const scale = Math.max(frame.width / mask.width, frame.height / mask.height);
-  const span = (start: number, length: number, side: keyof Size, step: number) => {
-    const place = (at: number) => (at - mask[side] / 2) * scale + frame[side] / 2;
-    const first = clamp(Math.floor(place(start) / step) * step, 0, frame[side]);
-    return [first, clamp(roundUp(place(start + length), step), first, frame[side]) - first];
-  };
-  const [[x, width], [y, height]] = [
-    span(bounds.x, bounds.width, "width", 16),
-    span(bounds.y, bounds.height, "height", 4),
-  ];
-  return { x, y, width, height };
+  const place = (at: number, side: keyof Size) => (at - mask[side] / 2) * scale + frame[side] / 2;
+  return windowAround(
+    projectedRect(bounds, ([x, y]) => [place(x, "width"), place(y, "height")]),
+    frame,
+  );
 }
 
 /** Leaves out layers that a frame of this shape does not show. */
 export async function stageLayers(
   pool: WorkerPool,
   blocks: DisposableStack,
-  scene: Scene,
+  backdrop: Backdrop,
   eye: Eye,
   frame: Size,
   lens: Pick<IlluminateJob, "distortion" | "isQuad"> = {},
 ): Promise<StagedLayer[]> {
-  const staged = [];
-  for (const layer of seenLayers(scene, eye, frame)) {
+  const { content } = backdrop, staged = [];
+  for (
+    const layer of typeof content === "string"
+      ? seenSubject(content, backdrop, eye, frame).layers
+      : []
+  ) {
     const window = windowOf(layer, frame);
     if (Math.min(window.width, window.height) < 4) continue;
     const mask = allocateMosaic(pool, blocks, window);
-    const drawn = stageDrawing(pool, blocks, layer.mask, frame);
-    await pool.run("illuminate", {
-      scene: drawn,
-      frame,
-      ...lens,
-      filters: CLEAR,
-      light: mask,
-      origin: window,
-    });
+    await paintMask(pool, layer.mask, { frame, ...lens, light: mask, origin: window });
     staged.push({ distanceRatio: layer.distanceRatio, window, mask });
   }
   return staged;

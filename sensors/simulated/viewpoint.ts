@@ -7,7 +7,10 @@ import {
   turnsBetween,
 } from "../../hal/characteristics/camera_traits.ts";
 import type { Size } from "../../hal/geometry.ts";
+import { IDENTITY, type Matrix, multiply, transform } from "../../imaging/colour/matrix.ts";
 import type { Point } from "../../imaging/simulation/drawing.ts";
+import { aboutAxis, rotationOfQuaternion } from "./rotations.ts";
+import type { Backdrop } from "./scene_view.ts";
 
 export interface Viewpoint {
   /** The size of the reference's view, as multiples of this frame's sides. */
@@ -18,25 +21,33 @@ export interface Viewpoint {
   readonly quarterTurns: number;
 }
 
+/** What sets one lens's image of a scene apart from another's. */
+export interface Eye {
+  /** Absent for the camera whose view the scene fills. */
+  readonly viewpoint?: Viewpoint;
+  /** Its focal length over the width of its sensor. */
+  readonly focalLengthShare: number;
+  readonly isInfrared: boolean;
+}
+
+export const OWN_VIEWPOINT: Viewpoint = {
+  magnification: [1, 1],
+  parallax: [0, 0],
+  quarterTurns: 0,
+};
+
 /** Lenses of one device are nearer than this; some phones give their pose in other units. */
 const MAX_BASELINE_METRES = 0.2;
-
-/** A vector in the device's axes, in those of a camera with this android.lens.poseRotation. */
-function rotated([x, y, z]: readonly number[], [i, j, k, w]: readonly number[]): Point {
-  return [
-    (1 - 2 * (j * j + k * k)) * x + 2 * (i * j - k * w) * y + 2 * (i * k + j * w) * z,
-    2 * (i * j + k * w) * x + (1 - 2 * (i * i + k * k)) * y + 2 * (j * k - i * w) * z,
-  ];
-}
 
 export function viewpointOf(lens: CameraTraits, reference: CameraTraits): Viewpoint {
   const [own, other] = [lens, reference].map(({ characteristics }) =>
     characteristics.get("android.lens.poseTranslation") ?? [0, 0, 0]
   );
   const baseline = own.map((metres, axis) => metres - other[axis]);
-  const [x, y] = Math.hypot(...baseline) > MAX_BASELINE_METRES
-    ? [0, 0]
-    : rotated(baseline, lens.characteristics.get("android.lens.poseRotation") ?? [1, 0, 0, 0]);
+  const [x, y] = Math.hypot(...baseline) > MAX_BASELINE_METRES ? [0, 0] : transform(
+    rotationOfQuaternion(lens.characteristics.get("android.lens.poseRotation") ?? [1, 0, 0, 0]),
+    baseline,
+  );
   const widthsPerTangent = lens.focalLengthPx / lens.activeArray.width;
   return {
     magnification: magnificationOf(lens, reference),
@@ -45,27 +56,40 @@ export function viewpointOf(lens: CameraTraits, reference: CameraTraits): Viewpo
   };
 }
 
+/** From a point about the middle of an upright image to the same in a lens's own turned one. */
+export function turningOf({ quarterTurns }: Viewpoint): Matrix {
+  return multiply(IDENTITY, ...new Array<Matrix>(quarterTurns).fill([0, 1, 0, -1, 0, 0, 0, 0, 1]));
+}
+
 /**
- * Where in `frame` each point of a subject lands. The subject is `metres` away, and is scaled to cover
- * the reference's view, or to fit inside it.
+ * From (x, y, 1) in a backdrop of size `subject` to its place in `frame`. It is scaled to cover the
+ * reference's view, or to fit inside it.
  */
 export function projection(
-  { magnification, parallax, quarterTurns }: Viewpoint,
+  viewpoint: Viewpoint,
   frame: Size,
   subject: Size,
-  metres: number,
-  fit: "cover" | "contain" = "cover",
-): (point: Point) => Point {
-  const scale = (fit === "cover" ? Math.max : Math.min)(
+  { distance, fit, roll, scale: grown }: Omit<Backdrop, "content">,
+): Matrix {
+  const { magnification, parallax } = viewpoint;
+  const scale = grown * (fit === "cover" ? Math.max : Math.min)(
     frame.width * magnification[0] / subject.width,
     frame.height * magnification[1] / subject.height,
   );
-  return (point) => {
-    let [x, y] = [(point[0] - subject.width / 2) * scale, (point[1] - subject.height / 2) * scale];
-    for (let turn = 0; turn < quarterTurns; turn++) [x, y] = [y, -x];
-    return [
-      x + frame.width * (0.5 + parallax[0] / metres),
-      y + frame.height / 2 + frame.width * parallax[1] / metres,
-    ];
-  };
+  const [x, y] = [
+    frame.width * (0.5 + parallax[0] / distance),
+    frame.height / 2 + frame.width * parallax[1] / distance,
+  ];
+  return multiply(
+    [1, 0, x, 0, 1, y, 0, 0, 1],
+    turningOf(viewpoint),
+    aboutAxis(-roll),
+    [scale, 0, -scale * subject.width / 2, 0, scale, -scale * subject.height / 2, 0, 0, 1],
+  );
+}
+
+/** Where a point lands under a matrix that has perspective in its last row. */
+export function landing(matrix: Matrix, [x, y]: Point): Point {
+  const [across, down, depth] = transform(matrix, [x, y, 1]);
+  return [across / depth, down / depth];
 }

@@ -75,7 +75,7 @@ function pathWithoutDeno() {
 Deno.test("deno publish accepts the package, with its kernels and without build outputs", async () => {
   const { code, stderr } = await runProgram(DENO, ["publish", "--dry-run"], { cwd: repository });
   assert.equal(code, 0, stderr);
-  assert.match(stderr, /imaging\/kernels\.wasm/);
+  assert.match(stderr, /imaging\/workers\/kernels\.wasm/);
   assert.doesNotMatch(stderr, /camhal\/(dist|out)\//);
 });
 

@@ -50,6 +50,14 @@ export function mosaicOf(width, height, valueAt = () => 0) {
   };
 }
 
+/** sRGB codes, as a scene for the illuminate job. By default one of them falls on each pixel. */
+export const pictureScene = (size, codes, toPicture = [1, 0, 0, 0, 1, 0, 0, 0, 1]) => ({
+  kind: "picture",
+  picture: { ...size, address: put(Uint8Array, codes), pixelBytes: 3 },
+  toPicture,
+  surround: 0.18,
+});
+
 /** `valueAt` for every pixel, in reading order. */
 export const grid = ({ width, height }, valueAt) =>
   Array.from({ length: width * height }, (_, at) => valueAt(at % width, Math.floor(at / width)));

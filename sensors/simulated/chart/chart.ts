@@ -1,7 +1,9 @@
-// The two built-in subjects. They are drawn, not stored, so they are exact at any sensor size.
+// The built-in subjects. They are drawn, not stored, so they are exact at any sensor size.
 
 import type { Rect } from "../../../hal/geometry.ts";
 import type { Drawing, Shape } from "../../../imaging/simulation/drawing.ts";
+import type { BuiltInScene } from "../scene.ts";
+import { room, sitter, SKY_PEAK } from "./backlit.ts";
 import { landscape, LANDSCAPE_BOX } from "./landscape.ts";
 import { box, filled, grey } from "./outlines.ts";
 import { branch, cityWindow, type Prop } from "./props.ts";
@@ -19,9 +21,13 @@ export interface Layer {
 }
 
 export interface Subject {
-  /** All that is at the subject's own distance. */
+  /** All that is not in a layer. */
   readonly wall: Drawing;
+  /** Its distance over that of the subject's centre. */
+  readonly wallRatio: number;
   readonly layers: readonly Layer[];
+  /** The brightest of its colours, and at least 1. */
+  readonly peak: number;
 }
 
 const SIZE = { width: 4000, height: 3000 };
@@ -40,13 +46,12 @@ function layerOf({ shapes, silhouette, bounds }: Prop, distanceRatio: number): L
   };
 }
 
-let drawn: Subject | undefined;
-
 /** A framed picture and a row of targets on a grey wall, with a branch before it and a view beyond. */
-export function chart(): Subject {
-  if (drawn) return drawn;
+function chart(): Subject {
   const [x, y, width, height] = LANDSCAPE_BOX;
-  return drawn = {
+  return {
+    wallRatio: 1,
+    peak: 1,
     layers: [layerOf(branch(), 0.5), layerOf(cityWindow(), 3)],
     wall: drawingOf([
       ...landscape(),
@@ -61,6 +66,20 @@ export function chart(): Subject {
   };
 }
 
-export function greyCard(): Subject {
-  return { wall: drawingOf([filled(MID_GREY, WHOLE)]), layers: [] };
+const SUBJECTS: Record<BuiltInScene, () => Subject> = {
+  chart,
+  grey: () => ({ wall: drawingOf([filled(MID_GREY, WHOLE)]), wallRatio: 1, layers: [], peak: 1 }),
+  backlit: () => ({
+    wall: drawingOf(room(WHOLE)),
+    wallRatio: 2,
+    layers: [layerOf(sitter(), 1)],
+    peak: SKY_PEAK,
+  }),
+};
+
+const drawn = new Map<BuiltInScene, Subject>();
+
+export function drawnSubject(name: BuiltInScene): Subject {
+  if (!drawn.has(name)) drawn.set(name, SUBJECTS[name]());
+  return drawn.get(name)!;
 }

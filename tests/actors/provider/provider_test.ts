@@ -231,12 +231,15 @@ Deno.test("getScene gives every field, in a form that setScene takes back", asyn
   const scene = provider.getScene();
   assert.deepEqual(scene, {
     source: "chart",
+    width: null,
+    pose: { x: 0, y: 0, yaw: 0, pitch: 0, roll: 0 },
+    background: "grey",
     lux: 9,
     kelvin: 5500,
     distance: 1,
     fit: "cover",
     flicker: 0,
-    motion: { shake: 0.3, pan: 0 },
+    motion: { shake: 0.3, pan: 0, roll: 0, approach: 0 },
   });
   await provider.setScene({ source: "grey", flicker: 50, motion: false });
   assert.notDeepEqual(provider.getScene(), scene);

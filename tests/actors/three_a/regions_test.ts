@@ -10,8 +10,9 @@ const ZOOMED = { "control.zoomRatio": 2 };
 /** At 2x its inner stripes fill the view. A region that ignored the zoom would fall on the outer ones. */
 const drawStripes = async (folder, [left, right]) =>
   folder.write("stripes.png", await pngOf(256, 192, (x) => [right, left, right, left][x >> 6]));
-const SIDES = [60, 490].map((left) => ({
-  region: [left, 100, left + 90, 380, 1],
+/** Whole metering zones, clear of the light that the lens spreads from the next stripe. */
+const SIDES = [80, 480].map((left) => ({
+  region: [left, 100, left + 80, 380, 1],
   patch: [left / 640, 0.3, 0.15, 0.4],
 }));
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { figure, inside, processed, rmsError } from "../../support/isp_frames.ts";
-import { grid, mosaicOf, onThreads, pool, put } from "../../support/kernels.ts";
+import { grid, mosaicOf, onThreads, pictureScene, pool } from "../../support/kernels.ts";
 import { assertAllNear, randomIntegers, range } from "../../support/numbers.ts";
 import * as twin from "../twins/quad_bayer.ts";
 
@@ -50,11 +50,7 @@ Deno.test("regroup swaps the middle two of every four rows and columns, and undo
 
 Deno.test("quad light, regrouped, is each photosite's own light through its block's filter", async () => {
   const frame = { width: 40, height: 140 };
-  const scene = {
-    kind: "picture",
-    rgb: put(Uint8Array, randomIntegers(1, 40 * 140 * 3, 0, 255)),
-    decodeTable: put(Float32Array, range(256).map((code) => code / 255)),
-  };
+  const scene = pictureScene(frame, randomIntegers(1, 40 * 140 * 3, 0, 255));
   const filters = range(4).map((site) => ({
     response: [0.1 * site, 0.3, 0.4 - 0.1 * site],
     vignetting: site * 1e-5,

@@ -2,7 +2,17 @@ import assert from "node:assert/strict";
 import { regrouped } from "../../../imaging/raw/raw_image.ts";
 import { discShares } from "../../../imaging/simulation/blur_disc.ts";
 import { packDrawing } from "../../../imaging/simulation/drawing.ts";
-import { grid, kernels, mosaicOf, pool, put, read, room } from "../../support/kernels.ts";
+import { LINEAR_OF_CODE } from "../../../imaging/simulation/heap_picture.ts";
+import {
+  grid,
+  kernels,
+  mosaicOf,
+  pictureScene,
+  pool,
+  put,
+  read,
+  room,
+} from "../../support/kernels.ts";
 import {
   assertAllNear,
   assertNear,
@@ -53,10 +63,9 @@ Deno.test("paintRow is within 0.02 of its supersampled twin", () => {
   }
 });
 
-Deno.test("decodeSrgbRow and mosaicRow are within 0.52 of 32767 of their twin", async () => {
+Deno.test("mosaicRow is within 0.52 of 32767 of its twin", async () => {
   const size = { width: 38, height: 70 };
   const codes = randomIntegers(1, 38 * 70 * 3, 0, 255);
-  const table = range(256).map((code) => Math.fround((code / 255) ** 2));
   const filters = [
     { response: [0.3, 0.15, 0.05], vignetting: 2e-4, scale: 1.01 },
     { response: [0.1, 0.7, 0.2], vignetting: 1e-4, scale: 1 },
@@ -65,13 +74,10 @@ Deno.test("decodeSrgbRow and mosaicRow are within 0.52 of 32767 of their twin", 
   ];
   const lens = { frame: size, filters, distortion: { focalLengthPx: 50, terms: [-0.05, 0, 0] } };
   const light = mosaicOf(38, 70);
-  const scene = {
-    kind: "picture",
-    rgb: put(Uint8Array, codes),
-    decodeTable: put(Float32Array, table),
-  };
+  const scene = pictureScene(size, codes);
   await pool.run("illuminate", { ...lens, scene, light, origin: { x: 0, y: 0 } });
-  const rgbAt = (x, y) => range(3).map((channel) => table[codes[(y * 38 + x) * 3 + channel]]);
+  const rgbAt = (x, y) =>
+    range(3).map((channel) => LINEAR_OF_CODE[codes[(y * 38 + x) * 3 + channel]]);
   assertAllNear(
     grid(size, light.at),
     grid(size, (x, y) => 32767 * twin.mosaic(rgbAt, lens, x, y)),

@@ -95,3 +95,44 @@ export function defocus(lightAt, { width, height }, shares, x, y) {
 export function expose(light, { gain, shotVariance, readVariance }, black) {
   return { mean: black + light * gain, variance: light * gain * shotVariance + readVariance };
 }
+
+const catmullRom = (offset, away = Math.abs(offset)) =>
+  away < 1
+    ? 1.5 * away ** 3 - 2.5 * away ** 2 + 1
+    : away < 2
+    ? -0.5 * away ** 3 + 2.5 * away ** 2 - 4 * away + 2
+    : 0;
+
+/** One channel of a picture at the frame's pixel (x, y), which lies well inside it. */
+export function sample(valueAt, { width, height }, [a, b, c, d, e, f, g, h, i], x, y) {
+  const place = (x, y) =>
+    [a * x + b * y + c, d * x + e * y + f].map((at) => at / (g * x + h * y + i));
+  const [centre, right, below] = [[0, 0], [1e-5, 0], [0, 1e-5]].map(([dx, dy]) =>
+    place(x + 0.5 + dx, y + 0.5 + dy)
+  );
+  const footprints = centre.map((at, axis) =>
+    Math.hypot(right[axis] - at, below[axis] - at) / 1e-5
+  );
+  const weightOf = (at, axis) => {
+    const offset = at + 0.5 - centre[axis], footprint = footprints[axis];
+    return footprint > 1.25 ? Math.max(0, 1 - Math.abs(offset) / footprint) : catmullRom(offset);
+  };
+  const power = Math.max(...footprints) > 1.25 ? 1 : 2;
+  let [sum, total] = [0, 0];
+  for (let v = 0; v < height; v++) {
+    for (let u = 0; u < width; u++) {
+      const weight = weightOf(u, 0) * weightOf(v, 1);
+      [sum, total] = [sum + weight * valueAt(u, v) ** (1 / power), total + weight];
+    }
+  }
+  return Math.max(0, sum / total) ** power;
+}
+
+export function rgbOfYuv([y, cb, cr], [red, blue], isFullRange) {
+  const luma = isFullRange ? y : (y - 16) * 255 / 219, gain = isFullRange ? 1 : 255 / 224;
+  const [r, b] = [
+    luma + 2 * (1 - red) * (cr - 128) * gain,
+    luma + 2 * (1 - blue) * (cb - 128) * gain,
+  ];
+  return [r, (luma - red * r - blue * b) / (1 - red - blue), b].map((code) => clamp(code, 0, 255));
+}
