@@ -1,7 +1,7 @@
 // deno task bench [PART...].
 
 import { loading } from "./loading/loading.ts";
-import { timeChain } from "./opencv.ts";
+import { timeChain } from "./isp/opencv.ts";
 import { measure, printMachine, report } from "./report.ts";
 import { FULL_HD } from "./streaming.ts";
 
@@ -24,7 +24,11 @@ async function isp(): Promise<void> {
   for (const [size, min] of [[FULL_HD, 2], [TWELVE_MP, 3]] as const) {
     for (const threads of [1, 2]) {
       const { chain, reusing } = await timeChain(size, threads);
-      const { ours, copy } = await measure("./plain_isp.ts", [size.width, size.height, threads]);
+      const { ours, copy } = await measure("./isp/plain_isp.ts", [
+        size.width,
+        size.height,
+        threads,
+      ]);
       report(
         `${size.width}x${size.height}, ${threads === 1 ? "one thread" : "two threads"}`,
         ours,
@@ -84,6 +88,18 @@ async function camera(): Promise<void> {
   report("  peak memory, with preview and RAW", still.peakMegabytes, "MB", { max: 800 });
 }
 
+async function scenes(): Promise<void> {
+  const { fixed, pixels, y4m, mp4, placed } = await measure("./moving_scene.ts");
+  report("720p from a fixed picture", fixed, "ms");
+  report("  new RGBA pixels on every frame", pixels / fixed, "times", { max: 1.5 });
+  report("  a Y4M video", y4m / fixed, "times", { max: 1.5 });
+  report("  an MP4, with ffmpeg's decoding", mp4 / fixed, "times");
+  report("  a Y4M video on a tilted subject", placed / fixed, "times");
+  const { second, last } = await measure("./moving_scene.ts", [10]);
+  report("Peak memory in an MP4's second minute", second, "MB");
+  report("  in its tenth", last / second, "times", { max: 1.1 });
+}
+
 async function realTime(): Promise<void> {
   for (
     const [template, isTarget] of [["VIDEO_SNAPSHOT", true], ["STILL_CAPTURE", false]] as const
@@ -119,7 +135,7 @@ async function profile(): Promise<void> {
     report(`Main thread: ${part}`, ms, "ms", part.startsWith("actors") ? { max: 0.5 } : undefined);
   }
   const table: Record<string, Record<string, number>> = {};
-  for (const [key, ms] of Object.entries(await measure("./stages.ts"))) {
+  for (const [key, ms] of Object.entries(await measure("./isp/stages.ts"))) {
     const [stage, column] = key.split("/");
     (table[stage] ??= {})[column] = Number(ms.toFixed(1));
   }
@@ -137,6 +153,7 @@ async function calls(): Promise<void> {
 const PARTS: Record<string, [title: string, run: () => Promise<void>]> = {
   isp: ["The ISP with the stages of the OpenCV chain", isp],
   camera: ["The whole camera on the virtual clock", camera],
+  scenes: ["Scenes that change on every frame", scenes],
   "real-time": ["The real clock", realTime],
   profile: ["Where a frame's time goes, in ms", profile],
   calls: ["Calls on the real clock, against what they should and must take", calls],

@@ -12,7 +12,7 @@ import {
 import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
 import type { Frame, HeldBuffer } from "./plan/frames.ts";
 
-interface Unanswered {
+interface Unanswered extends Pick<Frame, "scene"> {
   /** Whether the client has had metadata, a buffer or an error, after which ERROR_REQUEST is illegal. */
   hasBegun: boolean;
   owesMetadata: boolean;
@@ -42,8 +42,13 @@ export class UnansweredRequests {
     this.#finalPartial = characteristics.require("android.request.partialResultCount");
   }
 
-  add({ frameNumber, outputs, input }: Frame): void {
+  get scenes(): Frame["scene"][] {
+    return [...this.#byFrame.values()].map(({ scene }) => scene);
+  }
+
+  add({ frameNumber, outputs, input, scene }: Frame): void {
     this.#byFrame.set(frameNumber, {
+      scene,
       hasBegun: false,
       owesMetadata: true,
       outputs,

@@ -256,6 +256,7 @@ export class CameraProvider implements AsyncDisposable {
       "Cannot set the scene: only a simulated camera has one",
     );
     await this.#world.changeScene(change, this.clock);
+    this.#world.recyclePictures(this.#cameras.all.flatMap((slot) => slot.scenesInFlight));
   }
 
   /** Changes the named quirks, for buffers allocated and requests made from now on. */

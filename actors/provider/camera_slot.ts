@@ -90,6 +90,10 @@ export class CameraSlot {
     return this.#open !== undefined;
   }
 
+  get scenesInFlight(): Surroundings["scene"][] {
+    return this.#open?.delivery.scenesInFlight ?? [];
+  }
+
   /** Whether its device is closing or has failed, and will soon be gone. */
   get isEnding(): boolean {
     return this.#open !== undefined && !this.#open.isWorking;

@@ -5,6 +5,7 @@ import { inContext } from "../../hal/errors.ts";
 import { checkQuirks, type Quirks } from "../../hal/faults.ts";
 import { expectObject } from "../../hal/input/arguments.ts";
 import type { Clock } from "../../hal/time/clock.ts";
+import { recycle } from "../../imaging/sources/pixels.ts";
 import type { Surroundings } from "../../requests/request_intake.ts";
 import {
   DEFAULT_SCENE,
@@ -19,6 +20,8 @@ export class SimulatedWorld {
   /** Rises whenever what a camera sees may have changed. */
   revision = 0;
   #scene: Scene = DEFAULT_SCENE;
+  /** Subjects that a request in flight may still be looking at. */
+  #replaced: Scene["subject"][] = [];
   #quirks: Quirks = {};
   #states: readonly DeviceState[] = [];
 
@@ -29,8 +32,19 @@ export class SimulatedWorld {
   /** `clock` waits while a picture loads. */
   async changeScene(change: SceneChange, clock: Clock): Promise<void> {
     const loaded = await clock.takes(0, loadSceneChange(change));
+    if (loaded.subject) this.#replaced.push(this.#scene.subject);
     this.#scene = { ...this.#scene, ...loaded };
     this.revision++;
+  }
+
+  /** Lets the next picture take the memory of those that are no longer seen. */
+  recyclePictures(inFlight: readonly Scene[]): void {
+    this.#replaced = this.#replaced.filter((subject) => {
+      if (inFlight.some((scene) => scene.subject === subject)) return true;
+      const { content } = subject;
+      if (typeof content !== "string" && content.kind === "srgb") recycle(content);
+      return false;
+    });
   }
 
   changeQuirks(change: Quirks): void {

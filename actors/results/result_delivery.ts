@@ -36,6 +36,10 @@ export class ResultDelivery implements CameraDeviceCallback {
     return this.#resultQueue ??= new MetadataQueue();
   }
 
+  get scenesInFlight(): Frame["scene"][] {
+    return this.#requests.scenes;
+  }
+
   expect(frames: readonly Frame[]): void {
     for (const frame of frames) this.#requests.add(frame);
   }

@@ -6,8 +6,8 @@ import { JFIF } from "../../imaging/colour/yuv_encoding.ts";
 import { Isp } from "../../imaging/isp/isp.ts";
 import { flatShading } from "../../imaging/raw/shading.ts";
 import { clamp, srgbCurve, ycbcrBytes } from "../imaging/twins/isp.ts";
-import { grid, heap, mosaicOf, pool } from "./kernels.ts";
-import { mean, randomIntegers } from "./numbers.ts";
+import { heap, mosaicOf, pool } from "./kernels.ts";
+import { grid, mean, randomIntegers } from "./numbers.ts";
 
 const [BLACK, WHITE] = [1024, 16383];
 const GUARD = 0xa5;

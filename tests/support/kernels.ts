@@ -3,6 +3,7 @@
 import { Heap } from "../../hal/buffers/heap.ts";
 import { JOB_KINDS } from "../../imaging/workers/job_kinds.ts";
 import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
+import { grid } from "./numbers.ts";
 
 export const heap = new Heap();
 export const kernels =
@@ -57,10 +58,6 @@ export const pictureScene = (size, codes, toPicture = [1, 0, 0, 0, 1, 0, 0, 0, 1
   toPicture,
   surround: 0.18,
 });
-
-/** `valueAt` for every pixel, in reading order. */
-export const grid = ({ width, height }, valueAt) =>
-  Array.from({ length: width * height }, (_, at) => valueAt(at % width, Math.floor(at / width)));
 
 /** The samples that `work(pool, to)` leaves in a mosaic of that size, on real threads. */
 export async function onThreads(threads, { width, height }, work) {

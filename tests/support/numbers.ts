@@ -39,3 +39,7 @@ export function randomIntegers(seed, length, min, max) {
     return min + Math.floor(state / 2 ** 32 * (max - min + 1));
   });
 }
+
+/** `valueAt` for every pixel, in reading order. */
+export const grid = ({ width, height }, valueAt) =>
+  Array.from({ length: width * height }, (_, at) => valueAt(at % width, Math.floor(at / width)));

@@ -1,8 +1,15 @@
 import assert from "node:assert/strict";
 import { renderBokeh } from "../../../imaging/bokeh/bokeh.ts";
 import { inside, processed } from "../../support/isp_frames.ts";
-import { grid, heap, mosaicOf, onThreads, pool } from "../../support/kernels.ts";
-import { assertAllNear, assertNear, mean, randomIntegers, range } from "../../support/numbers.ts";
+import { heap, mosaicOf, onThreads, pool } from "../../support/kernels.ts";
+import {
+  assertAllNear,
+  assertNear,
+  grid,
+  mean,
+  randomIntegers,
+  range,
+} from "../../support/numbers.ts";
 import * as twin from "../twins/bokeh.ts";
 
 const QUALITIES = ["FAST", "HIGH_QUALITY"];

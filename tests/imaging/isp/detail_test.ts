@@ -12,8 +12,7 @@ import {
   rawOf,
   rmsError,
 } from "../../support/isp_frames.ts";
-import { grid } from "../../support/kernels.ts";
-import { assertAllNear, range } from "../../support/numbers.ts";
+import { assertAllNear, grid, range } from "../../support/numbers.ts";
 
 const QUALITIES = ["FAST", "HIGH_QUALITY"];
 const MODES = ["OFF", ...QUALITIES];

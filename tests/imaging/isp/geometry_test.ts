@@ -5,8 +5,8 @@ import { Isp } from "../../../imaging/isp/isp.ts";
 import { JOB_KINDS } from "../../../imaging/workers/job_kinds.ts";
 import { compileKernels, WorkerPool } from "../../../imaging/workers/worker_pool.ts";
 import { imageOf, LAYOUTS, PLAIN, processed, rawOf } from "../../support/isp_frames.ts";
-import { grid, heap, mosaicOf, pool, put, read, runStrip } from "../../support/kernels.ts";
-import { assertAllNear, randomIntegers, range } from "../../support/numbers.ts";
+import { heap, mosaicOf, pool, put, read, runStrip } from "../../support/kernels.ts";
+import { assertAllNear, grid, randomIntegers, range } from "../../support/numbers.ts";
 import { rgbBytes } from "../twins/isp.ts";
 import { packRow } from "../twins/isp_geometry.ts";
 

@@ -9,8 +9,15 @@ import {
 } from "../../../imaging/isp/geometry/scale_filter.ts";
 import { matrixTable } from "../../../imaging/isp/isp.ts";
 import { processed } from "../../support/isp_frames.ts";
-import { grid, kernels, mosaicOf, put, read, room } from "../../support/kernels.ts";
-import { assertAllNear, assertNear, mean, randomIntegers, range } from "../../support/numbers.ts";
+import { kernels, mosaicOf, put, read, room } from "../../support/kernels.ts";
+import {
+  assertAllNear,
+  assertNear,
+  grid,
+  mean,
+  randomIntegers,
+  range,
+} from "../../support/numbers.ts";
 import * as twin from "../twins/isp.ts";
 
 const N = 256;

@@ -5,8 +5,8 @@ import {
   weightsOffsetOf,
 } from "../../../imaging/isp/geometry/scale_filter.ts";
 import { assertWrites, N, planar, planeIn } from "../../support/kernel_rows.ts";
-import { grid, kernels, put, read, room } from "../../support/kernels.ts";
-import { mean, range } from "../../support/numbers.ts";
+import { kernels, put, read, room } from "../../support/kernels.ts";
+import { grid, mean, range } from "../../support/numbers.ts";
 import { clamp, resample, rgbBytes } from "../twins/isp.ts";
 import * as detail from "../twins/isp_detail.ts";
 import { bicubic, bilinear, distorted } from "../twins/isp_geometry.ts";

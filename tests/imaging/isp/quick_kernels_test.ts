@@ -7,8 +7,8 @@ import { matrixTable } from "../../../imaging/isp/isp.ts";
 import { shadingAt, shadingShares, shareRowLength } from "../../../imaging/raw/shading.ts";
 import { LAYOUTS, processed, rawOf } from "../../support/isp_frames.ts";
 import { assertWithin } from "../../support/kernel_rows.ts";
-import { grid, kernels, mosaicOf, pool, put, read, room } from "../../support/kernels.ts";
-import { assertAllNear, mean, randomIntegers, range } from "../../support/numbers.ts";
+import { kernels, mosaicOf, pool, put, read, room } from "../../support/kernels.ts";
+import { assertAllNear, grid, mean, randomIntegers, range } from "../../support/numbers.ts";
 import * as twin from "../twins/isp.ts";
 
 const N = 256;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { figure, inside, processed, rmsError } from "../../support/isp_frames.ts";
-import { grid, mosaicOf, onThreads, pictureScene, pool } from "../../support/kernels.ts";
-import { assertAllNear, randomIntegers, range } from "../../support/numbers.ts";
+import { mosaicOf, onThreads, pictureScene, pool } from "../../support/kernels.ts";
+import { assertAllNear, grid, randomIntegers, range } from "../../support/numbers.ts";
 import * as twin from "../twins/quad_bayer.ts";
 
 const ORDERS = ["RGGB", "GRBG", "GBRG", "BGGR"];

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { canEnlarge } from "../../../imaging/simulation/enlarge.ts";
 import { LINEAR_OF_CODE } from "../../../imaging/simulation/heap_picture.ts";
 import {
-  grid,
   kernels,
   mosaicOf,
   onThreads,
@@ -12,7 +11,7 @@ import {
   read,
   room,
 } from "../../support/kernels.ts";
-import { assertAllNear, mean, randomIntegers, range } from "../../support/numbers.ts";
+import { assertAllNear, grid, mean, randomIntegers, range } from "../../support/numbers.ts";
 import * as twin from "../twins/sensor.ts";
 
 const FILTERS = [

@@ -3,20 +3,12 @@ import { regrouped } from "../../../imaging/raw/raw_image.ts";
 import { discShares } from "../../../imaging/simulation/blur_disc.ts";
 import { packDrawing } from "../../../imaging/simulation/drawing.ts";
 import { LINEAR_OF_CODE } from "../../../imaging/simulation/heap_picture.ts";
-import {
-  grid,
-  kernels,
-  mosaicOf,
-  pictureScene,
-  pool,
-  put,
-  read,
-  room,
-} from "../../support/kernels.ts";
+import { kernels, mosaicOf, pictureScene, pool, put, read, room } from "../../support/kernels.ts";
 import {
   assertAllNear,
   assertNear,
   correlation,
+  grid,
   mean,
   randomIntegers,
   range,

@@ -1,7 +1,7 @@
 // Our ISP with the stages of the OpenCV chain, and a plain copy that moves as many bytes.
 
-import { processHeap } from "../hal/buffers/heap.ts";
-import { compileKernels, WorkerPool } from "../imaging/workers/worker_pool.ts";
+import { processHeap } from "../../hal/buffers/heap.ts";
+import { compileKernels, WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { developing, PLAIN } from "./isp_cases.ts";
 
 /** Two are read and one and a half written, and a copy does both to each of its own. */

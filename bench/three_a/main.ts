@@ -1,11 +1,11 @@
 // Holds 3A to its limits on both built-in cameras: `deno task three-a [PICTURE...]`.
 
 import { basename } from "node:path";
-import { printMachine, report } from "./report.ts";
-import { COLOUR_LIMITS, DAYLIGHT, measureColour, measureWhiteBalance } from "./three_a/colour.ts";
-import { EXPOSURE_LIMITS, measureSteps } from "./three_a/exposure.ts";
-import { FOCUS_LIMITS, measureLocks, measureShake } from "./three_a/focus.ts";
-import { meanOf } from "./three_a/viewfinder.ts";
+import { printMachine, report } from "../report.ts";
+import { COLOUR_LIMITS, DAYLIGHT, measureColour, measureWhiteBalance } from "./colour.ts";
+import { EXPOSURE_LIMITS, measureSteps } from "./exposure.ts";
+import { FOCUS_LIMITS, measureLocks, measureShake } from "./focus.ts";
+import { meanOf } from "./viewfinder.ts";
 
 const CAMERAS = ["0", "1"];
 const SOURCES = ["chart", "grey", ...Deno.args];

@@ -1,7 +1,7 @@
 // Runs opencv_chain.py, whose times the targets are ratios of.
 
 import { fileURLToPath } from "node:url";
-import type { Size } from "../mod.ts";
+import type { Size } from "../../mod.ts";
 
 /** Debian's python3-opencv is for the system's Python, which may not be the first on the path. */
 const PYTHONS = ["python3", "/usr/bin/python3"];

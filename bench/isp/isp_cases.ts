@@ -1,13 +1,13 @@
 // Frames and settings for timing the ISP alone.
 
-import { imageLayout } from "../hal/buffers/formats.ts";
-import { GraphicBuffer } from "../hal/buffers/graphic_buffer.ts";
-import type { Size } from "../hal/geometry.ts";
-import { allocateRaw, heapImageOf } from "../imaging/isp/heap_image.ts";
-import { Isp } from "../imaging/isp/isp.ts";
-import type { IspSettings, Quality } from "../imaging/isp/isp_settings.ts";
-import { flatShading } from "../imaging/raw/shading.ts";
-import type { WorkerPool } from "../imaging/workers/worker_pool.ts";
+import { imageLayout } from "../../hal/buffers/formats.ts";
+import { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
+import type { Size } from "../../hal/geometry.ts";
+import { allocateRaw, heapImageOf } from "../../imaging/isp/heap_image.ts";
+import { Isp } from "../../imaging/isp/isp.ts";
+import type { IspSettings, Quality } from "../../imaging/isp/isp_settings.ts";
+import { flatShading } from "../../imaging/raw/shading.ts";
+import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 
 /** The stages of `opencv_chain.py`, and black level and white balance too. */
 export const PLAIN: IspSettings = {

@@ -1,12 +1,12 @@
 // Where the ISP's time goes: each kernel call is timed, on this thread.
 
-import { processHeap } from "../hal/buffers/heap.ts";
-import type { JobKind } from "../imaging/workers/job.ts";
-import { JOB_KINDS, type JobName } from "../imaging/workers/job_kinds.ts";
-import type { Kernels } from "../imaging/workers/kernel_exports.ts";
-import { compileKernels, type WorkerPool } from "../imaging/workers/worker_pool.ts";
+import { processHeap } from "../../hal/buffers/heap.ts";
+import type { JobKind } from "../../imaging/workers/job.ts";
+import { JOB_KINDS, type JobName } from "../../imaging/workers/job_kinds.ts";
+import type { Kernels } from "../../imaging/workers/kernel_exports.ts";
+import { compileKernels, type WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { allStages, developing, PLAIN } from "./isp_cases.ts";
-import { FULL_HD, FULL_SIZE } from "./streaming.ts";
+import { FULL_HD, FULL_SIZE } from "../streaming.ts";
 
 const STAGES: Record<string, RegExp> = {
   "hot pixels": /^repair/,
