@@ -1,7 +1,6 @@
 // Checks every step of a script against its camera before any runs, so a mistake in the last step
 // costs no time and leaves no files.
 
-import { dirname, isAbsolute, join } from "node:path";
 import type { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import type { RequestTemplate } from "../../hal/captures.ts";
 import { hasCapability, traitsOf } from "../../hal/characteristics/camera_traits.ts";
@@ -10,7 +9,6 @@ import { REPROCESS_CONTROLS } from "../../hal/characteristics/pipeline.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import { checkDelay, checkFault, checkQuirks, type Fault, type Quirks } from "../../hal/faults.ts";
 import { sizeText } from "../../hal/geometry.ts";
-import { pathOf } from "../../hal/input/files.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { Stream } from "../../hal/streams.ts";
 import { checkCapturable, reprocessedFormatsOf } from "../../requests/request_buffers.ts";
@@ -19,13 +17,14 @@ import type { ConfiguredStream } from "../../requests/streams/configured_stream.
 import { suitsOffline } from "../../requests/streams/stream_buffers.ts";
 import { checkConfiguration } from "../../requests/streams/stream_rules.ts";
 import type { SceneOptions } from "../../sensors/simulated/scene.ts";
-import { isBuiltInScene, loadSceneChange } from "../../sensors/simulated/scene_change.ts";
 import type { Device } from "../trace/trace.ts";
 import { checkLensSettings, settingsOver } from "../user_settings.ts";
 import { CapturedStreams } from "./captured_streams.ts";
 import { atPlace, mistakeAt, type Places } from "./document.ts";
 import { pauseAfterStep } from "./pauses.ts";
+import { SceneSteps } from "./scene_steps.ts";
 import type { Script, WrittenStep } from "./schema.ts";
+import { sceneBesideScript } from "./script_paths.ts";
 import type { LateFenceStep, Step } from "./steps.ts";
 import type { Path } from "./syntax.ts";
 
@@ -37,27 +36,6 @@ export interface LoadedScript {
 
 const MAX_REMEMBERED_SETTINGS = 1024;
 const NO_STREAMS = "no streams are configured since the switch to offline; add a configure step";
-
-export function besideScript(scriptPath: string, path: string): string {
-  if (/^file:/i.test(path)) return pathOf("a file", path);
-  return isAbsolute(path) ? path : join(dirname(scriptPath), path);
-}
-
-/** A built-in name goes on in lower case, so that no file in the current folder is taken for it. */
-export function nameOrPathIn(
-  scriptPath: string,
-  written: string,
-  isBuiltIn: (name: string, path: string) => boolean,
-): string {
-  const [name, path] = [written.trim(), besideScript(scriptPath, written)];
-  return isBuiltIn(name, path) ? name.toLowerCase() : path;
-}
-
-export function sceneBesideScript(scriptPath: string, scene: SceneOptions): SceneOptions {
-  const { source } = scene;
-  if (typeof source !== "string") return scene;
-  return { ...scene, source: nameOrPathIn(scriptPath, source, isBuiltInScene) };
-}
 
 const NO_SETTINGS = new Metadata();
 
@@ -234,15 +212,13 @@ export async function planSteps(
     };
   }
 
-  const checkedSources = new Set<SceneOptions["source"]>();
+  const scenes = new SceneSteps();
   async function scene(written: SceneOptions, where: Path): Promise<Step> {
     if (!hasScene) throw mistakeAt(places, where, "only a simulated camera has a scene");
-    const change = atPlace(places, where, () => sceneBesideScript(path, written));
-    await loadSceneChange(
-      checkedSources.has(change.source) ? { ...change, source: undefined } : change,
+    const change = await scenes.check(
+      atPlace(places, where, () => sceneBesideScript(path, written)),
     )
       .catch((error) => Promise.reject(mistakeAt(places, where, error)));
-    checkedSources.add(change.source);
     return { kind: "scene", change };
   }
 

@@ -7,16 +7,12 @@ import { expectFunction, expectObject } from "../../hal/input/arguments.ts";
 import { pathOf, readUserFile } from "../../hal/input/files.ts";
 import { decodeText } from "../../hal/input/text_files.ts";
 import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
+import type { SceneSource } from "../../sensors/simulated/scene.ts";
 import { CaptureSession } from "../session/capture_session.ts";
 import { parseDocument } from "./document.ts";
-import {
-  besideScript,
-  type LoadedScript,
-  nameOrPathIn,
-  planSteps,
-  sceneBesideScript,
-} from "./plan.ts";
+import { type LoadedScript, planSteps } from "./plan.ts";
 import { RunOutput } from "./run_output.ts";
+import { besideScript, nameOrPathIn, sceneBesideScript } from "./script_paths.ts";
 import { ScriptRun } from "./script_run.ts";
 import { MAX_DOCUMENT_BYTES } from "./syntax.ts";
 
@@ -55,6 +51,13 @@ function overlaid<Fields>(written: Fields | undefined, override: Fields | undefi
   return written && isFields ? { ...written, ...override } : override ?? written;
 }
 
+/** A source alone is short for `{ source }`, so it leaves the script's other fields as they are. */
+function sceneFieldsOf(scene: ProviderOptions["scene"]): ProviderOptions["scene"] {
+  const isSource = typeof scene === "string" || ArrayBuffer.isView(scene) ||
+    [URL, ArrayBuffer, Blob].some((kind) => scene instanceof kind) || "data" in Object(scene);
+  return isSource ? { source: scene as SceneSource } : scene;
+}
+
 function providerOptions(
   { path, script }: LoadedScript,
   overrides: ProviderOptions,
@@ -69,7 +72,7 @@ function providerOptions(
     quirks: overlaid(script.quirks, overrides.quirks),
     sensor,
     profile: overrides.profile ?? named,
-    scene: overlaid(written, overrides.scene),
+    scene: overlaid(written, sceneFieldsOf(overrides.scene)),
   };
 }
 

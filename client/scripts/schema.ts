@@ -70,21 +70,41 @@ const cameraId = v.pipe(
   v.transform(String),
 );
 
-const motionFields = fields({ shake: v.optional(number), pan: v.optional(number) });
+const optionalNumber = v.optional(number);
+
+const motionFields = fields({
+  shake: optionalNumber,
+  pan: optionalNumber,
+  roll: optionalNumber,
+  approach: optionalNumber,
+});
 const shake = v.union(
   [v.boolean(), number],
-  takes("true, degrees of shake, or an object with shake and pan"),
+  takes("true, degrees of shake, or an object with shake, pan, roll and approach"),
 );
 
-const scene = fields({
-  source: v.optional(v.pipe(text, v.nonEmpty(takes("a scene's name or a picture's path")))),
-  lux: v.optional(number),
-  kelvin: v.optional(number),
-  distance: v.optional(number),
+const source = v.pipe(text, v.nonEmpty(takes("a scene's name or a picture's path")));
+
+const sceneFields = fields({
+  source: v.optional(source),
+  width: v.nullish(v.number(takes("a number of metres, or null to fill the view"))),
+  pose: v.optional(fields({
+    x: optionalNumber,
+    y: optionalNumber,
+    yaw: optionalNumber,
+    pitch: optionalNumber,
+    roll: optionalNumber,
+  })),
+  background: v.optional(source),
+  lux: optionalNumber,
+  kelvin: optionalNumber,
+  distance: optionalNumber,
   fit: v.optional(oneOf("fit", PICTURE_FITS)),
   flicker: v.optional(v.picklist([0, 50, 60], takes("50, 60 or 0"))),
   motion: v.optional(v.lazy((input) => typeof input === "object" ? motionFields : shake)),
 });
+const sourceAlone = v.pipe(source, v.transform((source) => ({ source })));
+const scene = v.lazy((input) => typeof input === "string" ? sourceAlone : sceneFields);
 
 const quirks = fields({
   rowAlignment: v.optional(number),

@@ -3,56 +3,15 @@ import { Buffer } from "node:buffer";
 import { runScript } from "../../../mod.ts";
 import { jpeg, raw, SMALL, yuv } from "../../support/cameras.ts";
 import { exists, readTrace, scratchFolder } from "../../support/environment.ts";
-import { pngOf } from "../../support/images.ts";
+import { assertReproducible, contentsOf } from "./reproducible_runs.ts";
 
 const run = (folder, script, options = {}, name = "script.json") =>
   runScript(folder.write(name, script), { ...SMALL, out: folder.path("out"), ...options });
-const contentsOf = (folder, name) =>
-  Object.fromEntries(
-    folder.list(name).map((
-      file,
-    ) => [file, Buffer.from(Deno.readFileSync(folder.path(`${name}/${file}`)))]),
-  );
 const eventsIn = (folder, kind) =>
   readTrace(folder.path("out/trace.jsonl")).filter(({ event }) => event === kind);
 
-Deno.test("the same script and seed give identical files and trace with 1 worker, 2 and 3", async () => {
-  using folder = scratchFolder();
-  folder.write("subject.png", await pngOf(90, 60, (x, y) => [x * 2, y * 4, (x ^ y) * 2]));
-  const script = {
-    camera: 0,
-    streams: [yuv(1280, 720, 0), jpeg(4000, 3000, 1), raw(4000, 3000, 2)],
-    steps: [
-      {
-        capture: {
-          streams: [0],
-          count: 60,
-          until: { "control.afState": "PASSIVE_FOCUSED" },
-          save: "last",
-        },
-      },
-      { scene: { lux: 20, kelvin: 3000, source: "subject.png" } },
-      { capture: { streams: [0], count: 6, save: "all" } },
-      { capture: { template: "STILL_CAPTURE", save: "last" } },
-      { capture: { streams: [0], count: 8 } },
-      { flush: true },
-      { configure: [yuv(640, 480, 3)] },
-      { capture: { count: 3, save: "last" } },
-    ],
-  };
-  const outputOf = async (options) => {
-    const name = JSON.stringify(options);
-    await run(folder, script, { profiles: undefined, out: folder.path(name), ...options });
-    return contentsOf(folder, name);
-  };
-  const differing = (a, b) =>
-    Object.keys({ ...a, ...b }).filter((file) => !a[file] || !b[file] || !a[file].equals(b[file]));
-  const one = await outputOf({ workers: 1 });
-  assert.equal(Object.keys(one).length, 13);
-  assert.deepEqual(differing(one, await outputOf({ workers: 2 })), []);
-  assert.deepEqual(differing(one, await outputOf({ workers: 3 })), []);
-  assert.ok(differing(one, await outputOf({ seed: 2 })).length >= 13);
-});
+Deno.test("the same script and seed give identical files and trace with 1 worker, 2 and 3", () =>
+  assertReproducible({ ...SMALL, preview: [352, 288], array: [640, 480] }));
 
 Deno.test("a run writes the documented trace and file names", async () => {
   using folder = scratchFolder();
