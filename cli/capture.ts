@@ -10,16 +10,15 @@ import {
   type PreviewResult,
   type Size,
 } from "../mod.ts";
+import { parseNumber, parseSettings, parseSize } from "./flag_values.ts";
 import { untilInterrupted } from "./long_work.ts";
 import {
   type CommonFlags,
-  parseNumber,
-  parseSettings,
-  parseSize,
   providerOptionsOf,
   withCommonOptions,
   withSetOption,
 } from "./options.ts";
+import { refuseIdleSceneFlags } from "./scene_options.ts";
 import { formatTable } from "./table.ts";
 
 interface Flags extends CommonFlags {
@@ -33,6 +32,7 @@ interface Flags extends CommonFlags {
 const EXAMPLES = `
 Examples:
   camhal capture -o photo.jpg --scene picture.png
+  camhal capture -o tilted.jpg --scene qr.png --subject-width 0.05 --distance 0.3 --pose yaw=40
   camhal capture -o night.jpg --lux 5 --kelvin 2850 --set control.aeMode=ON_AUTO_FLASH
   camhal capture -o webcam.png --sensor /dev/video0 --size 1280x720`;
 
@@ -108,6 +108,7 @@ export function addCaptureCommand(program: Command): void {
     .action(async ({ output, size, quality, mirror, set = [], ...flags }: Flags) => {
       const [format, settings] = [fileFormatOf(output), parseSettings(set)];
       checkWritable(output);
+      refuseIdleSceneFlags(flags);
       using stack = new DisposableStack();
       const signal = untilInterrupted(stack);
       await using camera = await Camera.open({

@@ -2,8 +2,9 @@
 
 import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "../deps/commander.ts";
+import { badInput } from "./flag_values.ts";
 import { untilInterrupted } from "./long_work.ts";
-import { badInput, type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
+import { type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
 
 const HOSTED_INSPECTOR = "https://stately.ai/inspect";
 

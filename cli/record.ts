@@ -2,17 +2,15 @@
 
 import type { Command } from "../deps/commander.ts";
 import { Camera, type Size } from "../mod.ts";
+import { badInput, parseNumber, parseSettings, parseSize } from "./flag_values.ts";
 import { Progress, untilInterrupted } from "./long_work.ts";
 import {
-  badInput,
   type CommonFlags,
-  parseNumber,
-  parseSettings,
-  parseSize,
   providerOptionsOf,
   withCommonOptions,
   withSetOption,
 } from "./options.ts";
+import { refuseIdleSceneFlags } from "./scene_options.ts";
 
 interface Flags extends CommonFlags {
   readonly output: string;
@@ -26,6 +24,8 @@ interface Flags extends CommonFlags {
 const EXAMPLES = `
 Examples:
   camhal record -o clip.mp4 --seconds 2 --fps 25 --shake 0.3
+  camhal record -o closer.mp4 --scene qr.png --subject-width 0.05 --approach 0.15 --roll 5
+  camhal record -o dim.mp4 --scene clip.mp4 --lux 5
   camhal record -o - --size 1920x1080 --fps 60 | ffplay -`;
 
 export function addRecordCommand(program: Command): void {
@@ -49,6 +49,7 @@ export function addRecordCommand(program: Command): void {
       if (isPiped && Deno.stdout.isTerminal()) {
         throw badInput("Cannot write video to a terminal; pipe it to ffmpeg or ffplay");
       }
+      refuseIdleSceneFlags(flags);
       using stack = new DisposableStack();
       const [signal, progress] = [untilInterrupted(stack), stack.use(new Progress())];
       const controls = { fps, mirror, metadata: parseSettings(set) };
