@@ -13,9 +13,6 @@ const JOB_TIMEOUT_SECONDS = 30;
 /** A low-priority job may get only a quarter of a worker's time. */
 const LOW_PRIORITY_TIMEOUT_SECONDS = 4 * JOB_TIMEOUT_SECONDS;
 
-/** Threads that nobody holds wait this long for the next camera, since new ones start slowly. */
-const LINGER_MS = 5000;
-
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 export function compileKernels(): Promise<WebAssembly.Module> {
@@ -41,6 +38,8 @@ interface PoolThread {
 }
 
 export class WorkerPool {
+  /** New threads start slowly, so the pool that fell idle last keeps its own for the next camera. */
+  static #idle: WorkerPool | undefined;
   readonly heap: Heap;
   readonly #setup: Omit<WorkerSetup, "sent">;
   readonly #threads: (PoolThread | undefined)[];
@@ -48,7 +47,6 @@ export class WorkerPool {
   readonly #watchdog: Clock;
   #holders = 0;
   #nextJobId = 0;
-  #linger: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     module: WebAssembly.Module,
@@ -65,15 +63,13 @@ export class WorkerPool {
   /** Keeps the threads running until the result is disposed of. */
   hold(): Disposable {
     this.#holders++;
-    clearTimeout(this.#linger);
+    if (WorkerPool.#idle === this) WorkerPool.#idle = undefined;
     this.#threads.forEach((_, index) => this.#threadAt(index));
     const stack = new DisposableStack();
     stack.defer(() => {
       if (--this.#holders > 0) return;
-      this.#linger = setTimeout(() => {
-        this.#threads.forEach((_, index) => this.#stop(index, "the workers were stopped"));
-      }, LINGER_MS);
-      Deno.unrefTimer(this.#linger);
+      if (WorkerPool.#idle) WorkerPool.#idle.#stopAll();
+      WorkerPool.#idle = this;
     });
     return stack;
   }
@@ -148,6 +144,10 @@ export class WorkerPool {
     const sent = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     worker.post({ ...this.#setup, sent });
     return { worker, sent, waiting };
+  }
+
+  #stopAll(): void {
+    this.#threads.forEach((_, index) => this.#stop(index, "the workers were stopped"));
   }
 
   #stop(index: number, cause: string): void {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Worker } from "node:worker_threads";
 import { Heap } from "../../../hal/buffers/heap.ts";
 import { compileKernels, WorkerPool } from "../../../imaging/workers/worker_pool.ts";
 import { processed, rawOf } from "../../support/isp_frames.ts";
@@ -68,4 +69,22 @@ Deno.test("a low-priority job is not starved by an endless run of others", async
   await Promise.all(busy);
   // It is owed one job's time for every three. With two rows for each, it would wait for 600.
   assert.ok(others < 60, `${others} went by`);
+});
+
+Deno.test("only the pool that fell idle last keeps its threads", async () => {
+  const kernels = await compileKernels();
+  const [first, second] = range(2).map(() => new WorkerPool(kernels, sharedHeap, 1));
+  const use = (pool) => pool.hold()[Symbol.dispose]();
+  use(first);
+  const { terminate } = Worker.prototype;
+  let stopped = 0;
+  Worker.prototype.terminate = function () {
+    stopped++;
+    return terminate.call(this);
+  };
+  try {
+    assert.deepEqual([first, second, second].map((pool) => (use(pool), stopped)), [0, 1, 1]);
+  } finally {
+    Worker.prototype.terminate = terminate;
+  }
 });
