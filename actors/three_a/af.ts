@@ -20,6 +20,7 @@ import {
 import { type AfCause, afChart } from "../../machines/af_chart.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
+import { fitsOnePeak, isSamePosition } from "./scan_check.ts";
 
 /** The frames since the lens came to rest, and how they were measured. */
 interface Baseline {
@@ -36,7 +37,11 @@ interface Memory {
   /** What the sweep set out to focus on. */
   readonly sweptView?: View;
   readonly sweptWeights?: Float32Array;
-  /** Whether the last scan was made on the move, or of an area that changed, and so is worth doing again at rest. */
+  /** Of every phase of the sweep. */
+  readonly samples?: readonly FocusSample[];
+  /** Where the last scan ended. */
+  readonly foundDioptres?: number;
+  /** Whether the last scan was made on the move, or of an area or a subject that changed, and so is worth doing again at rest. */
   readonly isRough?: boolean;
   /** The last frame on which the picture was found to have changed. */
   readonly changeFrame?: number;
@@ -58,6 +63,15 @@ function sampleOf({ statistics, controls }: Now): FocusSample | undefined {
     dioptres: statistics.focusDioptres,
     ...measureSharpness(statistics.zones, controls.weights.af),
   };
+}
+
+/** Frames from before the sweep began are no part of it. */
+function samplesWith(
+  { samples = [], sweep }: Memory,
+  sample?: FocusSample,
+): readonly FocusSample[] {
+  const newest = samples.at(-1)?.frameNumber ?? sweep!.phaseFrame - 1;
+  return sample && sample.frameNumber > newest ? [...samples, sample] : samples;
 }
 
 function viewOf({ statistics, controls: { weights } }: Now): View {
@@ -90,6 +104,7 @@ export function afRoutine({ traits }: OpenCamera): Routine<"af", Memory, AfCause
     return {
       dioptres,
       sweep,
+      samples: [],
       sweptView: now.statistics && viewOf(now),
       sweptWeights: now.controls.weights.af,
     };
@@ -104,12 +119,21 @@ export function afRoutine({ traits }: OpenCamera): Routine<"af", Memory, AfCause
     }
     const sample = sampleOf(now);
     const sweep = advanceSweep(now.memory.sweep!, now.frameNumber, sample);
-    if (sweep.phase !== "done") return { memory: { sweep, dioptres: sweep.dioptres } };
-    const { sweptView, sweptWeights } = now.memory;
+    const samples = samplesWith(now.memory, sample);
+    if (sweep.phase !== "done") return { memory: { sweep, samples, dioptres: sweep.dioptres } };
+    const { sweptView, sweptWeights, foundDioptres = NaN } = now.memory;
+    // A second scan that agrees settles the doubt, or a subject with two peaks would be scanned for ever.
+    const isConfirmed = now.memory.isRough && isSamePosition(sweep.dioptres, foundDioptres);
     const isRough = sweep.wasShaken || sweptWeights !== now.controls.weights.af ||
-      (sweptView && hasViewMoved(sweptView, viewOf(now)));
+      (sweptView && hasViewMoved(sweptView, viewOf(now))) ||
+      !(isConfirmed || fitsOnePeak(samples, sweep.hasPeak ? sweep.centre : undefined));
     return {
-      memory: { sweep: undefined, baseline: baselineOf(now), isRough },
+      memory: {
+        sweep: undefined,
+        baseline: baselineOf(now),
+        isRough,
+        foundDioptres: sweep.dioptres,
+      },
       causes: [{ type: "SCAN_DONE", isFocused: sweep.hasPeak }],
     };
   }

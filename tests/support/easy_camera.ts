@@ -8,6 +8,18 @@ import { colourOf, WHOLE } from "./images.ts";
 
 export const PREVIEW_SIZE = { width: 320, height: 240 };
 
+/** Few pixels make it quick, and a long lens lets them show an error of a tenth of a dioptre. */
+export const KEEN = {
+  profiles: [smallProfile({ array: PREVIEW_SIZE, lens: { focalLengthMm: 13 } })],
+};
+
+const TINY_SIZE = { width: 128, height: 96 };
+/** For tests that do not look at the picture. */
+export const TINY = {
+  profiles: [smallProfile({ array: TINY_SIZE, sizes: [TINY_SIZE], lens: { focalLengthMm: 20 } })],
+  size: TINY_SIZE,
+};
+
 export async function withCamera(options, use) {
   const [checker, violations, events, before] = [
     new TraceChecker(),

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { changesOf, openCamera, SMALL, valuesOf, yuv } from "../../support/cameras.ts";
+import { TINY } from "../../support/easy_camera.ts";
 import { assertNear } from "../../support/numbers.ts";
 
 const [STATE, LENS] = ["android.control.afState", "android.lens.focusDistance"];
@@ -93,4 +94,19 @@ Deno.test("a fixed-focus camera ignores a trigger", async () => {
   await using camera = await openCamera({ camera: "1" });
   const results = await camera.preview(4, { "lens.focusDistance": 5 }, START);
   assert.deepEqual([changesOf(results, STATE), changesOf(results, LENS)], [["INACTIVE"], [0]]);
+});
+
+Deno.test("wherever in a scan the subject moves, continuous AF comes to rest on it", async () => {
+  for (const frames of [2, 10]) {
+    await using camera = await openCamera({
+      profiles: TINY.profiles,
+      streams: [yuv(128, 96)],
+      scene: { distance: 0.3 },
+    });
+    await camera.preview(frames);
+    await camera.provider.setScene({ distance: 2 });
+    const last = (await camera.preview(56 - frames)).at(-1);
+    assert.equal(last.get(STATE), "PASSIVE_FOCUSED");
+    assertNear(last.get(LENS), 0.5, 0.15, `focus after a move on frame ${frames}`);
+  }
 });
