@@ -2,8 +2,32 @@
 
 import * as v from "../deps/valibot.ts";
 import { HalError } from "../mod.ts";
+import { NAMED_SCENES } from "./protocol.ts";
 
 const fraction = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
+
+const SCENE_CHANGE = v.partial(v.strictObject({
+  source: v.picklist(NAMED_SCENES),
+  width: v.nullable(v.number()),
+  pose: v.partial(
+    v.strictObject({
+      x: v.number(),
+      y: v.number(),
+      yaw: v.number(),
+      pitch: v.number(),
+      roll: v.number(),
+    }),
+  ),
+  background: v.picklist(NAMED_SCENES),
+  lux: v.number(),
+  kelvin: v.number(),
+  distance: v.number(),
+  flicker: v.picklist([0, 50, 60]),
+  shake: v.number(),
+  pan: v.number(),
+  roll: v.number(),
+  approach: v.number(),
+}));
 
 const COMMAND = v.variant("type", [
   v.object({ type: v.picklist(["pause", "resume", "release", "precapture", "flush"]) }),
@@ -19,18 +43,11 @@ const COMMAND = v.variant("type", [
   }),
   v.object({
     type: v.literal("scene"),
-    change: v.partial(v.strictObject({
-      source: v.picklist(["chart", "grey"]),
-      lux: v.number(),
-      kelvin: v.number(),
-      distance: v.number(),
-      flicker: v.picklist([0, 50, 60]),
-      shake: v.number(),
-      pan: v.number(),
-    })),
+    change: SCENE_CHANGE,
   }),
 ]);
 
+export type SceneEdit = v.InferOutput<typeof SCENE_CHANGE>;
 export type Command = v.InferOutput<typeof COMMAND>;
 
 export function parseCommand(text: string): Command {

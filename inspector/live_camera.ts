@@ -13,10 +13,10 @@ import {
 import { ActorWatch } from "./actor_watch.ts";
 import type { Command } from "./commands.ts";
 import { type PreviewEncoder, previewEncoder } from "./preview_encoder.ts";
-import type { LiveStatus } from "./protocol.ts";
+import type { LiveStatus, UploadKind } from "./protocol.ts";
 import { type RecordedFrame, Recording } from "./recording.ts";
 import { RequestSettings } from "./request_settings.ts";
-import { SceneControl } from "./scene_control.ts";
+import { SceneControl, type Upload } from "./scene_control.ts";
 import type { StatelyFeed } from "./stately_feed.ts";
 import { chooseStreams, PREVIEW, STILL } from "./stream_choice.ts";
 
@@ -118,8 +118,8 @@ export class LiveCamera implements AsyncDisposable {
     this.recording.publish();
   }
 
-  async showPicture(bytes: Uint8Array): Promise<void> {
-    await this.#scene.showPicture(bytes);
+  async showUpload(kind: UploadKind, upload: Upload): Promise<void> {
+    await this.#scene.show(kind, upload);
     this.#resume();
   }
 
@@ -132,6 +132,7 @@ export class LiveCamera implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    using _scene = this.#parts.scene;
     this.#closing.abort();
     this.#resume();
     await this.#session.close();
@@ -210,10 +211,12 @@ export class LiveCamera implements AsyncDisposable {
     if (this.#parts.provider.clock.kind === "virtual") await delay(VIRTUAL_PACE_MS);
     await this.#pause?.promise;
     const still = this.#still;
-    const { frameNumber, capture } = await this.#session.submit(
+    const submitted = this.#session.submit(
       this.#settings.next(still ? "still" : "preview"),
       still ? [PREVIEW, STILL] : [PREVIEW],
     );
+    this.#parts.scene?.keepUntil(submitted.then(({ capture }) => capture));
+    const { frameNumber, capture } = await submitted;
     const frame = this.recording.numbered(frameNumber)!;
     if (still) {
       this.#still = undefined;

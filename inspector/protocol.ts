@@ -27,6 +27,10 @@ export interface Readings {
   readonly dioptres?: number;
   readonly redGain?: number;
   readonly blueGain?: number;
+  /** The gyroscope's mean over the frame, in degrees a second about the device's axes. */
+  readonly gyroX?: number;
+  readonly gyroY?: number;
+  readonly gyroZ?: number;
 }
 
 /** One column of the timeline. */
@@ -83,14 +87,25 @@ export interface Scale {
   readonly factor?: number;
 }
 
+/** The scenes that the page may name. */
+export const NAMED_SCENES = ["chart", "grey", "backlit"] as const;
+/** `picture` stands for any file, a video too, since the page is not told of paths. */
+export type SceneName = typeof NAMED_SCENES[number] | "picture";
+
 export interface SceneState {
-  readonly source: string;
+  readonly source: SceneName;
+  /** In metres. Null if the subject fills the view. */
+  readonly width: number | null;
+  readonly pose: Readonly<Record<"x" | "y" | "yaw" | "pitch" | "roll", number>>;
+  readonly background: SceneName;
   readonly lux: number;
   readonly kelvin: number;
   readonly distance: number;
   readonly flicker: 0 | 50 | 60;
   readonly shake: number;
   readonly pan: number;
+  readonly roll: number;
+  readonly approach: number;
 }
 
 export interface LiveStatus {
@@ -124,3 +139,11 @@ export interface Update {
 }
 
 export const MAX_PICTURE_BYTES = 32 * 2 ** 20;
+
+/** Each is posted to the route of its name. A video is kept on disk, so it may be larger. */
+export const UPLOAD_LIMITS = {
+  picture: MAX_PICTURE_BYTES,
+  background: MAX_PICTURE_BYTES,
+  video: 2 ** 30,
+} as const;
+export type UploadKind = keyof typeof UPLOAD_LIMITS;

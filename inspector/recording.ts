@@ -23,14 +23,27 @@ function numberOf(value: unknown, factor = 1): number | undefined {
   return Number.isFinite(number) ? number * factor : undefined;
 }
 
+/** `rates` has x, y and z for each sample, in radians a second. */
+function meanDegrees(rates: unknown, axis: number): number | undefined {
+  const own = [rates].flat().filter((_, at) => at % 3 === axis);
+  const sum = own.reduce<number>((sum, rate) => sum + (numberOf(rate) ?? NaN), 0);
+  return numberOf(sum / own.length, 180 / Math.PI);
+}
+
 function readingsOf(result: Json): Readings {
   const gains = [result["android.colorCorrection.gains"]].flat();
+  const [gyroX, gyroY, gyroZ] = [0, 1, 2].map((axis) =>
+    meanDegrees(result["camhal.gyro.rates"], axis)
+  );
   return {
     exposureMs: numberOf(result["android.sensor.exposureTime"], 1e-6),
     iso: numberOf(result["android.sensor.sensitivity"]),
     dioptres: numberOf(result["android.lens.focusDistance"]),
     redGain: numberOf(gains[0]),
     blueGain: numberOf(gains[3]),
+    gyroX,
+    gyroY,
+    gyroZ,
   };
 }
 

@@ -20,16 +20,20 @@ export function expectOwnPage({ headers }: Request): void {
   }
 }
 
-export async function readBody(request: Request, maxBytes: number): Promise<Uint8Array> {
+/** A body that says it is too large is refused at once, and any other when it gets there. */
+export function limitedBody(
+  request: Request,
+  maxBytes: number,
+): AsyncIterable<Uint8Array<ArrayBuffer>> {
   const tooLarge = new Refusal(413, `The upload is over the limit of ${maxBytes} bytes`);
   if (Number(request.headers.get("content-length")) > maxBytes) throw tooLarge;
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
-  let length = 0;
-  for await (const chunk of request.body ?? []) {
-    if ((length += chunk.length) > maxBytes) throw tooLarge;
-    chunks.push(chunk);
-  }
-  return await new Blob(chunks).bytes();
+  return async function* () {
+    let length = 0;
+    for await (const chunk of request.body ?? []) {
+      if ((length += chunk.length) > maxBytes) throw tooLarge;
+      yield chunk;
+    }
+  }();
 }
 
 /** `frameOrigin` is the one other site that the response may embed. */

@@ -24,9 +24,11 @@ export class RequestSettings {
 
   constructor(device: Device) {
     const characteristics = this.#characteristics = device.characteristics;
+    const hasGyroscope = characteristics.get("android.sensor.info.timestampSource") === "REALTIME";
+    const always = Metadata.fromJSON(hasGyroscope ? { "camhal.gyro.mode": "ON" } : {});
     this.#templates = {
-      preview: device.constructDefaultRequestSettings("PREVIEW"),
-      still: device.constructDefaultRequestSettings("STILL_CAPTURE"),
+      preview: device.constructDefaultRequestSettings("PREVIEW").with(always),
+      still: device.constructDefaultRequestSettings("STILL_CAPTURE").with(always),
     };
     this.#controls = offeredControls(characteristics);
     this.#abilities = {

@@ -4,9 +4,9 @@ import { HalError } from "../mod.ts";
 import { ASSETS } from "./assets.ts";
 import { parseCommand } from "./commands.ts";
 import type { LiveCamera } from "./live_camera.ts";
-import { MAX_PICTURE_BYTES, type Update } from "./protocol.ts";
+import { type Update, UPLOAD_LIMITS, type UploadKind } from "./protocol.ts";
 import type { Recording } from "./recording.ts";
-import { expectOwnPage, guardHeaders, readBody, Refusal } from "./request_guard.ts";
+import { expectOwnPage, guardHeaders, limitedBody, Refusal } from "./request_guard.ts";
 import type { StatelyFeed } from "./stately_feed.ts";
 
 export interface Subject {
@@ -51,10 +51,12 @@ async function get({ pathname, searchParams }: URL, subject: Subject): Promise<R
 async function post(request: Request, { pathname }: URL, { live }: Subject): Promise<Reply> {
   if (!live) throw new Refusal(409, "A saved trace has no camera to control");
   if (pathname === "/still") return [await live.takeStill(), "image/jpeg"];
-  if (pathname === "/picture") await live.showPicture(await readBody(request, MAX_PICTURE_BYTES));
-  else if (pathname === "/command") {
-    const body = await readBody(request, MAX_COMMAND_BYTES);
-    await live.obey(parseCommand(new TextDecoder().decode(body)));
+  const kind = pathname.slice(1) as UploadKind;
+  if (Object.hasOwn(UPLOAD_LIMITS, kind)) {
+    await live.showUpload(kind, limitedBody(request, UPLOAD_LIMITS[kind]));
+  } else if (pathname === "/command") {
+    const body = new Blob(await Array.fromAsync(limitedBody(request, MAX_COMMAND_BYTES)));
+    await live.obey(parseCommand(await body.text()));
   } else throw new Refusal(404, `There is nothing at ${pathname}`);
   return json({});
 }

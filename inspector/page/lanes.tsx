@@ -68,6 +68,8 @@ function plotLane(label: string, unit: string, fields: (keyof Readings)[], warp 
   };
 }
 
+const GYRO_AXES: (keyof Readings)[] = ["gyroX", "gyroY", "gyroZ"];
+
 export const LANES: readonly Lane[] = [
   {
     label: "Requests",
@@ -99,4 +101,10 @@ export const LANES: readonly Lane[] = [
   plotLane("Gain", "ISO", ["iso"]),
   plotLane("Focus", "D", ["dioptres"], (dioptres) => dioptres),
   plotLane("WB R / B", "", ["redGain", "blueGain"]),
+  {
+    ...plotLane("Gyro °/s", "", GYRO_AXES, (rate) => rate),
+    // Whole degrees, so that three fit.
+    read: ({ readings }) =>
+      GYRO_AXES.map((axis) => figure(Math.round(readings[axis] ?? NaN))).join(" / "),
+  },
 ];

@@ -4,10 +4,11 @@
 /// <reference lib="dom.iterable" />
 import { render, useEffect, useState } from "../../deps/preact.ts";
 import type { Command } from "../commands.ts";
-import { type ChartName, MAX_PICTURE_BYTES, ROUTINES } from "../protocol.ts";
+import { type ChartName, ROUTINES, UPLOAD_LIMITS } from "../protocol.ts";
 import { ControlPanel } from "./control_panel.tsx";
 import { FrameDetails } from "./frame_details.tsx";
 import { Preview } from "./preview.tsx";
+import type { SendFile } from "./scene_controls.tsx";
 import { ask, useRecording } from "./server_link.ts";
 import { ArrowHeads, Statechart } from "./statechart.tsx";
 import { Timeline } from "./timeline.tsx";
@@ -24,10 +25,13 @@ function Inspector() {
   const post = (path: string, body: BodyInit) =>
     ask(path, { method: "POST", body }).then(() => setProblem(undefined), report);
   const send = (command: Command) => post("/command", JSON.stringify(command));
-  const upload = (picture: File | undefined) => {
-    if (!picture) return;
-    if (picture.size <= MAX_PICTURE_BYTES) post("/picture", picture);
-    else setProblem(`${picture.name} is over the limit of ${MAX_PICTURE_BYTES / 2 ** 20} MiB`);
+  const upload: SendFile = (role, file) => {
+    if (!file) return;
+    // A file that may be a video goes to disk, where any format can be read. AVIF may be one.
+    const isPicture = file.type.startsWith("image/") && file.type !== "image/avif";
+    const kind = role === "background" ? role : isPicture ? "picture" : "video";
+    if (file.size <= UPLOAD_LIMITS[kind]) post(`/${kind}`, file);
+    else setProblem(`${file.name} is over the limit of ${UPLOAD_LIMITS[kind] / 2 ** 20} MiB`);
   };
   const choose = (index: number) => {
     setChosenIndex(index);
@@ -57,7 +61,7 @@ function Inspector() {
       onDragOver={(event) => event.preventDefault()}
       onDrop={(event) => {
         event.preventDefault();
-        upload(event.dataTransfer?.files[0]);
+        upload("source", event.dataTransfer?.files[0]);
       }}
     >
       <ArrowHeads />

@@ -1,9 +1,13 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { chromium } from "playwright-core";
 import sharp from "../../deps/sharp.ts";
 import { runScript } from "../../mod.ts";
 import { SMALL } from "../support/cameras.ts";
 import { exists, readTrace, scratchFolder, testWith } from "../support/environment.ts";
+import { flatVideo, RED } from "../support/flat_video.ts";
+import { pngOf } from "../support/images.ts";
+import { assertAllNear } from "../support/numbers.ts";
 import { deadline, openInspector } from "./inspectors.ts";
 
 const NEEDS = { programs: ["chromium"] };
@@ -137,6 +141,8 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   await page.locator(".file.chosen").waitFor();
   await untilPixels(page, ([red, green]) => red > 2 * green);
 
+  await page.getByLabel("Size").selectOption("has a width");
+  await page.getByLabel("Width", { exact: true }).waitFor();
   await press("Pause");
   for (const [width, height] of [[360, 640], [390, 844], [844, 390], [768, 1024], [1400, 900]]) {
     await page.setViewportSize({ width, height });
@@ -144,6 +150,46 @@ testWith(NEEDS, "the page previews, focuses, meters, shoots, and outlives faults
   }
   assert.deepEqual(tab.errors, []);
   assert.deepEqual([...tab.hosts].filter(Boolean), [new URL(inspector.url).host]);
+});
+
+testWith(NEEDS, "the page sizes, poses and moves the scene, and uploads to it", async () => {
+  await using inspector = await openInspector();
+  await using tab = await openPage(inspector.url);
+  const { page } = tab;
+  const untilScene = (holds) => inspector.until(({ live }) => holds(live.scene) && live.scene);
+  const [subject, background] = ["Subject", "Background"]
+    .map((name) => page.getByRole("group", { name }));
+  const choose = (group, name, mimeType, bytes) =>
+    group.locator("input").setInputFiles({ name, mimeType, buffer: Buffer.from(bytes) });
+
+  await subject.getByRole("button", { name: "backlit" }).click();
+  await untilScene(({ source }) => source === "backlit");
+  await page.getByLabel("Size").selectOption("has a width");
+  await choose(subject, "red.y4m", "", flatVideo([RED]));
+  await untilPixels(page, ([red, green]) => red > 2 * green);
+  await choose(background, "blue.png", "image/png", await pngOf(8, 6, () => [0, 0, 200]));
+  const steps = { Width: 120, Down: 130, Yaw: 115, Pitch: 65, Rotation: 180, Right: 240 };
+  for (const [label, step] of Object.entries(steps)) {
+    await page.getByLabel(label, { exact: true }).fill(String(step));
+  }
+  await untilPixels(page, ([red, , blue]) => blue > 2 * red);
+  await page.getByLabel("Roll").fill("40");
+  await page.getByLabel("Approach").fill("130");
+  const { width, pose, roll, approach } = await untilScene((scene) => scene.roll && scene.approach);
+  assertAllNear(
+    [width, pose.x, pose.y, pose.yaw, pose.pitch, pose.roll, roll, approach],
+    [0.224, 0.6, 0.05, 30, -20, 90, 10, 0.05],
+    0.001,
+  );
+  await page.locator(".timeline").getByText("0 / 0 / -10").waitFor();
+  await tab.press("Stop and go back");
+  await untilScene((scene) => scene.roll === 0 && scene.approach === 0);
+
+  const markup = "<img src=x id=injected>";
+  await choose(subject, "bad.y4m", "", `YUV4MPEG2 W2 H2 C${markup.replaceAll(" ", "/")}\n`);
+  await page.getByRole("alert").getByText(/Cannot read scene upload/).waitFor();
+  assert.equal(await page.locator("#injected").count(), 0);
+  assert.deepEqual(tab.errors, []);
 });
 
 testWith(NEEDS, "a saved trace can be scrubbed, and markup in it stays text", async () => {

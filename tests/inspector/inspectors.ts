@@ -46,9 +46,10 @@ export async function openInspector(options = SMALL) {
 }
 
 /** `camhal inspect` as a process, once it has printed its address. */
-export async function spawnInspector(args) {
+export async function spawnInspector(args, env) {
   const child = new Deno.Command(Deno.execPath(), {
     args: ["run", "-A", "--quiet", join(ROOT, "cli/main.ts"), "inspect", ...args],
+    env,
     stdout: "piped",
     stderr: "piped",
   }).spawn();
