@@ -2,6 +2,33 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ROOT, runProgram, scratchFolder, testWith } from "./support/environment.ts";
 
+function assertCodeReadsAsOnAPhone(table) {
+  const rows = Object.fromEntries(
+    [...table.matchAll(/^│ (\d.*?) +│ (.*?) │ (.*?) │ .*? │ (\w+) +│$/gm)].map((
+      [, name, pixels, focus, reads],
+    ) => [name, { pixels: Number(pixels), focus: Number(focus), reads: reads === "true" }]),
+  );
+  assert.deepEqual(Object.entries(rows).map(([name, { reads }]) => [name, reads]), [
+    ["15 cm", true],
+    ["3 m", false],
+    ["3 m, zoom 4", false],
+    ["5 cm", false],
+    ["15 cm, zoom 3", true],
+    ["40 cm", false],
+    ["40 cm, zoom 2", true],
+    ["80 cm, zoom 4", false],
+    ["80 cm, zoom 4, 4K", true],
+    ["15 cm, dark", false],
+    ["15 cm, dark, torch", true],
+  ]);
+  // The near code is as large as one that reads, and the lens is at the end of its travel.
+  assert.deepEqual([rows["5 cm"].pixels, rows["5 cm"].focus], [rows["15 cm, zoom 3"].pixels, 0.1]);
+  // The far ones are in focus, and too small.
+  for (const [name, metres] of [["3 m", 3], ["3 m, zoom 4", 3], ["40 cm", 0.4]]) {
+    assert.ok(rows[name].pixels < 1.5 && Math.abs(rows[name].focus / metres - 1) < 0.05, name);
+  }
+}
+
 const EXAMPLES = {
   "first_photo.ts": { prints: /4000x3000 at ISO \d+/, writes: ["photo.jpg"] },
   "exposure_bracket.ts": {
@@ -12,6 +39,10 @@ const EXAMPLES = {
   "bare_hal.ts": { prints: /SHUTTER\n.*result 1\n.*result 2\n.*buffer\n.*luma is \d+/ },
   "inspection.ts": { prints: /"af" +│ +[1-9]\d+ / },
   "camera_test.ts": { prints: /2 passed/, command: "test" },
+  "read_a_code.ts": {
+    check: assertCodeReadsAsOnAPhone,
+    writes: Array.from({ length: 11 }, (_, index) => `code${index}.jpg`).sort(),
+  },
   "custom_sensor.ts": {
     prints: /0\.01 s at ISO 100\n.*0\.005 s at ISO 800/,
     writes: ["bars.png", "libexample.so"],
@@ -24,7 +55,8 @@ Deno.test("every example is run", () => {
   assert.deepEqual(names.sort(), Object.keys(EXAMPLES).sort());
 });
 
-for (const [name, { prints, writes = [], command = "run", programs }] of Object.entries(EXAMPLES)) {
+for (const [name, example] of Object.entries(EXAMPLES)) {
+  const { prints, check, writes = [], command = "run", programs } = example;
   testWith({ programs }, `examples/${name} runs from another folder`, async () => {
     using folder = scratchFolder();
     const { code, stdout, stderr } = await runProgram(Deno.execPath(), [
@@ -35,7 +67,8 @@ for (const [name, { prints, writes = [], command = "run", programs }] of Object.
       join(ROOT, "examples", name),
     ], { cwd: folder.path() });
     assert.equal(code, 0, stderr);
-    assert.match(stdout, prints);
+    if (check) check(stdout);
+    else assert.match(stdout, prints);
     assert.deepEqual(folder.list(), writes);
   });
 }

@@ -1,0 +1,1 @@
+export { encode, renderSVG } from "npm:uqr@0.1.3";
