@@ -2,7 +2,7 @@
 
 import { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import { PROVIDER_OPTIONS } from "../../actors/provider/provider_options.ts";
-import { illegalArgument, quote } from "../../hal/errors.ts";
+import { illegalArgument, messageOf, quote } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import {
   expectFunction,
@@ -32,10 +32,27 @@ const OPTIONS_OF = {
 
 export type Call = keyof typeof OPTIONS_OF;
 
-const OPEN_OPTIONS = [
-  ...["camera", "size", "format", "controls", "zeroShutterLag", "provider", "trace", "signal"],
-  ...PROVIDER_OPTIONS,
+/** Programs for the first release may pass anything under these names, which it ignored. */
+const ADDED_LATER: Partial<Record<Call, string>> = {
+  takePhoto: "quality",
+  frames: "size",
+  record: "size",
+  focusAt: "size",
+  save: "quality",
+  toJpeg: "quality",
+};
+
+const CAMERA_OPTIONS = [
+  "camera",
+  "size",
+  "format",
+  "controls",
+  "zeroShutterLag",
+  "provider",
+  "trace",
+  "signal",
 ];
+const OPEN_OPTIONS = [...CAMERA_OPTIONS, ...PROVIDER_OPTIONS];
 
 /** What other camera libraries call each of ours. */
 const OTHER_NAMES: Record<string, readonly string[]> = {
@@ -120,11 +137,11 @@ const CHECKS: Record<string, (value: never, name: string) => void> = {
   provider: (provider, name) => expectInstance(name, provider, CameraProvider),
 };
 
-function checkValues(options: object, names: readonly string[]): void {
-  for (const [name, value] of Object.entries(options)) {
-    const isGiven = value !== undefined && value !== null && value !== false;
-    if (isGiven && names.includes(name)) CHECKS[name]?.(value as never, name);
-  }
+/** `false`, as from `condition && value`, is as good as nothing. */
+const givenOrNothing = (value: unknown) => value === null || value === false ? undefined : value;
+
+function checkValue(name: string, value: unknown): void {
+  if (value !== undefined) CHECKS[name]?.(value as never, name);
 }
 
 function refuseUnknown(what: string, given: object, names: readonly string[]): void {
@@ -141,13 +158,33 @@ export function checkControlNames(controls: CameraControls): void {
   );
 }
 
-export function checkOpenOptions(options: { readonly standIn?: unknown }): void {
+/** Throws for a bad value or an unknown option. */
+export function openOptions<Options extends { readonly standIn?: unknown }>(
+  options: Options,
+): Options {
   const { standIn: _, ...given } = expectObject("the options argument", options, '{ camera: "1" }');
   refuseUnknown("option", given, OPEN_OPTIONS);
-  checkValues(given, OPEN_OPTIONS);
+  const own = CAMERA_OPTIONS.map((name) => [name, givenOrNothing(options[name as keyof Options])]);
+  for (const [name, value] of own) checkValue(name as string, value);
+  return { ...options, ...Object.fromEntries(own) };
 }
 
-/** Throws for a bad value. An unknown option only gets a notice. */
+/** The value, unless `check` throws for it. A notice then says why it is ignored. */
+export function unlessRefused<Value>(
+  [call, name, value]: [Call, string, Value | undefined],
+  check: (value: Value) => unknown,
+  onNotice: NoticeHandler,
+): Value | undefined {
+  try {
+    if (value !== undefined) check(value);
+    return value;
+  } catch (error) {
+    onNotice(`${call} ignores the option ${quote(name)}; ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+/** Throws for a bad value. An unknown option only gets a notice, as does a bad one that was added later. */
 export function callOptions<Options extends object>(
   call: Call,
   given: Options | undefined,
@@ -155,7 +192,13 @@ export function callOptions<Options extends object>(
 ): Partial<Options> {
   const names = OPTIONS_OF[call] as readonly string[] as readonly (keyof Options & string)[];
   const options = readOptions(call, given, names, onNotice, (name) => adviceOn(name, names));
-  checkValues(options, names);
   // What was said to be ignored must not reach the calls that this one makes.
-  return Object.fromEntries(names.map((name) => [name, options[name] ?? undefined])) as Options;
+  return Object.fromEntries(names.map((name) => {
+    const [value, check] = [givenOrNothing(options[name]), (one: unknown) => checkValue(name, one)];
+    if (ADDED_LATER[call] === name) {
+      return [name, unlessRefused([call, name, value], check, onNotice)];
+    }
+    check(value);
+    return [name, value];
+  })) as Options;
 }

@@ -4,6 +4,7 @@ import { CameraProvider } from "../../actors/provider/camera_provider.ts";
 import { traitsOf } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, illegalArgument, quote, refuseUnless } from "../../hal/errors.ts";
 import type { Fault } from "../../hal/faults.ts";
+import type { Size } from "../../hal/geometry.ts";
 import { expectList, expectObject, requireFactory } from "../../hal/input/arguments.ts";
 import { expectName } from "../../hal/input/names.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
@@ -14,10 +15,16 @@ import { dngFile, jpegFile, pngFile, shotOf } from "../files/image_files.ts";
 import type { Pixels } from "../pixels.ts";
 import type { Capture } from "../session/capture.ts";
 import { CaptureSession } from "../session/capture_session.ts";
-import { type Call, callOptions, checkControlNames, checkOpenOptions } from "./call_options.ts";
+import {
+  type Call,
+  callOptions,
+  checkControlNames,
+  openOptions,
+  unlessRefused,
+} from "./call_options.ts";
 import { type CameraControls, type ControlRanges, rangesOf } from "./camera_controls.ts";
 import { ChangeWatch } from "./change_watch.ts";
-import { copyOf, type FileFormat, Frame } from "./frame.ts";
+import { copyOf, type FileFormat, Frame, type PictureHost } from "./frame.ts";
 import { FrameStream } from "./frame_stream.ts";
 import { Intent } from "./intent.ts";
 import { NewestFrame } from "./newest_frame.ts";
@@ -29,10 +36,16 @@ import type {
   PhotoOptions,
 } from "./options.ts";
 import { Photo, type PreviewResult } from "./photo.ts";
-import { manualExposureIn, quickened } from "./quick_preview.ts";
+import { manualExposureIn } from "./quick_preview.ts";
 import { type Recording, type RecordOptions, recordTo } from "./recording.ts";
-import type { WaitOptions } from "./settling.ts";
-import { type CameraParts, settleWith, takeBurst, takePhoto } from "./still_sequences.ts";
+import { settle, type WaitOptions } from "./settling.ts";
+import {
+  type CameraParts,
+  settleQuickly,
+  settleWith,
+  takeBurst,
+  takePhoto,
+} from "./still_sequences.ts";
 import { StreamPlan } from "./stream_plan.ts";
 import { regionAround } from "./tap_region.ts";
 import { openSink } from "./video_sinks.ts";
@@ -90,16 +103,20 @@ export class Camera implements AsyncDisposable {
       streams.ring ? "ZERO_SHUTTER_LAG" : "PREVIEW",
     );
     this.#clock = provider.clockOf(id);
-    const [newest, changes] = [new NewestFrame(this.#clock), new ChangeWatch(traits)];
+    const sceneRevision = () => provider.sceneRevision;
+    const [newest, changes] = [
+      new NewestFrame(this.#clock, sceneRevision),
+      new ChangeWatch(traits),
+    ];
     const viewfinder: Viewfinder = new Viewfinder({
       session,
       streams,
       changes,
       nextSettings: () => intent.restoringFocus(intent.repeating),
-      sceneRevision: () => provider.sceneRevision,
-      saw(shared, isTrusted) {
+      sceneRevision,
+      saw(shared, revision) {
         if (shared) intent.noteExposure(shared.capture.result!);
-        newest.replace(streams.ring && viewfinder.isWatched && isTrusted ? shared : undefined);
+        newest.replace(streams.ring && viewfinder.isWatched ? shared : undefined, revision);
       },
     });
     this.#parts = { session, traits, changes, streams, intent, newest, viewfinder };
@@ -108,7 +125,7 @@ export class Camera implements AsyncDisposable {
   }
 
   static async open(options: CameraOptions = {}): Promise<Camera> {
-    checkOpenOptions(options);
+    options = openOptions(options);
     const {
       camera = "0",
       provider: shared,
@@ -160,7 +177,6 @@ export class Camera implements AsyncDisposable {
   /** Changes what a simulated camera looks at, also while it streams. */
   async setScene(change: SceneChange): Promise<void> {
     await this.provider.setScene(change);
-    this.#parts.viewfinder.outdate();
   }
 
   /** Makes the next request fail. The stream of `frames` is 0, unless the loop has a size of its own. */
@@ -173,10 +189,7 @@ export class Camera implements AsyncDisposable {
   frames(options?: FrameOptions): FrameStream {
     const given = callOptions("frames", options, this.provider.onNotice);
     if (this.#closing) this.provider.onNotice(`camera ${this.id} is closed, and gives no frames`);
-    const { viewfinder, streams } = this.#parts;
-    const frameOf = (capture: Capture, pixels: Pixels) => this.#frameOf(capture, pixels);
-    const source = { viewfinder, clock: this.#clock, frameOf };
-    return new FrameStream(source, streams.loopStream(given.size), given);
+    return this.#frames({ ...given, size: this.#loopSize("frames", given.size) }, false);
   }
 
   /** Lets time pass on the camera's clock. On the virtual one that is quick, and the timestamps show it. */
@@ -186,19 +199,28 @@ export class Camera implements AsyncDisposable {
         Number.isFinite(seconds) && seconds >= 0,
         `Cannot wait: it takes a number of seconds from 0, not ${quote(seconds)}`,
       );
-      return this.#clock.wait(seconds * NS_PER_SECOND, this.#orClosing(signal));
+      return this.#parts.viewfinder.during(
+        { waitSeconds: seconds },
+        () => this.#clock.wait(seconds * NS_PER_SECOND, this.#orClosing(signal)),
+      );
     });
   }
 
   /** Previews until exposure, focus and white balance have come to rest, and gives that frame's result. */
   settle(options?: WaitOptions): Promise<Metadata> {
-    return this.#call("settle", "settle 3A", options, (given) => this.#settle(given));
+    return this.#call(
+      "settle",
+      "settle 3A",
+      options,
+      (given) =>
+        this.#inTurn(given, () => settleWith(this.#parts, this.#parts.intent.repeating, given)),
+    );
   }
 
   /** Lets 3A settle, then sets what it chose as manual controls. */
   hold(options?: WaitOptions): Promise<CameraControls> {
     return this.#call("hold", "hold 3A", options, async (given) => {
-      const result = await this.#settleQuickly(given);
+      const result = await this.#settleQuickly(given, true);
       const { exposureSeconds, iso, focusMetres } = this.ranges;
       this.set({
         ...exposureSeconds && { exposureSeconds: secondsIn(result) },
@@ -226,7 +248,7 @@ export class Camera implements AsyncDisposable {
         streams.cropRegionOf(intent.repeating),
         intent.repeating.get("camhal.control.mirrorMode") === "ON",
       );
-      const result = await this.#settleQuickly(given, () => {
+      const result = await this.#settleQuickly(given, false, () => {
         viewfinder.outdate();
         intent.tap(regions, canFocus);
       });
@@ -247,8 +269,9 @@ export class Camera implements AsyncDisposable {
       using stills = await takePhoto(this.#parts, FILE_KINDS[format].format, given, previews);
       const [{ frameNumber, buffers, result }] = stills.captures;
       const buffer = buffers.get(stills.streamId)!;
-      const bytes = await FILE_KINDS[format].encode(buffer, this.#shotOf(result!));
-      return new Photo(frameNumber, buffer, result!, { format, bytes, previews });
+      const encoding = FILE_KINDS[format].encode(buffer, this.#shotOf(result!));
+      const bytes = await this.#clock.takes(0, Promise.resolve(encoding));
+      return new Photo(frameNumber, buffer, result!, { format, bytes, previews }, this.#host);
     });
   }
 
@@ -281,7 +304,7 @@ export class Camera implements AsyncDisposable {
         this.controls.flash !== "on",
         "Cannot bracket with the flash on: exposure time does not meter it",
       );
-      const seconds = secondsIn(await this.#settleQuickly(given));
+      const seconds = secondsIn(await this.#settleQuickly(given, true));
       const { whiteBalanceLock } = this.#parts.intent;
       return await this.burst(
         stops.map((stop) => ({ exposureSeconds: seconds * 2 ** stop, ...whiteBalanceLock })),
@@ -301,20 +324,25 @@ export class Camera implements AsyncDisposable {
     return this.#call("record", "record", options, async (given) => {
       // To ignore a number here would be to record for ever.
       expectObject("the options argument", options, "{ seconds: 5 }");
-      const { intent, streams, session } = this.#parts;
+      const { intent, streams, session, viewfinder } = this.#parts;
       refuseUnless(
         streams.preview.format !== "RAW16",
         'Cannot record: open the camera with format "yuv"',
       );
-      using _stream = streams.use(streams.loopStream(given.size));
+      const size = this.#loopSize("record", given.size);
+      using _stream = streams.use(streams.loopStream(size));
       const [signal, { onNotice }] = [this.#orClosing(given.signal), this.provider];
       const sink = openSink(destination, { signal, clock: this.#clock, onNotice });
       intent.recordings++;
       try {
         return await recordTo(sink, async () => {
           this.set({});
-          await this.#settle({ signal });
-          return this.frames({ size: given.size, zeroCopy: true });
+          await this.#settleQuickly({ signal }, true);
+          // The first frame sets the video's rate, and V4L2 takes a few to leave the quick settings.
+          if (this.characteristics.has("camhal.v4l2.device")) {
+            await this.#inTurn({ signal }, () => settle(viewfinder, intent.repeating, { signal }));
+          }
+          return this.#frames({ size, zeroCopy: true }, true);
         }, { ...given, signal });
       } finally {
         intent.recordings--;
@@ -358,7 +386,9 @@ export class Camera implements AsyncDisposable {
   ): Promise<Outcome> {
     this.#requireOpen(action);
     try {
-      return await work(callOptions(call, options, this.provider.onNotice));
+      const given = callOptions(call, options, this.provider.onNotice);
+      if (call === "wait" || call === "record") return await work(given);
+      return await this.#parts.viewfinder.during({}, () => work(given));
     } catch (error) {
       if (error instanceof HalError && error.status !== "ILLEGAL_ARGUMENT") {
         this.#requireOpen(action);
@@ -367,24 +397,38 @@ export class Camera implements AsyncDisposable {
     }
   }
 
-  /** `settingsOf` is asked when its turn has come. */
-  #settle(
-    options: WaitOptions,
-    settingsOf = () => this.#parts.intent.repeating,
-  ): Promise<Metadata> {
-    const settling = this.#parts.viewfinder.alone(async () => {
-      await this.#parts.streams.serveLoops();
-      return await settleWith(this.#parts, settingsOf(), options);
-    }, options.signal);
-    return abortable(settling, options.signal);
+  #frames(options: FrameOptions, isRecording: boolean): FrameStream {
+    const { viewfinder, streams } = this.#parts;
+    const frameOf = (capture: Capture, pixels: Pixels) => this.#frameOf(capture, pixels);
+    const source = { viewfinder, clock: this.#clock, frameOf, isRecording };
+    return new FrameStream(source, streams.loopStream(options.size), options);
   }
 
-  /** On short frames. The result has any manual exposure as it was set. */
-  async #settleQuickly(options: WaitOptions, prepare?: () => void): Promise<Metadata> {
-    const { intent, traits, viewfinder } = this.#parts;
-    const result = await this.#settle(options, () => {
+  /** One that the camera lacks is ignored, with a notice. */
+  #loopSize(call: Call, size?: Size): Size | undefined {
+    const check = (size: Size) => this.#parts.streams.loopStream(size);
+    return unlessRefused([call, "size", size], check, this.provider.onNotice);
+  }
+
+  /** Runs `work` in the viewfinder's turn, with the loops' streams configured. */
+  #inTurn<T>({ signal }: WaitOptions, work: () => Promise<T>): Promise<T> {
+    const working = this.#parts.viewfinder.alone(async () => {
+      await this.#parts.streams.serveLoops();
+      return await work();
+    }, signal);
+    return abortable(working, signal);
+  }
+
+  /** On short frames where they will do. The result has any manual exposure as it was set. */
+  async #settleQuickly(
+    options: WaitOptions,
+    needsExposure: boolean,
+    prepare?: () => void,
+  ): Promise<Metadata> {
+    const { intent, traits } = this.#parts;
+    const { result } = await this.#inTurn(options, () => {
       prepare?.();
-      return quickened(intent.repeating, traits, viewfinder.isWatched);
+      return settleQuickly(this.#parts, intent.repeating, options, needsExposure);
     });
     const manual = manualExposureIn(intent.repeating, traits);
     return !manual ? result : result.with({
@@ -394,7 +438,11 @@ export class Camera implements AsyncDisposable {
   }
 
   #frameOf({ frameNumber, result }: Capture, pixels: Pixels): Frame {
-    return new Frame(frameNumber, pixels, this.#shotOf(result!), this.provider.onNotice);
+    return new Frame(frameNumber, pixels, this.#shotOf(result!), this.#host);
+  }
+
+  get #host(): PictureHost {
+    return { clock: this.#clock, onNotice: this.provider.onNotice };
   }
 
   #shotOf(result: Metadata): Shot {

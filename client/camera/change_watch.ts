@@ -3,6 +3,7 @@
 
 import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { TagName } from "../../hal/metadata/tag_types.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
 
@@ -11,46 +12,99 @@ const PAUSE_NS = 500 * NS_PER_MS;
 /** Continuous AF needs about this many frames to notice a change by itself. */
 const FRAMES_TO_NOTICE = 16;
 
+/** These change what AF looks at, or where the lens is. */
+const VIEW_KEYS: readonly TagName[] = [
+  "android.control.afMode",
+  "android.control.afRegions",
+  "android.control.mode",
+  "android.control.sceneMode",
+  "android.control.zoomRatio",
+  "android.scaler.cropRegion",
+  "android.lens.focalLength",
+  "android.sensor.testPatternMode",
+];
+/** These may let AF see what it could not. Focus that was found stays right. */
+const LIGHT_KEYS: readonly TagName[] = [
+  "android.control.aeMode",
+  "android.flash.mode",
+  "android.lens.aperture",
+  "android.lens.filterDensity",
+  "android.sensor.exposureTime",
+  "android.sensor.sensitivity",
+  "camhal.control.aeFrameDuration",
+];
+
+/** How many changes of each kind came before a request. */
+interface Mark {
+  readonly any: number;
+  readonly view: number;
+  readonly light: number;
+}
+
 export class ChangeWatch {
   /** How many frames 3A runs behind. */
   readonly lagFrames: number;
-  /** Whether something has changed, or streaming has paused, since AF last began to look. */
+  /** Whether something that bears on focus has changed, or streaming has paused, since AF last began to look. */
   isFocusStale = false;
+  /** Whether the newest result's 3A states can be believed. */
+  isCaughtUp = false;
   #asked: { settings: Metadata; sceneRevision: number } | undefined;
-  #changes = 0;
-  #seen = { changes: 0, endNs: Infinity, wasScanning: false };
+  #mark: Mark = { any: 0, view: 0, light: 0 };
+  #seen = { mark: this.#mark, endNs: Infinity, state: "INACTIVE" };
   #framesSinceChange = 0;
+  /** AF takes the picture at the end of a scan for its baseline, so it may never notice such a change. */
+  #hasChangedInScan = false;
 
   constructor({ pipelineDepth }: CameraTraits) {
     this.lagFrames = pipelineDepth;
   }
 
   /** Gives the mark that the request's result is to be noted with. */
-  noteRequest(settings: Metadata, sceneRevision: number): number {
+  noteRequest(settings: Metadata, sceneRevision: number): Mark {
     const last = this.#asked;
-    const isSame = last?.sceneRevision === sceneRevision && (last.settings === settings ||
-      last.settings.with(NO_TRIGGERS).equals(settings.with(NO_TRIGGERS)));
     this.#asked = { settings, sceneRevision };
-    return isSame ? this.#changes : ++this.#changes;
+    const isSameScene = last?.sceneRevision === sceneRevision;
+    const isSame = isSameScene && (last.settings === settings ||
+      last.settings.with(NO_TRIGGERS).equals(settings.with(NO_TRIGGERS)));
+    if (isSame) return this.#mark;
+    const changesIn = (keys: readonly TagName[]) =>
+      Number(!isSameScene || !last.settings.pick(keys).equals(settings.pick(keys)));
+    const { any, view, light } = this.#mark;
+    return this.#mark = {
+      any: any + 1,
+      view: view + changesIn(VIEW_KEYS),
+      light: light + changesIn(LIGHT_KEYS),
+    };
   }
 
   /** Results come in order. Says whether this one's 3A states can be believed. */
-  noteResult(changes: number, result: Metadata): boolean {
+  noteResult(mark: Mark, result: Metadata): boolean {
     const startNs = Number(result.require("android.sensor.timestamp"));
     const [mode, state] = [
       result.require("android.control.afMode"),
       result.require("android.control.afState"),
     ];
-    const isScanning = state.endsWith("SCAN");
-    if (changes !== this.#seen.changes || startNs - this.#seen.endNs > PAUSE_NS) {
-      [this.isFocusStale, this.#framesSinceChange] = [true, 0];
+    const seen = this.#seen;
+    const durationNs = Number(result.get("android.sensor.frameDuration") ?? 0);
+    const [isScanning, wasScanning] = [state, seen.state].map((one) => one.endsWith("SCAN"));
+    const wasFocused = ["PASSIVE_FOCUSED", "FOCUSED_LOCKED"].includes(seen.state);
+    // At a low rate, the one frame that a still takes is no pause.
+    const hasPaused = startNs - seen.endNs > Math.max(PAUSE_NS, 1.5 * durationNs);
+    if (hasPaused || mark.any !== seen.mark.any) this.#framesSinceChange = 0;
+    if (
+      hasPaused || mark.view !== seen.mark.view || (mark.light !== seen.mark.light && !wasFocused)
+    ) {
+      this.isFocusStale = true;
+      this.#hasChangedInScan ||= wasScanning;
     }
     // A camera with no AF to run stays INACTIVE.
-    if (state === "INACTIVE" || (isScanning && !this.#seen.wasScanning)) this.isFocusStale = false;
-    const endNs = startNs + Number(result.get("android.sensor.frameDuration") ?? 0);
-    this.#seen = { changes, endNs, wasScanning: isScanning };
+    if (state === "INACTIVE" || (isScanning && !wasScanning)) {
+      this.isFocusStale = this.#hasChangedInScan = false;
+    }
+    this.#seen = { mark, endNs: startNs + durationNs, state };
     const frames = this.#framesSinceChange++;
-    return frames >= this.lagFrames &&
-      (!this.isFocusStale || (mode.startsWith("CONTINUOUS") && frames >= FRAMES_TO_NOTICE));
+    const wouldHaveNoticed = mode.startsWith("CONTINUOUS") && frames >= FRAMES_TO_NOTICE &&
+      !this.#hasChangedInScan;
+    return this.isCaughtUp = frames >= this.lagFrames && (!this.isFocusStale || wouldHaveNoticed);
   }
 }

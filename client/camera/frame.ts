@@ -8,7 +8,7 @@ import { illegalArgument } from "../../hal/errors.ts";
 import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { pathOf } from "../../hal/input/files.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { type Clock, NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { jpegParts } from "../../imaging/files/jpeg.ts";
 import type { Shot } from "../../imaging/files/tiff/exif.ts";
 import { dngFile, pngFile } from "../files/image_files.ts";
@@ -98,6 +98,12 @@ export class Exposed {
   }
 }
 
+/** What a picture needs from its camera. Virtual time waits while it is encoded or saved. */
+export interface PictureHost {
+  readonly clock: Clock;
+  readonly onNotice: NoticeHandler;
+}
+
 /** How a frame becomes a JPEG. */
 export interface JpegOptions {
   /** From 1 to 100. Default 95. */
@@ -108,16 +114,16 @@ export interface JpegOptions {
 export class Frame extends Exposed {
   readonly format: PixelFormat;
   readonly #shot: Shot;
-  readonly #onNotice: NoticeHandler;
+  readonly #host: PictureHost;
   #pixels: Pixels | undefined;
 
   /** @internal */
-  constructor(frameNumber: number, pixels: Pixels, shot: Shot, onNotice: NoticeHandler) {
+  constructor(frameNumber: number, pixels: Pixels, shot: Shot, host: PictureHost) {
     super(frameNumber, pixels, shot.result);
     this.format = pixels.format;
     this.#pixels = pixels;
     this.#shot = shot;
-    this.#onNotice = onNotice;
+    this.#host = host;
   }
 
   /** Y, Cb and Cr, or the one plane of RAW. Rows are padded, so use the strides. */
@@ -144,18 +150,12 @@ export class Frame extends Exposed {
 
   /** With EXIF. */
   async toJpeg(options?: JpegOptions): Promise<Uint8Array> {
-    const { quality } = callOptions("toJpeg", options, this.#onNotice);
-    const result = this.metadata.with(quality ? { "android.jpeg.quality": quality } : {});
-    const parts = await jpegParts({
-      rgb: toRgb(this.#developed()),
-      width: this.width,
-      height: this.height,
-    }, { ...this.#shot, result });
-    return new Uint8Array(await new Blob(parts as BlobPart[]).arrayBuffer());
+    const { quality } = callOptions("toJpeg", options, this.#host.onNotice);
+    return await this.#host.clock.takes(0, this.#encode("jpeg", quality));
   }
 
-  async toPng(): Promise<Uint8Array> {
-    return await pngFile(this.#developed(), this.#shot);
+  toPng(): Promise<Uint8Array> {
+    return this.#host.clock.takes(0, this.#encode("png"));
   }
 
   toDng(): Uint8Array {
@@ -167,17 +167,31 @@ export class Frame extends Exposed {
 
   /** The extension picks the kind of file. */
   async save(path: string | URL, options?: JpegOptions): Promise<void> {
-    const jpeg = callOptions("save", options, this.#onNotice);
+    const { clock, onNotice } = this.#host;
+    const { quality } = callOptions("save", options, onNotice);
     const format = fileFormatOf(path);
-    await writeWholeFile(
-      path,
-      await (format === "dng" ? this.toDng() : format === "png" ? this.toPng() : this.toJpeg(jpeg)),
-    );
+    if (quality && format !== "jpeg") {
+      onNotice(`save ignores quality for a ${format}, which loses nothing`);
+    }
+    const encoding = this.#encode(format, quality);
+    await clock.takes(0, encoding.then((bytes) => writeWholeFile(path, bytes)));
   }
 
   /** @internal */
   release(): void {
     this.#pixels = undefined;
+  }
+
+  async #encode(format: FileFormat, quality?: number): Promise<Uint8Array> {
+    if (format === "dng") return this.toDng();
+    if (format === "png") return await pngFile(this.#developed(), this.#shot);
+    const result = this.metadata.with(quality ? { "android.jpeg.quality": quality } : {});
+    const parts = await jpegParts({
+      rgb: toRgb(this.#developed()),
+      width: this.width,
+      height: this.height,
+    }, { ...this.#shot, result });
+    return new Uint8Array(await new Blob(parts as BlobPart[]).arrayBuffer());
   }
 
   #readable(): Pixels {

@@ -14,6 +14,8 @@ import { abortable, type Viewfinder } from "./viewfinder.ts";
 export interface FrameSource {
   readonly viewfinder: Viewfinder;
   readonly clock: Clock;
+  /** A recording never waits for a call, so it loses no frame to a `wait`. */
+  readonly isRecording: boolean;
   frameOf(capture: Capture, pixels: Pixels): Frame;
 }
 
@@ -35,7 +37,7 @@ export class FrameStream implements AsyncIterable<Frame> {
 
   async *[Symbol.asyncIterator](): AsyncIterator<Frame> {
     const [{ viewfinder, clock, frameOf }, { zeroCopy, signal }] = [this.#source, this.#options];
-    using queue = new FrameQueue(this.#stream, clock, this.#options);
+    using queue = new FrameQueue(this.#stream, clock, this.#options, this.#source.isRecording);
     using _listening = viewfinder.listen(queue);
     let last: Frame | undefined;
     while (!queue.isDone) {

@@ -98,6 +98,11 @@ export class Intent {
     return mode === "AUTO" && this.#tap ? ["START"] : [];
   }
 
+  /** While `isLocking`, a cancel is owed: the next request after the wait unlocks AF. */
+  noteLocking(isLocking: boolean): void {
+    this.#focusTrigger = isLocking ? "CANCEL" : undefined;
+  }
+
   /** Notes that stills are about to move or lock the lens, unless a tap holds it. Says whether one does. */
   lendFocus(stills: readonly CameraControls[], willLock: boolean): boolean {
     const isHeld = this.#tap !== undefined && stills.every((own) => !("focusMetres" in own));

@@ -9,15 +9,20 @@ const MAX_LAG_NS = 250e6;
 
 export class NewestFrame {
   readonly #clock: Clock;
-  #kept: { shared: SharedCapture; sinceNs: number } | undefined;
+  readonly #sceneRevision: () => number;
+  #kept: { shared: SharedCapture; sinceNs: number; sceneRevision: number } | undefined;
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, sceneRevision: () => number) {
     this.#clock = clock;
+    this.#sceneRevision = sceneRevision;
   }
 
-  replace(shared?: SharedCapture): void {
+  /** `sceneRevision` is of the scene that the frame shows. Without it, none is kept. */
+  replace(shared?: SharedCapture, sceneRevision?: number): void {
     this.#kept?.shared.letGo();
-    this.#kept = shared && { shared: shared.hold(), sinceNs: this.#clock.now() };
+    this.#kept = shared && sceneRevision !== undefined
+      ? { shared: shared.hold(), sinceNs: this.#clock.now(), sceneRevision }
+      : undefined;
   }
 
   /** Held for the caller, if it is as good as a fresh photo would be. */
@@ -25,6 +30,7 @@ export class NewestFrame {
     if (this.#kept === undefined || this.#clock.now() - this.#kept.sinceNs > MAX_LAG_NS) {
       return undefined;
     }
+    if (this.#kept.sceneRevision !== this.#sceneRevision()) return undefined;
     const result = this.#kept.shared.capture.result!;
     const isReady = unsettled(result).length === 0 &&
       result.get("android.control.aeState") !== "FLASH_REQUIRED" &&

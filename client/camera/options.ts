@@ -31,7 +31,7 @@ export interface FrameOptions {
   /** Default: the camera's own `size`. Loops that run at once may each have another. */
   readonly size?: Size;
   /**
-   * `every`, the default, holds the camera back for a slow loop, unless something else keeps it running.
+   * `every`, the default, holds the camera back for a slow loop, unless something else keeps a real one running.
    * `latest` passes over what it missed.
    */
   readonly mode?: "every" | "latest";

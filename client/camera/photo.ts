@@ -1,10 +1,10 @@
 // A finished picture file, and how 3A got there.
 
-import { illegalArgument } from "../../hal/errors.ts";
+import { illegalArgument, quote } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { writeWholeFile } from "../files/whole_file.ts";
-import { Exposed, type FileFormat, fileFormatOf } from "./frame.ts";
+import { Exposed, type FileFormat, fileFormatOf, type PictureHost } from "./frame.ts";
 
 /** One frame of preview that came before a photo. */
 export interface PreviewResult {
@@ -19,6 +19,7 @@ export class Photo extends Exposed {
   readonly bytes: Uint8Array;
   /** The frames that 3A took to get ready. With zero shutter lag there are none. */
   readonly previews: readonly PreviewResult[];
+  readonly #host: PictureHost;
 
   /** @internal */
   constructor(
@@ -26,20 +27,32 @@ export class Photo extends Exposed {
     size: Size,
     metadata: Metadata,
     file: Pick<Photo, "format" | "bytes" | "previews">,
+    host: PictureHost,
   ) {
     super(frameNumber, size, metadata);
     this.format = file.format;
     this.bytes = file.bytes;
     this.previews = file.previews;
+    this.#host = host;
   }
 
-  async save(path: string | URL): Promise<void> {
+  /** Writes `bytes` as they are. The format and the quality were chosen in `takePhoto`. */
+  save(path: string | URL): Promise<void>;
+  async save(path: string | URL, options?: object): Promise<void> {
+    for (const [name, value] of Object.entries(typeof options === "object" && options || {})) {
+      if (value === undefined) continue;
+      this.#host.onNotice(
+        `a photo's save ignores the option ${
+          quote(name)
+        }; the file is already made, so give quality and format to takePhoto`,
+      );
+    }
     const format = fileFormatOf(path);
     if (format !== this.format) {
       throw illegalArgument(
         `Cannot write ${path}: the photo is a ${this.format}; take it with format "${format}"`,
       );
     }
-    await writeWholeFile(path, this.bytes);
+    await this.#host.clock.takes(0, writeWholeFile(path, this.bytes));
   }
 }

@@ -7,8 +7,29 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 
 const QUICK_NS = Math.floor(NS_PER_SECOND / 15);
-/** For when there is no more gain to be had. Any darker, and AF has only noise to go by. */
+/** For when there is no more gain to be had, and no AF that a dark frame would blind. */
 const LONGEST_NS = NS_PER_SECOND / 8;
+/** With less light than this in a frame, noise may be why AF found nothing. */
+const DIM_LUX_SECONDS = 0.25;
+
+const exposureNsOf = (result: Metadata) => Number(result.get("android.sensor.exposureTime") ?? 0);
+const durationNsOf = (result: Metadata) => Number(result.get("android.sensor.frameDuration") ?? 0);
+
+/** Whether each frame that is not needed is a noticeable wait. */
+export const isSlowFrame = (result: Metadata): boolean => durationNsOf(result) > LONGEST_NS;
+
+/** Whether AE might have exposed a longer frame for longer. Antibanding keeps it short of the limit. */
+export function wasExposureCutShort(result: Metadata): boolean {
+  return result.get("android.control.aeMode") !== "OFF" &&
+    exposureNsOf(result) > 0.55 * durationNsOf(result);
+}
+
+/** Whether AF failed on a quick frame, and might not on a longer one. */
+export function wasTooDimToFocus(result: Metadata): boolean {
+  const lux = result.get("camhal.stats.sceneLux") ?? 0;
+  return /UNFOCUSED|NOT_FOCUSED/.test(result.require("android.control.afState")) &&
+    lux * exposureNsOf(result) / NS_PER_SECOND < DIM_LUX_SECONDS;
+}
 
 /** A manual exposure as the camera will clamp it. */
 export function manualExposureIn(
@@ -29,10 +50,10 @@ export function manualExposureIn(
   };
 }
 
-/** `keepsRate` is for when a loop is watching, and expects the rate that was set. */
-export function quickened(settings: Metadata, traits: CameraTraits, keepsRate: boolean): Metadata {
+/** Gives `settings` itself if they are quick already. */
+export function quickened(settings: Metadata, traits: CameraTraits): Metadata {
   const isSlow = (key: "android.sensor.frameDuration" | "camhal.control.aeFrameDuration") =>
-    !keepsRate && (settings.get(key) ?? 0) > QUICK_NS;
+    (settings.get(key) ?? 0) > QUICK_NS;
   const change: Record<string, number | undefined> = {
     ...isSlow("android.sensor.frameDuration") && { "android.sensor.frameDuration": QUICK_NS },
     ...isSlow("camhal.control.aeFrameDuration") && { "camhal.control.aeFrameDuration": undefined },
@@ -40,9 +61,13 @@ export function quickened(settings: Metadata, traits: CameraTraits, keepsRate: b
   const manual = manualExposureIn(settings, traits);
   if (manual && manual.exposureNs > QUICK_NS) {
     const [light, mostGain] = [manual.exposureNs * manual.sensitivity, traits.sensitivityRange[1]];
-    const exposureNs = clamp(light / mostGain, QUICK_NS, LONGEST_NS);
+    const isFocusing = settings.get("android.control.afMode") !== "OFF";
+    const exposureNs = clamp(light / mostGain, QUICK_NS, isFocusing ? Infinity : LONGEST_NS);
     change["android.sensor.exposureTime"] = Math.round(exposureNs);
     change["android.sensor.sensitivity"] = Math.round(Math.min(mostGain, light / exposureNs));
   }
-  return Object.keys(change).length > 0 ? settings.with(change) : settings;
+  const quick = settings.with(change);
+  if (quick.equals(settings)) return settings;
+  const reportsLux = traits.requestKeys.includes("camhal.stats.mode");
+  return reportsLux ? quick.with({ "camhal.stats.mode": "ON" }) : quick;
 }

@@ -36,16 +36,17 @@ function rateOf({ metadata }: Frame): number {
 
 async function writeY4m(
   frames: FrameStream,
-  write: (bytes: Uint8Array) => Promise<void>,
+  sink: VideoSink,
   { seconds = Infinity, signal, onProgress }: RecordOptions,
 ): Promise<Recording> {
   const recorded = { frames: 0, fps: 0, repeated: 0 };
   const wanted = () => Math.max(1, Math.round(seconds * recorded.fps));
   let firstNs: bigint | undefined;
   for await (const frame of frames) {
+    const header: Uint8Array[] = [];
     if (firstNs === undefined) {
       [firstNs, recorded.fps] = [frame.timestampNs, rateOf(frame)];
-      await write(
+      header.push(
         encode(
           `YUV4MPEG2 W${frame.width} H${frame.height} F${
             Math.round(recorded.fps * 1000)
@@ -59,7 +60,7 @@ async function writeY4m(
       Math.max(0, Math.min(place + 1, wanted()) - recorded.frames),
     ];
     for (let copy = 0; copy < copies; copy++) {
-      for (const part of [encode("FRAME\n"), samples]) await write(part);
+      await sink.write([...header.splice(0), encode("FRAME\n"), samples]);
     }
     recorded.frames += copies;
     recorded.repeated += Math.max(0, copies - 1);
@@ -81,7 +82,7 @@ export async function recordTo(
     options.onProgress?.(recorded);
   };
   try {
-    return await writeY4m(await start(), (bytes) => sink.write(bytes), { ...options, onProgress });
+    return await writeY4m(await start(), sink, { ...options, onProgress });
   } finally {
     await sink.finish(hasFrames);
   }

@@ -4,6 +4,7 @@ import { HalError } from "../../hal/errors.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { NO_TRIGGERS } from "../user_settings.ts";
 import type { PreviewResult } from "./photo.ts";
+import { isSlowFrame } from "./quick_preview.ts";
 import type { Viewfinder } from "./viewfinder.ts";
 
 /** What every wait takes. */
@@ -42,6 +43,10 @@ function isAutomatic(result: Metadata): boolean {
 export interface Stage extends WaitOptions {
   /** The first results, this many, are not believed: 3A decided them from earlier frames. */
   readonly lagFrames?: number;
+  /** Where frames are slow, they are believed after all if this says so. */
+  readonly isCaughtUp?: () => boolean;
+  /** Keeps the frames from the loops. */
+  readonly isHidden?: boolean;
   /** Results go on into this for as long as they come. */
   readonly seen?: PreviewResult[];
 }
@@ -50,7 +55,7 @@ export interface Stage extends WaitOptions {
 export async function settle(
   viewfinder: Viewfinder,
   first: Metadata,
-  { signal, maxFrames = 150, lagFrames = 0, seen = [] }: Stage,
+  { signal, maxFrames = 150, lagFrames = 0, isCaughtUp, isHidden, seen = [] }: Stage,
 ): Promise<Metadata> {
   const [later, isFocusTriggered] = [
     first.with(NO_TRIGGERS),
@@ -58,6 +63,7 @@ export async function settle(
   ];
   let [waitingFor, results] = [["no frame has come"], 0];
   let [settled, next]: [Metadata?, Metadata?] = [undefined, first];
+  let [previous, isSlow]: [Promise<unknown>?, boolean?] = [];
   for (let sent = 0; settled === undefined; sent++) {
     signal?.throwIfAborted();
     if (sent >= maxFrames) {
@@ -68,20 +74,25 @@ export async function settle(
     }
     const settings = next ?? later;
     next = undefined;
-    const { frameNumber, result, capture } = await viewfinder.send(settings);
+    const { frameNumber, result, capture } = await viewfinder.send(settings, isHidden);
     capture.then(({ errors: [error] }) => {
       if (error && results === 0) waitingFor = [`every frame failed: ${error.reason}`];
     });
-    result.then((metadata) => {
+    const noted = result.then((metadata) => {
       // A trigger is lost with its request, so it is sent again.
       if (metadata === null) return void (next ??= settings === first ? first : undefined);
       seen.push({ frameNumber, metadata });
       waitingFor = unsettled(metadata, isFocusTriggered);
-      if (results++ < lagFrames && waitingFor.length === 0 && isAutomatic(metadata)) {
+      isSlow = isSlowFrame(metadata);
+      const isEarly = results++ < lagFrames && !(isSlow && isCaughtUp?.());
+      if (isEarly && waitingFor.length === 0 && isAutomatic(metadata)) {
         waitingFor = ["it has not yet measured a new frame"];
       }
       if (waitingFor.length === 0 && next === undefined) settled ??= metadata;
     });
+    // Whatever is on order when 3A settles must be sat out, and two slow frames keep the sensor busy.
+    if (isSlow) await previous;
+    previous = noted;
   }
   return settled;
 }

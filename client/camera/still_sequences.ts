@@ -17,7 +17,7 @@ import type { Intent } from "./intent.ts";
 import type { NewestFrame } from "./newest_frame.ts";
 import type { BurstOptions, PhotoOptions } from "./options.ts";
 import type { PreviewResult } from "./photo.ts";
-import { quickened } from "./quick_preview.ts";
+import { quickened, wasExposureCutShort, wasTooDimToFocus } from "./quick_preview.ts";
 import { settle, type Stage } from "./settling.ts";
 import type { StreamPlan } from "./stream_plan.ts";
 import { abortable, type Viewfinder } from "./viewfinder.ts";
@@ -52,16 +52,42 @@ export async function settleWith(
   stage: Stage,
 ): Promise<Metadata> {
   const { lagFrames } = changes;
+  // A trigger that is owed must not be taken and then not sent.
+  stage.signal?.throwIfAborted();
   let result = await settle(viewfinder, intent.restoringFocus(settings), { ...stage, lagFrames });
-  for (const trigger of changes.isFocusStale ? intent.refocusing(settings) : []) {
+  const triggers = changes.isFocusStale ? intent.refocusing(settings) : [];
+  // If the wait ends between the two triggers, AF must not stay locked.
+  const locks = triggers.includes("CANCEL");
+  if (locks) intent.noteLocking(true);
+  for (const trigger of triggers) {
     result = await settle(
       viewfinder,
       settings.with({ "android.control.afTrigger": trigger }),
       stage,
     );
   }
+  if (locks) intent.noteLocking(false);
   intent.noteExposure(result);
   return result;
+}
+
+/**
+ * `settleWith` on short frames, unless a loop is watching. It goes on with the frames that were asked
+ * for if short ones gave too little light for AF, or for AE where its choice is needed.
+ */
+export async function settleQuickly(
+  parts: CameraParts,
+  asked: Metadata,
+  stage: Stage,
+  needsExposure: boolean,
+): Promise<{ result: Metadata; settings: Metadata; isHidden: boolean }> {
+  const quick = parts.viewfinder.isWatched ? asked : quickened(asked, parts.traits);
+  if (quick !== asked) {
+    const result = await settleWith(parts, quick, { ...stage, isHidden: true });
+    const lackedLight = wasTooDimToFocus(result) || (needsExposure && wasExposureCutShort(result));
+    if (!lackedLight) return { result, settings: quick, isHidden: true };
+  }
+  return { result: await settleWith(parts, asked, stage), settings: asked, isHidden: false };
 }
 
 /** `send` puts each request that it makes in `pending`, so that all are freed however it ends. */
@@ -104,7 +130,7 @@ export function takePhoto(
   options: PhotoOptions,
   seen: PreviewResult[],
 ): Promise<Stills> {
-  const { session, traits, streams, viewfinder, intent, newest } = parts;
+  const { session, changes, streams, viewfinder, intent, newest } = parts;
   const { controls, quality } = options;
   const ofQuality = quality ? { "android.jpeg.quality": quality } : {};
   const fitsRing = streams.ring && covers(streams.ring, options.size ?? streams.ring) &&
@@ -125,13 +151,14 @@ export function takePhoto(
       intent.still(controls).with({ ...NO_TRIGGERS, ...ofQuality }),
     );
     const asked = intent.previewBefore(controls);
-    const preview = quickened(asked, traits, viewfinder.isWatched);
-    await settleWith(parts, preview, { ...options, seen });
+    // The precapture that follows measures frames of its own in any case.
+    const stage = { ...options, seen, isCaughtUp: () => changes.isCaughtUp };
+    const { settings: preview, isHidden } = await settleQuickly(parts, asked, stage, false);
     const triggered = preview.with({
       "android.control.aePrecaptureTrigger": "START",
       "android.control.afTrigger": intent.lendFocus([controls ?? {}], true) ? "IDLE" : "START",
     });
-    await settle(viewfinder, triggered, { ...options, seen });
+    await settle(viewfinder, triggered, { ...options, seen, isHidden });
     const mustLand = preview !== asked && session.device.characteristics.has("camhal.v4l2.device");
     pending.push(
       await (mustLand ? onceLanded(session, still, streamId) : session.submit(still, [streamId])),

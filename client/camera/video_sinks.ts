@@ -6,14 +6,16 @@ import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { pathOf } from "../../hal/input/files.ts";
 import type { Clock } from "../../hal/time/clock.ts";
 import { FfmpegEncoder, VIDEO_EXTENSIONS } from "../files/ffmpeg_encoder.ts";
-import { WholeFile } from "../files/whole_file.ts";
+import { checkWritable, WholeFile } from "../files/whole_file.ts";
+import { holdTime, PATIENCE_MS } from "./time_hold.ts";
 import { abortable } from "./viewfinder.ts";
 
 /** A file's path or URL, or a stream. */
 export type VideoDestination = string | URL | WritableStream<Uint8Array>;
 
 export interface VideoSink {
-  write(bytes: Uint8Array): Promise<void>;
+  /** The parts end with a whole frame. */
+  write(parts: readonly Uint8Array[]): Promise<void>;
   finish(hasFrames: boolean): Promise<void> | void;
 }
 
@@ -30,24 +32,41 @@ function afterGrace(signal: AbortSignal, stack: DisposableStack): AbortSignal {
   return late.signal;
 }
 
-function streamSink(stream: WritableStream<Uint8Array>, signal: AbortSignal): VideoSink {
+function streamSink(
+  stream: WritableStream<Uint8Array>,
+  signal: AbortSignal,
+  clock: Clock,
+): VideoSink {
   refuseUnless(!stream.locked, "Cannot record: something else is writing to the stream");
   const stack = new DisposableStack();
   const writer = stack.adopt(stream.getWriter(), (writer) => writer.releaseLock());
   const tooLate = afterGrace(signal, stack);
+  const writeAll = async (parts: readonly Uint8Array[]) => {
+    for (const bytes of parts) await abortable(writer.write(bytes), tooLate);
+  };
+  // A reader that is late once may be waiting for the camera, and would be late every time.
+  let isWaitedFor = clock.kind === "virtual";
   return {
-    write: (bytes) => abortable(writer.write(bytes), tooLate),
+    async write(parts) {
+      const writing = writeAll(parts);
+      isWaitedFor &&= await holdTime(clock, writing, PATIENCE_MS);
+      await writing;
+    },
     finish: () => stack.dispose(),
   };
 }
 
 function y4mSink(path: string): VideoSink {
-  const file = new WholeFile(path);
+  let file: WholeFile | undefined;
   return {
-    write: (bytes) => file.appendInBackground(bytes),
+    async write(parts) {
+      file ??= new WholeFile(path);
+      for (const bytes of parts) await file.appendInBackground(bytes);
+      file.showEarly();
+    },
     finish(hasFrames) {
       using _draft = file;
-      if (hasFrames) file.commit();
+      if (hasFrames) file!.commit();
     },
   };
 }
@@ -58,7 +77,7 @@ export function openSink(
   { signal, clock, onNotice }: { signal: AbortSignal; clock: Clock; onNotice: NoticeHandler },
 ): VideoSink {
   if (typeof (destination as WritableStream)?.getWriter === "function") {
-    return streamSink(destination as WritableStream, signal);
+    return streamSink(destination as WritableStream, signal, clock);
   }
   if (typeof destination !== "string" && !(destination instanceof URL)) {
     const isNodeStream = typeof (destination as { pipe?: unknown })?.pipe === "function";
@@ -68,15 +87,15 @@ export function openSink(
     );
   }
   const path = pathOf("the file to record to", destination);
+  checkWritable(path);
   const extension = extname(path).toLowerCase();
   const sink = VIDEO_EXTENSIONS.includes(extension) ? new FfmpegEncoder(path) : y4mSink(path);
   if (![...VIDEO_EXTENSIONS, ".y4m", ""].includes(extension)) {
     onNotice(`${path} gets YUV4MPEG2; to compress it, use one of ${VIDEO_EXTENSIONS.join(", ")}`);
   }
-  // Virtual time waits for a file, so that no frame is lost to a slow disk or encoder. It does not wait
-  // for a stream, whose reader may itself be waiting for the camera.
+  // Virtual time waits for a file, so that a slow disk or encoder changes no frame.
   return {
-    write: (bytes) => clock.takes(0, sink.write(bytes)),
-    finish: (hasFrames) => sink.finish(hasFrames),
+    write: (parts) => clock.takes(0, sink.write(parts)),
+    finish: (hasFrames) => clock.takes(0, (async () => await sink.finish(hasFrames))()),
   };
 }

@@ -27,12 +27,20 @@ export class SharedCapture {
   }
 }
 
+/** A call that needs the camera's time to pass. */
+export interface CallUnderWay {
+  /** If it is a `wait`. Any other takes frames. */
+  readonly waitSeconds?: number;
+}
+
 export interface Listener {
   readonly stream: Stream;
   wantsMore(): boolean;
   ordered(): void;
   /** Once for each `ordered`. With nothing if the frame failed. */
   arrived(capture?: SharedCapture, errors?: readonly ErrorMsg[]): void;
+  callBegan(call: CallUnderWay): void;
+  callEnded(call: CallUnderWay): void;
   /** With nothing if the camera was closed. */
   ended(error?: unknown): void;
 }
@@ -46,9 +54,9 @@ export interface ViewfinderHost {
   sceneRevision(): number;
   /**
    * Hears of every good frame that was asked for since `outdate`, and with nothing when none is current.
-   * `isTrusted` says whether 3A had caught up with it.
+   * With it comes the scene's revision, if 3A had caught up with the frame and loops may see it.
    */
-  saw(capture?: SharedCapture, isTrusted?: boolean): void;
+  saw(capture?: SharedCapture, trustedRevision?: number): void;
 }
 
 /** `work`, unless the signal comes first. */
@@ -94,10 +102,20 @@ export class Viewfinder {
     };
   }
 
-  /** The settings or the scene have changed, so the frames that are on their way are of the past. */
+  /** The settings have changed, so the frames that are on their way are of the past. */
   outdate(): void {
     this.#changes++;
     this.#host.saw();
+  }
+
+  /** Tells the loops, since one of them may be waiting for `work`. */
+  async during<T>(call: CallUnderWay, work: () => Promise<T>): Promise<T> {
+    for (const listener of this.#listeners) listener.callBegan(call);
+    try {
+      return await work();
+    } finally {
+      for (const listener of this.#listeners) listener.callEnded(call);
+    }
   }
 
   /** Starts the repeating request, if anything wants it and it is not running. */
@@ -124,15 +142,17 @@ export class Viewfinder {
     return outcome;
   }
 
-  /** A loop that has begun during this turn gets frames from the next, when its stream is configured. */
-  async send(settings: Metadata): Promise<PendingCapture> {
+  /**
+   * A loop that has begun during this turn gets frames from the next, when its stream is configured.
+   * No loop gets a frame that `isHidden`.
+   */
+  async send(settings: Metadata, isHidden = false): Promise<PendingCapture> {
     const { session, streams, changes: watch } = this.#host;
-    const listeners = [...this.#listeners].filter(({ stream }) => streams.isConfigured(stream));
+    const listeners = [...this.#listeners]
+      .filter(({ stream }) => !isHidden && streams.isConfigured(stream));
     const wanted = streams.repeatingFor(listeners.map(({ stream }) => stream));
-    const [changes, mark] = [
-      this.#changes,
-      watch.noteRequest(settings, this.#host.sceneRevision()),
-    ];
+    const [changes, revision] = [this.#changes, this.#host.sceneRevision()];
+    const mark = watch.noteRequest(settings, revision);
     const pending = await session.submit(
       streams.inModeOf(wanted[0], settings),
       wanted.map(({ id }) => id),
@@ -143,7 +163,9 @@ export class Viewfinder {
     pending.capture.then((capture) => {
       const shared = new SharedCapture(capture);
       const has = ({ id }: Stream) => capture.result !== null && capture.buffers.has(id);
-      if (wanted.every(has) && changes === this.#changes) this.#host.saw(shared, isTrusted);
+      if (wanted.every(has) && changes === this.#changes) {
+        this.#host.saw(shared, isTrusted && !isHidden ? revision : undefined);
+      }
       for (const listener of listeners.filter((listener) => this.#listeners.has(listener))) {
         listener.arrived(has(listener.stream) ? shared : undefined, capture.errors);
       }

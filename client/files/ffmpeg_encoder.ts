@@ -2,7 +2,7 @@
 
 import { extname, resolve } from "node:path";
 import { HalError, illegalArgument, messageOf } from "../../hal/errors.ts";
-import { WholeFile } from "./whole_file.ts";
+import { type FilePlace, placeOf, WholeFile } from "./whole_file.ts";
 
 /** The encoder is ffmpeg's default for the container: H.264, or VP9 for WebM. These keep it quick. */
 const H264 = ["-preset", "veryfast", "-crf", "20"];
@@ -45,50 +45,43 @@ function startFfmpeg(path: string, draft: string): Deno.ChildProcess {
 }
 
 export class FfmpegEncoder {
-  readonly #path: string;
-  readonly #file: WholeFile;
+  readonly #place: FilePlace;
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
   readonly #exit: Promise<Deno.CommandOutput>;
-  #isInPlace = false;
+  #file: WholeFile | undefined;
 
-  /** `path` ends in one of `VIDEO_EXTENSIONS`. Fails at once if it cannot be written. */
+  /** `path` ends in one of `VIDEO_EXTENSIONS`. Neither this nor ffmpeg makes a file until it has input. */
   constructor(path: string) {
-    using ifFailed = new DisposableStack();
-    this.#path = path;
-    this.#file = ifFailed.use(new WholeFile(path));
-    const ffmpeg = startFfmpeg(path, this.#file.draft);
+    this.#place = placeOf(path);
+    const ffmpeg = startFfmpeg(path, this.#place.draft);
     this.#input = ffmpeg.stdin.getWriter();
     this.#exit = ffmpeg.output();
-    ifFailed.move();
   }
 
-  async write(bytes: Uint8Array): Promise<void> {
-    await this.#input.write(bytes).catch(async () => {
-      throw this.#errorOf(await this.#exit);
-    });
-    // Once ffmpeg is at work the file takes its name, and is then whole even if this program is killed.
-    // Windows does not rename an open file.
-    if (!this.#isInPlace && Deno.build.os !== "windows" && !this.#file.isEmpty) this.#putInPlace();
+  async write(parts: readonly Uint8Array[]): Promise<void> {
+    this.#file ??= new WholeFile(this.#place.path, this.#place);
+    for (const bytes of parts) {
+      await this.#input.write(bytes).catch(async () => {
+        throw this.#errorOf(await this.#exit);
+      });
+    }
+    // Once ffmpeg is at work, it ends the file even if this program is killed.
+    if (!this.#file.isEmpty) this.#file.showEarly();
   }
 
   /** Waits for ffmpeg to end the file. With no frames, whatever was at the path stays. */
   async finish(hasFrames: boolean): Promise<void> {
-    using _file = this.#file;
+    using file = this.#file;
     await this.#input.close().catch(() => {});
     const exit = await this.#exit;
     if (!hasFrames) return;
     if (!exit.success) throw this.#errorOf(exit);
-    if (!this.#isInPlace) this.#putInPlace();
-  }
-
-  #putInPlace(): void {
-    this.#file.commit();
-    this.#isInPlace = true;
+    file!.commit();
   }
 
   #errorOf({ code, stderr }: Deno.CommandOutput): HalError {
     const said = new TextDecoder().decode(stderr).trim().split("\n").slice(0, 3).join("; ");
     const why = `ffmpeg failed: ${said || `exit code ${code}`}`;
-    return new HalError("INTERNAL_ERROR", `Cannot write ${this.#path}: ${why}`);
+    return new HalError("INTERNAL_ERROR", `Cannot write ${this.#place.path}: ${why}`);
   }
 }

@@ -30,29 +30,43 @@ function statOf(path: string): Deno.FileInfo | undefined {
   }
 }
 
+/** Where a file goes, and where it is until then. */
+export interface FilePlace {
+  readonly path: string;
+  /** Where the path leads, so that a link is written through and not replaced. */
+  readonly target: string;
+  readonly draft: string;
+}
+
+/** Creates nothing. */
+export function placeOf(named: string | URL): FilePlace {
+  const path = pathOf("the file to write", named);
+  const existing = statOf(path);
+  if (existing && !existing.isFile) {
+    throw illegalArgument(
+      `Cannot write ${path}: it is ${existing.isDirectory ? "a folder" : "not a file"}`,
+    );
+  }
+  const target = existing ? Deno.realPathSync(path) : path;
+  const name = `.${basename(target).slice(0, 50)}.${crypto.randomUUID().slice(0, 8)}.part`;
+  return { path, target, draft: join(dirname(target), name) };
+}
+
 /** A file that appears at its path only when it is committed. Disposing of it first discards it. */
 export class WholeFile implements Disposable {
   readonly #path: string;
-  /** Where the path leads, so that a link is written through and not replaced. */
-  readonly #target: string;
-  /** Where it is until then. Another program may write it there. */
-  readonly draft: string;
+  readonly #place: FilePlace;
   #file: Deno.FsFile | undefined;
+  #isInPlace = false;
 
-  /** Fails at once if the path cannot be written. */
-  constructor(named: string | URL) {
-    const path = pathOf("the file to write", named);
-    const existing = statOf(path);
-    if (existing && !existing.isFile) {
-      throw illegalArgument(
-        `Cannot write ${path}: it is ${existing.isDirectory ? "a folder" : "not a file"}`,
-      );
-    }
-    this.#path = path;
-    this.#target = existing ? Deno.realPathSync(path) : path;
-    const name = `.${basename(this.#target).slice(0, 50)}.${crypto.randomUUID().slice(0, 8)}.part`;
-    this.draft = join(dirname(this.#target), name);
-    this.#file = attempt(path, () => Deno.openSync(this.draft, { write: true, createNew: true }));
+  /** Fails at once if the path cannot be written. With `place`, another program may write the draft. */
+  constructor(named: string | URL, place: FilePlace = placeOf(named)) {
+    this.#path = place.path;
+    this.#place = place;
+    this.#file = attempt(
+      place.path,
+      () => Deno.openSync(place.draft, { write: true, createNew: true }),
+    );
   }
 
   get isEmpty(): boolean {
@@ -74,17 +88,30 @@ export class WholeFile implements Disposable {
     }
   }
 
+  /**
+   * For a file that is of use while it grows: it takes its name now, and so outlasts a program that is
+   * killed. Windows does not rename an open file, so there it waits for `commit`.
+   */
+  showEarly(): void {
+    if (Deno.build.os !== "windows") this.#putInPlace();
+  }
+
   commit(): void {
-    attempt(this.#path, () => Deno.renameSync(this.draft, this.#target));
-    this.#file!.close();
-    this.#file = undefined;
+    this.#putInPlace();
+    this[Symbol.dispose]();
   }
 
   [Symbol.dispose](): void {
     if (this.#file === undefined) return;
     this.#file.close();
     this.#file = undefined;
-    Deno.removeSync(this.draft);
+    if (!this.#isInPlace) Deno.removeSync(this.#place.draft);
+  }
+
+  #putInPlace(): void {
+    if (this.#isInPlace) return;
+    attempt(this.#path, () => Deno.renameSync(this.#place.draft, this.#place.target));
+    this.#isInPlace = true;
   }
 }
 

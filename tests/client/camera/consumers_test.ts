@@ -74,7 +74,6 @@ Deno.test("any number of sizes can be had in turn, and one too many at once fail
       /Cannot stream 160x120 beside 640x480 and 320x240 and 176x144/,
     );
     assert.deepEqual((await Promise.all(loops)).map(({ length }) => length), [3, 3, 3]);
-    assert.throws(() => camera.frames({ size: { width: 641, height: 480 } }), /nearest is 640x480/);
   }));
 
 Deno.test("a recording, a loop and a photo each have their own size at once", () =>

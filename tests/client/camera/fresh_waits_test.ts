@@ -1,11 +1,9 @@
 import assert from "node:assert/strict";
 import { Camera, CameraProvider } from "../../../mod.ts";
 import { smallProfile } from "../../support/cameras.ts";
-import { levelOf, PREVIEW_SIZE, withCamera } from "../../support/easy_camera.ts";
+import { KEEN, levelOf, PREVIEW_SIZE, TINY, withCamera } from "../../support/easy_camera.ts";
 import { assertAllNear, assertNear } from "../../support/numbers.ts";
 
-/** The small camera's pixels are too coarse to show an error of half a dioptre. */
-const FULL_SIZE = { profiles: undefined };
 const PHOTO = { size: PREVIEW_SIZE };
 
 const stopsOf = ({ exposureSeconds, iso }) => Math.log2(exposureSeconds * iso);
@@ -18,7 +16,7 @@ function assertFocusedAt(photo, metres) {
 }
 
 Deno.test("a photo is focused on the scene as it is now, whatever came before the change", () =>
-  withCamera(FULL_SIZE, async (camera) => {
+  withCamera(KEEN, async (camera) => {
     const before = [
       () => camera.settle(),
       () => camera.takePhoto(PHOTO),
@@ -33,14 +31,14 @@ Deno.test("a photo is focused on the scene as it is now, whatever came before th
   }));
 
 Deno.test("a change that is made through the provider, or is too small for AF to notice, counts too", () =>
-  withCamera({}, async (camera) => {
+  withCamera(KEEN, async (camera) => {
     await camera.settle();
     await camera.provider.setScene({ distance: 0.9 });
     assert.equal(scansIn(await camera.takePhoto(PHOTO)), 1);
   }));
 
 Deno.test("a still looks afresh after a pause in streaming, and not without one", () =>
-  withCamera({}, async (camera) => {
+  withCamera(KEEN, async (camera) => {
     await camera.settle();
     assert.equal(scansIn(await camera.takePhoto(PHOTO)), 0);
     await camera.settle();
@@ -49,7 +47,7 @@ Deno.test("a still looks afresh after a pause in streaming, and not without one"
   }));
 
 Deno.test("hold and bracket use the light as it is now", () =>
-  withCamera({ scene: { source: "grey" } }, async (camera) => {
+  withCamera({ ...KEEN, scene: { source: "grey" } }, async (camera) => {
     const [bright] = await camera.bracket([0]);
     await camera.setScene({ lux: 20 });
     const [dim] = await camera.bracket([0]);
@@ -59,7 +57,7 @@ Deno.test("hold and bracket use the light as it is now", () =>
   }));
 
 Deno.test("settling outlasts a change of colour, of torch, of zoom and of regions", () =>
-  withCamera({ scene: { lux: 10, distance: 0.4 } }, async (camera) => {
+  withCamera({ ...KEEN, scene: { lux: 10, distance: 0.4 } }, async (camera) => {
     camera.set({ metadata: { "camhal.stats.mode": "ON" } });
     const changes = [
       () => camera.setScene({ kelvin: 3000 }),
@@ -93,13 +91,56 @@ Deno.test("settling outlasts another camera's torch", async () => {
 });
 
 Deno.test("zero shutter lag gives no frame that 3A has not caught up with", () =>
-  withCamera({ zeroShutterLag: true }, async (camera) => {
+  withCamera({ ...KEEN, zeroShutterLag: true }, async (camera) => {
     await camera.settle();
     await camera.setScene({ distance: 0.15 });
     for await (const _ of camera.frames({ mode: "latest", count: 1 })) {
       assertFocusedAt(await camera.takePhoto(), 0.15);
     }
   }));
+
+Deno.test("zero shutter lag gives no frame of a scene that has gone, or that changed during a scan", () =>
+  withCamera({ ...TINY, zeroShutterLag: true, scene: { distance: 0.3 } }, async (camera) => {
+    let count = 0;
+    for await (const _ of camera.frames({ mode: "latest" })) {
+      if (++count === 5) await camera.setScene({ distance: 2 });
+      if (count === 24) break;
+    }
+    for await (const _ of camera.frames({ mode: "latest" })) {
+      if (++count === 25) assertFocusedAt(await camera.takePhoto(), 2);
+      if (count < 50) continue;
+      assert.deepEqual((await camera.takePhoto()).previews, []);
+      await camera.provider.setScene({ lux: 5 });
+      assert.ok((await camera.takePhoto()).previews.length > 0);
+      break;
+    }
+  }));
+
+Deno.test("a control that cannot affect focus starts no search, and one that can does", () =>
+  withCamera(TINY, async (camera) => {
+    await camera.settle();
+    camera.set({ exposureBiasStops: 0.3, mirror: true });
+    assert.equal(scansIn(await camera.takePhoto({ maxFrames: 15 })), 0);
+    await camera.settle();
+    camera.set({ zoom: 1.05 });
+    const { previews } = await camera.takePhoto();
+    assert.ok(previews.some(({ metadata }) => /SCAN/.test(metadata.get("control.afState"))));
+  }));
+
+Deno.test("a wait that is aborted while it makes AF search leaves AF unlocked", () => {
+  const controller = new AbortController();
+  const trace = (event) =>
+    event.event === "request" && /afTrigger":"START/.test(JSON.stringify(event)) &&
+    controller.abort(new Error("enough"));
+  return withCamera({ ...TINY, trace }, async (camera) => {
+    await camera.settle();
+    await camera.setScene({ distance: 0.95 });
+    await assert.rejects(camera.settle({ signal: controller.signal }), /enough/);
+    await assert.rejects(camera.settle({ signal: controller.signal }), /enough/);
+    const [, frame] = await Array.fromAsync(camera.frames({ count: 2 }));
+    assert.doesNotMatch(frame.metadata.get("android.control.afState"), /LOCKED/);
+  });
+});
 
 Deno.test("a long manual exposure is metered and focused on short frames", () =>
   withCamera({ scene: { lux: 5, distance: 0.3 } }, async (camera) => {

@@ -3,7 +3,7 @@ import { PassThrough } from "node:stream";
 import { pathToFileURL } from "node:url";
 import * as camhal from "../../../mod.ts";
 import { SMALL, smallProfile, yuv } from "../../support/cameras.ts";
-import { PREVIEW_SIZE, withCamera } from "../../support/easy_camera.ts";
+import { PREVIEW_SIZE, TINY, withCamera } from "../../support/easy_camera.ts";
 import { scratchFolder } from "../../support/environment.ts";
 
 const { Camera, CameraProvider, CaptureSession, HalError } = camhal;
@@ -45,6 +45,32 @@ Deno.test("an option in the wrong place is ignored, with one notice that names t
   });
 });
 
+Deno.test("a bad value for an option that the first release ignored gets a notice, and false is no value", () => {
+  const notices = [];
+  const options = { ...QUICK, ...TINY, signal: false, onNotice: (notice) => notices.push(notice) };
+  return withCamera(options, async (camera) => {
+    using folder = scratchFolder();
+    const photo = await camera.takePhoto({ quality: 0.9, signal: false, maxFrames: false });
+    await photo.save(folder.path("a.jpg"), { quality: 10 });
+    const size = { width: 129, height: 96 };
+    const [frame] = await Array.fromAsync(camera.frames({ size, count: 1, signal: false }));
+    assert.equal(frame.width, 128);
+    await frame.toJpeg({ quality: "best" });
+    await frame.save(folder.path("a.png"), { quality: 10 });
+    await camera.record(new WritableStream(), { size: "720p", seconds: 0.01, onProgress: false });
+    const expected = [
+      /^takePhoto ignores the option "quality"; .* from 1 to 100, not 0.9/,
+      /^a photo's save ignores the option "quality"; .* takePhoto/,
+      /^frames ignores the option "size"; .* nearest is 128x96/,
+      /^toJpeg ignores the option "quality"/,
+      /^save ignores quality for a png/,
+      /^record ignores the option "size"; size takes whole numbers/,
+    ];
+    assert.equal(notices.length, expected.length);
+    expected.forEach((pattern, at) => assert.match(notices[at], pattern));
+  });
+});
+
 Deno.test("a mistake in opening a camera says what to write", () =>
   assertRefused([
     [
@@ -67,7 +93,6 @@ Deno.test("a mistake in a call says what the call takes", () =>
   withCamera({ onNotice: () => {} }, (camera) =>
     assertRefused([
       [() => camera.takePhoto({ size: [640, 480] }), /size takes .*, not \[640,480\]/],
-      [() => camera.takePhoto({ quality: 0.8 }), /from 1 to 100, not 0.8/],
       [() => camera.takePhoto({ signal: new AbortController() }), /such as controller.signal/],
       [() => camera.takePhoto({ controls: { torch: true } }), /write flash:/],
       [() => camera.set("iso", 400), /an object such as \{ iso: 400 \}/],

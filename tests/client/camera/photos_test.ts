@@ -3,6 +3,7 @@ import { Camera } from "../../../mod.ts";
 import { smallProfile } from "../../support/cameras.ts";
 import {
   imageOfFrame,
+  KEEN,
   levelOf,
   pause,
   PREVIEW_SIZE,
@@ -13,13 +14,10 @@ import { colourOf, decode } from "../../support/images.ts";
 import { difference } from "../../support/measures.ts";
 import { assertAllNear, assertNear } from "../../support/numbers.ts";
 
-/** The small camera's pixels are too coarse to show an error of half a dioptre. */
-const FULL_SIZE = { profiles: undefined };
-
 const stateOf = ({ metadata }, name) => metadata.get(`android.control.${name}State`);
 
 Deno.test("each photo is focused afresh, and is saved only under a name of its own kind", () =>
-  withCamera(FULL_SIZE, async (camera) => {
+  withCamera(KEEN, async (camera) => {
     using folder = scratchFolder();
     for (const distance of [0.25, 2]) {
       await camera.setScene({ distance });
@@ -46,7 +44,7 @@ Deno.test("a fixed lens takes a photo, and a tap only meters", () =>
   }));
 
 Deno.test("a photo that runs out of frames names the stuck state, and the next one works", () =>
-  withCamera({}, async (camera) => {
+  withCamera(KEEN, async (camera) => {
     await assert.rejects(
       camera.takePhoto({ maxFrames: 6 }),
       /did not settle in 6 frames: .*AF is PASSIVE_SCAN/,
@@ -65,7 +63,7 @@ Deno.test("a tap survives a lost trigger, and a photo says why if its own frame 
   }));
 
 Deno.test("every wait can be aborted, before it starts or while it runs", () =>
-  withCamera({}, async (camera) => {
+  withCamera(KEEN, async (camera) => {
     const waits = [
       (options) => camera.takePhoto(options),
       (options) => camera.settle(options),
@@ -89,7 +87,7 @@ Deno.test("every wait can be aborted, before it starts or while it runs", () =>
   }));
 
 Deno.test("a tap picks near or far in the frame's own pixels, also zoomed, and holds for a photo", () =>
-  withCamera({ ...FULL_SIZE, scene: { distance: 0.4 } }, async (camera) => {
+  withCamera({ ...KEEN, scene: { distance: 0.4 } }, async (camera) => {
     const dioptresAt = async (x, y) => {
       assert.equal(
         await camera.focusAt({ x: x * PREVIEW_SIZE.width, y: y * PREVIEW_SIZE.height }),
@@ -106,21 +104,24 @@ Deno.test("a tap picks near or far in the frame's own pixels, also zoomed, and h
   }));
 
 Deno.test("a bracket is consecutive frames, whose linear values are the stops apart that were asked for", () =>
-  withCamera({ scene: { source: "grey" }, controls: { isLinear: true } }, async (camera) => {
-    const watching = Array.fromAsync(camera.frames({ count: 60 }));
-    const frames = await camera.bracket([-1, 0, 1]);
-    assert.deepEqual(frames.map(({ frameNumber }) => frameNumber - frames[0].frameNumber), [
-      0,
-      1,
-      2,
-    ]);
-    assertAllNear(
-      frames.map((frame) => Math.log2(levelOf(frame) / levelOf(frames[1]))),
-      [-1, 0, 1],
-      0.05,
-    );
-    await watching;
-  }));
+  withCamera(
+    { ...KEEN, scene: { source: "grey" }, controls: { isLinear: true } },
+    async (camera) => {
+      const watching = Array.fromAsync(camera.frames({ count: 60 }));
+      const frames = await camera.bracket([-1, 0, 1]);
+      assert.deepEqual(frames.map(({ frameNumber }) => frameNumber - frames[0].frameNumber), [
+        0,
+        1,
+        2,
+      ]);
+      assertAllNear(
+        frames.map((frame) => Math.log2(levelOf(frame) / levelOf(frames[1]))),
+        [-1, 0, 1],
+        0.05,
+      );
+      await watching;
+    },
+  ));
 
 Deno.test("controls in physical units reach the frame, and hold keeps what auto chose", () =>
   withCamera({}, async (camera) => {
@@ -167,8 +168,7 @@ Deno.test("with zero shutter lag a photo is a frame from before the call, but on
   withCamera({ zeroShutterLag: true }, async (camera) => {
     await camera.settle();
     for await (const frame of camera.frames({ mode: "latest" })) {
-      await camera.provider.setScene({ source: "grey" });
-      const photo = await camera.takePhoto();
+      const [photo] = await Promise.all([camera.takePhoto(), camera.setScene({ source: "grey" })]);
       assert.ok(
         photo.timestampNs <= frame.timestampNs + 100_000_000n && photo.previews.length === 0,
       );
@@ -185,7 +185,7 @@ Deno.test("with zero shutter lag a photo is a frame from before the call, but on
   }));
 
 Deno.test("zero shutter lag gives no frame that is old, or from before a change", () =>
-  withCamera({ zeroShutterLag: true }, async (camera) => {
+  withCamera({ ...KEEN, zeroShutterLag: true }, async (camera) => {
     await camera.settle();
     const frames = camera.frames()[Symbol.asyncIterator]();
     await frames.next();
@@ -198,7 +198,7 @@ Deno.test("zero shutter lag gives no frame that is old, or from before a change"
   }));
 
 Deno.test("a photo's focus does not outlast it, in a burst or over a tap", () =>
-  withCamera({ scene: { distance: 0.3 } }, async (camera) => {
+  withCamera({ ...KEEN, scene: { distance: 0.3 } }, async (camera) => {
     await camera.takePhoto();
     assert.notEqual(stateOf((await camera.burst([{}, {}]))[1], "af"), "FOCUSED_LOCKED");
     await camera.focusAt({ x: 160, y: 200 });

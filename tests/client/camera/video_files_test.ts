@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { imageOfFrame, withCamera } from "../../support/easy_camera.ts";
+import { imageOfFrame, KEEN, TINY, withCamera } from "../../support/easy_camera.ts";
 import { camhal, ROOT, runProgram, scratchFolder, testWith } from "../../support/environment.ts";
 import { decode } from "../../support/images.ts";
 import { difference } from "../../support/measures.ts";
@@ -22,7 +22,7 @@ testWith(
   NEEDS_FFMPEG,
   "each container has the rate, the length and the colours that were recorded",
   () =>
-    withCamera({ controls: { fps: 25 } }, async (camera) => {
+    withCamera({ ...KEEN, controls: { fps: 25 } }, async (camera) => {
       using folder = scratchFolder();
       await camera.hold();
       const [frame] = await Array.fromAsync(camera.frames({ count: 1 }));
@@ -55,7 +55,7 @@ testWith(
   NEEDS_FFMPEG,
   "a lost camera leaves a whole video, and a recording of nothing leaves the old file",
   () =>
-    withCamera({}, async (camera) => {
+    withCamera(TINY, async (camera) => {
       using folder = scratchFolder();
       const path = folder.write("a.mp4", "old");
       await assert.rejects(
@@ -101,6 +101,26 @@ testWith(
       Deno.removeSync(folder.path("a.mp4"));
     }
   },
+);
+
+testWith(
+  NEEDS_FFMPEG,
+  "no draft lies about while 3A settles, YUV4MPEG2 is in place from its first frame, and time waits for ffmpeg",
+  () =>
+    withCamera({ ...TINY, controls: { focusMetres: 1 } }, async (camera) => {
+      using folder = scratchFolder();
+      const { clock } = camera.provider;
+      const lists = [];
+      const look = () => lists.push(folder.list());
+      clock.schedule(50e6, look);
+      await camera.record(folder.path("a.y4m"), { seconds: 0.01, onProgress: look });
+      clock.schedule(50e6, look);
+      let lastFrameNs;
+      const onProgress = () => lastFrameNs = clock.now();
+      await camera.record(folder.path("b.mp4"), { seconds: 0.01, onProgress });
+      assert.equal(clock.now(), lastFrameNs);
+      assert.deepEqual(lists, [[], ["a.y4m"], ["a.y4m"]]);
+    }),
 );
 
 Deno.test("an ffmpeg that is missing, or fails, is named, and nothing is written", async () => {
