@@ -5,7 +5,9 @@ import type { Motion, Pose, SceneOptions } from "../mod.ts";
 import { badInput, parseNumber, parsePose, parseWidth } from "./flag_values.ts";
 
 export interface SceneFlags
-  extends Pick<SceneOptions, "lux" | "kelvin" | "distance" | "fit" | "flicker">, Partial<Motion> {
+  extends
+    Pick<SceneOptions, "lux" | "kelvin" | "distance" | "fit" | "flicker" | "turn">,
+    Partial<Motion> {
   readonly scene?: string;
   readonly subjectWidth?: number | "fill";
   readonly pose?: Partial<Pose>;
@@ -45,6 +47,11 @@ export function withSceneOptions(command: Command): Command {
     .option("--kelvin <number>", "its colour temperature (default: 5500)", parseNumber)
     .option("--flicker <hertz>", "the mains that the light pulses with: 50 or 60", parseNumber)
     .optionsGroup("Camera motion:")
+    .option(
+      "--turn <degrees>",
+      "how it is held: 90 is a phone upright, whose frames lie on their side",
+      parseNumber,
+    )
     .option("--shake <degrees>", "how much the camera trembles; a hand is 0.3", parseNumber)
     .option("--pan <degrees>", "how far it turns to the right each second", parseNumber)
     .option("--roll <degrees>", "how far it turns clockwise each second", parseNumber)
@@ -62,7 +69,7 @@ function givenFields<Fields extends object>(fields: Fields): Fields | undefined 
 }
 
 export function sceneOf(flags: SceneFlags): SceneOptions | undefined {
-  const { subjectWidth, pose, background, lux, kelvin, distance, fit, flicker } = flags;
+  const { subjectWidth, pose, background, lux, kelvin, distance, fit, flicker, turn } = flags;
   const { shake, pan, roll, approach } = flags;
   return givenFields({
     source: flags.scene,
@@ -73,6 +80,7 @@ export function sceneOf(flags: SceneFlags): SceneOptions | undefined {
     kelvin,
     distance,
     fit,
+    turn,
     flicker,
     motion: givenFields({ shake, pan, roll, approach }),
   });

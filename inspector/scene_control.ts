@@ -31,7 +31,8 @@ export class SceneControl implements Disposable {
   }
 
   get state(): SceneState {
-    const { source, background, distance, motion, fit: _, ...rest } = this.#provider.getScene()!;
+    const { source, background, distance, motion, fit: _fit, turn: _turn, ...rest } = this.#provider
+      .getScene()!;
     return {
       ...rest,
       ...motion,

@@ -7,7 +7,7 @@ import { expectFunction, expectObject } from "../../hal/input/arguments.ts";
 import { pathOf, readUserFile } from "../../hal/input/files.ts";
 import { decodeText } from "../../hal/input/text_files.ts";
 import { isBuiltInProfile } from "../../sensors/phones/named_profiles.ts";
-import type { SceneSource } from "../../sensors/simulated/scene.ts";
+import { isSource } from "../../sensors/simulated/scene_change.ts";
 import { CaptureSession } from "../session/capture_session.ts";
 import { parseDocument } from "./document.ts";
 import { type LoadedScript, planSteps } from "./plan.ts";
@@ -53,9 +53,7 @@ function overlaid<Fields>(written: Fields | undefined, override: Fields | undefi
 
 /** A source alone is short for `{ source }`, so it leaves the script's other fields as they are. */
 function sceneFieldsOf(scene: ProviderOptions["scene"]): ProviderOptions["scene"] {
-  const isSource = typeof scene === "string" || ArrayBuffer.isView(scene) ||
-    [URL, ArrayBuffer, Blob].some((kind) => scene instanceof kind) || "data" in Object(scene);
-  return isSource ? { source: scene as SceneSource } : scene;
+  return isSource(scene) ? { source: scene } : scene;
 }
 
 function providerOptions(

@@ -100,6 +100,7 @@ const sceneFields = fields({
   kelvin: optionalNumber,
   distance: optionalNumber,
   fit: v.optional(oneOf("fit", PICTURE_FITS)),
+  turn: v.optional(v.picklist([0, 90, 180, 270], takes("0, 90, 180 or 270"))),
   flicker: v.optional(v.picklist([0, 50, 60], takes("50, 60 or 0"))),
   motion: v.optional(v.lazy((input) => typeof input === "object" ? motionFields : shake)),
 });

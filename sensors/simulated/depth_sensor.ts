@@ -29,11 +29,11 @@ export class DepthSensor {
     };
   }
 
-  /** `panShift` is the part of the shift that a subject with a width has in its place already. */
+  /** The second shift is the part of the first that a subject with a width has in its place already. */
   async measure(
     { backdrop, placed }: SceneView,
     [shiftX, shiftY]: Shift,
-    panShift: number,
+    [panX, panY]: Shift,
   ): Promise<DepthField> {
     const key = keyOf(this.#eye, backdrop);
     if (this.#map?.key !== key) this.#map = { key, ratios: await this.#draw(backdrop) };
@@ -41,7 +41,7 @@ export class DepthSensor {
     const [{ ratios }, { width, height }, array] = [this.#map!, this.#size, this.#array];
     const cell = (share: number, cells: number) => Math.floor((share - Math.floor(share)) * cells);
     return (x, y) =>
-      (placement && distanceAt(placement, x - shiftX + panShift, y - shiftY)) ??
+      (placement && distanceAt(placement, x - shiftX + panX, y - shiftY + panY)) ??
         backdrop.distance * ratios[
             cell((y - shiftY) / array.height, height) * width +
             cell((x - shiftX) / array.width, width)

@@ -4,6 +4,7 @@
 import type { Mosaic } from "../../imaging/raw/raw_image.ts";
 import type { SiteFilter } from "../../imaging/simulation/illuminate.ts";
 import type { SweepJob } from "../../imaging/simulation/sweep.ts";
+import type { Shift } from "./camera_motion.ts";
 import { applyLook, changesNothing, type Optics, type Viewing } from "./look.ts";
 import { placementOf } from "./placement.ts";
 import {
@@ -47,11 +48,12 @@ export class ImagePlane implements Disposable {
   }
 
   /** `panShift` is how far a pan has moved the background of a subject, which is itself drawn where it now is. */
-  async lightOf(view: SceneView, viewing: Viewing, panShift: number): Promise<Mosaic> {
+  async lightOf(view: SceneView, viewing: Viewing, panShift: Shift): Promise<Mosaic> {
     const { pool, eye, frame } = this.optics, { placed } = view;
     const behind = await this.#backdrop(view, viewing);
     const placement = placed && placementOf(placed, eye, frame);
-    if (!placement && panShift === 0) return behind.light;
+    const isPanned = panShift.some((shift) => shift !== 0);
+    if (!placement && !isPanned) return behind.light;
     const looks = placement ? this.#subject.looksOf(placement, view.distance, viewing) : [];
     const inputs = [
       behind.key,
@@ -62,11 +64,11 @@ export class ImagePlane implements Disposable {
       viewing.sourceShareAt(1),
     ];
     const { light } = await this.#keep("composed", inputs, async (to) => {
-      const [from, shift] = [behind.light, [panShift, 0] as const];
-      await (panShift === 0 ? pool.run("copy", { from, to }) : pool.run("sweep", {
+      const from = behind.light;
+      await (!isPanned ? pool.run("copy", { from, to }) : pool.run("sweep", {
         from,
         to,
-        path: [shift, shift],
+        path: [panShift, panShift],
         exposedShare: 1,
         vignetting: [0, 0, 0, 0],
       }));

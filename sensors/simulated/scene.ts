@@ -35,6 +35,8 @@ export interface SceneOptions {
   readonly flicker?: 0 | 50 | 60;
   /** How the camera moves. A number is `shake` alone, and `true` is a hand's 0.3. Default: still. */
   readonly motion?: Partial<Motion> | number | boolean;
+  /** Degrees clockwise that the camera is held at. At 90 its frames are portrait, lying on their left side. */
+  readonly turn?: 0 | 90 | 180 | 270;
 }
 
 /** A source alone is short for `{ source }`. */
@@ -103,12 +105,14 @@ export const DEFAULT_SCENE: Scene = {
   fit: "cover",
   flicker: 0,
   motion: { shake: 0, pan: 0, roll: 0, approach: 0 },
+  turn: 0,
   torchPower: 0,
   coveredSides: [],
 };
 
 export function describeScene(scene: Scene): SceneDescription {
-  const { subject, backdrop, width, pose, lux, kelvin, distance, fit, flicker, motion } = scene;
+  const { subject, backdrop, width, pose, lux, kelvin, distance, fit, flicker, motion, turn } =
+    scene;
   return {
     source: subject.name,
     width,
@@ -120,5 +124,6 @@ export function describeScene(scene: Scene): SceneDescription {
     fit,
     flicker,
     motion: { ...motion },
+    turn,
   };
 }

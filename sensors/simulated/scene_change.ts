@@ -43,7 +43,7 @@ const MOTION_RANGES: Record<keyof Motion, Range> = {
 const HAND_SHAKE_DEGREES = 0.3;
 
 export const SCENE_FIELDS: readonly string[] = [
-  ...["source", "width", "pose", "background", "fit", "flicker", "motion"],
+  ...["source", "width", "pose", "background", "fit", "flicker", "motion", "turn"],
   ...Object.keys(RANGES),
 ];
 
@@ -64,7 +64,7 @@ function isFile(path: string): boolean {
 const givenEntries = (fields: object) =>
   Object.entries(fields).filter(([, value]) => value !== undefined);
 
-function isSource(given: unknown): given is SceneSource {
+export function isSource(given: unknown): given is SceneSource {
   return typeof given === "string" || given instanceof URL || ArrayBuffer.isView(given) ||
     given instanceof ArrayBuffer || given instanceof Blob ||
     (typeof given === "object" && given !== null && "data" in given);
@@ -120,6 +120,12 @@ function checkedField(field: string, value: unknown): unknown {
       refuseUnless(
         [0, 50, 60].includes(value as number),
         `flicker is 50 or 60, or 0 for none, not ${quote(value)}`,
+      );
+      return value;
+    case "turn":
+      refuseUnless(
+        [0, 90, 180, 270].includes(value as number),
+        `turn is 0, 90, 180 or 270, not ${quote(value)}`,
       );
       return value;
     case "width":

@@ -3,7 +3,7 @@
 import { type CameraTraits, distortionOf } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
-import { transform } from "../../imaging/colour/matrix.ts";
+import { multiply, transform } from "../../imaging/colour/matrix.ts";
 import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import type { Mosaic, RawImage } from "../../imaging/raw/raw_image.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
@@ -19,7 +19,7 @@ import { isStill, type ScenePlayer } from "./scene_player.ts";
 import { type SceneView, viewOf } from "./scene_view.ts";
 import { LIGHT_ONE } from "./staged_subject.ts";
 import { viewingOf } from "./viewing.ts";
-import type { Eye, Viewpoint } from "./viewpoint.ts";
+import { type Eye, heldAt, landing, turningOf, type Viewpoint } from "./viewpoint.ts";
 
 const EXPOSURE_STEP_NS = 1000;
 const LENS_DIOPTRES_PER_MS = 0.25;
@@ -35,6 +35,13 @@ export interface SensorDesign {
   readonly traits: CameraTraits;
   readonly physics: CameraPhysics;
   readonly viewpoint?: Viewpoint;
+}
+
+/** What depends on how the device is turned. */
+interface Held {
+  readonly turn: number;
+  readonly eye: Eye;
+  readonly depth: DepthSensor;
 }
 
 /** Vignetting stays with the lens, so light that is about to be moved is made without it. */
@@ -54,13 +61,13 @@ function focalLengthOf({ characteristics, focalLengthPx }: CameraTraits): number
 export class SimulatedSensor implements Sensor {
   readonly #traits: CameraTraits;
   readonly #physics: CameraPhysics;
-  readonly #eye: Eye;
+  readonly #ownEye: Eye;
   readonly #pool: WorkerPool;
   readonly #seed: number;
   readonly #player: ScenePlayer;
-  readonly #depth: DepthSensor;
   readonly #hotPixels: readonly number[];
   readonly #planes = new Map<ReadoutMode, ImagePlane>();
+  #held: Held | undefined;
   #lens = { dioptres: 0, durationNs: Infinity, timestampNs: 0 };
 
   constructor(
@@ -71,7 +78,7 @@ export class SimulatedSensor implements Sensor {
   ) {
     this.#traits = traits;
     this.#physics = physics;
-    this.#eye = {
+    this.#ownEye = {
       viewpoint,
       isInfrared: physics.isInfrared,
       focalLengthShare: focalLengthOf(traits) / traits.activeArray.width,
@@ -79,11 +86,11 @@ export class SimulatedSensor implements Sensor {
     this.#pool = pool;
     this.#seed = seed;
     this.#player = player;
-    this.#depth = new DepthSensor(pool, traits.activeArray, this.#eye);
     this.#hotPixels = physics.hotPixels();
   }
 
   async prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void> {
+    this.#holdAt(scene.turn);
     this.#dropPlanes((mode) => !modes.includes(mode));
     const { subject: { content }, motion: { shake, pan } } = scene;
     if (!isStill(content)) return;
@@ -135,14 +142,17 @@ export class SimulatedSensor implements Sensor {
       controls;
     const { focalLengthPx } = this.#traits;
     const movement = this.#player.motion.from(timestampNs, scene);
-    const [path, unsteadied] = [controls.isStabilised, false].map((isStabilised) =>
-      movement.path(focalLengthPx, isStabilised)
-    );
+    const { eye, depth } = this.#holdAt(scene.turn), turning = turningOf(eye.viewpoint);
+    const inFrame = (shift: Shift): Shift => landing(turning, shift);
+    const [path, unsteadied] = [controls.isStabilised, false].map((isStabilised) => {
+      const upright = movement.path(focalLengthPx, isStabilised);
+      return upright && ((timeNs: number) => inFrame(upright(timeNs)));
+    });
     const middleNs = timestampNs + (mode.skewNs + exposureNs) / 2;
     const [imageShift, standpoint] = [path?.(middleNs), movement.standpointAt(middleNs)];
     const view = viewOf(scene, await this.#player.contentAt(scene, timestampNs), standpoint);
     // A subject with a width is drawn where the pan has taken it, so only the rest of the path moves it.
-    const panShift = view.placed ? -standpoint.pan * focalLengthPx : 0;
+    const panShift = inFrame([view.placed ? -standpoint.pan * focalLengthPx : 0, 0]);
     const codes = raw.whiteLevel - raw.blackLevels[0];
     const { shot, read } = pattern ? { shot: 0, read: 0 } : this.#physics.noise(sensitivity, mode);
     if (pattern) {
@@ -178,9 +188,12 @@ export class SimulatedSensor implements Sensor {
       lensShift: path &&
         ((timeNs) => path(timeNs).map((shift, axis) => shift - unsteadied!(timeNs)[axis])),
       angularRate: (timeNs) =>
-        transform(toDeviceAxes(this.#traits.characteristics), movement.angularRateAt(timeNs)),
+        transform(
+          multiply(toDeviceAxes(this.#traits.characteristics), turning),
+          movement.angularRateAt(timeNs),
+        ),
       depth: controls.needsDepth
-        ? await this.#depth.measure(view, imageShift ?? [0, 0], panShift)
+        ? await depth.measure(view, imageShift ?? [0, 0], panShift)
         : undefined,
     };
   }
@@ -190,7 +203,7 @@ export class SimulatedSensor implements Sensor {
     controls: SensorControls,
     view: SceneView,
     lighting: Lighting,
-    panShift: number,
+    panShift: Shift,
     path?: (timeNs: number) => Shift,
   ): Promise<{ light: Mosaic; lux: number }> {
     const { mode, timestampNs, exposureNs } = controls;
@@ -204,12 +217,15 @@ export class SimulatedSensor implements Sensor {
         signalOfWhite: (lux) => this.#physics.signalOfWhite(lux, controls),
       },
     );
-    const light = await plane.lightOf(view, viewing, panShift / mode.binning);
+    const light = await plane.lightOf(view, viewing, [
+      panShift[0] / mode.binning,
+      panShift[1] / mode.binning,
+    ]);
     if (path === undefined) return { light, lux };
     const spanNs = mode.skewNs + exposureNs;
     const shifts = Array.from({ length: PATH_POINTS }, (_, point): Shift => {
       const [x, y] = path(timestampNs + spanNs * point / (PATH_POINTS - 1));
-      return [(x - panShift) / mode.binning, y / mode.binning];
+      return [(x - panShift[0]) / mode.binning, (y - panShift[1]) / mode.binning];
     });
     const vignetting = lighting.filters.map((filter) => filter.vignetting);
     return {
@@ -253,6 +269,15 @@ export class SimulatedSensor implements Sensor {
     return characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
   }
 
+  /** All that was painted is dropped when the device is turned. */
+  #holdAt(turn: number): Held {
+    if (this.#held?.turn === turn) return this.#held;
+    this.#dropPlanes(() => true);
+    const { activeArray } = this.#traits;
+    const eye = { ...this.#ownEye, viewpoint: heldAt(turn, this.#ownEye.viewpoint, activeArray) };
+    return this.#held = { turn, eye, depth: new DepthSensor(this.#pool, activeArray, eye) };
+  }
+
   #planeOf(mode: ReadoutMode): ImagePlane {
     if (!this.#planes.has(mode)) {
       this.#planes.set(
@@ -260,7 +285,7 @@ export class SimulatedSensor implements Sensor {
         new ImagePlane({
           pool: this.#pool,
           frame: { width: mode.width, height: mode.height },
-          eye: this.#eye,
+          eye: this.#held!.eye,
           lens: {
             distortion: distortionOf(this.#traits, mode.binning),
             isQuad: this.#traits.isQuadBayer,

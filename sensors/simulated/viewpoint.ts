@@ -56,8 +56,23 @@ export function viewpointOf(lens: CameraTraits, reference: CameraTraits): Viewpo
   };
 }
 
+/** The same lens, with the device held `turn` degrees clockwise. The scene fills its view as it is held. */
+export function heldAt(
+  turn: number,
+  own: Viewpoint | undefined,
+  { width, height }: Size,
+): Viewpoint | undefined {
+  if (turn === 0) return own;
+  const { magnification: [x, y], parallax, quarterTurns } = own ?? OWN_VIEWPOINT;
+  return {
+    magnification: turn === 180 ? [x, y] : [y * height / width, x * width / height],
+    parallax,
+    quarterTurns: (quarterTurns + turn / 90) % 4,
+  };
+}
+
 /** From a point about the middle of an upright image to the same in a lens's own turned one. */
-export function turningOf({ quarterTurns }: Viewpoint): Matrix {
+export function turningOf({ quarterTurns }: Viewpoint = OWN_VIEWPOINT): Matrix {
   return multiply(IDENTITY, ...new Array<Matrix>(quarterTurns).fill([0, 1, 0, -1, 0, 0, 0, 0, 1]));
 }
 

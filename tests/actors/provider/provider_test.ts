@@ -240,6 +240,7 @@ Deno.test("getScene gives every field, in a form that setScene takes back", asyn
     fit: "cover",
     flicker: 0,
     motion: { shake: 0.3, pan: 0, roll: 0, approach: 0 },
+    turn: 0,
   });
   await provider.setScene({ source: "grey", flicker: 50, motion: false });
   assert.notDeepEqual(provider.getScene(), scene);

@@ -159,6 +159,26 @@ Deno.test("the gyroscope, summed, follows the shaken image to half a pixel", asy
   }
 });
 
+Deno.test("a camera held upright has the scene on its side, and pans and senses about the same upright", async () => {
+  const { frames, turnedBy, focalLength } = await track({
+    turn: 90,
+    pose: { x: 0.2, y: 0.1 },
+    motion: { pan: 6 },
+  }, 6);
+  // The scene's right is the frame's up, and its down the frame's right.
+  assertAllNear(
+    [frames[0].x, frames[0].y],
+    [320 + 0.1 * focalLength, 240 - 0.2 * focalLength],
+    1.5,
+  );
+  const [first, last] = [frames[0], frames.at(-1)];
+  const pixels = [1, 0].map((axis) =>
+    focalLength * (turnedBy(last.seconds, axis) - turnedBy(first.seconds, axis))
+  );
+  assertAllNear([last.x - first.x, last.y - first.y], pixels, 0.5);
+  assert.ok(pixels[1] > 8);
+});
+
 Deno.test("a roll turns the image the other way about its middle, as the gyroscope says", async () => {
   const { frames, samples } = await track({ pose: { x: 0.3 }, motion: { roll: 60 } }, 8);
   const angles = frames.map(({ x, y }) => Math.atan2(y - 240, x - 320) * 180 / Math.PI);
