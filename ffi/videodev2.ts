@@ -1,5 +1,6 @@
 // What camhal uses of videodev2.h, v4l2-subdev.h and media.h. A test holds every figure to those headers.
 
+import { pow } from "../platform/math.ts";
 import { type Layout, layout } from "./struct.ts";
 
 export const CAPABILITY = layout("v4l2_capability", 104, {
@@ -208,7 +209,7 @@ export const MEDIA = {
 
 export function fourccOf(text: string): number {
   return [...text.padEnd(4)].reduce(
-    (code, letter, at) => code + letter.charCodeAt(0) * 256 ** at,
+    (code, letter, at) => code + letter.charCodeAt(0) * pow(256, at),
     0,
   );
 }

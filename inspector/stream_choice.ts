@@ -8,6 +8,7 @@ import {
   type Size,
   type Stream,
 } from "../mod.ts";
+import { log } from "../platform/math.ts";
 
 export const [PREVIEW, STILL] = [0, 1];
 const PREVIEW_AREA = 640 * 480;
@@ -25,7 +26,7 @@ export function chooseStreams(provider: CameraProvider, camera: string): Stream[
   const characteristics = provider.getCameraCharacteristics(camera);
   const sizesOf = (format: Stream["format"]) =>
     outputSizes(characteristics).filter((size) => size.format === format && !size.isDepth);
-  const misfit = (size: Size) => Math.abs(Math.log(areaOf(size) / PREVIEW_AREA));
+  const misfit = (size: Size) => Math.abs(log(areaOf(size) / PREVIEW_AREA));
   const [small] = sizesOf("YCBCR_420_888").sort((a, b) => misfit(a) - misfit(b));
   if (!small) throw new HalError("ILLEGAL_ARGUMENT", `camera ${camera} has no YUV to preview`);
   // Real hardware runs one mode for all its streams, and a webcam's largest can be 2 frames a second.

@@ -11,6 +11,7 @@ import {
   sharpnessMapOf,
   type Zones,
 } from "../../imaging/statistics/statistics.ts";
+import { exp, log2 } from "../../platform/math.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Exposure, Readout, Statistics } from "../../requests/plan/frames.ts";
 import { lensFrameOf } from "../../requests/plan/lens_frame.ts";
@@ -19,8 +20,7 @@ import { colourShift, type SensorConfig } from "../../requests/sensor_configs.ts
 /** The zones as the camera's own sensor would have seen their colours. */
 function lessShift(zones: Zones, [red, blue]: Chroma): Zones {
   if (red === 0 && blue === 0) return zones;
-  const scaled = (levels: Float32Array, shift: number) =>
-    levels.map((level) => level / Math.exp(shift));
+  const scaled = (levels: Float32Array, shift: number) => levels.map((level) => level / exp(shift));
   return { ...zones, red: scaled(zones.red, red), blue: scaled(zones.blue, blue) };
 }
 
@@ -80,7 +80,7 @@ export class FrameStatistics implements AsyncDisposable {
       binning: mode.binning * (physicalId ? 1 : traits.activeArray.width / activeArray.width),
       seenBy: { lens, weights },
       gains,
-      lostStops: 2 * Math.log2(settings.require("android.lens.aperture") / widest) +
+      lostStops: 2 * log2(settings.require("android.lens.aperture") / widest) +
         settings.require("android.lens.filterDensity"),
       timestampNs,
       skewNs: mode.skewNs,

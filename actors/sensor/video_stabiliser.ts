@@ -2,6 +2,7 @@
 
 import { clamp, type Rect } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { exp } from "../../platform/math.ts";
 
 /** The rest of each side is room to move in. */
 const KEPT_SHARE = 0.85;
@@ -15,7 +16,7 @@ export class VideoStabiliser {
   /** `shift` is how far motion has moved the image, in the units of `region`. */
   steady(region: Rect, shift: readonly number[], timestampNs: number): Rect {
     const aim = this.#aim ?? { shift, timestampNs };
-    const memory = Math.exp((aim.timestampNs - timestampNs) / FOLLOW_NS);
+    const memory = exp((aim.timestampNs - timestampNs) / FOLLOW_NS);
     const [width, height] = [region.width, region.height].map((side) =>
       Math.round(side * KEPT_SHARE)
     );

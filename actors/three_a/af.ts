@@ -18,6 +18,7 @@ import {
   type View,
 } from "../../imaging/three_a/scene_change.ts";
 import { type AfCause, afChart } from "../../machines/af_chart.ts";
+import { log2 } from "../../platform/math.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
 import { fitsOnePeak, isSamePosition } from "./scan_check.ts";
@@ -79,7 +80,7 @@ function viewOf({ statistics, controls: { weights } }: Now): View {
   const { sharpness, level } = measureSharpness(zones, weights.af);
   return {
     sharpness,
-    lightStops: Math.log2(level) - stopsOf(exposureNs, sensitivity) + lostStops,
+    lightStops: log2(level) - stopsOf(exposureNs, sensitivity) + lostStops,
     isFlashLit: flashPower > 0,
     layout: zones.green.map((green, zone) => green * weights.af[zone] / level),
   };

@@ -10,6 +10,7 @@ import { expectName } from "../../hal/input/names.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { type Clock, NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { Shot } from "../../imaging/files/tiff/exif.ts";
+import { exp2 } from "../../platform/math.ts";
 import type { SceneChange } from "../../sensors/simulated/scene.ts";
 import { dngFile, jpegFile, pngFile, shotOf } from "../files/image_files.ts";
 import type { Pixels } from "../pixels.ts";
@@ -307,7 +308,7 @@ export class Camera implements AsyncDisposable {
       const seconds = secondsIn(await this.#settleQuickly(given, true));
       const { whiteBalanceLock } = this.#parts.intent;
       return await this.burst(
-        stops.map((stop) => ({ exposureSeconds: seconds * 2 ** stop, ...whiteBalanceLock })),
+        stops.map((stop) => ({ exposureSeconds: seconds * exp2(stop), ...whiteBalanceLock })),
         given,
       );
     });

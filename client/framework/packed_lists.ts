@@ -5,6 +5,7 @@ import { DEVICE_STATES } from "../../hal/device_state.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
+import { exp2 } from "../../platform/math.ts";
 
 /** A value of android.control.extendedSceneMode, and its limits. */
 export interface ExtendedSceneModeCapability {
@@ -85,7 +86,7 @@ export function deviceStateOrientationsOf(
   return pairs && rowsOf(pairs, 2).map(([state, degrees]) => ({
     deviceState: [...Array(64).keys()]
       .filter((bit) => state >> BigInt(bit) & 1n)
-      .map((bit) => DEVICE_STATES[bit] ?? 2 ** bit),
+      .map((bit) => DEVICE_STATES[bit] ?? exp2(bit)),
     sensorOrientation: Number(degrees),
   }));
 }

@@ -4,6 +4,7 @@ import { clamp } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { TagValue } from "../../hal/metadata/tag_types.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
+import { exp, log } from "../../platform/math.ts";
 import { blend, diagonal, IDENTITY, invert, type Matrix, multiply, transform } from "./matrix.ts";
 import { adaptation, D50, D65, KELVIN_RANGE, whiteOf, XYZ_TO_SRGB } from "./spaces.ts";
 
@@ -64,11 +65,11 @@ export const MAX_MIRED = 1e6 / KELVIN_RANGE[0];
 
 export function chromaOf([red, green, blue]: readonly number[]): Chroma {
   const floor = green * 1e-3;
-  return [Math.log(Math.max(red, floor) / green), Math.log(Math.max(blue, floor) / green)];
+  return [log(Math.max(red, floor) / green), log(Math.max(blue, floor) / green)];
 }
 
 export function neutralOf([red, blue]: Chroma): [number, number, number] {
-  return [Math.exp(red), 1, Math.exp(blue)];
+  return [exp(red), 1, exp(blue)];
 }
 
 /** From white-balanced sensor colour to XYZ under `white`, given what the sensor saw as neutral. */

@@ -2,6 +2,7 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import type { TagValue } from "../../hal/metadata/tag_types.ts";
+import { pow } from "../../platform/math.ts";
 import { blend, IDENTITY, type Matrix, multiply } from "./matrix.ts";
 import { SRGB_TO_XYZ } from "./spaces.ts";
 
@@ -21,11 +22,11 @@ const EFFECTS: Record<EffectName, Effect> = {
   MONO: { saturation: 0, tone: (value) => value },
   NEGATIVE: { saturation: 1, tone: (value) => 1 - value },
   SOLARIZE: { saturation: 1, tone: (value) => 1 - Math.abs(2 * value - 1) },
-  SEPIA: { saturation: 0, tone: (value, channel) => value ** [0.8, 1, 1.35][channel] },
+  SEPIA: { saturation: 0, tone: (value, channel) => pow(value, [0.8, 1, 1.35][channel]) },
   POSTERIZE: { saturation: 1, tone: (value) => Math.round(value * 4) / 4 },
   WHITEBOARD: { saturation: 0, tone: (value) => 1 - ink(value) },
   BLACKBOARD: { saturation: 0, tone: ink },
-  AQUA: { saturation: 0.6, tone: (value, channel) => value ** [1.5, 0.95, 0.7][channel] },
+  AQUA: { saturation: 0.6, tone: (value, channel) => pow(value, [1.5, 0.95, 0.7][channel]) },
 };
 
 const LUMINANCE = SRGB_TO_XYZ.slice(3, 6);

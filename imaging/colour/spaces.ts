@@ -1,6 +1,7 @@
 // Colorimetry: sRGB, the white of a light of a given temperature, and adapting between whites.
 
 import { clamp } from "../../hal/geometry.ts";
+import { pow } from "../../platform/math.ts";
 import { blend, diagonal, invert, type Matrix, multiply, transform } from "./matrix.ts";
 
 export const SRGB_TO_XYZ: Matrix = [
@@ -20,11 +21,11 @@ const BRADFORD: Matrix = [
 ].flat();
 
 export function srgbToLinear(value: number): number {
-  return value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
+  return value <= 0.04045 ? value / 12.92 : pow((value + 0.055) / 1.055, 2.4);
 }
 
 export function linearToSrgb(value: number): number {
-  return value <= 0.0031308 ? value * 12.92 : 1.055 * value ** (1 / 2.4) - 0.055;
+  return value <= 0.0031308 ? value * 12.92 : 1.055 * pow(value, 1 / 2.4) - 0.055;
 }
 
 /** Takes XYZ seen under one white to the XYZ that looks the same under another. */

@@ -1,6 +1,7 @@
 // Tone curves, as data that the ISP can tabulate and the result can report.
 
 import { clamp } from "../../hal/geometry.ts";
+import { pow } from "../../platform/math.ts";
 import { type EffectName, toneWithEffect } from "./effects.ts";
 import { linearToHlg } from "./hlg.ts";
 import { linearToSrgb } from "./spaces.ts";
@@ -29,11 +30,11 @@ export function toneAt(curve: ToneCurve, linear: number): number {
     case "SRGB":
       return linearToSrgb(linear);
     case "REC709":
-      return linear < 0.018 ? linear * 4.5 : 1.099 * linear ** 0.45 - 0.099;
+      return linear < 0.018 ? linear * 4.5 : 1.099 * pow(linear, 0.45) - 0.099;
     case "HLG":
       return linearToHlg(linear);
     case "gamma":
-      return linear ** (1 / curve.gamma);
+      return pow(linear, 1 / curve.gamma);
     case "effect":
       return toneWithEffect(toneAt(curve.base, linear), curve.effect, curve.channel);
     case "points": {

@@ -1,5 +1,7 @@
 // The taps that stand for a lens's blur disc, one axis at a time.
 
+import { asin } from "../../platform/math.ts";
+
 /** Past this a subject is a wash of colour anyway, and more taps would only cost time. */
 const MAX_RADIUS_TAPS = 64;
 /** In samples: the furthest that any blur reaches. */
@@ -13,7 +15,7 @@ export function discShares(diameter: number): number[] {
   const radius = Math.min(diameter / 4, MAX_RADIUS_TAPS);
   const shareWithin = (distance: number) => {
     const t = Math.min(1, distance / radius);
-    return (Math.asin(t) + t * Math.sqrt(1 - t * t)) * 2 / Math.PI;
+    return (asin(t) + t * Math.sqrt(1 - t * t)) * 2 / Math.PI;
   };
   const shares = Array.from(
     { length: Math.max(2, Math.ceil(radius + 0.5)) },

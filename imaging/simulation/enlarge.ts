@@ -2,6 +2,7 @@
 // scene can change on every frame. It serves only where `canEnlarge` says so.
 
 import { clamp, roundUp } from "../../hal/geometry.ts";
+import { pow } from "../../platform/math.ts";
 import type { Matrix } from "../colour/matrix.ts";
 import type { JobKind } from "../workers/job.ts";
 import { type HeapPicture, LINEAR_OF_CODE, rgbRowWriter } from "./heap_picture.ts";
@@ -41,7 +42,8 @@ export function canEnlarge(
   const steepest = Math.max(...table.slice(1).map((factor, at) => Math.abs(factor - table[at])));
   const bend = steepest / squaredPerStep * light.width * light.height / 2 * KNOT_COLUMNS * step;
   // Distortion stretches the corners up to three times as much as it moves them.
-  return isUpright && overhang < step / 100 && step * most ** 3 <= MAX_STEP && bend <= MAX_BEND &&
+  return isUpright && overhang < step / 100 && step * pow(most, 3) <= MAX_STEP &&
+    bend <= MAX_BEND &&
     light.width >= MIN_WIDTH && !("pixelBytes" in picture && picture.pixelBytes === 16);
 }
 

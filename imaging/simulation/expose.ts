@@ -1,5 +1,6 @@
 // One exposure: light in, noisy RAW out.
 
+import { cos } from "../../platform/math.ts";
 import type { Mosaic, RawImage } from "../raw/raw_image.ts";
 import type { JobKind } from "../workers/job.ts";
 
@@ -46,7 +47,7 @@ export const expose: JobKind<ExposeJob> = {
         light.address + y * light.rowStride,
         raw.width,
         stir(frameSeed, y),
-        job.gain * (1 + depth * Math.cos(phase + y * phasePerRow)),
+        job.gain * (1 + depth * cos(phase + y * phasePerRow)),
         job.shotVariance,
         job.readVariance,
         raw.blackLevels[site],

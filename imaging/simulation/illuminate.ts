@@ -1,6 +1,7 @@
 // A scene through a focused lens and the colour filters: the light on each photosite.
 
 import { clamp, roundUp, type Size } from "../../hal/geometry.ts";
+import { exp2, log2 } from "../../platform/math.ts";
 import type { Matrix } from "../colour/matrix.ts";
 import { type Distortion, undistortionFactor } from "../lens_model.ts";
 import { type Mosaic, regrouped } from "../raw/raw_image.ts";
@@ -78,7 +79,7 @@ function geometryOf(job: IlluminateJob) {
     squaredPerStep,
     least,
     most,
-    ringLines: 2 ** Math.ceil(Math.log2(frame.height / 2 * (most - least) + 6 + 3 * strayRows)),
+    ringLines: exp2(Math.ceil(log2(frame.height / 2 * (most - least) + 6 + 3 * strayRows))),
     lineBytes: (roundUp(frame.width, 4) + 4) * PIXEL_BYTES,
   };
 }

@@ -2,6 +2,7 @@
 // the ratio of two frames is one sine wave down every column, whatever the scene.
 
 import { sumOf } from "../../hal/geometry.ts";
+import { cos, log, sin } from "../../platform/math.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, ZONE_ROWS, type Zones } from "../statistics/statistics.ts";
 
 /** The levels or ratios of the well-measured zones of one row. */
@@ -52,7 +53,7 @@ export function bandRows(zones: Zones, reference?: Zones): BandRow[] | undefined
     }
     if (end - first < MIN_ZONES_IN_ROW) continue;
     const values = all.subarray(first, end);
-    rows.push({ row, values, median: Math.log(medianOf(values)) });
+    rows.push({ row, values, median: log(medianOf(values)) });
   }
   return rows.length >= MIN_ROWS ? rows : undefined;
 }
@@ -60,12 +61,12 @@ export function bandRows(zones: Zones, reference?: Zones): BandRow[] | undefined
 /** The least-squares sine with that many cycles down the frame. */
 export function fitBands(rows: readonly BandRow[], cycles: number): Bands {
   const angles = rows.map(({ row }) => 2 * Math.PI * cycles * row / ZONE_ROWS);
-  const [cos, sin] = [Math.cos, Math.sin].map((wave) => centred(angles.map(wave)));
+  const [cosines, sines] = [cos, sin].map((wave) => centred(angles.map(wave)));
   const profile = centred(rows.map(({ median }) => median));
-  const [cc, ss, cs] = [dot(cos, cos), dot(sin, sin), dot(cos, sin)];
-  const [pc, ps] = [dot(profile, cos), dot(profile, sin)];
+  const [cc, ss, cs] = [dot(cosines, cosines), dot(sines, sines), dot(cosines, sines)];
+  const [pc, ps] = [dot(profile, cosines), dot(profile, sines)];
   const [a, b] = [pc * ss - ps * cs, ps * cc - pc * cs].map((term) => term / (cc * ss - cs * cs));
-  const misses = profile.map((value, at) => value - a * cos[at] - b * sin[at]);
+  const misses = profile.map((value, at) => value - a * cosines[at] - b * sines[at]);
   const unexplained = dot(misses, misses);
   return {
     amplitude: Math.hypot(a, b),
@@ -74,7 +75,7 @@ export function fitBands(rows: readonly BandRow[], cycles: number): Bands {
     scatter: () =>
       medianOf(
         Float32Array.from(rows.flatMap(({ values, median }, at) =>
-          Array.from(values, (value) => Math.abs(Math.log(value) - median + misses[at]))
+          Array.from(values, (value) => Math.abs(log(value) - median + misses[at]))
         )),
       ),
   };
@@ -90,10 +91,10 @@ export function roughening(zones: Zones, before: Zones): number {
     const above = below - ZONE_COLUMNS;
     const [now, then] = [zones, before].map((frame) =>
       isMeasured(frame, above) && isMeasured(frame, below)
-        ? Math.abs(Math.log(frame.green[below] / frame.green[above])) + SMALLEST_STEP
+        ? Math.abs(log(frame.green[below] / frame.green[above])) + SMALLEST_STEP
         : NaN
     );
-    growth += Math.log(now / then) || 0;
+    growth += log(now / then) || 0;
   }
   return growth / ZONE_COUNT;
 }

@@ -3,6 +3,7 @@
 
 import type { Range } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
+import { exp2, log2 } from "../../platform/math.ts";
 
 export interface ExposureLimits {
   readonly exposureNs: Range;
@@ -24,7 +25,7 @@ export interface ExposureSplit {
 }
 
 export function stopsOf(exposureNs: number, sensitivity: number, boost = 100): number {
-  return Math.log2(exposureNs * sensitivity * boost / 100);
+  return log2(exposureNs * sensitivity * boost / 100);
 }
 
 export function stopsRange({ exposureNs, sensitivity, boost }: ExposureLimits): Range {
@@ -47,7 +48,7 @@ export function splitExposure(stops: number, limits: ExposureLimits): ExposureSp
 }
 
 function splitFreely(stops: number, limits: ExposureLimits): ExposureSplit {
-  const total = 2 ** stops * 100 / limits.boost[0];
+  const total = exp2(stops) * 100 / limits.boost[0];
   const steadyNs = clamp(limits.preferredNs, ...limits.exposureNs);
   const forSteadyShutter = Math.min(total / steadyNs, limits.cleanSensitivity);
   const forLongestShutter = total / limits.exposureNs[1];

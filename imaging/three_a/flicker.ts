@@ -1,6 +1,7 @@
 // Decides whether the light pulses with the mains, from how the bands of two frames differ.
 
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { cos, sin } from "../../platform/math.ts";
 import type { Zones } from "../statistics/statistics.ts";
 import { type BandRow, bandRows, fitBands, roughening } from "./bands.ts";
 
@@ -30,7 +31,7 @@ export const flickerPeriodNs = (mains: MainsHz): number => NS_PER_SECOND / (2 * 
 /** How much of the light's swing survives being averaged over an exposure. */
 export function flickerLeftBy(exposureNs: number, mains: MainsHz): number {
   const angle = Math.PI * exposureNs / flickerPeriodNs(mains);
-  return Math.sin(angle) / angle;
+  return sin(angle) / angle;
 }
 
 function bandsIn(rows: readonly BandRow[], skewNs: number, minFit: number) {
@@ -46,7 +47,7 @@ function bandsIn(rows: readonly BandRow[], skewNs: number, minFit: number) {
 function visibility(a: TimedZones, b: TimedZones, mains: MainsHz): number {
   const [leftA, leftB] = [a, b].map(({ exposureNs }) => flickerLeftBy(exposureNs, mains));
   const apartNs = a.timestampNs - b.timestampNs + (a.exposureNs - b.exposureNs) / 2;
-  const cosine = Math.cos(2 * Math.PI * apartNs / flickerPeriodNs(mains));
+  const cosine = cos(2 * Math.PI * apartNs / flickerPeriodNs(mains));
   return Math.sqrt(Math.max(0, leftA ** 2 + leftB ** 2 - 2 * leftA * leftB * cosine));
 }
 

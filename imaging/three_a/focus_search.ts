@@ -3,6 +3,7 @@
 // frames at one position disagree, the camera is shaking, and the fine steps are widened and averaged.
 
 import { clamp } from "../../hal/geometry.ts";
+import { pow } from "../../platform/math.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
 import { weightedMean } from "./zone_weights.ts";
 
@@ -224,7 +225,7 @@ function peakOf(samples: readonly FocusSample[]): number {
   const three = byPosition.slice(clamp(at - 1, 0, Math.max(0, byPosition.length - 3))).slice(0, 3);
   if (three.length < 3 || three.some(({ sharpness }) => sharpness === 0)) return best.dioptres;
   const [x0, x1, x2] = three.map(({ dioptres }) => dioptres);
-  const [y0, y1, y2] = three.map(({ sharpness }) => sharpness ** -2);
+  const [y0, y1, y2] = three.map(({ sharpness }) => pow(sharpness, -2));
   const [firstSlope, secondSlope] = [(y1 - y0) / (x1 - x0), (y2 - y1) / (x2 - x1)];
   const curvature = (secondSlope - firstSlope) / (x2 - x0);
   if (curvature <= 0) return best.dioptres;

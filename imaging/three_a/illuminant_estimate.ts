@@ -3,6 +3,7 @@
 // they are few or disagree, the estimate leans to what the light is likely to be.
 
 import { clamp } from "../../hal/geometry.ts";
+import { exp, log } from "../../platform/math.ts";
 import { type Chroma, chromaOf, type ColourCalibration, MAX_MIRED } from "../colour/calibration.ts";
 import { blend } from "../colour/matrix.ts";
 import { ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
@@ -33,7 +34,7 @@ const SAME_COLOUR = 0.025;
 /** With this share of the picture agreeing, the votes alone decide. */
 const FULL_TRUST_SHARE = 0.14;
 
-const bell = (distance: number, spread: number) => Math.exp(-0.5 * (distance / spread) ** 2);
+const bell = (distance: number, spread: number) => exp(-0.5 * (distance / spread) ** 2);
 
 /** Red, blue, mired and weight in turn. Each frame has hundreds, so they are not objects. */
 type Votes = Float64Array;
@@ -53,7 +54,7 @@ export function estimateIlluminant(
     const green = zones.green[zone];
     const isDark = Math.min(zones.red[zone], green, zones.blue[zone]) < DARK_LEVEL;
     if (weights[zone] === 0 || isDark || zones.clipped[zone] > CLIPPED_ZONE) continue;
-    const red = Math.log(zones.red[zone] / green), blue = Math.log(zones.blue[zone] / green);
+    const red = log(zones.red[zone] / green), blue = log(zones.blue[zone] / green);
     const { mired, tint } = calibration.locate(red, blue);
     const weight = weights[zone] * Math.min(1, green / bright);
     usable += weights[zone];

@@ -4,6 +4,7 @@
 // "Stops" here are log2 of nanoseconds times ISO.
 
 import { clamp } from "../../hal/geometry.ts";
+import { exp2, log2 } from "../../platform/math.ts";
 import { ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
 import { brightLevel, weightedMean } from "./zone_weights.ts";
 
@@ -42,7 +43,7 @@ export function meter(
   weights: Float32Array,
   earlier?: LightReading,
 ): LightReading {
-  const exposure = 2 ** frameStops;
+  const exposure = exp2(frameStops);
   const radiance = new Float32Array(ZONE_COUNT);
   const levels = new Float32Array(ZONE_COUNT);
   const [redGain, blueGain] = [gains[0] / gains[1] || 0, gains[3] / gains[1] || 0];
@@ -62,11 +63,11 @@ export function meter(
     levels[zone] = Math.max(levels[zone], remembered);
   }
   const mean = weightedMean(levels, weights);
-  const toMidGrey = Math.log2(MID_GREY / Math.max(mean, DARK_LEVEL / 8));
+  const toMidGrey = log2(MID_GREY / Math.max(mean, DARK_LEVEL / 8));
   const bright = Math.max(brightLevel(levels, weights, HIGHLIGHT_SHARE), DARK_LEVEL / 8);
-  const toHighlights = Math.log2(HIGHLIGHT_LEVEL / bright);
+  const toHighlights = log2(HIGHLIGHT_LEVEL / bright);
   // A scene with real whites looks dull unless they come near white. A flat one stays at mid grey.
-  const lift = clamp(Math.log2(bright / MID_GREY) + toMidGrey - 0.5, 0, MAX_STOPS_OF_LIFT);
+  const lift = clamp(log2(bright / MID_GREY) + toMidGrey - 0.5, 0, MAX_STOPS_OF_LIFT);
   const change = clamp(toHighlights, toMidGrey - MAX_STOPS_FOR_HIGHLIGHTS, toMidGrey + lift);
   const excess = Math.max(0, unexplained - TOLERATED_CLIPPING) / (1 - TOLERATED_CLIPPING);
   return {
@@ -78,9 +79,9 @@ export function meter(
 
 /** The light on an average scene that needs this exposure. */
 export function luxOfStops(stops: number, aperture: number): number {
-  return METER_CONSTANT * aperture ** 2 / 2 ** stops;
+  return METER_CONSTANT * aperture ** 2 / exp2(stops);
 }
 
 export function stopsOfLux(lux: number, aperture: number): number {
-  return Math.log2(METER_CONSTANT * aperture ** 2 / lux);
+  return log2(METER_CONSTANT * aperture ** 2 / lux);
 }

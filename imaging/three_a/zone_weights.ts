@@ -1,6 +1,7 @@
 // How much each statistics zone counts, from a request's metering regions and crop.
 
 import { areaOf, intersect, type Rect, type Size } from "../../hal/geometry.ts";
+import { exp } from "../../platform/math.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, ZONE_ROWS } from "../statistics/statistics.ts";
 
 export interface Region extends Rect {
@@ -27,7 +28,7 @@ export function zoneWeights(
     const down = (y + height / 2 - crop.y) / crop.height - 0.5;
     total += weights[index] = regions.length > 0
       ? regions.reduce((sum, region) => sum + region.weight * overlap(region), 0)
-      : overlap(crop) * Math.exp(-(across * across + down * down) / (2 * spread * spread));
+      : overlap(crop) * exp(-(across * across + down * down) / (2 * spread * spread));
   }
   return weights.map((weight) => weight / total);
 }

@@ -2,6 +2,7 @@
 // how much memory it needs, so the plan and the run cannot disagree.
 
 import { roundUp } from "../../hal/geometry.ts";
+import { log2 } from "../../platform/math.ts";
 import type { Strip } from "./job.ts";
 import type { Kernels } from "./kernel_exports.ts";
 import { type PlaneKernels, planeKernels, type SampleBytes } from "./plane_kernels.ts";
@@ -113,7 +114,7 @@ export class Workspace {
     const start = this.take(depth * stride);
     if (!this.#strip) return () => start;
     // Most calls find their row, so that takes a mask, and only a miss takes a division.
-    const mask = (2 << Math.log2(depth)) - 1;
+    const mask = (2 << log2(depth)) - 1;
     const [held, addresses] = [NO_ROW, 0].map((value) => new Array<number>(mask + 1).fill(value));
     const rowIn = new Array<number>(depth).fill(NO_ROW);
     return (y) => {

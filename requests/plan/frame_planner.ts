@@ -11,6 +11,7 @@ import { type Lens, lensesOf, lensFor } from "../../hal/characteristics/lens_cho
 import { type DeviceState, orientationIn } from "../../hal/device_state.ts";
 import { fitCropRegion, intersect, type Rect, rectOf } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import { log2 } from "../../platform/math.ts";
 import { shortestFrameNs } from "../../sensors/readout_modes.ts";
 import { sharesOf, stretchedOnto, viewSharesOf, wholeRectValues, zoomOf } from "../framing.ts";
 import type { OpenCamera } from "../open_camera.ts";
@@ -156,7 +157,7 @@ export class FramePlanner {
     const seenBy = {
       id: lens.id,
       lostStops: 2 *
-        Math.log2(widestApertureOf(sensorConfig.traits) / widestApertureOf(this.#camera.traits)),
+        log2(widestApertureOf(sensorConfig.traits) / widestApertureOf(this.#camera.traits)),
       isFixed: sensorConfig.traits.maxDioptres === 0,
     };
     return {

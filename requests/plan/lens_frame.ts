@@ -3,6 +3,7 @@
 
 import { clamp } from "../../hal/geometry.ts";
 import type { Chroma } from "../../imaging/colour/calibration.ts";
+import { exp2 } from "../../platform/math.ts";
 import type { ReplayedCamera } from "../../sensors/dng/dng_sensor.ts";
 import { colourShift, type SensorConfig } from "../sensor_configs.ts";
 import type { Controls } from "../settings/controls.ts";
@@ -38,7 +39,7 @@ function ownExposureFor({ ae, frameNumber }: PlannedFrame, plan: SensorPlan): Ae
   const { sensorConfig: { module, traits }, controls: { settings } } = plan;
   const shown = (module as Partial<ReplayedCamera>).shownBoost?.(frameNumber);
   if (shown === undefined || settings.get("android.control.aeMode") === "OFF") return ae;
-  const gain = 2 ** extraStopsOf(settings, traits);
+  const gain = exp2(extraStopsOf(settings, traits));
   return { ...ae, boost: Math.round(clamp(ae.boost, shown[0] * gain, shown[1] * gain)) };
 }
 

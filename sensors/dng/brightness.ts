@@ -3,6 +3,7 @@
 
 import type { Range } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
+import { exp2 } from "../../platform/math.ts";
 
 const STEPS_PER_STOP = 6;
 /** Files are often dark, to spare their highlights. */
@@ -14,12 +15,12 @@ const METERED_BOOST: Range = [100, 3200];
 
 export function shownBoostOf(baselineStops?: number): Range {
   if (baselineStops === undefined) return METERED_BOOST;
-  const boost = 100 * 2 ** clamp(baselineStops, ...BASELINE_STOPS);
+  const boost = 100 * exp2(clamp(baselineStops, ...BASELINE_STOPS));
   return [boost, boost];
 }
 
 export function boostRangeOf(baselineStops: readonly (number | undefined)[]): Range {
-  const [darkest, brightest] = COMPENSATION_RANGE.map((steps) => 2 ** (steps / STEPS_PER_STOP));
+  const [darkest, brightest] = COMPENSATION_RANGE.map((steps) => exp2(steps / STEPS_PER_STOP));
   return baselineStops.map(shownBoostOf).reduce<Range>(([least, most], [low, high]) => [
     Math.min(least, Math.floor(low * darkest)),
     Math.max(most, Math.ceil(high * brightest)),

@@ -3,6 +3,7 @@
 import { clamp } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { Triple } from "../../imaging/colour/matrix.ts";
+import { cos, sin } from "../../platform/math.ts";
 import { NEAREST_METRES, type Scene } from "./scene.ts";
 
 /** A hand's sway and tremor, as hertz and share of the amplitude. The squares of the shares sum to 2. */
@@ -92,9 +93,9 @@ export class Movement {
     // It rolls about the line to the subject, which a pan has turned away from.
     const [{ pan }, roll] = [this.standpointAt(timeNs), this.#drifts.roll.rate];
     const degrees = [
-      down - roll * Math.sin(pan),
+      down - roll * sin(pan),
       this.#drifts.pan.rate - across,
-      roll * Math.cos(pan),
+      roll * cos(pan),
     ];
     return degrees.map((rate) => rate * RADIANS_PER_DEGREE) as unknown as Triple;
   }
@@ -103,7 +104,7 @@ export class Movement {
     const seconds = timeNs / NS_PER_SECOND;
     return this.#shake * TREMORS.reduce((sum, [hertz, share], at) => {
       const phase = (this.#seed % 1000 + 1) * (at + 1.7) * (axis + 2.3);
-      return sum + share * Math.sin(2 * Math.PI * hertz * (1 + axis * 0.17) * seconds + phase);
+      return sum + share * sin(2 * Math.PI * hertz * (1 + axis * 0.17) * seconds + phase);
     }, 0);
   }
 }

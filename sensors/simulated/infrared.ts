@@ -4,6 +4,7 @@ import type { Block } from "../../hal/buffers/heap.ts";
 import { clamp } from "../../hal/geometry.ts";
 import { linearToSrgb } from "../../imaging/colour/spaces.ts";
 import { LINEAR_OF_CODE, type RgbPicture } from "../../imaging/simulation/heap_picture.ts";
+import { exp } from "../../platform/math.ts";
 import type { Scene } from "./scene.ts";
 
 /** Leaves scatter about half of it, however dark they look. */
@@ -39,5 +40,5 @@ export function makeInfrared(block: Block, pixelBytes: RgbPicture["pixelBytes"])
 /** The scene's light as the lux of daylight that would have as much near infrared. */
 export function infraredLux({ lux, kelvin, flicker }: Scene): number {
   return lux *
-    (flicker ? TUBE_SHARE : Math.exp(WIEN_KELVIN / kelvin - WIEN_KELVIN / DAYLIGHT_KELVIN));
+    (flicker ? TUBE_SHARE : exp(WIEN_KELVIN / kelvin - WIEN_KELVIN / DAYLIGHT_KELVIN));
 }

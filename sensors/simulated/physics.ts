@@ -12,6 +12,7 @@ import type { ShadingMap } from "../../imaging/raw/shading.ts";
 import type { ExposeJob } from "../../imaging/simulation/expose.ts";
 import type { SiteFilter } from "../../imaging/simulation/illuminate.ts";
 import { flickerLeftBy, flickerPeriodNs } from "../../imaging/three_a/flicker.ts";
+import { exp2 } from "../../platform/math.ts";
 import { FLASH_KELVIN, type ReadoutMode, type SensorControls } from "../sensor.ts";
 import { fixedRandom } from "./chart/outlines.ts";
 import { infraredLux } from "./infrared.ts";
@@ -111,7 +112,7 @@ export class CameraPhysics {
     lux: number,
     { exposureNs, sensitivity, aperture, filterDensity }: SensorControls,
   ): number {
-    const sensorLux = lux * LENS_TRANSMISSION / (4 * aperture ** 2) / 2 ** filterDensity;
+    const sensorLux = lux * LENS_TRANSMISSION / (4 * aperture ** 2) / exp2(filterDensity);
     return sensorLux * exposureNs / NS_PER_SECOND * sensitivity / SATURATION_LUX_SECONDS;
   }
 

@@ -2,24 +2,25 @@
 
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { diagonal, invert, type Matrix, multiply } from "../../imaging/colour/matrix.ts";
+import { cos, sin } from "../../platform/math.ts";
 import type { Pose } from "./scene.ts";
 
 /** Takes x towards y, which is clockwise in the image. */
 export function aboutAxis(angle: number): Matrix {
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return [cos, -sin, 0, sin, cos, 0, 0, 0, 1];
+  const [cosine, sine] = [cos(angle), sin(angle)];
+  return [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1];
 }
 
 /** Takes x towards z. */
 export function aboutUpright(angle: number): Matrix {
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return [cos, 0, -sin, 0, 1, 0, sin, 0, cos];
+  const [cosine, sine] = [cos(angle), sin(angle)];
+  return [cosine, 0, -sine, 0, 1, 0, sine, 0, cosine];
 }
 
 /** Takes z towards y. */
 function aboutLevel(angle: number): Matrix {
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return [1, 0, 0, 0, cos, sin, 0, -sin, cos];
+  const [cosine, sine] = [cos(angle), sin(angle)];
+  return [1, 0, 0, 0, cosine, sine, 0, -sine, cosine];
 }
 
 export function rotationOf(pose: Pose): Matrix {

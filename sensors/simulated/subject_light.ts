@@ -7,6 +7,7 @@ import { distortionFactor } from "../../imaging/lens_model.ts";
 import type { Mosaic } from "../../imaging/raw/raw_image.ts";
 import { MAX_BLUR_REACH } from "../../imaging/simulation/blur_disc.ts";
 import { clipped, outlineOf } from "../../imaging/simulation/polygons.ts";
+import { log } from "../../platform/math.ts";
 import { grey } from "./chart/outlines.ts";
 import { applyLook, changesNothing, type Look, type Optics, type Viewing } from "./look.ts";
 import { dioptresAt, type Placement } from "./placement.ts";
@@ -58,7 +59,7 @@ export class SubjectLight implements Disposable {
     const blurSteps =
       blurs.slice(1).reduce((sum, blur, at) => sum + Math.abs(blur - blurs[at]), 0) / BLUR_STEP;
     const isLitEvenly = fine[0].brightness === fine[MAX_SLICES].brightness;
-    const lightSteps = isLitEvenly ? 0 : Math.log(most / least) / Math.log(DISTANCE_STEP);
+    const lightSteps = isLitEvenly ? 0 : log(most / least) / log(DISTANCE_STEP);
     const steps = Math.max(blurSteps, lightSteps);
     return looksIn(steps < 0.05 ? 0 : Math.min(MAX_SLICES, Math.ceil(steps)));
   }

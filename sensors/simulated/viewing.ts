@@ -1,6 +1,7 @@
 // What one frame's flash, focus and exposure mean for each distance in the scene.
 
 import { clamp } from "../../hal/geometry.ts";
+import { log2, pow } from "../../platform/math.ts";
 import { drawnSubject } from "./chart/chart.ts";
 import type { Optics, Viewing } from "./look.ts";
 import type { Lighting } from "./physics.ts";
@@ -41,7 +42,7 @@ export function viewingOf(
   const peak = Math.max(peakOf(view.backdrop.content), peakOf(view.placed?.content ?? "grey"));
   // In steps of four, so that the scene is seldom painted again as exposure moves.
   const ceiling = clamp(
-    4 ** Math.ceil(Math.log2(HEADROOM / signalOfWhite(lux * brightest)) / 2),
+    pow(4, Math.ceil(log2(HEADROOM / signalOfWhite(lux * brightest)) / 2)),
     1,
     peak,
   );

@@ -4,6 +4,7 @@ import { V4L2 } from "../../ffi/videodev2.ts";
 import { areaOf, sameSize } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { allocateRaw } from "../../imaging/isp/heap_image.ts";
+import { exp2 } from "../../platform/math.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { NodeAddress } from "../live/device_worker.ts";
 import { NOMINAL, rawCamera } from "../live/raw_camera.ts";
@@ -79,8 +80,8 @@ export function bayerCamera(
     mode.fourcc === full.fourcc &&
     (exposure?.id === V4L2.CID_EXPOSURE ? sameSize(mode, full) : shapeGap(mode, full) === 0)
   );
-  const whiteLevel = 2 ** bits - 1;
-  const blackLevel = description.hasSensorNode ? 2 ** bits * BLACK_SHARE : 0;
+  const whiteLevel = exp2(bits) - 1;
+  const blackLevel = description.hasSensorNode ? exp2(bits) * BLACK_SHARE : 0;
   const evenSizeOf = ({ width, height }: WireMode) => ({ width: width & ~1, height: height & ~1 });
 
   const kind: SensorKind<WireMode> = {

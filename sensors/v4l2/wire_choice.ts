@@ -1,6 +1,7 @@
 // Picks what a camera sends by size and frame rate together: at HD over USB 2, only MJPEG is fast.
 
 import { areaOf, type Size } from "../../hal/geometry.ts";
+import { log } from "../../platform/math.ts";
 import { covers } from "../readout_modes.ts";
 import type { WireMode } from "./node_description.ts";
 import { rankOf, WIRE_FORMATS } from "./wire_formats.ts";
@@ -9,7 +10,7 @@ import { rankOf, WIRE_FORMATS } from "./wire_formats.ts";
 const SAME_SHAPE = 0.02;
 
 export function shapeGap(a: Size, b: Size): number {
-  const gap = Math.abs(Math.log(a.width / a.height * b.height / b.width));
+  const gap = Math.abs(log(a.width / a.height * b.height / b.width));
   return gap < SAME_SHAPE ? 0 : gap;
 }
 

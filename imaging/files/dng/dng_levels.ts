@@ -3,6 +3,7 @@
 
 import { illegalArgument } from "../../../hal/errors.ts";
 import { clamp, type Size } from "../../../hal/geometry.ts";
+import { exp2 } from "../../../platform/math.ts";
 import type { TiffDirectory } from "../tiff/tiff_reader.ts";
 
 export type SiteLevels = readonly [number, number, number, number];
@@ -28,7 +29,7 @@ const MAX_LEVEL = 0xffff;
 export function readLevels(raw: TiffDirectory, bits: number, size: Size): Levels {
   const entries = raw.numbers("LinearizationTable");
   const table = entries && Uint16Array.from(entries);
-  const highest = table?.reduce((a, b) => Math.max(a, b)) ?? 2 ** bits - 1;
+  const highest = table?.reduce((a, b) => Math.max(a, b)) ?? exp2(bits) - 1;
   const whiteLevel = Math.round(raw.number("WhiteLevel") ?? highest);
   const black = {
     pattern: blackPattern(raw),

@@ -7,6 +7,7 @@ import {
 } from "../../../hal/characteristics/camera_traits.ts";
 import { rectOf, type Size } from "../../../hal/geometry.ts";
 import { requireTag } from "../../../hal/metadata/tags.ts";
+import { log2 } from "../../../platform/math.ts";
 import { REPLAY_VERSIONS } from "../../colour/calibration.ts";
 import { coloursOfSites } from "../../raw/raw_image.ts";
 import { type Shot, shotFields } from "../tiff/exif.ts";
@@ -84,7 +85,7 @@ export function writeDng(samples: Uint8Array, { width, height }: Size, shot: Sho
     BlackLevel: result.require("android.sensor.dynamicBlackLevel"),
     WhiteLevel: result.require("android.sensor.dynamicWhiteLevel"),
     AsShotNeutral: result.get("android.sensor.neutralColorPoint"),
-    BaselineExposure: Math.log2(
+    BaselineExposure: log2(
       (result.get("android.control.postRawSensitivityBoost") ?? 100) / 100,
     ),
     NoiseProfile: noise &&

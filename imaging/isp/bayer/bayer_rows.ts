@@ -1,6 +1,7 @@
 // RAW rows made ready to demosaic: defects repaired, levels corrected, red and blue in register with
 // green. A row is its green sites and then, a plane on, its red or blue ones.
 
+import { log2 } from "../../../platform/math.ts";
 import type { Aberration } from "../../lens_model.ts";
 import { mirror, type NoiseModel, type RawImage } from "../../raw/raw_image.ts";
 import { shadingSiteLength, SHARE_ONE, shareRowLength } from "../../raw/shading.ts";
@@ -160,7 +161,7 @@ export function bayerRows(stage: BayerStage, reach: number, space: Workspace): R
   // The aligned sites fill a gap that the linear rows leave after green, which then needs no copy.
   const stray = Math.ceil(aberrationPx(aberration, raw.height));
   const depth = 2 * (reach + stray) + 10;
-  const mask = (2 << Math.log2(depth)) - 1;
+  const mask = (2 << log2(depth)) - 1;
   const writeLinear = linearWriter(stage, 2 * plane, space);
   const aligned = new Array<number | undefined>(mask + 1).fill(undefined);
   const linear = space.ring(depth, 3 * plane, (out, y) => {

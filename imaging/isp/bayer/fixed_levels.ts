@@ -1,5 +1,6 @@
 // Black level, shading and white balance in the terms of `lineariseFixedRow`, where 16 bits hold them.
 
+import { exp2, log2 } from "../../../platform/math.ts";
 import type { RawImage } from "../../raw/raw_image.ts";
 import { gainRangeOf, type ShadingMap, SHARE_ONE } from "../../raw/shading.ts";
 
@@ -22,7 +23,7 @@ export function fixedLevelsOf(
   gains: readonly number[],
   shading: ShadingMap,
 ): FixedLevels | undefined {
-  const scale = 2 ** Math.floor(Math.log2(ONE / (whiteLevel + 1)));
+  const scale = exp2(Math.floor(log2(ONE / (whiteLevel + 1))));
   const { least, most } = gainRangeOf(shading);
   const isShaded = least < most;
   const largest = isShaded ? most * ONE / SHARE_ONE : most;

@@ -2,6 +2,7 @@
 // Luma is filtered at full size. Colour is filtered on blocks of 4x4, and each pixel is drawn to that.
 
 import { clamp } from "../../../hal/geometry.ts";
+import { exp2 } from "../../../platform/math.ts";
 import type { NoiseModel } from "../../raw/raw_image.ts";
 import { shadingAt, type ShadingMap } from "../../raw/shading.ts";
 import type { Rows, RowWriter, Workspace } from "../../workers/workspace.ts";
@@ -32,7 +33,7 @@ const SUMMARY_PLANES = 5;
 
 /** In pixels, to each side. */
 export function denoiseReach({ luma, guideLimits }: DenoiseRecipe): number {
-  return reachOfPasses(luma) + BLOCK_PX * (2 ** guideLimits.length + 1);
+  return reachOfPasses(luma) + BLOCK_PX * (exp2(guideLimits.length) + 1);
 }
 
 /** For each row of the map, green's gain at each block of the columns. */
@@ -48,7 +49,7 @@ export function blockShades(map: ShadingMap, frameWidth: number, columns: Column
 function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: Workspace): Rows {
   const { noise, guideLimits, gains: [redGain, greenGain, blueGain] } = stage;
   const [plane, blocks] = [planeOf(bayer.columns), bayer.columns.width / BLOCK_PX];
-  const bins = space.ring(2 ** guideLimits.length * 2, 6 * plane, (out, y) => {
+  const bins = space.ring(exp2(guideLimits.length) * 2, 6 * plane, (out, y) => {
     const top = y * BLOCK_PX;
     space.kernels.binRow(
       out,
@@ -77,7 +78,7 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
   });
   const variances = (y: number) => bins(y) + 3 * plane;
   const guide = guideLimits.reduce((rows: Rows, limit, pass) => {
-    const spacing = 2 ** pass;
+    const spacing = exp2(pass);
     return space.ring(pass + 1 < guideLimits.length ? 4 * spacing + 1 : 1, 3 * plane, (out, y) => {
       const above = rows(y - spacing), row = rows(y), below = rows(y + spacing);
       space.kernels.guideRow(

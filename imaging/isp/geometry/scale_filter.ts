@@ -2,6 +2,7 @@
 // fine for the output is averaged away instead of turning into false patterns.
 
 import { clamp, roundUp } from "../../../hal/geometry.ts";
+import { sin } from "../../../platform/math.ts";
 
 const WEIGHT_ONE = 1 << 14;
 
@@ -45,7 +46,7 @@ export function firstTapOf(axis: Axis, output: number): number {
 function lanczos(x: number, lobes: number): number {
   if (Math.abs(x) >= lobes) return 0;
   const angle = Math.PI * x;
-  return x === 0 ? 1 : lobes * Math.sin(angle) * Math.sin(angle / lobes) / (angle * angle);
+  return x === 0 ? 1 : lobes * sin(angle) * sin(angle / lobes) / (angle * angle);
 }
 
 export function filterTable(axis: Axis): Uint8Array {

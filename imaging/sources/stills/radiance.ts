@@ -1,6 +1,7 @@
 // Radiance HDR: a text header, then pixels of three bytes that share an exponent, mostly in runs.
 
 import { illegalArgument, refuseUnless } from "../../../hal/errors.ts";
+import { exp2 } from "../../../platform/math.ts";
 import type { LinearImage } from "../../simulation/source_image.ts";
 import { cutShort, textOf } from "../byte_source.ts";
 import { checkFloatSize } from "../limits.ts";
@@ -9,7 +10,7 @@ import { linearImage } from "../linear_image.ts";
 const MAX_HEADER_BYTES = 2 ** 15;
 const RESOLUTION = /\n\r?\n([-+])([XY]) +(\d+) +([-+])(?!\2)[XY] +(\d+)\r?\n/;
 /** What a byte is worth under each exponent. */
-const UNITS = Float64Array.from({ length: 256 }, (_, code) => code && 2 ** (code - 136));
+const UNITS = Float64Array.from({ length: 256 }, (_, code) => code && exp2(code - 136));
 const RUN = 128;
 const LONG_RUN = "it is damaged: a run does not fit its row";
 

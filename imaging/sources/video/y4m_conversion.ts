@@ -1,6 +1,7 @@
 // Turns the less common Y4M frames into three 8-bit planes of square pixels.
 
 import { areaOf, clamp, sameSize, type Size } from "../../../hal/geometry.ts";
+import { exp2 } from "../../../platform/math.ts";
 import { blend, OPAQUE } from "../pixels.ts";
 import type { Y4mHeader } from "./y4m_header.ts";
 import { planeSizes } from "./yuv_layout.ts";
@@ -26,8 +27,8 @@ export class Y4mConversion {
     this.#header = header;
     this.stored = new Uint8Array(frameBytes);
     this.#shownPlanes = planeSizes(picture, picture.chromaShifts);
-    const step = 2 ** (bits - 8);
-    const gain = picture.isFullRange ? 255 / (2 ** bits - 1) : 1 / step;
+    const step = exp2(bits - 8);
+    const gain = picture.isFullRange ? 255 / (exp2(bits) - 1) : 1 / step;
     this.#tables = (bits > 8 ? [0, NEUTRAL] : []).map((zero) =>
       new Uint8ClampedArray(2 ** 16).map((_, code) => (code - zero * step) * gain + zero)
     );

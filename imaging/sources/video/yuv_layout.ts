@@ -1,6 +1,7 @@
 // The planes of a video's frames, and the conventions for what a file leaves unsaid.
 
 import { areaOf, type Size, sumOf } from "../../../hal/geometry.ts";
+import { exp2 } from "../../../platform/math.ts";
 import type { YuvImage } from "../../simulation/source_image.ts";
 import { checkSize } from "../limits.ts";
 
@@ -24,7 +25,7 @@ export function shownSize({ width, height }: Size, pixelAspect: number): Size {
 }
 
 export function planeSizes({ width, height }: Size, [across, down]: readonly number[]): Size[] {
-  const chroma = { width: Math.ceil(width / 2 ** across), height: Math.ceil(height / 2 ** down) };
+  const chroma = { width: Math.ceil(width / exp2(across)), height: Math.ceil(height / exp2(down)) };
   return [{ width, height }, chroma, chroma];
 }
 

@@ -2,6 +2,7 @@
 // clouds to the shadow under the shelf is over 13 stops, and both ends have detail to lose.
 
 import type { Colour, Point, Shape } from "../../../imaging/simulation/drawing.ts";
+import { exp2, sin } from "../../../platform/math.ts";
 import { arc, box, downwards, filled, fixedRandom, grey, srgb, trace } from "./outlines.ts";
 import type { Prop } from "./props.ts";
 
@@ -24,7 +25,7 @@ function cloud(x: number, y: number, size: number): Shape[] {
 function view(): Shape[] {
   const { x, y, width, height } = WINDOW, bottom = y + height;
   const hill = (top: number, swing: number, phase: number): Point[] => [
-    ...trace(40, (along) => [x + along * width, top + swing * Math.sin(along * 6 + phase)]),
+    ...trace(40, (along) => [x + along * width, top + swing * sin(along * 6 + phase)]),
     [x + width, bottom],
     [x, bottom],
   ];
@@ -67,7 +68,7 @@ function shelf(): Shape[] {
   );
   // Steps of a stop, down from 8%.
   const boxes = [0, 1, 2, 3].map((stop) =>
-    filled(grey(0.08 / 2 ** stop), box(200 + stop * 210, 2150, 190, 280))
+    filled(grey(0.08 / exp2(stop)), box(200 + stop * 210, 2150, 190, 280))
   );
   return [
     filled(srgb(0x5a4028), box(120, 660, 980, 1840)),

@@ -2,6 +2,7 @@
 // strong colours that a camera's faults show up in.
 
 import type { Point, Shape } from "../../../imaging/simulation/drawing.ts";
+import { cos, sin } from "../../../platform/math.ts";
 import { arc, box, downwards, filled, fixedRandom, srgb, trace, TURN } from "./outlines.ts";
 
 const [LEFT, RIGHT, TOP, SHORE, BOTTOM] = [200, 2900, 180, 1330, 1720];
@@ -148,10 +149,10 @@ function balloon(x: number, y: number, radius: number, colours: number[]): Shape
     trace(28, (along) => {
       const angle = Math.min(along / 0.75, 1) * 0.345 * TURN;
       const taper = Math.max(0, along - 0.75) / 0.25;
-      const width = Math.sin(angle) * (1 - taper) + 0.17 * taper;
-      return [x + side * radius * width, y + radius * (-Math.cos(angle) + 0.72 * taper)];
+      const width = sin(angle) * (1 - taper) + 0.17 * taper;
+      return [x + side * radius * width, y + radius * (-cos(angle) + 0.72 * taper)];
     });
-  const seam = (index: number) => meridian(-Math.cos(index / gores * Math.PI));
+  const seam = (index: number) => meridian(-cos(index / gores * Math.PI));
   const envelope = [...meridian(1), ...meridian(-1).reverse()];
   const part = (left: number, top: number, width: number, height: number, corner = 0) =>
     box(x + left * radius, y + top * radius, width * radius, height * radius, corner * radius);

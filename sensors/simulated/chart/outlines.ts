@@ -2,6 +2,7 @@
 
 import { srgbToLinear } from "../../../imaging/colour/spaces.ts";
 import type { Colour, Gradient, Point, Shape } from "../../../imaging/simulation/drawing.ts";
+import { cos, sin } from "../../../platform/math.ts";
 
 export const TURN = 2 * Math.PI;
 
@@ -33,7 +34,7 @@ export function arc(x: number, y: number, radius: number, from = 0, to = 1, squa
   const steps = Math.ceil(Math.abs(to - from) * (10 + 4 * Math.sqrt(radius)));
   return trace(steps, (along) => {
     const angle = (from + (to - from) * along) * TURN;
-    return [x + radius * Math.cos(angle), y + radius * squash * Math.sin(angle)];
+    return [x + radius * cos(angle), y + radius * squash * sin(angle)];
   });
 }
 

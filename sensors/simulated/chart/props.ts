@@ -2,6 +2,7 @@
 
 import type { Rect } from "../../../hal/geometry.ts";
 import type { Point, Shape } from "../../../imaging/simulation/drawing.ts";
+import { cos, pow, sin } from "../../../platform/math.ts";
 import { arc, box, downwards, filled, fixedRandom, grey, srgb, trace, TURN } from "./outlines.ts";
 
 export interface Prop {
@@ -12,7 +13,7 @@ export interface Prop {
 
 /** Points given along and across a line that starts at `from` and runs at `turns`. */
 function alongLine([x, y]: Point, turns: number): (along: number, across: number) => Point {
-  const [cosine, sine] = [Math.cos(turns * TURN), Math.sin(turns * TURN)];
+  const [cosine, sine] = [cos(turns * TURN), sin(turns * TURN)];
   return (
     along,
     across,
@@ -26,7 +27,7 @@ function leaf(
   hex: number,
 ): { outline: Point[]; shapes: Shape[] } {
   const at = alongLine(stalk, turns);
-  const halfWidth = (share: number) => length * 0.27 * Math.sin(Math.PI * share ** 0.8);
+  const halfWidth = (share: number) => length * 0.27 * sin(Math.PI * pow(share, 0.8));
   const side = (sign: number) => trace(20, (share) => at(share * length, sign * halfWidth(share)));
   const outline = [...side(1), ...side(-1).reverse()];
   const veins = [0.1, 0.22, 0.34, 0.46, 0.58, 0.7].flatMap((share) =>
@@ -50,7 +51,7 @@ function leaf(
 export function branch(): Prop {
   const spine = (
     share: number,
-  ): Point => [-40 + 620 * share ** 0.8, 60 + 190 * share + 420 * share ** 2];
+  ): Point => [-40 + 620 * pow(share, 0.8), 60 + 190 * share + 420 * share ** 2];
   const edge = (sign: number) =>
     trace(16, (share): Point => [spine(share)[0], spine(share)[1] + sign * (20 - 13 * share)]);
   const wood = [...edge(-1), ...edge(1).reverse()];

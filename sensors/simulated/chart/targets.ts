@@ -2,6 +2,7 @@
 
 import type { Rect } from "../../../hal/geometry.ts";
 import type { Colour, Point, Shape } from "../../../imaging/simulation/drawing.ts";
+import { cos, pow, sin } from "../../../platform/math.ts";
 import { arc, box, filled, fixedRandom, grey, srgb, TURN } from "./outlines.ts";
 
 const [TOP, SIDE] = [1830, 1000];
@@ -53,7 +54,7 @@ function siemensStar(left: number): Shape[] {
 function deadLeaves(left: number, top: number, side: number): Shape[] {
   const random = fixedRandom(5);
   const leaves = Array.from({ length: 900 }, (_, index) => {
-    const radius = 4 + 60 * (1 - index / 900) ** 5 * (0.5 + random() / 2);
+    const radius = 4 + 60 * pow(1 - index / 900, 5) * (0.5 + random() / 2);
     const [x, y] = [left, top].map((start) => start + radius + random() * (side - 2 * radius));
     const level = 0.03 + 0.5 * random() ** 2;
     const tinted = () => level * (0.6 + 0.8 * random());
@@ -65,17 +66,17 @@ function deadLeaves(left: number, top: number, side: number): Shape[] {
 function edgesAndTexture(left: number): Shape[] {
   const corner = (quarter: number): Point => {
     const angle = (quarter / 4 + 1 / 8 + 5 / 360) * TURN;
-    return [left + 265 + 235 * Math.cos(angle), TOP + 270 + 235 * Math.sin(angle)];
+    return [left + 265 + 235 * cos(angle), TOP + 270 + 235 * sin(angle)];
   };
   const bars = Array.from({ length: 40 }, (_, bar) => {
-    const at = (step: number) => 880 * (1 - 0.92 ** step) / (1 - 0.92 ** 40);
+    const at = (step: number) => 880 * (1 - pow(0.92, step)) / (1 - pow(0.92, 40));
     return box(left + 60 + at(bar), TOP + 545, at(bar + 0.5) - at(bar), 190);
   });
   const steps = Array.from(
     { length: 11 },
     (_, step) =>
       filled(
-        grey(0.02 * 1.45 ** step),
+        grey(0.02 * pow(1.45, step)),
         box(left + 60 + step * 80, TOP + 780, 880 - step * 80, 160),
       ),
   );
