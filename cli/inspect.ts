@@ -20,7 +20,7 @@ function parsePort(text: string): number {
 }
 
 function parseWebAddress(text: string): URL {
-  const url = URL.parse(text);
+  const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol === "http:" || url?.protocol === "https:") return url;
   throw new InvalidArgumentError("It must be an http or https address.");
 }

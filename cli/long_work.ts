@@ -1,20 +1,16 @@
 // What a command that takes a while owes its user: a sign of life, and a Ctrl-C that leaves things tidy.
 
+import { isTerminal, onInterrupt, writeError } from "../platform/terminal.ts";
+
 const REDRAW_MS = 100;
 
 /** The first Ctrl-C ends the work in good order. A second is left to kill it. */
 export function untilInterrupted(stack: DisposableStack): AbortSignal {
-  const [controller, listening] = [new AbortController(), stack.use(new DisposableStack())];
-  const interrupt = () => {
-    listening.dispose();
+  const controller = new AbortController();
+  const listening = stack.use(onInterrupt(() => {
+    listening[Symbol.dispose]();
     controller.abort(new Error("Interrupted"));
-  };
-  for (
-    const name of Deno.build.os === "windows" ? ["SIGINT"] as const : ["SIGINT", "SIGTERM"] as const
-  ) {
-    Deno.addSignalListener(name, interrupt);
-    listening.defer(() => Deno.removeSignalListener(name, interrupt));
-  }
+  }));
   return controller.signal;
 }
 
@@ -37,8 +33,6 @@ export class Progress implements Disposable {
   }
 
   #draw(text: string): void {
-    if (Deno.stderr.isTerminal()) {
-      Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${text}`));
-    }
+    if (isTerminal("stderr")) writeError(`\r\x1b[K${text}`);
   }
 }

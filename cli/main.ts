@@ -3,6 +3,7 @@
 import { Command, CommanderError } from "../deps/commander.ts";
 import manifest from "../deno.json" with { type: "json" };
 import { HalError } from "../mod.ts";
+import { commandArguments, exit } from "../platform/terminal.ts";
 import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
@@ -58,4 +59,4 @@ async function main(args: string[]): Promise<number> {
 }
 
 // Deno would wait for ever for a thread that is stuck in a sensor library.
-if (import.meta.main) Deno.exit(await main(Deno.args));
+if (import.meta.main) await exit(await main(commandArguments()));

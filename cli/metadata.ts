@@ -9,13 +9,15 @@ import {
   readMetadataFile,
   writeWholeFile,
 } from "../mod.ts";
+import { hasCode } from "../platform/runtime.ts";
+import { isTerminal, standardOutput } from "../platform/terminal.ts";
 
 async function print(bytes: Uint8Array): Promise<void> {
   try {
-    for (let at = 0; at < bytes.length;) at += await Deno.stdout.write(bytes.subarray(at));
+    await standardOutput().getWriter().write(bytes);
   } catch (error) {
     // A reader such as `head` has had all it wants.
-    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+    if (!hasCode(error, "EPIPE")) throw error;
   }
 }
 
@@ -28,7 +30,7 @@ export function addMetadataCommand(program: Command): void {
     )
     .option("-o, --output <file>", "where to write it; - is standard output", "-")
     .action(async (file: string, { to, output }: { to: MetadataForm; output: string }) => {
-      if (output === "-" && to === "bin" && Deno.stdout.isTerminal()) {
+      if (output === "-" && to === "bin" && isTerminal("stdout")) {
         throw new HalError("ILLEGAL_ARGUMENT", "Cannot print a block to a terminal; use -o FILE");
       }
       const bytes = formatMetadata(await readMetadataFile(file), to);

@@ -2,6 +2,8 @@
 
 import type { Command } from "../deps/commander.ts";
 import { Camera, type Size } from "../mod.ts";
+import { hasCode } from "../platform/runtime.ts";
+import { isTerminal, standardOutput } from "../platform/terminal.ts";
 import { badInput, parseNumber, parseSettings, parseSize } from "./flag_values.ts";
 import { Progress, untilInterrupted } from "./long_work.ts";
 import {
@@ -46,7 +48,7 @@ export function addRecordCommand(program: Command): void {
           `Cannot write ${output}: its name must end in .mp4, .mov, .mkv, .webm or .y4m; for other formats pipe -o - to ffmpeg`,
         );
       }
-      if (isPiped && Deno.stdout.isTerminal()) {
+      if (isPiped && isTerminal("stdout")) {
         throw badInput("Cannot write video to a terminal; pipe it to ffmpeg or ffplay");
       }
       refuseIdleSceneFlags(flags);
@@ -60,13 +62,13 @@ export function addRecordCommand(program: Command): void {
         controls,
         signal,
       });
-      const recorded = await camera.record(isPiped ? Deno.stdout.writable : output, {
+      const recorded = await camera.record(isPiped ? standardOutput() : output, {
         seconds,
         signal,
         onProgress: ({ frames, fps }) => progress.show(`${(frames / fps).toFixed(1)} s`),
       }).catch((error) => {
         // A reader that has had enough is not a failure.
-        if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+        if (!hasCode(error, "EPIPE")) throw error;
       });
       progress.clear();
       if (recorded === undefined) return;

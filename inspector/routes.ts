@@ -1,6 +1,10 @@
 // Answers the page's requests.
 
+import type { Buffer } from "node:buffer";
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
 import { HalError } from "../mod.ts";
+import { readAsset } from "../platform/files.ts";
 import { ASSETS } from "./assets.ts";
 import { parseCommand } from "./commands.ts";
 import type { LiveCamera } from "./live_camera.ts";
@@ -38,7 +42,7 @@ async function get({ pathname, searchParams }: URL, subject: Subject): Promise<R
     throw new Refusal(404, "Start camhal inspect with --stately for this page");
   }
   const asset = ASSETS.get(pathname);
-  if (asset) return [await (await fetch(asset[0])).bytes(), asset[1]];
+  if (asset) return [await readAsset(asset[0]), asset[1]];
   if (pathname === "/update") return json(await updateFor(searchParams, subject));
   if (pathname === "/stately/url") return json(stately!.url);
   const [, index, wantsPicture] = pathname.match(/^\/frames\/(\d+)(\.jpg)?$/) ?? [];
@@ -48,7 +52,11 @@ async function get({ pathname, searchParams }: URL, subject: Subject): Promise<R
   throw new Refusal(404, `There is nothing at ${pathname}`);
 }
 
-async function post(request: Request, { pathname }: URL, { live }: Subject): Promise<Reply> {
+async function post(
+  request: IncomingMessage,
+  { pathname }: URL,
+  { live }: Subject,
+): Promise<Reply> {
   if (!live) throw new Refusal(409, "A saved trace has no camera to control");
   if (pathname === "/still") return [await live.takeStill(), "image/jpeg"];
   const kind = pathname.slice(1) as UploadKind;
@@ -66,17 +74,46 @@ function httpStatusOf(error: unknown): number {
   return error instanceof HalError && error.status === "ILLEGAL_ARGUMENT" ? 400 : 500;
 }
 
-export async function answer(request: Request, subject: Subject): Promise<Response> {
+const urlOf = ({ url }: IncomingMessage) => new URL(`http://localhost${url}`);
+
+export async function answer(
+  request: IncomingMessage,
+  response: ServerResponse,
+  subject: Subject,
+): Promise<void> {
+  function send(status: number, [body, type]: Reply, frameOrigin?: string): void {
+    response.statusCode = status;
+    response.setHeaders(new Headers({ ...guardHeaders(frameOrigin), "content-type": type }));
+    response.end(body);
+  }
   try {
     expectOwnPage(request);
-    const [url, { stately }] = [new URL(request.url), subject];
-    if (stately && url.pathname === "/stately/feed") return stately.feed.accept(request);
-    const [body, type] =
+    const url = urlOf(request);
+    const reply =
       await (request.method === "POST" ? post(request, url, subject) : get(url, subject));
-    const headers = guardHeaders(url.pathname === "/stately" ? stately?.url.origin : undefined);
-    return new Response(body as BodyInit, { headers: { ...headers, "content-type": type } });
+    send(200, reply, url.pathname === "/stately" ? subject.stately?.url.origin : undefined);
   } catch (error) {
     const message = error instanceof Error ? error.message : String(error);
-    return new Response(message, { status: httpStatusOf(error), headers: guardHeaders() });
+    send(httpStatusOf(error), [message, "text/plain;charset=UTF-8"]);
+  }
+  // A browser reads no answer until it has sent all of its upload.
+  request.resume();
+}
+
+/** Answers a request for a WebSocket. */
+export function upgrade(
+  request: IncomingMessage,
+  socket: Duplex,
+  head: Buffer,
+  { stately }: Subject,
+): void {
+  try {
+    expectOwnPage(request);
+    if (!stately || urlOf(request).pathname !== "/stately/feed") throw new Refusal(404, "");
+    stately.feed.accept(request, socket, head);
+  } catch (error) {
+    const status = httpStatusOf(error);
+    socket.on("error", () => {});
+    socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n\r\n`, () => socket.destroy());
   }
 }

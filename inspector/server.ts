@@ -1,9 +1,13 @@
 // Starts and stops the inspector: a camera or a trace, and the page for it on a loopback port.
 
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo, Socket } from "node:net";
 import { basename } from "node:path";
 import { HalError, type ProviderOptions } from "../mod.ts";
+import { hasCode } from "../platform/runtime.ts";
 import { LiveCamera } from "./live_camera.ts";
-import { answer, type Subject } from "./routes.ts";
+import { answer, type Subject, upgrade } from "./routes.ts";
 import { readTrace } from "./saved_trace.ts";
 import { StatelyFeed } from "./stately_feed.ts";
 
@@ -34,14 +38,34 @@ async function openSubject(
   return { title: live.title, recording: live.recording, live, stately };
 }
 
-function listen(port: number, signal: AbortSignal, subject: Subject) {
+/** Gives the port. */
+async function listen(
+  port: number,
+  subject: Subject,
+  stack: AsyncDisposableStack,
+): Promise<number> {
+  const connections = new Set<Socket>();
+  // An upload may take as long as it likes.
+  const server = createServer({ requestTimeout: 0 })
+    .on("request", (request, response) => answer(request, response, subject))
+    .on("upgrade", (request, socket, head) => upgrade(request, socket, head, subject))
+    .on("connection", (socket) => {
+      connections.add(socket.on("close", () => connections.delete(socket)));
+    });
   try {
-    const options = { hostname: LOOPBACK, port, signal, onListen() {} };
-    return Deno.serve(options, (request) => answer(request, subject));
+    await once(server.listen(port, LOOPBACK), "listening");
   } catch (error) {
-    const why = error instanceof Deno.errors.AddrInUse ? "it is in use" : (error as Error).message;
+    const why = hasCode(error, "EADDRINUSE") ? "it is in use" : (error as Error).message;
     throw new HalError("ILLEGAL_ARGUMENT", `Cannot listen on port ${port}: ${why}`);
   }
+  stack.defer(async () => {
+    const closed = once(server.close(), "close");
+    // It would wait for a stalled browser.
+    for (const socket of connections) socket.destroy();
+    subject.recording.publish();
+    await closed;
+  });
+  return (server.address() as AddressInfo).port;
 }
 
 export async function startInspector(
@@ -49,16 +73,7 @@ export async function startInspector(
 ): Promise<RunningInspector> {
   await using stack = new AsyncDisposableStack();
   const subject = await openSubject(options, stack);
-  const stopping = new AbortController();
-  const server = listen(port, stopping.signal, subject);
-  // An abort drops the connections, where a shutdown would wait for a stalled browser.
-  stack.defer(() => {
-    stopping.abort();
-    subject.recording.publish();
-  });
+  const url = `http://${LOOPBACK}:${await listen(port, subject, stack)}/`;
   const running = stack.move();
-  return {
-    url: `http://${LOOPBACK}:${server.addr.port}/`,
-    [Symbol.asyncDispose]: () => running.disposeAsync(),
-  };
+  return { url, [Symbol.asyncDispose]: () => running.disposeAsync() };
 }

@@ -1,6 +1,10 @@
 // The actors' doings in Stately's inspection protocol, for WebSocket clients.
 
+import type { Buffer } from "node:buffer";
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
 import { createInspector } from "../deps/stately_inspect.ts";
+import { type WebSocket, WebSocketServer } from "../deps/ws.ts";
 import type { InspectionEvent } from "../deps/xstate.ts";
 import { compactInspection } from "../mod.ts";
 
@@ -14,6 +18,7 @@ export class StatelyFeed implements Disposable {
   /** Each running actor's latest event of each kind, to bring a new client up to date. */
   readonly #latest = new Map<unknown, Map<Kind, InspectionEvent>>();
   readonly #clients = new Map<WebSocket, (event: InspectionEvent) => void>();
+  readonly #server = new WebSocketServer({ noServer: true, clientTracking: false });
 
   observe(event: InspectionEvent): void {
     const { type, actorRef } = event;
@@ -28,21 +33,20 @@ export class StatelyFeed implements Disposable {
     }
   }
 
-  accept(request: Request): Response {
-    const { socket, response } = Deno.upgradeWebSocket(request);
-    const { inspect } = createInspector({
-      send: (message) =>
-        socket.readyState === WebSocket.OPEN && socket.send(JSON.stringify(message)),
-    });
-    socket.onopen = () => {
+  accept(request: IncomingMessage, connection: Duplex, head: Buffer): void {
+    this.#server.handleUpgrade(request, connection, head, (socket) => {
+      const { inspect } = createInspector({
+        send: (message) =>
+          socket.readyState === socket.OPEN && socket.send(JSON.stringify(message)),
+      });
       const tell = compactInspection(inspect);
       for (const kind of KINDS) {
         for (const events of this.#latest.values()) if (events.has(kind)) tell(events.get(kind)!);
       }
       this.#clients.set(socket, tell);
-    };
-    socket.onclose = () => this.#clients.delete(socket);
-    return response;
+      // An error closes it.
+      socket.on("error", () => {}).on("close", () => this.#clients.delete(socket));
+    });
   }
 
   [Symbol.dispose](): void {

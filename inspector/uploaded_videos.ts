@@ -3,6 +3,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { HalError } from "../mod.ts";
+import { files } from "../platform/files.ts";
 
 export class UploadedVideos implements Disposable {
   #folder: string | undefined;
@@ -12,10 +13,10 @@ export class UploadedVideos implements Disposable {
   /** Gives the path of a new file. The page has no say in its name. */
   async save(chunks: AsyncIterable<Uint8Array>): Promise<string> {
     if (this.#isClosed) throw new HalError("OPERATION_NOT_SUPPORTED", "The inspector is closed");
-    this.#folder ??= Deno.makeTempDirSync({ prefix: "camhal-videos-" });
+    this.#folder ??= files.makeTempDirSync({ prefix: "camhal-videos-" });
     const path = join(this.#folder, String(this.#count++));
     try {
-      using file = Deno.openSync(path, { write: true, createNew: true });
+      using file = files.openSync(path, { write: true, createNew: true });
       for await (const chunk of chunks) {
         for (let at = 0; at < chunk.length;) at += await file.write(chunk.subarray(at));
       }

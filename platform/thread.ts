@@ -1,7 +1,9 @@
 // A thread that keeps the process alive only while it has work. A web Worker always does, so this is
 // Node's kind, which Deno has too.
 
+import { fileURLToPath } from "node:url";
 import { parentPort, Worker } from "node:worker_threads";
+import { IS_DENO } from "./runtime.ts";
 
 export interface ThreadListener<Reply> {
   onReply(reply: Reply): void;
@@ -14,7 +16,10 @@ export class Thread<Call, Reply> {
   #isBusy = false;
 
   constructor(script: URL, { onReply, onCrash }: ThreadListener<Reply>) {
-    this.#worker = new Worker(script);
+    // Node would pass on the program's flags, and with them a test runner's loaders.
+    this.#worker = IS_DENO
+      ? new Worker(script)
+      : new Worker(fileURLToPath(script.href), { execArgv: [] });
     this.#worker.on("message", onReply);
     this.#worker.on("error", (error: Error) => onCrash(String(error?.message).split("\n")[0]));
     this.#worker.unref();

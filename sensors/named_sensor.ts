@@ -1,6 +1,7 @@
 // The camera that a path stands for: a V4L2 node, a sensor library, or DNG files.
 
 import { basename } from "node:path";
+import { files } from "../platform/files.ts";
 import { dngCamera } from "./dng/dng_sensor.ts";
 import { libraryCamera } from "./live/library_camera.ts";
 import type { CameraModule } from "./sensor.ts";
@@ -13,7 +14,7 @@ export async function cameraAt(
   if (/\.(so(\.\d+)*|dylib|dll)$/i.test(path)) {
     return await libraryCamera(path, options.sensorTimeoutMs);
   }
-  const isNode = await Deno.stat(path).then(
+  const isNode = await files.stat(path).then(
     (info) => info.isCharDevice,
     () => NODE_NAME.test(basename(path)),
   );

@@ -21,7 +21,7 @@ export class HardwareWatch implements AsyncDisposable {
   constructor(options: V4l2Options, listener: HardwareListener) {
     this.#options = options;
     this.#listener = listener;
-    Deno.unrefTimer(this.#timer);
+    this.#timer.unref();
   }
 
   scan(): Promise<void> {

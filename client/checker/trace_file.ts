@@ -4,6 +4,7 @@ import { illegalArgument, messageOf, quote } from "../../hal/errors.ts";
 import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
 import { isNestedTooDeep, TOO_DEEP } from "../../hal/input/nesting.ts";
 import { encodingOf } from "../../hal/input/text_files.ts";
+import { chunksOf } from "../../platform/files.ts";
 import type { TraceEvent } from "../trace/trace.ts";
 import { isFields, listOf } from "./fields.ts";
 import type { Violation } from "./rules/rules.ts";
@@ -19,7 +20,7 @@ async function* linesOf(path: string): AsyncGenerator<string[]> {
   let decoder: TextDecoder | undefined;
   let rest = "";
   let endedInReturn = false;
-  for await (const chunk of (await Deno.open(path)).readable) {
+  for await (const chunk of chunksOf(path)) {
     decoder ??= new TextDecoder(encodingOf(chunk));
     const text = decoder.decode(chunk, { stream: true });
     const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r\n?|\n/);

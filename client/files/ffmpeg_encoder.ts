@@ -2,6 +2,8 @@
 
 import { extname, resolve } from "node:path";
 import { HalError, illegalArgument, messageOf } from "../../hal/errors.ts";
+import { type ChildProgram, startProgram } from "../../platform/programs.ts";
+import { hasCode } from "../../platform/runtime.ts";
 import { type FilePlace, placeOf, WholeFile } from "./whole_file.ts";
 
 /** The encoder is ffmpeg's default for the container: H.264, or VP9 for WebM. These keep it quick. */
@@ -24,7 +26,7 @@ const TO_BT709 = [
 
 export const VIDEO_EXTENSIONS: readonly string[] = Object.keys(CONTAINERS);
 
-function startFfmpeg(path: string, draft: string): Deno.ChildProcess {
+function startFfmpeg(path: string, draft: string): ChildProgram {
   const args = [
     ...["-v", "error", "-y", "-f", "yuv4mpegpipe", "-i", "pipe:0"],
     ...TO_BT709,
@@ -33,21 +35,30 @@ function startFfmpeg(path: string, draft: string): Deno.ChildProcess {
     ...["-flush_packets", "1", `file:${resolve(draft)}`],
   ];
   try {
-    // Detached, it does not get the terminal's Ctrl-C. It ends the file when its input ends.
-    const streams = { stdin: "piped", stdout: "null", stderr: "piped" } as const;
-    return new Deno.Command("ffmpeg", { args, ...streams, detached: true }).spawn();
+    // It ends the file when its input ends.
+    return startProgram("ffmpeg", { args, stdin: "piped", stdout: "null" });
   } catch (error) {
-    const why = error instanceof Deno.errors.NotFound
+    const why = hasCode(error, "ENOENT")
       ? "it needs ffmpeg, which is not on PATH; install that, or record to a .y4m file"
       : messageOf(error);
     throw illegalArgument(`Cannot write ${path}: ${why}`, error);
   }
 }
 
+interface Exit {
+  readonly code: number;
+  readonly log: string;
+}
+
+async function exitOf({ status, stderr }: ChildProgram): Promise<Exit> {
+  const [{ code }, log] = await Promise.all([status, new Response(stderr).text()]);
+  return { code, log };
+}
+
 export class FfmpegEncoder {
   readonly #place: FilePlace;
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
-  readonly #exit: Promise<Deno.CommandOutput>;
+  readonly #exit: Promise<Exit>;
   #file: WholeFile | undefined;
 
   /** `path` ends in one of `VIDEO_EXTENSIONS`. Neither this nor ffmpeg makes a file until it has input. */
@@ -55,7 +66,7 @@ export class FfmpegEncoder {
     this.#place = placeOf(path);
     const ffmpeg = startFfmpeg(path, this.#place.draft);
     this.#input = ffmpeg.stdin.getWriter();
-    this.#exit = ffmpeg.output();
+    this.#exit = exitOf(ffmpeg);
   }
 
   async write(parts: readonly Uint8Array[]): Promise<void> {
@@ -75,12 +86,12 @@ export class FfmpegEncoder {
     await this.#input.close().catch(() => {});
     const exit = await this.#exit;
     if (!hasFrames) return;
-    if (!exit.success) throw this.#errorOf(exit);
+    if (exit.code !== 0) throw this.#errorOf(exit);
     file!.commit();
   }
 
-  #errorOf({ code, stderr }: Deno.CommandOutput): HalError {
-    const said = new TextDecoder().decode(stderr).trim().split("\n").slice(0, 3).join("; ");
+  #errorOf({ code, log }: Exit): HalError {
+    const said = log.trim().split("\n").slice(0, 3).join("; ");
     const why = `ffmpeg failed: ${said || `exit code ${code}`}`;
     return new HalError("INTERNAL_ERROR", `Cannot write ${this.#place.path}: ${why}`);
   }

@@ -4,6 +4,8 @@ import { basename, dirname, join } from "node:path";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
 import { expectInstance } from "../../hal/input/arguments.ts";
 import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
+import { type FileInfo, files, type OpenFile } from "../../platform/files.ts";
+import { IS_WINDOWS } from "../../platform/runtime.ts";
 
 /** A full disk is a failed run; any other cause is a bad path. */
 function writeError(path: string, cause: unknown): HalError {
@@ -22,9 +24,9 @@ function attempt<T>(path: string, action: () => T): T {
   }
 }
 
-function statOf(path: string): Deno.FileInfo | undefined {
+function statOf(path: string): FileInfo | undefined {
   try {
-    return Deno.statSync(path);
+    return files.statSync(path);
   } catch {
     return undefined;
   }
@@ -47,7 +49,7 @@ export function placeOf(named: string | URL): FilePlace {
       `Cannot write ${path}: it is ${existing.isDirectory ? "a folder" : "not a file"}`,
     );
   }
-  const target = existing ? Deno.realPathSync(path) : path;
+  const target = existing ? files.realPathSync(path) : path;
   const name = `.${basename(target).slice(0, 50)}.${crypto.randomUUID().slice(0, 8)}.part`;
   return { path, target, draft: join(dirname(target), name) };
 }
@@ -56,7 +58,7 @@ export function placeOf(named: string | URL): FilePlace {
 export class WholeFile implements Disposable {
   readonly #path: string;
   readonly #place: FilePlace;
-  #file: Deno.FsFile | undefined;
+  #file: OpenFile | undefined;
   #isInPlace = false;
 
   /** Fails at once if the path cannot be written. With `place`, another program may write the draft. */
@@ -65,7 +67,7 @@ export class WholeFile implements Disposable {
     this.#place = place;
     this.#file = attempt(
       place.path,
-      () => Deno.openSync(place.draft, { write: true, createNew: true }),
+      () => files.openSync(place.draft, { write: true, createNew: true }),
     );
   }
 
@@ -93,7 +95,7 @@ export class WholeFile implements Disposable {
    * killed. Windows does not rename an open file, so there it waits for `commit`.
    */
   showEarly(): void {
-    if (Deno.build.os !== "windows") this.#putInPlace();
+    if (!IS_WINDOWS) this.#putInPlace();
   }
 
   commit(): void {
@@ -105,12 +107,12 @@ export class WholeFile implements Disposable {
     if (this.#file === undefined) return;
     this.#file.close();
     this.#file = undefined;
-    if (!this.#isInPlace) Deno.removeSync(this.#place.draft);
+    if (!this.#isInPlace) files.removeSync(this.#place.draft);
   }
 
   #putInPlace(): void {
     if (this.#isInPlace) return;
-    attempt(this.#path, () => Deno.renameSync(this.#place.draft, this.#place.target));
+    attempt(this.#path, () => files.renameSync(this.#place.draft, this.#place.target));
     this.#isInPlace = true;
   }
 }
@@ -129,5 +131,5 @@ export function checkWritable(path: string | URL): void {
 }
 
 export function makeFolder(path: string): void {
-  attempt(path, () => Deno.mkdirSync(path, { recursive: true }));
+  attempt(path, () => files.mkdirSync(path, { recursive: true }));
 }

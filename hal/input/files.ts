@@ -1,6 +1,7 @@
 // Reading what a user names, with the system's errors put in the user's terms.
 
 import { fileURLToPath } from "node:url";
+import { files } from "../../platform/files.ts";
 import { illegalArgument, messageOf, quote } from "../errors.ts";
 
 const CAUSES: Record<string, string> = {
@@ -39,10 +40,10 @@ export async function readUserFile(
   maxBytes: number,
 ): Promise<Uint8Array<ArrayBuffer>> {
   try {
-    const info = await Deno.stat(path);
+    const info = await files.stat(path);
     if (info.isCharDevice || info.isBlockDevice) throw new Error("it is a device, not a file");
     if (info.size > maxBytes) throw new Error(`it is over the limit of ${maxBytes / 2 ** 20} MiB`);
-    return await Deno.readFile(path);
+    return await files.readFile(path);
   } catch (error) {
     throw illegalArgument(`Cannot read ${what} ${path}: ${fileErrorCause(error)}`, error);
   }

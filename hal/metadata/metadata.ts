@@ -161,7 +161,11 @@ export class Metadata {
   }
 
   /** What `console.log` shows. */
-  [Symbol.for("Deno.customInspect")](inspect: typeof Deno.inspect, options: object): string {
+  [Symbol.for("nodejs.util.inspect.custom")](
+    _depth: number,
+    options: object,
+    inspect: (value: unknown, options: object) => string,
+  ): string {
     return `Metadata ${inspect(this.toJSON(), options)}`;
   }
 

@@ -3,6 +3,8 @@
 import { fileURLToPath } from "node:url";
 import { env, FaceLandmark68Net, MODEL_FILES, tf, TinyFaceDetector } from "../../deps/face_api.ts";
 import { WASM_FILE } from "../../deps/tfjs_wasm.ts";
+import { files } from "../../platform/files.ts";
+import { isRefusal } from "../../platform/runtime.ts";
 
 export interface FaceNetworks {
   readonly detector: TinyFaceDetector;
@@ -23,9 +25,9 @@ const FILES = [WASM_FILE, ...Object.values(MODEL_FILES).flatMap((files) => Objec
 
 async function read(url: string): Promise<Uint8Array<ArrayBuffer>> {
   try {
-    return await Deno.readFile(new URL(url));
+    return await files.readFile(new URL(url));
   } catch (error) {
-    if (!(error instanceof Deno.errors.NotCapable)) throw error;
+    if (!isRefusal(error)) throw error;
     const folders = new Set(FILES.map((file) => fileURLToPath(new URL(".", file))));
     throw new Error(`run Deno with --allow-read=${[...folders]}`);
   }

@@ -1,6 +1,7 @@
 // The face detector's thread. It is sent one picture at a time, and answers each.
 
 import { messageOf } from "../../hal/errors.ts";
+import { exp, log } from "../../platform/math.ts";
 import { onCall, reply } from "../../platform/thread.ts";
 import type { Face, FacePicture } from "./face.ts";
 
@@ -16,6 +17,8 @@ async function load(): Promise<Finder> {
   Reflect.deleteProperty(globalThis, "process");
   // It then starts only in what it takes for a page or a web worker.
   Object.assign(globalThis, { WorkerGlobalScope: class {} });
+  // Boxes and scores go through these, whose own last bits depend on the runtime.
+  Object.assign(Math, { exp, log });
   const { loadFaceNetworks } = await import("./face_networks.ts");
   const { findFaces } = await import("./find_faces.ts");
   const networks = await loadFaceNetworks();

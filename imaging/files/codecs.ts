@@ -3,6 +3,7 @@
 import type Sharp from "../../deps/sharp.ts";
 import { HalError, messageOf } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
+import { IS_LINUX, isPermitted } from "../../platform/runtime.ts";
 
 /** Packed 8-bit sRGB. */
 export interface RgbImage extends Size {
@@ -15,13 +16,11 @@ const LDD = "/usr/bin/ldd";
 
 /** sharp buries one refusal in advice, and meets others with fallbacks that ask for yet more. */
 function missingFlags(): string[] {
-  const lacks = (permission: Deno.PermissionDescriptor) =>
-    Deno.permissions.querySync(permission).state !== "granted";
   return [
-    lacks({ name: "ffi" }) && "--allow-ffi",
-    SHARP_VARIABLES.some((variable) => lacks({ name: "env", variable })) &&
+    !isPermitted({ name: "ffi" }) && "--allow-ffi",
+    SHARP_VARIABLES.some((variable) => !isPermitted({ name: "env", variable })) &&
     `--allow-env=${SHARP_VARIABLES}`,
-    Deno.build.os === "linux" && lacks({ name: "read", path: LDD }) && `--allow-read=${LDD}`,
+    IS_LINUX && !isPermitted({ name: "read", path: LDD }) && `--allow-read=${LDD}`,
   ].filter((flag) => flag !== false);
 }
 

@@ -1,6 +1,7 @@
 // A file or bytes in memory, read in pieces so that a long video is never held whole.
 
 import { type HalError, illegalArgument } from "../../hal/errors.ts";
+import { files } from "../../platform/files.ts";
 
 export interface ByteSource {
   readonly length: number;
@@ -32,10 +33,10 @@ export function memorySource(bytes: Uint8Array): ByteSource {
 
 export function fileSource(path: string, length: number): ByteSource {
   function open(): ByteReader {
-    const file = Deno.openSync(path);
+    const file = files.openSync(path);
     return {
       async read(offset, into) {
-        file.seekSync(offset, Deno.SeekMode.Start);
+        file.seekSync(offset, 0);
         for (let filled = 0; filled < into.length;) {
           const count = await file.read(into.subarray(filled));
           if (count === null) throw cutShort();

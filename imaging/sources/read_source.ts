@@ -3,6 +3,7 @@
 import { isAbsolute } from "node:path";
 import { HalError, illegalArgument, messageOf, quote } from "../../hal/errors.ts";
 import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
+import { chunksOf, files } from "../../platform/files.ts";
 import { formatBySignature, HEAD_BYTES } from "../files/formats/signatures.ts";
 import { isTiff } from "../files/tiff/tiff_reader.ts";
 import type { Playback, SourceImage, Video } from "../simulation/source_image.ts";
@@ -53,7 +54,7 @@ function readerOf(what: Role, input: SourceInput): [string, () => Promise<Source
   if (input instanceof Blob) {
     return [input instanceof File ? input.name : "from a Blob", async () => {
       checkByteCount(input.size);
-      return await readEncoded(what, memorySource(await input.bytes()));
+      return await readEncoded(what, memorySource(await bytesOf(input)));
     }];
   }
   if (typeof input === "object" && input !== null && "data" in input) {
@@ -66,7 +67,7 @@ function readerOf(what: Role, input: SourceInput): [string, () => Promise<Source
 }
 
 async function readPath(what: Role, given: string): Promise<Source> {
-  const info = await Deno.stat(given);
+  const info = await files.stat(given);
   if (info.isCharDevice || info.isBlockDevice) throw illegalArgument("it is a device, not a file");
   // A video is opened again later, when the working folder may be another.
   const path = absoluteIfAllowed(given);
@@ -79,7 +80,7 @@ async function readPath(what: Role, given: string): Promise<Source> {
 /** Reading one file does not need permission to know the working folder. */
 function absoluteIfAllowed(path: string): string {
   try {
-    return isAbsolute(path) ? path : `${Deno.cwd()}/${path}`;
+    return isAbsolute(path) ? path : `${files.cwd()}/${path}`;
   } catch {
     return path;
   }
@@ -88,11 +89,16 @@ function absoluteIfAllowed(path: string): string {
 async function readPipe(path: string): Promise<Uint8Array> {
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   let count = 0;
-  for await (const chunk of (await Deno.open(path)).readable) {
+  for await (const chunk of chunksOf(path)) {
     checkByteCount(count += chunk.length);
     chunks.push(chunk);
   }
-  return await new Blob(chunks).bytes();
+  return await bytesOf(new Blob(chunks));
+}
+
+/** The first releases of Node 22 have no `Blob.bytes`. */
+async function bytesOf(blob: Blob): Promise<Uint8Array> {
+  return new Uint8Array(await blob.arrayBuffer());
 }
 
 async function readEncoded(what: Role, source: ByteSource, path?: string): Promise<Source> {

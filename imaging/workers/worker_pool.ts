@@ -3,6 +3,7 @@
 import { type Heap, processHeap } from "../../hal/buffers/heap.ts";
 import { roundUp } from "../../hal/geometry.ts";
 import { type Clock, NS_PER_SECOND, RealClock } from "../../hal/time/clock.ts";
+import { readAsset } from "../../platform/files.ts";
 import { Thread } from "../../platform/thread.ts";
 import type { JobKind } from "./job.ts";
 import { JOB_KINDS, type JobName, type JobOf } from "./job_kinds.ts";
@@ -16,10 +17,8 @@ const LOW_PRIORITY_TIMEOUT_SECONDS = 4 * JOB_TIMEOUT_SECONDS;
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 export function compileKernels(): Promise<WebAssembly.Module> {
-  const url = new URL("./kernels.wasm", import.meta.url);
-  return compiled ??=
-    (url.protocol === "file:" ? Deno.readFile(url) : fetch(url).then((reply) => reply.bytes()))
-      .then((bytes) => WebAssembly.compile(bytes));
+  return compiled ??= readAsset(new URL("./kernels.wasm", import.meta.url))
+    .then((bytes) => WebAssembly.compile(bytes));
 }
 
 const pools = new Map<number, WorkerPool>();

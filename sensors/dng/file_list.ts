@@ -3,14 +3,15 @@
 import { join } from "node:path";
 import { illegalArgument } from "../../hal/errors.ts";
 import { fileErrorCause, inNaturalOrder } from "../../hal/input/files.ts";
+import { files } from "../../platform/files.ts";
 
 /** Hidden files include the `._` twins that macOS leaves on memory cards. */
 const DNG_NAME = /^[^.].*\.dng$/is;
 
 export async function listDngFiles(path: string): Promise<string[]> {
   try {
-    if (!(await Deno.stat(path)).isDirectory) return [path];
-    const names = (await Array.fromAsync(Deno.readDir(path)))
+    if (!(await files.stat(path)).isDirectory) return [path];
+    const names = (await Array.fromAsync(files.readDir(path)))
       .filter(({ name, isFile, isSymlink }) => (isFile || isSymlink) && DNG_NAME.test(name))
       .map(({ name }) => name);
     if (names.length === 0) throw new Error("the folder holds no .dng file");

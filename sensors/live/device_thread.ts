@@ -27,7 +27,7 @@ export class DeviceThread implements Disposable {
         `sensor ${path} stopped answering for ${timeoutMs} ms; reconnect it and restart the program, or raise the sensor timeout if it is only slow`,
       );
     }, TICK_MS);
-    Deno.unrefTimer(this.#watchdog);
+    this.#watchdog.unref();
   }
 
   /** Once it is, native code may write to the memory that it was given at any time. */

@@ -3,6 +3,8 @@
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import { expectFunction } from "../../hal/input/arguments.ts";
 import { pathOf } from "../../hal/input/files.ts";
+import { files } from "../../platform/files.ts";
+import { hasCode } from "../../platform/runtime.ts";
 import { BUILT_IN_DEVICES, builtInDevice } from "../profiles/built_in_devices.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { fitProfile } from "./fit_profile.ts";
@@ -11,7 +13,7 @@ import { readProfileFile } from "./profile_file.ts";
 
 function isFile(path: string): boolean {
   try {
-    return Deno.statSync(path).isFile;
+    return files.statSync(path).isFile;
   } catch {
     return false;
   }
@@ -37,7 +39,7 @@ function nameOrPath(given: unknown): string {
 /** A word that is no file was likely meant as a built-in name. */
 async function readNamedFile(name: string, leftOut: Set<string>): Promise<Profile[]> {
   const isUnknownWord = /^[\w-]+$/.test(name) &&
-    await Deno.stat(name).then(() => false, (error) => error instanceof Deno.errors.NotFound);
+    await files.stat(name).then(() => false, (error) => hasCode(error, "ENOENT"));
   if (!isUnknownWord) return await readProfileFile(name, leftOut);
   throw illegalArgument(
     `unknown profile ${quote(name)}; give a file's path, or one of ${BUILT_IN_DEVICES.join(", ")}`,

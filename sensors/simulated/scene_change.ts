@@ -7,6 +7,8 @@ import { pathOf } from "../../hal/input/files.ts";
 import { expectName } from "../../hal/input/names.ts";
 import { KELVIN_RANGE } from "../../imaging/colour/spaces.ts";
 import { readSource } from "../../imaging/sources/read_source.ts";
+import { files } from "../../platform/files.ts";
+import { isRefusal } from "../../platform/runtime.ts";
 import {
   BUILT_IN_SCENES,
   type BuiltInScene,
@@ -55,7 +57,7 @@ export function isBuiltInScene(source: string, path: string = source): boolean {
 
 function isFile(path: string): boolean {
   try {
-    return !Deno.statSync(path).isDirectory;
+    return !files.statSync(path).isDirectory;
   } catch {
     return false;
   }
@@ -144,7 +146,7 @@ async function load(what: "scene" | "background", source: SceneSource): Promise<
     return { name, content: name };
   }
   const looksLikeName = !/[./\\]/.test(source) &&
-    !await Deno.stat(source).catch((error) => error instanceof Deno.errors.NotCapable);
+    !await files.stat(source).catch(isRefusal);
   refuseUnless(
     !looksLikeName,
     `unknown ${what} ${quote(source)}; use ${BUILT_IN_SCENES.join(", ")} or a picture's path`,

@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { mayUseFfi, requireFfi } from "../../ffi/permission.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
+import { IS_DENO, IS_LINUX, isPermitted, isRefusal } from "../../platform/runtime.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { LiveCamera } from "../sensor.ts";
 import { bayerCamera } from "./bayer_camera.ts";
@@ -53,11 +54,17 @@ export async function v4l2Camera(
 
 /** Deno lets no narrower permission list /dev. */
 export function requireLeaveToList({ standIn }: V4l2Options): void {
-  if (Deno.build.os !== "linux") return;
+  if (!IS_LINUX) return;
+  if (!IS_DENO) {
+    throw new HalError(
+      "OPERATION_NOT_SUPPORTED",
+      "Cannot list V4L2 cameras: they need native code; run it on Deno, as Node has no FFI",
+    );
+  }
   try {
     Deno.readDirSync(standIn?.folder ?? "/dev")[Symbol.iterator]().next();
   } catch (cause) {
-    if (!(cause instanceof Deno.errors.NotCapable)) return;
+    if (!isRefusal(cause)) return;
     throw new HalError(
       "OPERATION_NOT_SUPPORTED",
       "Cannot list V4L2 cameras: run Deno with --allow-all, or name one as the sensor",
@@ -69,8 +76,7 @@ export function requireLeaveToList({ standIn }: V4l2Options): void {
 /** By path, in order, each with a mark that changes if it is plugged in again or its owner changes. */
 export function videoNodes({ standIn }: V4l2Options): Map<string, string> {
   const folder = standIn?.folder ?? "/dev";
-  const mayLook = Deno.build.os === "linux" && mayUseFfi() &&
-    Deno.permissions.querySync({ name: "read", path: folder }).state === "granted";
+  const mayLook = IS_LINUX && mayUseFfi() && isPermitted({ name: "read", path: folder });
   try {
     const names = mayLook
       ? [...Deno.readDirSync(folder)].map(({ name }) => name).filter((name) => NODE_NAME.test(name))

@@ -3,6 +3,7 @@ import { readdirSync } from "node:fs";
 import { UploadedVideos } from "../../inspector/uploaded_videos.ts";
 import { limitedBody } from "../../inspector/request_guard.ts";
 import { dirname } from "node:path";
+import { Readable } from "node:stream";
 import { exists, runProgram, scratchFolder, testWith } from "../support/environment.ts";
 import { BLUE, flatVideo, RED } from "../support/flat_video.ts";
 import { colourOf, decode, pngOf } from "../support/images.ts";
@@ -67,7 +68,7 @@ Deno.test("a video that goes over its limit on the way leaves no file", async ()
   const videos = new UploadedVideos();
   const upload = (text) =>
     limitedBody(
-      new Request("http://localhost/", { method: "POST", body: new Blob([text]).stream() }),
+      Object.assign(Readable.from([new TextEncoder().encode(text)]), { headers: {} }),
       4,
     );
   const folder = dirname(await videos.save(upload("four")));

@@ -1,6 +1,8 @@
 // One run of ffmpeg as a reader: what it writes, what it logs, and why it failed.
 
 import { illegalArgument, messageOf } from "../../../hal/errors.ts";
+import { type ChildProgram, startProgram } from "../../../platform/programs.ts";
+import { hasCode } from "../../../platform/runtime.ts";
 
 /** Containers that stand alone. Left to itself, ffmpeg also follows playlists, and films text files. */
 const CONTAINERS = "mov,matroska,avi,flv,mpeg,mpegts,mpegvideo,h264,hevc,m4v,obu,ivf,ogg,asf," +
@@ -32,24 +34,22 @@ export async function* linesOf(stream: ReadableStream<Uint8Array>): AsyncGenerat
 export class Ffmpeg implements AsyncDisposable {
   /** Resolves when it has no more to say. */
   readonly logEnded: Promise<void>;
-  readonly #child: Deno.ChildProcess;
+  readonly #child: ChildProgram;
   #firstError?: string;
   #isCut = false;
 
   /** `onReport` gets each line of the `showinfo` filter's. */
   constructor(args: readonly string[], onReport: (line: string) => void, input?: Uint8Array) {
     try {
-      this.#child = new Deno.Command("ffmpeg", {
+      // If this program dies, its next write ends it.
+      this.#child = startProgram("ffmpeg", {
         args: ["-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info", ...args],
         env: { AV_LOG_FORCE_NOCOLOR: "1" },
         stdin: input ? "piped" : "null",
         stdout: "piped",
-        stderr: "piped",
-        // It does not get the terminal's Ctrl-C. If this program dies, its next write ends it.
-        detached: true,
-      }).spawn();
+      });
     } catch (error) {
-      const isMissing = error instanceof Deno.errors.NotFound;
+      const isMissing = hasCode(error, "ENOENT");
       const why = isMissing ? "it needs ffmpeg, which is not on PATH" : messageOf(error);
       throw illegalArgument(why, error);
     }

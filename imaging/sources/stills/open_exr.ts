@@ -2,6 +2,7 @@
 
 import { illegalArgument } from "../../../hal/errors.ts";
 import { areaOf } from "../../../hal/geometry.ts";
+import { halfFloatsOf } from "../../../platform/half_floats.ts";
 import type { LinearImage } from "../../simulation/source_image.ts";
 import { Ffmpeg } from "../ffmpeg/ffmpeg_process.ts";
 import { type FrameReport, frameReportOf, REPORT_FRAMES } from "../ffmpeg/frame_report.ts";
@@ -29,12 +30,17 @@ export async function decodeOpenExr(bytes: Uint8Array): Promise<LinearImage> {
   const [, layout, bits] = /^(gray|gbra?p)f(16|32)le$/.exec(picture?.pixelFormat) ?? [];
   if (!layout) throw illegalArgument("ffmpeg finds no floating-point grey or RGB in it");
   checkFloatSize(picture);
-  const samples = bits === "16" ? new Float16Array(planes) : new Float32Array(planes);
+  const sampleAt = (bits === "16" ? halfFloatsOf : floatsOf)(planes);
   const [area, channels] = [areaOf(picture), CHANNELS[layout]];
   const values = gatherRgba(
     picture,
     channels,
-    (pixel, channel) => samples[(channels > 1 ? PLANE_OF_CHANNEL[channel] * area : 0) + pixel],
+    (pixel, channel) => sampleAt((channels > 1 ? PLANE_OF_CHANNEL[channel] * area : 0) + pixel),
   );
   return linearImage(picture, values, { isPremultiplied: true });
+}
+
+function floatsOf(buffer: ArrayBuffer): (index: number) => number {
+  const values = new Float32Array(buffer);
+  return (index) => values[index];
 }

@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { HalError, illegalArgument } from "../../../hal/errors.ts";
 import { fileErrorCause, inNaturalOrder } from "../../../hal/input/files.ts";
+import { files } from "../../../platform/files.ts";
 import type { SourceImage, Video } from "../../simulation/source_image.ts";
 import { checkByteCount, checkFrameCount } from "../limits.ts";
 import { decodeStill } from "../stills/still_picture.ts";
@@ -15,12 +16,12 @@ const PICTURE_NAME = /^[^.].*\.(jpe?g|jfif|png|webp|tiff?|gif|avif|svg|hdr|pfm|e
 
 /** The size is the first picture's. Each of the others comes at its own. */
 export async function readFolder(path: string): Promise<Video> {
-  const files = (await Array.fromAsync(Deno.readDir(path)))
+  const found = (await Array.fromAsync(files.readDir(path)))
     .filter(({ isFile, isSymlink }) => isFile || isSymlink).map(({ name }) => name);
-  const names = inNaturalOrder(files.filter((name) => PICTURE_NAME.test(name)));
+  const names = inNaturalOrder(found.filter((name) => PICTURE_NAME.test(name)));
   if (names.length === 0) {
     throw illegalArgument(
-      files.some((name) => /\.dng$/i.test(name))
+      found.some((name) => /\.dng$/i.test(name))
         ? "it is a folder of DNG files, which a scene cannot be. Give it as the sensor (--sensor)"
         : "it is a folder with no JPEG, PNG, WebP, TIFF, GIF, AVIF, SVG, HDR, PFM or EXR file",
     );
@@ -29,10 +30,10 @@ export async function readFolder(path: string): Promise<Video> {
   async function read(index: number): Promise<SourceImage> {
     const file = join(path, names[index]);
     try {
-      const { isFile, size } = await Deno.stat(file);
+      const { isFile, size } = await files.stat(file);
       if (!isFile) throw illegalArgument("it is not a file");
       checkByteCount(size);
-      return await decodeStill(await Deno.readFile(file));
+      return await decodeStill(await files.readFile(file));
     } catch (error) {
       if (error instanceof HalError && error.status !== "ILLEGAL_ARGUMENT") throw error;
       throw illegalArgument(`${names[index]}: ${fileErrorCause(error)}`, error);
