@@ -138,3 +138,30 @@ Deno.test("3A imports nothing of the simulated scene", () => {
     [],
   );
 });
+
+/** What the package runs on either runtime, without comments and strings. */
+const portableCode = files.filter((file) =>
+  !/^(examples|platform)\/|\/page\/|\.kernel\.ts$/.test(file)
+)
+  .map((file) => [
+    file,
+    Deno.readTextFileSync(join(ROOT, file))
+      .replace(/\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\\n])*"/g, ""),
+  ]);
+const filesWith = (pattern) =>
+  portableCode.filter(([, code]) => pattern.test(code)).map(([file]) => file);
+
+/** These run only once FFI is known to be there. */
+const FFI_ONLY = /^(ffi\/|sensors\/v4l2\/|sensors\/live\/library_source\.ts)/;
+
+Deno.test("only platform/, ffi/ and the sensors that need FFI name Deno", () => {
+  const naming = filesWith(/\bDeno\s*[.[)]|\b(typeof|=) Deno\b|globalThis\.Deno/);
+  assert.ok(naming.length > 3);
+  assert.deepEqual(naming.filter((file) => !FFI_ONLY.test(file)), []);
+});
+
+Deno.test("arithmetic that differs between runtimes comes from platform/math.ts", () => {
+  assert.deepEqual(filesWith(/Math\.(a?(sin|cos|tan)h?|atan2|log\w*|exp\w*|pow|cbrt)\b/), []);
+  // Squares, and whole powers of two, are exact.
+  assert.deepEqual(filesWith(/ \*\*(?! 2(?![\d.]))(?!(?<=(?<![\w.])2 \*\*) -?\d+(?![\d.]))/), []);
+});

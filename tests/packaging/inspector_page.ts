@@ -9,7 +9,7 @@ export function inspectorTest(name, fn) {
   Deno.test({ name: name + (ignore ? " (skipped: needs inspector/)" : ""), ignore, fn });
 }
 
-async function printedUrl(stdout) {
+export async function printedUrl(stdout) {
   let text = "";
   for await (const chunk of stdout.values({ preventCancel: true })) {
     text += new TextDecoder().decode(chunk);

@@ -7,29 +7,27 @@ import manifest from "../../deno.json" with { type: "json" };
 import npmManifest from "../../package.json" with { type: "json" };
 import { exists, ROOT, runProgram, scratchFolder } from "../support/environment.ts";
 import { assertServesPage, inspectorTest } from "./inspector_page.ts";
+import {
+  copyRepository,
+  INSTALL,
+  pathWithoutDeno,
+  tarball as builtTarball,
+} from "./node_project.ts";
 import { assertPhoto, SMALL_CAPTURE, succeeds } from "./outcomes.ts";
 
 const DENO = Deno.execPath();
-const INSTALL = ["install", "--prefer-offline", "--no-audit", "--no-fund"];
 const PATH = Deno.env.get("PATH");
 const WITH_DENO = { PATH: `${dirname(DENO)}:${PATH}` };
 
 let scratch, repository, tarball;
 
-// Builds happen in a repository of the working files, so the checkout's state does not matter.
 Deno.test.beforeAll(async () => {
   scratch = scratchFolder();
   repository = scratch.path("camhal");
-  const listing = await succeeds("git", ["ls-files", "-zco", "--exclude-standard"], { cwd: ROOT });
-  for (const file of listing.split("\0").filter((file) => file && exists(join(ROOT, file)))) {
-    cpSync(join(ROOT, file), join(repository, file));
-  }
-  const git = (line) => succeeds("git", line.split(" "), { cwd: repository });
-  await git("init");
-  await git("add .");
-  await git("-c user.name=test -c user.email=test@example.com commit --no-gpg-sign -m test");
-  const name = await succeeds(DENO, ["task", "tarball"], { cwd: repository });
-  tarball = join(repository, "out", name.trim());
+  await copyRepository(repository);
+  tarball = await builtTarball();
+  // What a build leaves in a checkout.
+  for (const folder of ["dist", "out"]) cpSync(tarball, join(repository, folder, "camhal.tgz"));
 });
 Deno.test.afterAll(() => scratch[Symbol.dispose]());
 
@@ -56,20 +54,6 @@ async function projectWith(source, env) {
   project.write("package.json", { type: "module" });
   await succeeds("npm", [...INSTALL, source], { cwd: project.path(), env });
   return project;
-}
-
-/** A folder of links to every other program, since Deno may share a folder with Node. */
-function pathWithoutDeno() {
-  const links = scratch.path("bin");
-  Deno.mkdirSync(links);
-  const seen = new Set(["deno"]);
-  for (const folder of PATH.split(":").filter(exists)) {
-    for (const { name } of Deno.readDirSync(folder)) {
-      if (!seen.has(name)) Deno.symlinkSync(join(folder, name), join(links, name));
-      seen.add(name);
-    }
-  }
-  return links;
 }
 
 Deno.test("deno publish accepts the package, with its kernels and without build outputs", async () => {
@@ -140,7 +124,7 @@ inspectorTest("the installed command serves the inspector's page", async () => {
 });
 
 Deno.test("a git URL gives the import and the command, and builds with only Node", async () => {
-  using project = await projectWith(`git+file://${repository}`, { PATH: pathWithoutDeno() });
+  using project = await projectWith(`git+file://${repository}`, { PATH: await pathWithoutDeno() });
   await assertProgramTakesPhoto(project, manifest.name);
   await assertCommandTakesPhoto(project, "node_modules/.bin/camhal");
 });

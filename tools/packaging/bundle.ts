@@ -1,4 +1,4 @@
-// The library and the command as plain JavaScript, since Deno strips no types under node_modules.
+// The library and the command as plain JavaScript, for Deno and for Node 22 and later.
 // Everything but sharp is inlined. Workers and assets are found by their `new URL("./x", import.meta.url)`,
 // and the files of npm packages by their `import.meta.resolve("npm:name@version/x")`.
 
@@ -9,7 +9,12 @@ import { dirname, join, relative } from "node:path";
 import { ROOT, temporaryFolder } from "./commands.ts";
 import { copyPackagesOf } from "./npm_packages.ts";
 
-const ENTRIES = { mod: join(ROOT, "mod.ts"), cli: join(ROOT, "cli/main.ts") };
+const ENTRIES = {
+  mod: join(ROOT, "mod.ts"),
+  browser: join(ROOT, "bridges/browser/mod.ts"),
+  cli: join(ROOT, "cli/main.ts"),
+};
+const STACKS = join(ROOT, "platform/node/disposable_stacks.ts");
 const NATIVE_PACKAGE = "sharp";
 const ASSET_URL = /new URL\(\s*"(\.\.?\/[^"]+)",\s*import\.meta\.url,?\s*\)/g;
 const PACKAGE_FILE = /import\.meta\.resolve\(\s*"(npm:[^"]+)",?\s*\)/g;
@@ -18,7 +23,7 @@ const PACKAGE_FILES = "packages";
 const OWN_LOCATION = /import\.meta\.(url|dirname|filename|resolve)/;
 /** For the CommonJS packages that require Node's own modules. */
 const REQUIRE = 'import { createRequire as __createRequire } from "node:module";\n' +
-  "const require = __createRequire(import.meta.url);";
+  "const require = __createRequire(import.meta.url), __builtIn = require;";
 
 const isWorker = (path: string) => path.endsWith(".ts");
 /** All scripts share one folder, so that a URL means the same in whichever its code lands. */
@@ -82,7 +87,7 @@ function licencesOf(folder: string, inputs: string[]): string {
   }).join("\n\n");
 }
 
-/** Writes mod.js and cli.js, or other `entries`, to `outdir`, with all that they load but sharp. */
+/** Writes mod.js, browser.js and cli.js, or other `entries`, to `outdir`, with all that they load but sharp. */
 export async function bundle(
   outdir: string,
   entries: Record<string, string> = ENTRIES,
@@ -98,6 +103,11 @@ export async function bundle(
       bundle: true,
       splitting: true,
       format: "esm",
+      // Node 22 has no `using`. An older one must parse it all too, before it can be told it is too old.
+      target: "es2022",
+      inject: [STACKS],
+      // The first releases of Node 22 lack it.
+      define: { "process.getBuiltinModule": "__builtIn" },
       // ES module builds, since `export *` finds no names in a CommonJS one.
       platform: "neutral",
       conditions: ["module"],
