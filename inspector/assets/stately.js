@@ -1,2 +1,2 @@
-// Built from inspector/page/ by: deno task inspector. page.js includes Preact (MIT).
+// Built from inspector/page/ by: deno task pages. page.js includes Preact (MIT).
 var t=document.querySelector("iframe"),n=new URL(await(await fetch("/stately/url")).json()),e;globalThis.addEventListener("message",({source:o,data:s})=>{o!==t.contentWindow||s?.type!=="@statelyai.connected"||(e?.close(),e=new WebSocket(`ws://${location.host}/stately/feed`),e.onmessage=({data:a})=>t.contentWindow.postMessage(JSON.parse(a),n.origin))});t.src=n.href;

@@ -85,6 +85,13 @@ const DEVICES: Record<string, (camera: Maker, resize: Resize) => Profile[]> = {
     ],
   }, camera("1", "front", FRONT_CAMERA)],
 
+  // Its lenses are listed as cameras of their own, so a browser's `environment` finds the last of them.
+  "wide-lens": (camera) => [
+    { ...camera("0", "back", BACK_CAMERA), conflictingDevices: ["1", "2"] },
+    { ...camera("1", "front", FRONT_CAMERA), conflictingDevices: ["0", "2"] },
+    { ...camera("2", "ultrawide", ULTRAWIDE), conflictingDevices: ["0", "1"] },
+  ],
+
   "ultra-high-resolution": (camera, resize) => [
     camera("0", "quad Bayer", BACK_CAMERA, quadBayer(resize(BACK_CAMERA))),
   ],

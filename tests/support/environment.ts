@@ -15,13 +15,13 @@ export function exists(path) {
   }
 }
 
-const isInstalled = (program) =>
-  Deno.env.get("PATH").split(":").some((folder) => exists(join(folder, program)));
+export const programPath = (program) =>
+  Deno.env.get("PATH").split(":").map((folder) => join(folder, program)).find(exists);
 
 export function testWith({ shared = [], programs = [] }, name, fn) {
   const missing = [
     ...shared.filter((path) => !exists(sharedPath(path))).map((path) => `../shared/${path}`),
-    ...programs.filter((program) => !isInstalled(program)),
+    ...programs.filter((program) => !programPath(program)),
   ];
   const why = missing.length > 0 ? ` (skipped: needs ${missing.join(", ")})` : "";
   Deno.test({ name: name + why, ignore: missing.length > 0, fn });

@@ -1,12 +1,13 @@
-// Bundles inspector/page/ into inspector/assets/, with the statecharts laid out.
+// Bundles the code that runs in a browser: the inspector's page, with the statecharts laid out, and the
+// script that gives a page a phone's cameras.
 // With --check it writes nothing, and fails if a bundle differs from what the source gives.
 
 import * as esbuild from "esbuild";
-import { basename } from "node:path";
+import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { drawCharts } from "./chart_layout.ts";
 
-const INSPECTOR = fileURLToPath(new URL("../inspector/", import.meta.url));
+const INSPECTOR = fileURLToPath(new URL("../inspector", import.meta.url));
 const PREACT = Deno.readTextFileSync(new URL("../deps/preact.ts", import.meta.url))
   .match(/npm:preact@[\d.]+/)![0];
 
@@ -22,7 +23,7 @@ const preactFromDeno: esbuild.Plugin = {
   },
 };
 
-const { outputFiles } = await esbuild.build({
+const inspector = await esbuild.build({
   absWorkingDir: INSPECTOR,
   entryPoints: { page: "page/main.tsx", stately: "page/stately_bridge.ts" },
   outdir: "assets",
@@ -35,18 +36,28 @@ const { outputFiles } = await esbuild.build({
   write: false,
   define: { DRAWINGS: JSON.stringify(await drawCharts()) },
   banner: {
-    js: "// Built from inspector/page/ by: deno task inspector. page.js includes Preact (MIT).",
+    js: "// Built from inspector/page/ by: deno task pages. page.js includes Preact (MIT).",
   },
   plugins: [preactFromDeno],
 });
+const bridge = await esbuild.build({
+  absWorkingDir: fileURLToPath(new URL("../bridges/browser/", import.meta.url)),
+  entryPoints: { camera: "page/main.ts" },
+  outdir: "assets",
+  bundle: true,
+  minify: true,
+  format: "iife",
+  target: "es2022",
+  write: false,
+  banner: { js: "// Built from bridges/browser/page/ by: deno task pages." },
+});
 await esbuild.stop();
 
-for (const { path, text } of outputFiles) {
+for (const { path, text } of [...inspector.outputFiles, ...bridge.outputFiles]) {
   if (!Deno.args.includes("--check")) {
     Deno.writeTextFileSync(path, text);
   } else if (await Deno.readTextFile(path).catch(() => "") !== text) {
-    const name = `inspector/assets/${basename(path)}`;
-    console.error(`${name} does not match its source; run: deno task inspector`);
+    console.error(`${relative(".", path)} does not match its source; run: deno task pages`);
     Deno.exitCode = 1;
   }
 }
