@@ -1,6 +1,6 @@
 /**
- * Android's Camera HAL3 for Deno. Every frame is a request with its own settings, and comes back with
- * the settings that were really used.
+ * Android's Camera HAL3 for Deno and Node. Every frame is a request with its own settings, and comes
+ * back with the settings that were really used.
  *
  * ```ts
  * await using camera = await Camera.open({ camera: "1" });
