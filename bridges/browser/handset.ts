@@ -20,7 +20,7 @@ export interface Lease extends AsyncDisposable {
 
 export class Handset {
   readonly provider: CameraProvider;
-  readonly listeners = new Set<HandsetListener>();
+  readonly listeners: Set<HandsetListener> = new Set();
   isClosed = false;
   #permission: CameraPermission = "granted";
   #isPortrait = false;
@@ -119,8 +119,7 @@ export class Handset {
     const sources = [...this.#sources.values()].map(({ source }) => source);
     for (const source of sources) source.stop();
     await this.provider.setScene({ turn: isPortrait ? 90 : 0 });
-    // One that fails tells its own listeners.
-    await Promise.allSettled(sources.map((source) => source.start(source.format, isPortrait)));
+    for (const source of sources) source.start(source.format, isPortrait);
   }
 
   requireOpen(): void {

@@ -26,7 +26,7 @@ export class VideoSource {
   readonly device: WebDevice;
   readonly camera: Camera;
   readonly image: ImageControls;
-  readonly listeners = new Set<SourceListener>();
+  readonly listeners: Set<SourceListener> = new Set();
   /** In the sensor's own axes. */
   format!: Format;
   /** Whether the scene lies on its side in the sensor's frames. */
@@ -45,8 +45,8 @@ export class VideoSource {
     return this.image.settingsAt(this.#frame!);
   }
 
-  /** Resolves with the first frame in that format. */
-  async start(format: Format, isTurned: boolean): Promise<void> {
+  /** It may be called again. The listeners hear of a failure, and the promise is of the first frame. */
+  start(format: Format, isTurned: boolean): Promise<void> {
     this.stop();
     [this.format, this.isTurned] = [format, isTurned];
     this.#setControls();
@@ -55,7 +55,8 @@ export class VideoSource {
       first.reject(error ?? new Error(`Camera ${this.camera.id} was closed`));
       if (!signal.aborted) this.listeners.forEach((listener) => listener.onFailure());
     });
-    await first.promise;
+    first.promise.catch(() => {});
+    return first.promise;
   }
 
   stop(): void {
@@ -141,7 +142,7 @@ export class VideoSource {
       this.listeners.forEach((listener) => listener.onPicture());
       if (!isPaced) continue;
       dueMs = Math.max(performance.now(), dueMs + durationMsOf(frame));
-      await delay(dueMs - performance.now(), undefined, { signal });
+      await delay(Math.max(0, dueMs - performance.now()), undefined, { signal });
     }
   }
 }

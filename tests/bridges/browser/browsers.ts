@@ -8,10 +8,19 @@ import { programPath } from "../../support/environment.ts";
 export const NEEDS_CHROMIUM = { programs: ["chromium"] };
 export const SITE = "https://app.test";
 
-const POLICY = "default-src 'none'; frame-src https:; require-trusted-types-for 'script'";
+const POLICY =
+  "default-src 'none'; frame-src https:; media-src blob:; require-trusted-types-for 'script'";
 
 export async function launchChromium(args = []) {
-  const browser = await chromium.launch({ executablePath: programPath("chromium"), args });
+  // WebRTC then stays on loopback, and needs no name to be looked up.
+  const local = [
+    "--allow-loopback-in-peer-connection",
+    "--disable-features=WebRtcHideLocalIpsWithMdns",
+  ];
+  const browser = await chromium.launch({
+    executablePath: programPath("chromium"),
+    args: [...local, ...args],
+  });
   return Object.assign(browser, { [Symbol.asyncDispose]: () => browser.close() });
 }
 
