@@ -16,6 +16,11 @@ export function parseNumber(text: string): number {
   return number;
 }
 
+export function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number from 0 to 65535.");
+}
+
 /** Commander turns a parser's `null` into "", so `fill` goes on as a word. */
 export function parseWidth(text: string): number | "fill" {
   if (text.trim().toLowerCase() === "fill") return "fill";

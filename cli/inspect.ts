@@ -2,7 +2,7 @@
 
 import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "../deps/commander.ts";
-import { badInput } from "./flag_values.ts";
+import { badInput, parsePort } from "./flag_values.ts";
 import { untilInterrupted } from "./long_work.ts";
 import { type CommonFlags, providerOptionsOf, withCommonOptions } from "./options.ts";
 
@@ -13,11 +13,6 @@ Examples:
   camhal inspect
   camhal inspect --sensor /dev/video0 --port 8080
   camhal inspect results/trace.jsonl`;
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError("It must be a whole number from 0 to 65535.");
-}
 
 function parseWebAddress(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;

@@ -1,16 +1,17 @@
 // Answers the page's requests.
 
 import type { Buffer } from "node:buffer";
-import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { HalError } from "../mod.ts";
 import { readAsset } from "../platform/files.ts";
+import { limitedBody, Refusal, refuseUpgrade, urlOf } from "../platform/http_requests.ts";
 import { ASSETS } from "./assets.ts";
 import { parseCommand } from "./commands.ts";
 import type { LiveCamera } from "./live_camera.ts";
 import { type Update, UPLOAD_LIMITS, type UploadKind } from "./protocol.ts";
 import type { Recording } from "./recording.ts";
-import { expectOwnPage, guardHeaders, limitedBody, Refusal } from "./request_guard.ts";
+import { expectOwnPage, guardHeaders } from "./request_guard.ts";
 import type { StatelyFeed } from "./stately_feed.ts";
 
 export interface Subject {
@@ -74,8 +75,6 @@ function httpStatusOf(error: unknown): number {
   return error instanceof HalError && error.status === "ILLEGAL_ARGUMENT" ? 400 : 500;
 }
 
-const urlOf = ({ url }: IncomingMessage) => new URL(`http://localhost${url}`);
-
 export async function answer(
   request: IncomingMessage,
   response: ServerResponse,
@@ -112,8 +111,6 @@ export function upgrade(
     if (!stately || urlOf(request).pathname !== "/stately/feed") throw new Refusal(404, "");
     stately.feed.accept(request, socket, head);
   } catch (error) {
-    const status = httpStatusOf(error);
-    socket.on("error", () => {});
-    socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n\r\n`, () => socket.destroy());
+    refuseUpgrade(socket, httpStatusOf(error));
   }
 }

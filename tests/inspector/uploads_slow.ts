@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { UploadedVideos } from "../../inspector/uploaded_videos.ts";
-import { limitedBody } from "../../inspector/request_guard.ts";
+import { limitedBody } from "../../platform/http_requests.ts";
 import { dirname } from "node:path";
 import { Readable } from "node:stream";
 import { exists, runProgram, scratchFolder, testWith } from "../support/environment.ts";
