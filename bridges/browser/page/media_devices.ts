@@ -35,7 +35,9 @@ export function installMediaDevices(line: PhoneLine, tracks: Tracks): void {
   patch(MediaDevices.prototype, "enumerateDevices", async (_, native) => {
     const own: MediaDeviceInfo[] = await native();
     if (!await line.isAttached()) return own;
-    const cameras = isAllowedByPolicy("camera") ? await line.call("devices", {}) : [];
+    const cameras = isAllowedByPolicy("camera")
+      ? await line.call("devices", {}).catch(() => [])
+      : [];
     const isSilent = !hasMicrophone(own) && isAllowedByPolicy("microphone");
     const blank = line.permission !== "granted" && { deviceId: "", groupId: "", label: "" };
     return [

@@ -35,24 +35,31 @@ export class PhoneLine {
     string,
     ((message: never, bytes: Uint8Array<ArrayBuffer>) => void)[]
   >();
-  #isAttached: Promise<boolean>;
+  /** Nothing while the link is down. */
+  #isAttached: Promise<boolean> | undefined;
 
   constructor(link: Link) {
     this.link = link;
-    this.#isAttached = this.call("hello", { origin: location.origin }).then((permission) => {
-      this.permission = permission;
-      this.#listen();
-      return true;
-    }, (error) => {
-      // A link that is down refuses each call with the reason.
-      this.permission = "denied";
-      return error.name !== DETACHED;
-    });
+    this.isAttached();
+    // A page that the back button restores has lost its link.
+    addEventListener("pageshow", () => this.isAttached());
   }
 
-  /** Once it is not, the browser's own cameras are back. */
+  /** Once it is not, the browser's own cameras are back. A link that is down is tried again. */
   isAttached(): Promise<boolean> {
-    return this.#isAttached;
+    return this.#isAttached ??= this.call("hello", { origin: location.origin }).then(
+      (permission) => {
+        this.permission = permission;
+        this.#listen();
+        return true;
+      },
+      ({ name }) => {
+        if (name === DETACHED) return false;
+        // Each call is then refused with the reason, and no test gets a real camera by surprise.
+        [this.permission, this.#isAttached] = ["denied", undefined];
+        return true;
+      },
+    );
   }
 
   async call<Name extends keyof Calls>(
@@ -80,6 +87,7 @@ export class PhoneLine {
       if (message.type === "permission") this.permission = message.state;
       if (message.type !== "detached") next = this.link.call("next", {});
       else if ((refusal?.name ?? DETACHED) === DETACHED) this.#isAttached = Promise.resolve(false);
+      else this.#isAttached = undefined;
       for (const listener of this.#listeners.get(message.type) ?? []) {
         try {
           listener(message as never, bytes as Uint8Array<ArrayBuffer>);
