@@ -12,6 +12,7 @@ import { addCheckProfileCommand } from "./check_profile.ts";
 import { addMetadataCommand } from "./metadata.ts";
 import { addRecordCommand } from "./record.ts";
 import { addRunCommand } from "./run.ts";
+import { addServeCommand } from "./serve.ts";
 
 const COMMANDS = [
   addListCommand,
@@ -23,6 +24,7 @@ const COMMANDS = [
   addCheckProfileCommand,
   addMetadataCommand,
   addInspectCommand,
+  addServeCommand,
 ];
 const EXAMPLES = `
 Examples:
