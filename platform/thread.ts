@@ -5,6 +5,12 @@ import { fileURLToPath } from "node:url";
 import { parentPort, Worker } from "node:worker_threads";
 import { IS_DENO } from "./runtime.ts";
 
+/**
+ * Node would pass on the program's flags, and with them a test runner's loaders. It would also pipe
+ * each thread's output to the program's, and warn of a leak at the eleventh.
+ */
+const APART = { execArgv: [], stdout: true, stderr: true };
+
 export interface ThreadListener<Reply> {
   onReply(reply: Reply): void;
   /** With the first line of the error. */
@@ -16,10 +22,7 @@ export class Thread<Call, Reply> {
   #isBusy = false;
 
   constructor(script: URL, { onReply, onCrash }: ThreadListener<Reply>) {
-    // Node would pass on the program's flags, and with them a test runner's loaders.
-    this.#worker = IS_DENO
-      ? new Worker(script)
-      : new Worker(fileURLToPath(script.href), { execArgv: [] });
+    this.#worker = IS_DENO ? new Worker(script) : new Worker(fileURLToPath(script.href), APART);
     this.#worker.on("message", onReply);
     this.#worker.on("error", (error: Error) => onCrash(String(error?.message).split("\n")[0]));
     this.#worker.unref();

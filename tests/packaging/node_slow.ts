@@ -34,7 +34,7 @@ testWith(
     await fetch("data:,"); // Node adds globals of its own when this first loads.
     const before = new Set(Reflect.ownKeys(globalThis));
     const { Camera } = await import("@camhal/camhal");
-    const options = { scene: { source: "long.mp4" } };
+    const options = { scene: { source: "long.mp4" }, workers: 12 };
     const camera = await ${OPEN};
     await camera.burst([{ metadata: { "android.statistics.faceDetectMode": "SIMPLE" } }]);
     await camera.frames()[Symbol.asyncIterator]().next();
