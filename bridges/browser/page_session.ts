@@ -1,9 +1,13 @@
 // The phone's side of one document: its tracks, and the answers to its calls.
 
-import { createHash } from "node:crypto";
-import { isRequired, namesAny, setsOf } from "./constraints/rules.ts";
+import { createHash, randomUUID } from "node:crypto";
+import { namesAny } from "./constraints/rules.ts";
 import { type Format, type Offer, selectFormat } from "./constraints/select_format.ts";
-import { selectImageSettings } from "./constraints/select_image_settings.ts";
+import {
+  checkOpening,
+  openingImageSettings,
+  selectImageSettings,
+} from "./constraints/select_image_settings.ts";
 import type { Handset, HandsetListener } from "./handset.ts";
 import { Outbox, type Parcel } from "./outbox.ts";
 import {
@@ -28,6 +32,8 @@ interface Track extends SourceListener {
   readonly source: VideoSource;
   /** In the sensor's own axes. */
   format: Format;
+  resizeMode: TrackSettings["resizeMode"];
+  revision: number;
   dueUs: number;
 }
 
@@ -43,6 +49,7 @@ export class PageSession implements HandsetListener {
   readonly #handset: Handset;
   readonly #outbox = new Outbox();
   readonly #tracks = new Map<number, Track>();
+  readonly #groupSalt = randomUUID();
   #isGone = false;
 
   readonly #answers: Answers = {
@@ -54,7 +61,7 @@ export class PageSession implements HandsetListener {
       this.#handset.inTurn(() => {
         const original = this.#tracks.get(from);
         if (original && this.#tracks.size < MAX_TRACKS) {
-          this.#add(track, original.source, original.format);
+          this.#add(track, original.source, original);
         } else this.#outbox.post(`ended ${track}`, { type: "ended", track });
       }),
     apply: (given) => this.#handset.inTurn(() => this.#apply(given)),
@@ -120,10 +127,10 @@ export class PageSession implements HandsetListener {
     this.#outbox.post("devices", { type: "devices" });
   }
 
-  /** Ids differ from one origin to the next, and stay the same from run to run. */
+  /** A `deviceId` is its origin's, and the same from run to run. A `groupId` is its document's. */
   #offerOf(device: WebDevice): Offer & { device: WebDevice } {
-    const [deviceId, groupId] = ["device", "group"].map((kind) =>
-      createHash("sha256").update(`${kind} ${this.origin} ${device.id}`).digest("hex")
+    const [deviceId, groupId] = [this.origin, this.#groupSalt].map((salt) =>
+      createHash("sha256").update(`${salt} ${device.id}`).digest("hex")
     );
     return { device, deviceId, groupId, facingMode: device.facingMode, formats: device.formats };
   }
@@ -151,18 +158,16 @@ export class PageSession implements HandsetListener {
 
   async #open({ track: id, constraints, isPortrait }: Given<"open">): Promise<TrackState> {
     const handset = this.#handset;
-    const [required] =
-      Object.entries(setsOf(constraints, IMAGE_CONSTRAINTS).basic).find(([, rule]) =>
-        isRequired(rule)
-      ) ?? [];
-    if (required) throw new WebError("TypeError", `getUserMedia cannot require ${required}`);
-    // A camera that is running keeps its format, which a further track can only crop and scale.
-    const offers = handset.devices.map((device) => {
-      const running = handset.sourceOf(device.id);
-      return { ...this.#offerOf(device), ...running && { formats: [running.format] } };
-    });
+    checkOpening(constraints);
+    const offers = handset.devices.map((device) => this.#offerOf(device));
     if (offers.length === 0) throw new WebError("NotFoundError", "Requested device not found");
-    const { offer: { device }, native, format } = selectFormat(offers, constraints);
+    const best = selectFormat(offers, constraints), { device } = best.offer;
+    // A camera that is running keeps its format, which a further track can only crop and scale.
+    const running = handset.sourceOf(device.id);
+    const choice = running
+      ? selectFormat([{ ...best.offer, formats: [running.format] }], constraints)
+      : best;
+    const { native, format } = choice;
     if (handset.permission === "prompt") handset.permission = "granted";
     if (handset.permission === "denied") throw new WebError("NotAllowedError", "Permission denied");
     if (this.#tracks.size >= MAX_TRACKS) {
@@ -175,11 +180,11 @@ export class PageSession implements HandsetListener {
           throw asWebError(error, "NotReadableError");
         },
       );
-    const track = this.#add(id, source, format);
+    const track = this.#add(id, source, choice);
     try {
       if (this.#isGone) throw new WebError("AbortError", "The page has gone");
       source.change(
-        selectImageSettings(constraints, source.image.capabilities, source.imageSettings),
+        openingImageSettings(constraints, source.image.capabilities, source.imageSettings),
       );
     } catch (error) {
       await this.#remove(id);
@@ -193,7 +198,7 @@ export class PageSession implements HandsetListener {
     };
   }
 
-  async #apply({ track: id, constraints }: Given<"apply">): Promise<TrackSettings> {
+  #apply({ track: id, constraints, revision }: Given<"apply">): TrackSettings {
     const track = this.#track(id), { source } = track;
     const change = selectImageSettings(
       constraints,
@@ -202,22 +207,23 @@ export class PageSession implements HandsetListener {
     );
     // A page that only lights the torch does not mean to give up its size.
     if (namesAny(constraints, VIDEO_CONSTRAINTS) || !namesAny(constraints, IMAGE_CONSTRAINTS)) {
-      await this.#reformat(track, constraints);
+      this.#reformat(track, constraints);
     }
     source.change(change);
+    track.revision = revision;
     return this.#settingsOf(track);
   }
 
-  async #reformat(track: Track, constraints: Constraints): Promise<void> {
+  #reformat(track: Track, constraints: Constraints): void {
     const { source } = track, isAlone = source.listeners.size === 1;
     const offer = { ...this.#offerOf(source.device), ...!isAlone && { formats: [source.format] } };
-    const { native, format } = selectFormat([offer], constraints);
+    const { native, format, resizeMode } = selectFormat([offer], constraints, track.format);
     const wanted = { ...native, frameRate: format.frameRate };
     const isSame = (["width", "height", "frameRate"] as const).every((name) =>
       wanted[name] === source.format[name]
     );
-    track.format = format;
-    if (isAlone && !isSame) await source.start(wanted, source.isTurned);
+    Object.assign(track, { format, resizeMode });
+    if (isAlone && !isSame) source.start(wanted, source.isTurned);
   }
 
   #track(id: number): Track {
@@ -226,11 +232,17 @@ export class PageSession implements HandsetListener {
     throw new WebError("InvalidStateError", "The track has ended");
   }
 
-  #add(id: number, source: VideoSource, format: Format): Track {
+  #add(
+    id: number,
+    source: VideoSource,
+    { format, resizeMode }: Pick<Track, "format" | "resizeMode">,
+  ): Track {
     if (this.#tracks.has(id)) throw new TypeError(`There is a track ${id} already`);
     const track: Track = {
       source,
       format,
+      resizeMode,
+      revision: 0,
       dueUs: 0,
       onPicture: () => this.#outbox.post(`frame ${source.device.id}`, () => this.#frameOf(source)),
       onFailure: () => this.#end(id),
@@ -263,12 +275,11 @@ export class PageSession implements HandsetListener {
     });
   }
 
-  #settingsOf({ source, format }: Track): TrackSettings {
+  #settingsOf({ source, format, resizeMode }: Track): TrackSettings {
     const { deviceId, groupId, facingMode } = this.#offerOf(source.device);
     const [width, height] = source.isTurned
       ? [format.height, format.width]
       : [format.width, format.height];
-    const isNative = format.width === source.format.width && format.height === source.format.height;
     return {
       deviceId,
       groupId,
@@ -277,14 +288,14 @@ export class PageSession implements HandsetListener {
       height,
       aspectRatio: width / height,
       frameRate: format.frameRate,
-      resizeMode: isNative ? "none" : "crop-and-scale",
+      resizeMode,
       ...source.imageSettings,
     };
   }
 
   #frameOf(source: VideoSource): Parcel | undefined {
     if (source.picture === undefined) return undefined;
-    const { bytes, ...picture } = source.picture, tracks: [number, TrackSettings][] = [];
+    const { bytes, ...picture } = source.picture, tracks: [number, TrackSettings, number][] = [];
     for (const [id, track] of this.#tracks) {
       const intervalUs = 1e6 / track.format.frameRate;
       if (track.source !== source || picture.timestampUs < track.dueUs - EARLY_SHARE * intervalUs) {
@@ -292,7 +303,7 @@ export class PageSession implements HandsetListener {
       }
       track.dueUs = Math.max(track.dueUs, picture.timestampUs - EARLY_SHARE * intervalUs) +
         intervalUs;
-      tracks.push([id, this.#settingsOf(track)]);
+      tracks.push([id, this.#settingsOf(track), track.revision]);
     }
     return tracks.length > 0 ? { value: { type: "frame", ...picture, tracks }, bytes } : undefined;
   }

@@ -63,7 +63,17 @@ export const IMAGE_CONSTRAINTS = {
   iso: "number",
   whiteBalanceMode: "text",
   colorTemperature: "number",
+  // No phone has the rest, but a page that requires one must be refused.
+  pan: "number",
+  tilt: "number",
+  brightness: "number",
+  contrast: "number",
+  saturation: "number",
+  sharpness: "number",
 } as const;
+
+/** These may also be `true`, which asks only for permission to use them. */
+export const PAN_TILT_ZOOM: readonly string[] = ["pan", "tilt", "zoom"];
 
 export type ConstraintName = keyof typeof VIDEO_CONSTRAINTS | keyof typeof IMAGE_CONSTRAINTS;
 export type Value = number | string | boolean | readonly string[] | readonly Point[];
@@ -108,7 +118,7 @@ export interface PhotoSettings {
 export interface PhotoCapabilities {
   readonly imageWidth: Range;
   readonly imageHeight: Range;
-  readonly fillLightMode: readonly string[];
+  readonly fillLightMode?: readonly string[];
   readonly redEyeReduction: "never" | "controllable";
 }
 
@@ -131,7 +141,8 @@ export type Message =
     width: number;
     height: number;
     timestampUs: number;
-    tracks: [track: number, settings: TrackSettings][];
+    /** `revision` is that of the track's last `apply`. */
+    tracks: [track: number, settings: TrackSettings, revision: number][];
   };
 
 /** The page numbers its own tracks and photos. */
@@ -143,7 +154,7 @@ export interface Calls {
   devices(given: object): DeviceEntry[];
   open(given: { track: number; constraints: Constraints; isPortrait: boolean }): TrackState;
   clone(given: { track: number; from: number }): void;
-  apply(given: { track: number; constraints: Constraints }): TrackSettings;
+  apply(given: { track: number; constraints: Constraints; revision: number }): TrackSettings;
   stop(given: { track: number }): void;
   turn(given: { isPortrait: boolean }): void;
   /** The photo comes as a message. */

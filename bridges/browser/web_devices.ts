@@ -78,7 +78,7 @@ export function photoCapabilitiesOf(
   return {
     imageWidth: spanOf(photoSizes.map(({ width }) => width)),
     imageHeight: spanOf(photoSizes.map(({ height }) => height)),
-    fillLightMode: hasFlash ? ["off", "auto", "flash"] : [],
+    ...hasFlash && { fillLightMode: ["off", "auto", "flash"] },
     redEyeReduction: "never",
   };
 }

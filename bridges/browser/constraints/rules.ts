@@ -13,7 +13,9 @@ export type Rules = { readonly [Name in ConstraintName]?: Rule };
 
 function rulesOf(set: ConstraintSet, names: object, bareMeans: "ideal" | "exact"): Rules {
   return Object.fromEntries(
-    (Object.keys(names) as ConstraintName[]).filter((name) => set[name] !== undefined).map(
+    (Object.keys(names) as ConstraintName[]).filter((name) =>
+      set[name] !== undefined && set[name] !== null
+    ).map(
       (name) => {
         const given = set[name];
         return [

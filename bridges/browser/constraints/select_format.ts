@@ -26,6 +26,7 @@ export interface Choice<From> {
   readonly native: Size;
   /** What the track is to give. */
   readonly format: Format;
+  readonly resizeMode: TrackSettings["resizeMode"];
 }
 
 export const MIN_FRAME_RATE = 1;
@@ -65,9 +66,7 @@ function satisfying<From extends Offer>(
   if (rule === undefined) return candidate;
   if (name === "resizeMode") return matches(rule.exact, candidate.resizeMode) ? candidate : [];
   if (name === "deviceId" || name === "groupId" || name === "facingMode") {
-    // A page that has no permission yet was given an empty id.
-    const isBlank = name === "deviceId" && rule.exact === "";
-    return isBlank || matches(rule.exact, candidate.offer[name]) ? candidate : [];
+    return matches(rule.exact, candidate.offer[name]) ? candidate : [];
   }
   const range = narrowed(candidate[name], rule);
   if (range === undefined) return [];
@@ -124,10 +123,11 @@ function fitnessOf(rules: Rules, settings: Record<string, unknown> & Size): numb
   );
 }
 
-/** Of two that fit as well, the earlier of `offers` wins. */
+/** Of two that fit as well, the earlier of `offers` wins, and then the nearer to `usual`. */
 export function selectFormat<From extends Offer>(
   offers: readonly From[],
   constraints: Constraints,
+  usual: Size = USUAL_FORMAT,
 ): Choice<From> {
   const { basic, advanced } = setsOf(constraints, VIDEO_CONSTRAINTS);
   let candidates = allSatisfying(offers.flatMap(candidatesOf), basic);
@@ -142,12 +142,13 @@ export function selectFormat<From extends Offer>(
     const settings = { deviceId, groupId, facingMode, resizeMode, ...format };
     const ranks = [
       fitnessOf(basic, settings),
-      fitnessOf(basic, { ...settings, ...native }),
       offers.indexOf(offer),
-      Number(resizeMode !== "none"),
-      Math.hypot(native.width - USUAL_FORMAT.width, native.height - USUAL_FORMAT.height),
+      // An aspect ratio is met by cropping, and is no reason to run the camera at another size.
+      fitnessOf({ ...basic, aspectRatio: {} }, { ...settings, ...native }),
+      Number(!basic.aspectRatio && resizeMode !== "none"),
+      Math.hypot(native.width - usual.width, native.height - usual.height),
     ];
-    return { choice: { offer, native, format }, ranks };
+    return { choice: { offer, native, format, resizeMode }, ranks };
   });
   return ranked.reduce((best, next) => {
     const gap = next.ranks.map((rank, at) => rank - best.ranks[at]).find((gap) =>

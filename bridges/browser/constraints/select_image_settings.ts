@@ -6,11 +6,12 @@ import {
   type Constraints,
   IMAGE_CONSTRAINTS,
   type ImageSettings,
+  PAN_TILT_ZOOM,
   type Point,
   type Range,
   type Rule,
 } from "../protocol.ts";
-import { overconstrained } from "../web_error.ts";
+import { overconstrained, WebError } from "../web_error.ts";
 import { isRequired, matches, narrowed, type Rules, setsOf, within } from "./rules.ts";
 
 type Name = keyof ImageSettings;
@@ -40,11 +41,43 @@ function valueIn(allowed: Allowed, { ideal }: Rule = {}, now: unknown): unknown 
   return [ideal ?? [], now, allowed[0]].flat().find((value) => allowed.includes(value as string));
 }
 
-/** Throws if a required constraint cannot be met. An advanced set that cannot be is passed over. */
+/** For `getUserMedia`, which no image constraint can make fail once `checkOpening` has passed it. */
+export function openingImageSettings(
+  constraints: Constraints,
+  capabilities: Capabilities,
+  now: ImageSettings,
+): ImageSettings {
+  return selected(constraints, capabilities, now, () => {});
+}
+
+export function checkOpening(constraints: Constraints): void {
+  for (const [name, rule] of Object.entries(setsOf(constraints, IMAGE_CONSTRAINTS).basic)) {
+    if (PAN_TILT_ZOOM.includes(name) && isRequired(rule)) {
+      throw new WebError("TypeError", `getUserMedia cannot require ${name}`);
+    }
+  }
+}
+
+/**
+ * For `applyConstraints`. Throws if the basic set cannot be met or, as Chrome does, the first advanced set.
+ * That is how apps find that there is no torch.
+ */
 export function selectImageSettings(
   constraints: Constraints,
   capabilities: Capabilities,
   now: ImageSettings,
+): ImageSettings {
+  return selected(constraints, capabilities, now, (name) => {
+    throw overconstrained(name);
+  });
+}
+
+/** `onUnmet` is told of the first two sets only. A set that cannot be met is passed over. */
+function selected(
+  constraints: Constraints,
+  capabilities: Capabilities,
+  now: ImageSettings,
+  onUnmet: (name: string) => void,
 ): ImageSettings {
   const { basic, advanced } = setsOf(constraints, IMAGE_CONSTRAINTS);
   let [allowed, points] = [new Map<Name, Allowed>(), undefined as readonly Point[] | undefined];
@@ -52,8 +85,7 @@ export function selectImageSettings(
   const take = ({ pointsOfInterest, ...rules }: Rules): string | undefined => {
     const next = new Map(allowed);
     for (const [name, rule] of Object.entries(rules) as [Name, Rule][]) {
-      // `zoom: true` asks only for leave to zoom.
-      if (name === "zoom" && typeof (rule.exact ?? rule.ideal) === "boolean") continue;
+      if (PAN_TILT_ZOOM.includes(name) && typeof (rule.exact ?? rule.ideal) === "boolean") continue;
       const left = leftOf(next.get(name) ?? allowedBy(capabilities[name]), rule);
       if (left) next.set(name, left);
       else if (isRequired(rule)) return name;
@@ -61,9 +93,10 @@ export function selectImageSettings(
     allowed = next;
     points = (pointsOfInterest?.exact ?? pointsOfInterest?.ideal ?? points) as typeof points;
   };
-  const unmet = take(basic);
-  if (unmet) throw overconstrained(unmet);
-  advanced.forEach(take);
+  for (const [at, rules] of [basic, ...advanced].entries()) {
+    const unmet = take(rules);
+    if (unmet && at < 2) onUnmet(unmet);
+  }
   return {
     ...Object.fromEntries(
       [...allowed].map(([name, left]) => [name, valueIn(left, basic[name], now[name])]),

@@ -4,6 +4,7 @@ import {
   type Constraints,
   type ConstraintSet,
   IMAGE_CONSTRAINTS,
+  PAN_TILT_ZOOM,
   VIDEO_CONSTRAINTS,
 } from "../protocol.ts";
 
@@ -15,8 +16,16 @@ const isObject = (given: unknown): given is Loose => typeof given === "object" &
 const isList = (given: unknown): given is Iterable<unknown> =>
   isObject(given) && Symbol.iterator in given;
 
-function finite(given: unknown): number {
-  if (Number.isFinite(Number(given))) return Number(given);
+/** Unlike `Number`, it refuses a BigInt. */
+const numberOf = (given: unknown) => +(given as number);
+
+export function dictionaryOf(given: unknown, type: string): Loose {
+  if (isObject(given ?? {})) return (given ?? {}) as Loose;
+  throw new TypeError(`The provided value is not of type '${type}'.`);
+}
+
+export function finite(given: unknown): number {
+  if (Number.isFinite(numberOf(given))) return numberOf(given);
   throw new TypeError("The provided double value is non-finite.");
 }
 
@@ -26,7 +35,7 @@ function listOf(given: unknown): unknown[] {
 }
 
 const CONVERTERS = {
-  whole: (given: unknown) => Math.min(2 ** 32 - 1, Math.max(0, Math.round(Number(given)) || 0)),
+  whole: (given: unknown) => Math.min(2 ** 32 - 1, Math.max(0, Math.round(numberOf(given)) || 0)),
   number: finite,
   flag: Boolean,
   text: (given: unknown) => isList(given) ? [...given].map(String) : String(given),
@@ -38,9 +47,6 @@ const CONVERTERS = {
 };
 
 function setOf(given: unknown): ConstraintSet {
-  if (!isObject(given ?? {})) {
-    throw new TypeError("The provided value is not of type 'MediaTrackConstraints'.");
-  }
   const converted = (
     fields: Loose,
     names: string[],
@@ -51,17 +57,21 @@ function setOf(given: unknown): ConstraintSet {
         name,
       ) => [name, convert(fields[name], name)]),
     );
-  return converted((given ?? {}) as Loose, Object.keys(KINDS), (value, name) => {
-    const kind = KINDS[name as keyof typeof KINDS], convert = CONVERTERS[kind];
-    if (name === "zoom" && typeof value === "boolean") return value;
-    if (value !== null && (!isObject(value) || isList(value))) return convert(value);
-    const parts = [
-      "exact",
-      "ideal",
-      ...kind === "whole" || kind === "number" ? ["max", "min"] : [],
-    ];
-    return converted((value ?? {}) as Loose, parts, convert);
-  });
+  return converted(
+    dictionaryOf(given, "MediaTrackConstraints"),
+    Object.keys(KINDS),
+    (value, name) => {
+      const kind = KINDS[name as keyof typeof KINDS], convert = CONVERTERS[kind];
+      if (PAN_TILT_ZOOM.includes(name) && typeof value === "boolean") return value;
+      if (value !== null && (!isObject(value) || isList(value))) return convert(value);
+      const parts = [
+        "exact",
+        "ideal",
+        ...kind === "whole" || kind === "number" ? ["max", "min"] : [],
+      ];
+      return converted((value ?? {}) as Loose, parts, convert);
+    },
+  );
 }
 
 /** Chrome still takes the form of 2012, such as `{ mandatory: { minWidth: 640 }, optional: [{ sourceId }] }`. */

@@ -1,6 +1,7 @@
 // ImageCapture for the phone's tracks. A browser that lacks it is given it, as Chrome on Android has it.
 
-import type { PhotoSettings } from "../protocol.ts";
+import type { PhotoCapabilities, PhotoSettings } from "../protocol.ts";
+import { dictionaryOf, finite } from "./constraint_syntax.ts";
 import { patch } from "./patch.ts";
 import type { PhoneLine } from "./phone_line.ts";
 import type { PhoneTrack, Tracks } from "./tracks.ts";
@@ -23,26 +24,32 @@ class ImageCaptureStandIn {
   }
 }
 
-function checked({ photoCapabilities }: PhoneTrack, given: PhotoSettings = {}): PhotoSettings {
-  const { imageWidth, imageHeight, fillLightMode, redEyeReduction } = given ?? {};
-  const refuse = (what: string) =>
-    new DOMException(`${what} setting out of range`, "NotSupportedError");
-  for (const [name, side] of [["imageWidth", imageWidth], ["imageHeight", imageHeight]] as const) {
-    const { min, max } = photoCapabilities[name];
-    if (side !== undefined && !(side >= min && side <= max)) throw refuse(name);
-  }
-  if (fillLightMode !== undefined && !["off", "auto", "flash"].includes(fillLightMode)) {
+function photoSettingsOf(given: unknown): PhotoSettings {
+  const { imageWidth, imageHeight, fillLightMode, redEyeReduction } = dictionaryOf(
+    given,
+    "PhotoSettings",
+  );
+  if (fillLightMode !== undefined && !["off", "auto", "flash"].includes(`${fillLightMode}`)) {
     throw new TypeError(`${fillLightMode} is not a FillLightMode`);
   }
-  if (!["off", ...photoCapabilities.fillLightMode].includes(fillLightMode ?? "off")) {
-    throw refuse("fillLightMode");
-  }
-  if (redEyeReduction) throw refuse("redEyeReduction");
   return {
-    imageWidth: imageWidth && Number(imageWidth),
-    imageHeight: imageHeight && Number(imageHeight),
-    fillLightMode,
+    ...imageWidth !== undefined && { imageWidth: finite(imageWidth) },
+    ...imageHeight !== undefined && { imageHeight: finite(imageHeight) },
+    fillLightMode: `${fillLightMode ?? "off"}`,
+    redEyeReduction: Boolean(redEyeReduction),
   };
+}
+
+/** As in Chrome, a camera that has no flash ignores the fill light. */
+function checked({ photoCapabilities }: PhoneTrack, settings: PhotoSettings): PhotoSettings {
+  const refuse = (what: string) =>
+    new DOMException(`${what} setting out of range`, "NotSupportedError");
+  for (const name of ["imageWidth", "imageHeight"] as const) {
+    const { min, max } = photoCapabilities[name], side = settings[name] ?? min;
+    if (side < min || side > max) throw refuse(name);
+  }
+  if (settings.redEyeReduction) throw refuse("redEyeReduction");
+  return photoCapabilities.fillLightMode ? settings : { ...settings, fillLightMode: "off" };
 }
 
 export function installImageCapture(line: PhoneLine, tracks: Tracks): void {
@@ -61,20 +68,25 @@ export function installImageCapture(line: PhoneLine, tracks: Tracks): void {
   const { prototype } = ImageCapture;
   const ended = () =>
     new DOMException("The associated Track is in an invalid state", "InvalidStateError");
-  const answer = (name: string, own: (state: PhoneTrack, given?: PhotoSettings) => unknown) =>
+  const answer = (name: string, own: (state: PhoneTrack, given?: unknown) => unknown) =>
     patch(prototype, name, async ({ track }, native, given) => {
       const state = tracks.stateOf(track);
       if (state === undefined) {
         return await (native() ??
           Promise.reject(new DOMException("It is not a camera's track", "UnknownError")));
       }
-      const needsPicture = name === "takePhoto" || name === "grabFrame";
-      if (track.readyState !== "live" || needsPicture && !track.enabled) throw ended();
+      if (track.readyState !== "live" || !track.enabled) throw ended();
       return await own(state, given);
     });
+  const report = (name: string, own: (can: PhotoCapabilities) => unknown) =>
+    answer(name, async ({ output: { track }, photoCapabilities }) => {
+      const can = await Promise.resolve(photoCapabilities);
+      if (track.readyState === "live") return own(can);
+      throw new DOMException("The track ended meanwhile", "OperationError");
+    });
 
-  answer("getPhotoCapabilities", ({ photoCapabilities }) => structuredClone(photoCapabilities));
-  answer("getPhotoSettings", ({ photoCapabilities: { imageWidth, imageHeight } }) => (
+  report("getPhotoCapabilities", (can) => structuredClone(can));
+  report("getPhotoSettings", ({ imageWidth, imageHeight }) => (
     { imageWidth: imageWidth.max, imageHeight: imageHeight.max }
   ));
   answer(
@@ -85,7 +97,7 @@ export function installImageCapture(line: PhoneLine, tracks: Tracks): void {
       ),
   );
   answer("takePhoto", async (state, given) => {
-    const [settings, ticket] = [checked(state, given), ++lastTicket];
+    const [settings, ticket] = [checked(state, photoSettingsOf(given)), ++lastTicket];
     const coming = new Promise<Uint8Array<ArrayBuffer> | undefined>((resolve) =>
       photos.set(ticket, resolve)
     );

@@ -2,26 +2,32 @@
 
 import type { DeviceEntry } from "../protocol.ts";
 import { constraintsOf, KINDS } from "./constraint_syntax.ts";
-import { SILENT_MICROPHONE, silentTrack } from "./microphone.ts";
-import { patch } from "./patch.ts";
+import { installMicrophone, MICROPHONE } from "./microphone_tracks.ts";
+import { answering, patch } from "./patch.ts";
 import { isAllowedByPolicy } from "./permissions.ts";
 import type { PhoneLine } from "./phone_line.ts";
 import type { Tracks } from "./tracks.ts";
 
-function deviceInfoOf(
-  kind: MediaDeviceKind,
-  { capabilities, deviceId, label, groupId }: DeviceEntry,
-): MediaDeviceInfo {
-  const fields = { deviceId, kind, label, groupId };
-  const members = {
-    ...fields,
-    toJSON: () => ({ ...fields }),
-    getCapabilities: () => structuredClone(capabilities),
-  };
-  return Object.create(
-    (globalThis.InputDeviceInfo ?? MediaDeviceInfo).prototype,
-    Object.fromEntries(Object.entries(members).map(([name, value]) => [name, { value }])),
+/** Gives a maker of `InputDeviceInfo` objects, which have no constructor. */
+function installDeviceInfo(): (kind: MediaDeviceKind, entry: DeviceEntry) => MediaDeviceInfo {
+  const entries = new WeakMap<MediaDeviceInfo, DeviceEntry & { kind: MediaDeviceKind }>();
+  const answer = answering(MediaDeviceInfo.prototype, entries);
+  for (const name of ["deviceId", "kind", "label", "groupId"] as const) {
+    answer(name, (entry) => entry[name]);
+  }
+  answer("toJSON", ({ deviceId, kind, label, groupId }) => ({ deviceId, kind, label, groupId }));
+  // Firefox has no InputDeviceInfo.
+  const prototype: MediaDeviceInfo = globalThis.InputDeviceInfo?.prototype ??
+    Object.create(MediaDeviceInfo.prototype);
+  answering(prototype, entries)(
+    "getCapabilities",
+    ({ capabilities }) => structuredClone(capabilities),
   );
+  return (kind, entry) => {
+    const info = Object.create(prototype);
+    entries.set(info, { ...entry, kind });
+    return info;
+  };
 }
 
 /** `null` is an empty dictionary, and so asks for that kind. */
@@ -29,6 +35,8 @@ const isAsked = (kind: unknown) => kind === null || Boolean(kind);
 
 export function installMediaDevices(line: PhoneLine, tracks: Tracks): void {
   const { mediaDevices } = navigator, ownDevices = mediaDevices.enumerateDevices.bind(mediaDevices);
+  const [deviceInfoOf, openMicrophone] = [installDeviceInfo(), installMicrophone()];
+  let hasRecorded = false;
   const hasMicrophone = (devices: MediaDeviceInfo[]) =>
     devices.some(({ kind }) => kind === "audioinput");
 
@@ -39,10 +47,11 @@ export function installMediaDevices(line: PhoneLine, tracks: Tracks): void {
       ? await line.call("devices", {}).catch(() => [])
       : [];
     const isSilent = !hasMicrophone(own) && isAllowedByPolicy("microphone");
-    const blank = line.permission !== "granted" && { deviceId: "", groupId: "", label: "" };
+    const blank = line.permission !== "granted" && !hasRecorded &&
+      { deviceId: "", groupId: "", label: "", capabilities: {} };
     return [
       ...own.filter(({ kind }) => kind === "audioinput"),
-      ...isSilent ? [deviceInfoOf("audioinput", { ...SILENT_MICROPHONE, ...blank })] : [],
+      ...isSilent ? [deviceInfoOf("audioinput", { ...MICROPHONE, ...blank })] : [],
       ...cameras.map((camera) => deviceInfoOf("videoinput", camera)),
       ...own.filter(({ kind }) => kind === "audiooutput"),
     ];
@@ -70,7 +79,8 @@ export function installMediaDevices(line: PhoneLine, tracks: Tracks): void {
       if (!isAsked(audio)) return new MediaStream(cameras);
       const sounds = hasMicrophone(await ownDevices())
         ? (await native({ audio })).getTracks()
-        : [silentTrack()];
+        : [openMicrophone(typeof audio === "object" ? audio ?? {} : {})];
+      hasRecorded = true;
       return new MediaStream([...sounds, ...cameras]);
     } catch (error) {
       for (const camera of cameras) camera.stop();
@@ -78,9 +88,11 @@ export function installMediaDevices(line: PhoneLine, tracks: Tracks): void {
     }
   }
 
-  patch(MediaDevices.prototype, "getUserMedia", (_, native, given?: MediaStreamConstraints) => {
+  patch(MediaDevices.prototype, "getUserMedia", (self, native, given?: MediaStreamConstraints) => {
     const { video, audio } = given ?? {};
-    return isAsked(video) || isAsked(audio) ? open(video, audio, native) : native();
+    // The browser has the right refusal for a frame that was removed, and for a call that is malformed.
+    const isUsable = self === mediaDevices && document.defaultView !== null;
+    return isUsable && (isAsked(video) || isAsked(audio)) ? open(video, audio, native) : native();
   });
 
   for (
@@ -89,6 +101,9 @@ export function installMediaDevices(line: PhoneLine, tracks: Tracks): void {
     )
   ) {
     patch(Navigator.prototype, name, (_, _native, given, onStream, onError) => {
+      if (typeof onStream !== "function" || typeof onError !== "function") {
+        throw new TypeError(`${name} takes constraints and two callbacks`);
+      }
       mediaDevices.getUserMedia(given).then(onStream, onError);
     });
   }

@@ -31,3 +31,16 @@ export function patch<This extends object>(
   });
   Object.defineProperty(prototype, name, { ...own, [part]: patched });
 }
+
+/** Gives a way to patch members for the objects in `states` alone. Others still get the browser's own. */
+export function answering<This extends object, State>(
+  prototype: This,
+  states: WeakMap<This, State>,
+) {
+  return (name: string, own: (state: State, self: This, given?: unknown) => unknown): void =>
+    patch(
+      prototype,
+      name,
+      (self, native, given) => states.has(self) ? own(states.get(self)!, self, given) : native(),
+    );
+}

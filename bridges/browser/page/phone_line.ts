@@ -20,7 +20,10 @@ type Listener<Type> = (
   bytes: Uint8Array<ArrayBuffer>,
 ) => void;
 
-function exceptionOf({ name, message, constraint }: Refusal): Error {
+/** A blank frame has its parent's, which `location` does not tell. Read before a page can replace it. */
+const { origin } = globalThis;
+
+export function exceptionOf({ name, message, constraint }: Refusal): Error {
   if (name === "TypeError") return new TypeError(message);
   if (constraint === undefined) return new DOMException(message, name);
   return typeof OverconstrainedError === "function"
@@ -47,7 +50,7 @@ export class PhoneLine {
 
   /** Once it is not, the browser's own cameras are back. A link that is down is tried again. */
   isAttached(): Promise<boolean> {
-    return this.#isAttached ??= this.call("hello", { origin: location.origin }).then(
+    return this.#isAttached ??= this.call("hello", { origin }).then(
       (permission) => {
         this.permission = permission;
         this.#listen();

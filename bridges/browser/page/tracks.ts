@@ -1,9 +1,15 @@
 // The phone's video tracks. They are the browser's own objects, whose methods answer for the phone's camera.
 
-import type { Constraints, TrackState } from "../protocol.ts";
+import { namesAny } from "../constraints/rules.ts";
+import {
+  type Constraints,
+  IMAGE_CONSTRAINTS,
+  type TrackState,
+  VIDEO_CONSTRAINTS,
+} from "../protocol.ts";
 import { constraintsOf } from "./constraint_syntax.ts";
-import { patch } from "./patch.ts";
-import type { PhoneLine } from "./phone_line.ts";
+import { answering, patch } from "./patch.ts";
+import { exceptionOf, type PhoneLine } from "./phone_line.ts";
 import { VideoOutput } from "./video_output.ts";
 
 export interface PhoneTrack extends Omit<TrackState, "settings"> {
@@ -11,6 +17,8 @@ export interface PhoneTrack extends Omit<TrackState, "settings"> {
   readonly output: VideoOutput;
   settings: TrackState["settings"];
   constraints: Constraints;
+  /** Of the last `applyConstraints` that succeeded. A frame from before it may still be on its way. */
+  revision: number;
   /** Those who wait for its next frame. They get nothing if it ends first. */
   readonly grabbers: ((picture?: CanvasImageSource) => void)[];
 }
@@ -37,15 +45,33 @@ function isPortrait(): boolean {
   }
 }
 
+/** The standard lets it pass. Chrome does not, and so an app that does this fails on a phone. */
+function refuseEnded(constraints: Constraints): void {
+  if (namesAny(constraints, IMAGE_CONSTRAINTS)) {
+    throw new DOMException("setPhotoOptions failed", "UnknownError");
+  }
+  if (namesAny(constraints, VIDEO_CONSTRAINTS)) {
+    const message = "The track is not connected to any source";
+    throw exceptionOf({ name: "OverconstrainedError", message, constraint: "" });
+  }
+}
+
 export function installTracks(line: PhoneLine): Tracks {
   const [states, live] = [
     new WeakMap<MediaStreamTrack, PhoneTrack>(),
     new Map<number, PhoneTrack>(),
   ];
-  let lastId = 0;
+  let [lastId, lastRevision] = [0, 0];
 
   function add(id: number, from: TrackState, constraints: Constraints): MediaStreamTrack {
-    const state = { ...from, id, constraints, output: new VideoOutput(), grabbers: [] };
+    const state = {
+      ...from,
+      id,
+      constraints,
+      revision: 0,
+      output: new VideoOutput(),
+      grabbers: [],
+    };
     states.set(state.output.track, state);
     live.set(id, state);
     return state.output.track;
@@ -65,10 +91,12 @@ export function installTracks(line: PhoneLine): Tracks {
       colorSpace: JFIF,
       transfer: [bytes.buffer],
     } as VideoFrameBufferInit);
-    for (const [id, settings] of tracks) {
+    for (const [id, settings, revision] of tracks) {
       const state = live.get(id);
       if (state === undefined) continue;
-      const shown = state.output.show(frame, state.settings = settings);
+      const shown = state.output.show(frame, settings);
+      if (revision < state.revision) continue;
+      state.settings = settings;
       for (const grab of state.grabbers.splice(0)) grab(shown);
     }
     frame.close();
@@ -79,16 +107,7 @@ export function installTracks(line: PhoneLine): Tracks {
   addEventListener("resize", turn);
   screen.orientation?.addEventListener("change", turn);
 
-  const answer = (
-    name: string,
-    own: (state: PhoneTrack, track: MediaStreamTrack, given?: unknown) => unknown,
-  ) =>
-    patch(
-      MediaStreamTrack.prototype,
-      name,
-      (track, native, given) =>
-        states.has(track) ? own(states.get(track)!, track, given) : native(),
-    );
+  const answer = answering(MediaStreamTrack.prototype, states);
   answer("label", ({ label }) => label);
   answer("getCapabilities", ({ capabilities }) => structuredClone(capabilities));
   answer("getConstraints", ({ constraints }) => structuredClone(constraints));
@@ -100,11 +119,11 @@ export function installTracks(line: PhoneLine): Tracks {
       ),
   );
   answer("applyConstraints", async (state, _, given) => {
-    const constraints = constraintsOf(given);
+    const [constraints, revision] = [constraintsOf(given), ++lastRevision];
+    if (!live.has(state.id)) return refuseEnded(constraints);
     try {
-      if (!live.has(state.id)) return;
-      state.settings = await line.call("apply", { track: state.id, constraints });
-      state.constraints = constraints;
+      const settings = await line.call("apply", { track: state.id, constraints, revision });
+      Object.assign(state, { settings, constraints, revision });
     } catch (error) {
       if (live.has(state.id)) throw error;
     }
@@ -122,11 +141,10 @@ export function installTracks(line: PhoneLine): Tracks {
     line.tell("stop", { track: state.id });
     for (const grab of state.grabbers.splice(0)) grab();
   });
-  patch(MediaStream.prototype, "clone", (stream, native) => {
+  patch(MediaStream.prototype, "clone", (stream) => {
     const tracks = stream.getTracks();
-    return tracks.some((track) => states.has(track))
-      ? new MediaStream(tracks.map((track) => track.clone()))
-      : native();
+    // The browser's own would not go through the tracks' `clone`.
+    return new MediaStream(tracks.map((track) => track.clone()));
   });
 
   return {
