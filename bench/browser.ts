@@ -19,7 +19,9 @@ try {
     SITE,
     (route) => route.fulfill({ contentType: "text/html", headers, body: "<video muted></video>" }),
   );
+  const startMs = performance.now();
   await attachCamera(context);
+  const attachMs = performance.now() - startMs;
   const page = await context.newPage();
   await page.goto(SITE);
   const figures = await page.evaluate(async ([leadInMs, spanMs]) => {
@@ -47,7 +49,7 @@ try {
         (to.presentationTime - from.presentationTime),
     };
   }, [LEAD_IN_MS, SPAN_MS]);
-  console.log(JSON.stringify(figures));
+  console.log(JSON.stringify({ ...figures, attachMs }));
 } finally {
   await browser.close();
 }

@@ -100,6 +100,15 @@ async function scenes(): Promise<void> {
   report("  in its tenth", last / second, "times", { max: 1.1 });
 }
 
+async function browser(): Promise<void> {
+  for (const held of ["landscape", "portrait"]) {
+    const { fps, firstFrameMs, attachMs } = await measure("./browser.ts", [held]);
+    report(`720p in a page, ${held}`, Math.round(fps), "fps", { min: 30 });
+    report("  from getUserMedia to its first frame", firstFrameMs, "ms", { max: 1000 });
+    report("  attachCamera, the first of a process", attachMs, "ms");
+  }
+}
+
 async function realTime(): Promise<void> {
   for (
     const [template, isTarget] of [["VIDEO_SNAPSHOT", true], ["STILL_CAPTURE", false]] as const
@@ -154,6 +163,7 @@ const PARTS: Record<string, [title: string, run: () => Promise<void>]> = {
   isp: ["The ISP with the stages of the OpenCV chain", isp],
   camera: ["The whole camera on the virtual clock", camera],
   scenes: ["Scenes that change on every frame", scenes],
+  browser: ["A phone in Chromium", browser],
   "real-time": ["The real clock", realTime],
   profile: ["Where a frame's time goes, in ms", profile],
   calls: ["Calls on the real clock, against what they should and must take", calls],

@@ -1,25 +1,17 @@
 // Gives a phone's cameras to every document of a Playwright context or page.
 
 import { HalError, type ProviderOptions } from "../../mod.ts";
-import { BoundDocument, type PlaywrightFrame } from "./bound_document.ts";
+import { BoundDocument } from "./bound_document.ts";
 import { Handset } from "./handset.ts";
 import { pageScript } from "./page_script.ts";
 import { Phone } from "./phone.ts";
+import type { Emitter, PlaywrightFrame, PlaywrightPage } from "./playwright.ts";
 import { type BindingReply, DETACHED } from "./protocol.ts";
 
 /** A Playwright `BrowserContext` or `Page`. Its types are loose, so that camhal's need no Playwright. */
 export interface PlaywrightTarget {
   exposeBinding(name: string, callback: (...args: unknown[]) => unknown): Promise<unknown>;
   addInitScript(script: string): Promise<unknown>;
-}
-
-interface Emitter {
-  on(event: string, listener: (frame: PlaywrightFrame) => void): void;
-  off(event: string, listener: (frame: PlaywrightFrame) => void): void;
-}
-
-interface PlaywrightPage extends Emitter {
-  frames(): PlaywrightFrame[];
 }
 
 type Target = PlaywrightTarget & (PlaywrightPage | Emitter & { pages(): PlaywrightPage[] });

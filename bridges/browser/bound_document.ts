@@ -5,16 +5,8 @@ import { FrameFile } from "./frame_file.ts";
 import type { Handset } from "./handset.ts";
 import { nv12BytesOf } from "./nv12.ts";
 import { PageSession } from "./page_session.ts";
+import { type PlaywrightFrame, upload } from "./playwright.ts";
 import type { BindingReply, Reply } from "./protocol.ts";
-
-/** As much of Playwright's as is used. */
-export interface PlaywrightFrame {
-  evaluate(expression: string): Promise<unknown>;
-  evaluateHandle(expression: string): Promise<{
-    asElement(): { setInputFiles(path: string): Promise<void> };
-    dispose(): Promise<void>;
-  }>;
-}
 
 const FALLBACK_NOTICE =
   "the browser cannot read this machine's temporary files, so frames reach it slowly";
@@ -28,7 +20,7 @@ export class BoundDocument {
   /** An expression for what the page's script leaves on its window. */
   readonly #hook: string;
   #file: FrameFile | undefined;
-  #hasLeft = false;
+  #offered: Promise<void> | undefined;
 
   constructor(id: string, handset: Handset, frame: PlaywrightFrame, binding: string) {
     this.id = id;
@@ -39,15 +31,17 @@ export class BoundDocument {
   }
 
   async answer(name: string, given: object): Promise<BindingReply> {
-    if (name === "offerFile") return await this.#offerFile();
+    if (name === "open") this.#offered ??= this.#offerFile();
     if (name === "refuseFile") {
       this.#dropFile();
       console.warn(`camhal: ${FALLBACK_NOTICE}`);
       return {};
     }
-    return await new Promise((resolve) =>
+    const reply = await new Promise<BindingReply>((resolve) =>
       this.#session.answer(name, given, (reply) => resolve(this.#packed(reply)))
     );
+    if (reply.filed) await this.#offered;
+    return reply;
   }
 
   /** A navigation may have stayed in the same document. */
@@ -56,25 +50,20 @@ export class BoundDocument {
   }
 
   leave(): void {
-    this.#hasLeft = true;
     this.#session.leave();
     this.#dropFile();
   }
 
-  /** The reply has a few bytes, by which the page finds whether it can read the file. */
-  async #offerFile(): Promise<BindingReply> {
-    if (this.#file || this.#hasLeft) return {};
+  /** It runs while the camera opens. If it fails, replies go without the file. */
+  async #offerFile(): Promise<void> {
     try {
       const sizes = this.#handset.devices.flatMap((
         { formats, photoSizes },
       ) => [...formats, ...photoSizes]);
       const { path } = this.#file = new FrameFile(Math.max(1, ...sizes.map(nv12BytesOf)));
-      const input = await this.#frame.evaluateHandle(`${this.#hook}.input`);
-      await input.asElement().setInputFiles(path);
-      await input.dispose();
-      return { filed: this.#file?.write(Uint8Array.of(1)) };
+      await upload(this.#frame, `${this.#hook}.input`, path);
     } catch {
-      return {};
+      this.#dropFile();
     }
   }
 

@@ -18,6 +18,14 @@ export interface Lease extends AsyncDisposable {
   readonly camera: Camera;
 }
 
+let rehearsal: Promise<void> | undefined;
+
+/** A process's first frame takes a second, while threads start and code is compiled. No page should wait for that. */
+async function rehearse(workers?: number): Promise<void> {
+  await using camera = await Camera.open({ clock: "real", hardware: false, workers });
+  for await (const _frame of camera.frames({ count: 2, zeroCopy: true }));
+}
+
 export class Handset {
   readonly provider: CameraProvider;
   readonly listeners: Set<HandsetListener> = new Set();
@@ -43,11 +51,13 @@ export class Handset {
   /** On the real clock, unless the options name the other. */
   static async create(options: ProviderOptions = {}): Promise<Handset> {
     const isObject = typeof options === "object" && options !== null && !Array.isArray(options);
-    return new Handset(
-      await CameraProvider.create(
-        isObject ? { ...options, clock: options.clock ?? "real" } : options,
-      ),
+    const provider = await CameraProvider.create(
+      isObject ? { ...options, clock: options.clock ?? "real" } : options,
     );
+    if (provider.clock.kind === "real" && provider.getScene()) {
+      await (rehearsal ??= rehearse(options.workers));
+    }
+    return new Handset(provider);
   }
 
   get devices(): WebDevice[] {

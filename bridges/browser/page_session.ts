@@ -159,6 +159,7 @@ export class PageSession implements HandsetListener {
   async #open({ track: id, constraints, isPortrait }: Given<"open">): Promise<TrackState> {
     const handset = this.#handset;
     checkOpening(constraints);
+    this.#requireNew(id);
     const offers = handset.devices.map((device) => this.#offerOf(device));
     if (offers.length === 0) throw new WebError("NotFoundError", "Requested device not found");
     const best = selectFormat(offers, constraints), { device } = best.offer;
@@ -226,6 +227,10 @@ export class PageSession implements HandsetListener {
     if (isAlone && !isSame) source.start(wanted, source.isTurned);
   }
 
+  #requireNew(id: number): void {
+    if (this.#tracks.has(id)) throw new TypeError(`There is a track ${id} already`);
+  }
+
   #track(id: number): Track {
     const track = this.#tracks.get(id);
     if (track) return track;
@@ -237,7 +242,7 @@ export class PageSession implements HandsetListener {
     source: VideoSource,
     { format, resizeMode }: Pick<Track, "format" | "resizeMode">,
   ): Track {
-    if (this.#tracks.has(id)) throw new TypeError(`There is a track ${id} already`);
+    this.#requireNew(id);
     const track: Track = {
       source,
       format,

@@ -4,7 +4,9 @@ import { type BindingReply, DETACHED, STAMP_BYTES } from "../protocol.ts";
 import type { Link } from "./phone_line.ts";
 
 export function bindingLink(binding: string, hook: { id: string; input?: HTMLInputElement }): Link {
-  let prepared: Promise<void> | undefined;
+  /** Fresh memory for each frame would cost a fifth more. */
+  let buffer = new ArrayBuffer(0);
+  const input = hook.input = Object.assign(document.createElement("input"), { type: "file" });
 
   async function send(name: string, given: object): Promise<BindingReply> {
     try {
@@ -16,19 +18,24 @@ export function bindingLink(binding: string, hook: { id: string; input?: HTMLInp
 
   /** Nothing if the file is only a copy, as it is for a browser on another machine. */
   async function read({ filed }: BindingReply): Promise<Uint8Array | undefined> {
-    const part = filed && hook.input?.files?.[0]?.slice(0, STAMP_BYTES + filed.length);
-    const buffer = await part?.arrayBuffer().catch(() => {});
-    const isFresh = buffer?.byteLength && new Float64Array(buffer, 0, 1)[0] === filed!.stamp;
-    return isFresh ? new Uint8Array(buffer, STAMP_BYTES) : undefined;
-  }
-
-  async function prepare(): Promise<void> {
-    hook.input = Object.assign(document.createElement("input"), { type: "file" });
-    if (!await read(await send("offerFile", {}))) await send("refuseFile", {});
+    if (filed === undefined) return undefined;
+    const length = STAMP_BYTES + filed.length;
+    try {
+      if (buffer.byteLength < length) buffer = new ArrayBuffer(length);
+      const reader = input.files![0].slice(0, length).stream().getReader({ mode: "byob" });
+      for (let at = 0; at < length;) {
+        const { value, done } = await reader.read(new Uint8Array(buffer, at));
+        if (done) return undefined;
+        [buffer, at] = [value.buffer, at + value.length];
+      }
+      const isFresh = new Float64Array(buffer, 0, 1)[0] === filed.stamp;
+      return isFresh ? new Uint8Array(buffer, STAMP_BYTES, filed.length) : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   return {
-    prepare: () => prepared ??= prepare(),
     async call(name, given) {
       for (;;) {
         const reply = await send(name, given), { value, refusal, base64 } = reply;

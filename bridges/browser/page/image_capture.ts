@@ -53,9 +53,12 @@ function checked({ photoCapabilities }: PhoneTrack, settings: PhotoSettings): Ph
 }
 
 export function installImageCapture(line: PhoneLine, tracks: Tracks): void {
-  const photos = new Map<number, (jpeg?: Uint8Array<ArrayBuffer>) => void>();
+  const photos = new Map<number, (jpeg?: Blob) => void>();
   let lastTicket = 0;
-  line.on("photo", ({ ticket }, bytes) => photos.get(ticket)?.(bytes));
+  line.on(
+    "photo",
+    ({ ticket }, bytes) => photos.get(ticket)?.(new Blob([bytes], { type: "image/jpeg" })),
+  );
   line.on("detached", () => photos.forEach((resolve) => resolve()));
 
   if (!("ImageCapture" in globalThis)) {
@@ -98,14 +101,12 @@ export function installImageCapture(line: PhoneLine, tracks: Tracks): void {
   );
   answer("takePhoto", async (state, given) => {
     const [settings, ticket] = [checked(state, photoSettingsOf(given)), ++lastTicket];
-    const coming = new Promise<Uint8Array<ArrayBuffer> | undefined>((resolve) =>
-      photos.set(ticket, resolve)
-    );
+    const coming = new Promise<Blob | undefined>((resolve) => photos.set(ticket, resolve));
     try {
       await line.call("takePhoto", { track: state.id, ticket, settings });
       const jpeg = await coming;
       if (jpeg === undefined) throw ended();
-      return new Blob([jpeg], { type: "image/jpeg" });
+      return jpeg;
     } finally {
       photos.delete(ticket);
     }

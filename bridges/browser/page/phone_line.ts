@@ -10,9 +10,8 @@ import {
 } from "../protocol.ts";
 
 export interface Link {
+  /** A reply's bytes last only until the next that has any. */
   call(name: string, given: object): Promise<Reply>;
-  /** Gets ready for large replies. */
-  prepare?(): Promise<void>;
 }
 
 type Listener<Type> = (
@@ -33,7 +32,7 @@ export function exceptionOf({ name, message, constraint }: Refusal): Error {
 
 export class PhoneLine {
   permission: CameraPermission = "granted";
-  readonly link: Link;
+  readonly #link: Link;
   readonly #listeners = new Map<
     string,
     ((message: never, bytes: Uint8Array<ArrayBuffer>) => void)[]
@@ -42,7 +41,7 @@ export class PhoneLine {
   #isAttached: Promise<boolean> | undefined;
 
   constructor(link: Link) {
-    this.link = link;
+    this.#link = link;
     this.isAttached();
     // A page that the back button restores has lost its link.
     addEventListener("pageshow", () => this.isAttached());
@@ -69,7 +68,7 @@ export class PhoneLine {
     name: Name,
     given: Parameters<Calls[Name]>[0],
   ): Promise<ReturnType<Calls[Name]>> {
-    const { value, refusal } = await this.link.call(name, given);
+    const { value, refusal } = await this.#link.call(name, given);
     if (refusal) throw exceptionOf(refusal);
     return value as ReturnType<Calls[Name]>;
   }
@@ -84,11 +83,11 @@ export class PhoneLine {
   }
 
   async #listen(): Promise<void> {
-    for (let next = this.link.call("next", {});;) {
+    for (let next = this.#link.call("next", {});;) {
       const { value = { type: "detached" }, bytes, refusal } = await next,
         message = value as Message;
       if (message.type === "permission") this.permission = message.state;
-      if (message.type !== "detached") next = this.link.call("next", {});
+      if (message.type !== "detached") next = this.#link.call("next", {});
       else if ((refusal?.name ?? DETACHED) === DETACHED) this.#isAttached = Promise.resolve(false);
       else this.#isAttached = undefined;
       for (const listener of this.#listeners.get(message.type) ?? []) {

@@ -89,8 +89,7 @@ export function installTracks(line: PhoneLine): Tracks {
       codedHeight: height,
       timestamp: timestampUs,
       colorSpace: JFIF,
-      transfer: [bytes.buffer],
-    } as VideoFrameBufferInit);
+    });
     for (const [id, settings, revision] of tracks) {
       const state = live.get(id);
       if (state === undefined) continue;
@@ -150,7 +149,6 @@ export function installTracks(line: PhoneLine): Tracks {
   return {
     stateOf: (track) => states.get(track),
     async open(constraints) {
-      await line.link.prepare?.();
       const track = ++lastId;
       return add(
         track,

@@ -201,6 +201,8 @@ testPhone(
   async ({ context, page, phone, errors }) => {
     await page.goto(`${SITE}/?frame=https://widget.test/`);
     assert.equal(await outcomeOf(page.frames()[1]), "NotAllowedError");
+    await page.goto(`${SITE}/?frame=${SITE}/inner`);
+    assert.equal((await play(page.frames()[1])).width, 640);
     await page.goto(`${SITE}/?frame=https://widget.test/&allow=camera`);
     await Promise.all([play(page.frames()[1]), play(page)]);
     assert.deepEqual((await phone.openTracks()).map(({ origin }) => origin).sort(), [
@@ -318,9 +320,7 @@ testPhone(
     using restoring = new DisposableStack();
     restoring.defer(() => void (console.warn = warn));
     console.warn = (text) => warnings.push(text);
-    await page.evaluate(() =>
-      void (Blob.prototype.arrayBuffer = () => Promise.reject(new Error("elsewhere")))
-    );
+    await page.evaluate(() => void (Blob.prototype.stream = () => new ReadableStream()));
     assert.ok((await play(page, { width: 320 })).level > 60);
     assert.match(warnings.join(), /frames reach it slowly/);
   },
