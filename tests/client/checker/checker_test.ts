@@ -29,6 +29,7 @@ Deno.test("the checker runs none of the code that it judges", () => {
     "hal/input/files.ts",
     "hal/input/nesting.ts",
     "hal/input/text_files.ts",
+    "platform/files.ts",
   ]);
 });
 
