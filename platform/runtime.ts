@@ -28,3 +28,13 @@ export function hasCode(error: unknown, code: keyof typeof DENO_NAMES): boolean 
   const given = error as { code?: string; name?: string } | undefined;
   return given?.code === code || given?.name === DENO_NAMES[code];
 }
+
+/** Calls `listener` as the process ends, unless the result is disposed of first. */
+export function atExit(listener: () => void): Disposable {
+  if (IS_DENO) {
+    addEventListener("unload", listener);
+    return { [Symbol.dispose]: () => removeEventListener("unload", listener) };
+  }
+  process.on("exit", listener);
+  return { [Symbol.dispose]: () => void process.off("exit", listener) };
+}

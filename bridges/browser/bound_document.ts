@@ -34,9 +34,12 @@ export class BoundDocument {
     if (name === "open") this.#offered ??= this.#offerFile();
     if (name === "refuseFile") {
       this.#dropFile();
-      console.warn(`camhal: ${FALLBACK_NOTICE}`);
+      this.#handset.onNotice(FALLBACK_NOTICE);
       return {};
     }
+    // A frame from another site can see neither the page's size nor an emulated screen's.
+    const viewport = "isPortrait" in given && this.#frame.page().viewportSize();
+    if (viewport) given = { ...given, isPortrait: viewport.height > viewport.width };
     const reply = await new Promise<BindingReply>((resolve) =>
       this.#session.answer(name, given, (reply) => resolve(this.#packed(reply)))
     );

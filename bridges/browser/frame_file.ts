@@ -13,6 +13,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { atExit } from "../../platform/runtime.ts";
 import { type BindingReply, STAMP_BYTES } from "./protocol.ts";
 
 /** Chromium will not read an upload whose size or time has changed since it was chosen. */
@@ -22,6 +23,8 @@ export class FrameFile implements Disposable {
   readonly path: string;
   readonly #folder = mkdtempSync(join(tmpdir(), "camhal-"));
   readonly #descriptor: number;
+  /** A test that is cut short still leaves no file behind. */
+  readonly #onExit = atExit(() => this[Symbol.dispose]());
   readonly #capacity: number;
   readonly #stamp = new Float64Array(1);
 
@@ -48,6 +51,7 @@ export class FrameFile implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.#onExit[Symbol.dispose]();
     closeSync(this.#descriptor);
     rmSync(this.#folder, { recursive: true, force: true });
   }

@@ -28,6 +28,7 @@ async function rehearse(workers?: number): Promise<void> {
 
 export class Handset {
   readonly provider: CameraProvider;
+  readonly onNotice: (notice: string) => void;
   readonly listeners: Set<HandsetListener> = new Set();
   isClosed = false;
   #permission: CameraPermission = "granted";
@@ -37,7 +38,8 @@ export class Handset {
   readonly #open = new Map<string, { camera: Camera; leases: number }>();
   readonly #sources = new Map<string, { source: VideoSource; lease: Lease }>();
 
-  private constructor(provider: CameraProvider) {
+  private constructor(provider: CameraProvider, { onNotice }: ProviderOptions) {
+    this.onNotice = onNotice ?? ((notice) => console.warn(`camhal: ${notice}`));
     this.provider = provider;
     provider.setCallback({
       cameraDeviceStatusChange: (id, status) => {
@@ -57,7 +59,7 @@ export class Handset {
     if (provider.clock.kind === "real" && provider.getScene()) {
       await (rehearsal ??= rehearse(options.workers));
     }
-    return new Handset(provider);
+    return new Handset(provider, options);
   }
 
   get devices(): WebDevice[] {
@@ -104,7 +106,7 @@ export class Handset {
   /** In turn. It must then be given a listener, or be released. */
   async openSource(device: WebDevice, format: Format): Promise<VideoSource> {
     const { width, height } = format, lease = await this.#lease(device.id, { width, height });
-    const source = new VideoSource(device, lease.camera);
+    const source = new VideoSource(device, lease.camera, this.onNotice);
     this.#sources.set(device.id, { source, lease });
     await source.start(format, this.#isPortrait).catch(async (error) => {
       await this.release(source);
@@ -124,11 +126,12 @@ export class Handset {
 
   /** In turn. Only a simulated camera can be held upright. */
   async turn(isPortrait: boolean): Promise<void> {
-    if (isPortrait === this.#isPortrait || this.provider.getScene() === undefined) return;
+    const [turn, scene] = [isPortrait ? 90 : 0, this.provider.getScene()] as const;
+    if (scene === undefined || scene.turn === turn && isPortrait === this.#isPortrait) return;
     this.#isPortrait = isPortrait;
     const sources = [...this.#sources.values()].map(({ source }) => source);
     for (const source of sources) source.stop();
-    await this.provider.setScene({ turn: isPortrait ? 90 : 0 });
+    await this.provider.setScene({ turn });
     for (const source of sources) source.start(source.format, isPortrait);
   }
 

@@ -2,7 +2,7 @@
 
 import { createHash, randomUUID } from "node:crypto";
 import { namesAny } from "./constraints/rules.ts";
-import { type Format, type Offer, selectFormat } from "./constraints/select_format.ts";
+import { type Choice, type Format, type Offer, selectFormat } from "./constraints/select_format.ts";
 import {
   checkOpening,
   openingImageSettings,
@@ -37,6 +37,7 @@ interface Track extends SourceListener {
   dueUs: number;
 }
 
+type DeviceOffer = Offer & { readonly device: WebDevice };
 type Given<Name extends keyof Calls> = Parameters<Calls[Name]>[0];
 type Answers = {
   [Name in Exclude<keyof Calls, "next">]: (
@@ -128,7 +129,7 @@ export class PageSession implements HandsetListener {
   }
 
   /** A `deviceId` is its origin's, and the same from run to run. A `groupId` is its document's. */
-  #offerOf(device: WebDevice): Offer & { device: WebDevice } {
+  #offerOf(device: WebDevice): DeviceOffer {
     const [deviceId, groupId] = [this.origin, this.#groupSalt].map((salt) =>
       createHash("sha256").update(`${salt} ${device.id}`).digest("hex")
     );
@@ -162,13 +163,8 @@ export class PageSession implements HandsetListener {
     this.#requireNew(id);
     const offers = handset.devices.map((device) => this.#offerOf(device));
     if (offers.length === 0) throw new WebError("NotFoundError", "Requested device not found");
-    const best = selectFormat(offers, constraints), { device } = best.offer;
-    // A camera that is running keeps its format, which a further track can only crop and scale.
-    const running = handset.sourceOf(device.id);
-    const choice = running
-      ? selectFormat([{ ...best.offer, formats: [running.format] }], constraints)
-      : best;
-    const { native, format } = choice;
+    const choice = this.#choose(offers, constraints),
+      { native, format, offer: { device } } = choice;
     if (handset.permission === "prompt") handset.permission = "granted";
     if (handset.permission === "denied") throw new WebError("NotAllowedError", "Permission denied");
     if (this.#tracks.size >= MAX_TRACKS) {
@@ -197,6 +193,20 @@ export class PageSession implements HandsetListener {
       photoCapabilities: photoCapabilitiesOf(device, source.camera.ranges.hasFlash),
       settings: this.#settingsOf(track),
     };
+  }
+
+  /** A camera that is running keeps its format, which a further track can only crop and scale. */
+  #choose(offers: DeviceOffer[], constraints: Constraints): Choice<DeviceOffer> {
+    const asRunning = (offer: DeviceOffer) => {
+      const running = this.#handset.sourceOf(offer.device.id);
+      return running ? { ...offer, formats: [running.format] } : offer;
+    };
+    const { offer } = selectFormat(offers, constraints);
+    try {
+      return selectFormat([asRunning(offer)], constraints);
+    } catch {
+      return selectFormat(offers.map(asRunning), constraints);
+    }
   }
 
   #apply({ track: id, constraints, revision }: Given<"apply">): TrackSettings {

@@ -1,6 +1,12 @@
 // The test's hold on a phone whose cameras pages are using.
 
-import { type CameraProvider, type Fault, HalError, type SceneChange } from "../../mod.ts";
+import {
+  type CameraProvider,
+  type Fault,
+  HalError,
+  type SceneChange,
+  type SceneOptions,
+} from "../../mod.ts";
 import type { Handset } from "./handset.ts";
 import { PageSession } from "./page_session.ts";
 import { type CameraPermission, PERMISSIONS, type TrackSettings } from "./protocol.ts";
@@ -33,7 +39,9 @@ export class Phone implements AsyncDisposable {
   /** Changes the named fields of what the cameras look at. Pages see it within a few frames. */
   async setScene(change: SceneChange): Promise<void> {
     this.#requireOpen("set the scene");
-    await this.provider.setScene(change);
+    // While a page has a camera, its viewport says how the phone is held.
+    const isHeld = (change as SceneOptions)?.turn !== undefined && this.#tracks.length > 0;
+    await this.provider.setScene(isHeld ? { ...change as SceneOptions, turn: undefined } : change);
   }
 
   /** Anything but `granted` ends the tracks that are open. */
@@ -74,13 +82,7 @@ export class Phone implements AsyncDisposable {
 
   /** Of every page and frame. An app that has let go of its camera has none. */
   openTracks(): Promise<OpenTrack[]> {
-    return this.#handset.inTurn(() =>
-      [...this.#handset.listeners].flatMap((page) =>
-        page instanceof PageSession
-          ? page.tracks.map((track) => ({ ...track, origin: page.origin }))
-          : []
-      )
-    );
+    return this.#handset.inTurn(() => this.#tracks);
   }
 
   /** Ends every track, and gives pages the browser's own cameras back. It may be called again. */
@@ -90,6 +92,14 @@ export class Phone implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get #tracks(): OpenTrack[] {
+    return [...this.#handset.listeners].flatMap((page) =>
+      page instanceof PageSession
+        ? page.tracks.map((track) => ({ ...track, origin: page.origin }))
+        : []
+    );
   }
 
   #requireOpen(action: string): void {

@@ -12,6 +12,7 @@ interface DevToolsSession {
 
 export interface PlaywrightPage extends Emitter {
   frames(): PlaywrightFrame[];
+  viewportSize(): { width: number; height: number } | null;
   context(): { newCDPSession(frame: PlaywrightFrame): Promise<DevToolsSession> };
 }
 

@@ -33,9 +33,12 @@ export class VideoSource {
   isTurned = false;
   picture: Picture | undefined;
   #frame: Exposed | undefined;
+  readonly #onNotice: (notice: string) => void;
+  #search: AbortController | undefined;
   #loop: AbortController | undefined;
 
-  constructor(device: WebDevice, camera: Camera) {
+  constructor(device: WebDevice, camera: Camera, onNotice: (notice: string) => void) {
+    this.#onNotice = onNotice;
     this.device = device;
     this.camera = camera;
     this.image = new ImageControls(camera);
@@ -53,7 +56,12 @@ export class VideoSource {
     const { signal } = this.#loop = new AbortController(), first = Promise.withResolvers<void>();
     this.#stream(signal, first.resolve).catch((error) => error).then((error) => {
       first.reject(error ?? new Error(`Camera ${this.camera.id} was closed`));
-      if (!signal.aborted) this.listeners.forEach((listener) => listener.onFailure());
+      if (signal.aborted) return;
+      // A page is told only that its track has ended.
+      if (error && error.status !== "CAMERA_DISCONNECTED") {
+        this.#onNotice(`the tracks of camera ${this.camera.id} ended: ${error.message}`);
+      }
+      this.listeners.forEach((listener) => listener.onFailure());
     });
     first.promise.catch(() => {});
     return first.promise;
@@ -73,11 +81,13 @@ export class VideoSource {
     );
     this.#setControls();
     if (!(change.focusMode || change.focusDistance || change.pointsOfInterest)) return;
+    this.#search?.abort();
     this.camera.set(this.image.focus);
     if (this.imageSettings.focusMode !== "single-shot") return;
     const [{ x, y }, { width, height }] = [this.image.point ?? { x: 0.5, y: 0.5 }, this.format];
+    const { signal } = this.#search = new AbortController();
     // The web has no word for how a search went, and a camera that fails ends its tracks.
-    this.camera.focusAt({ x: x * width, y: y * height }, { size: { width, height } }).catch(
+    this.camera.focusAt({ x: x * width, y: y * height }, { size: { width, height }, signal }).catch(
       () => {},
     );
   }

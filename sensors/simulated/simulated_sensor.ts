@@ -234,6 +234,7 @@ export class SimulatedSensor implements Sensor {
         from: light,
         path: shifts,
         exposedShare: exposureNs / spanNs,
+        isClamped: view.placed !== undefined,
         vignetting,
       }),
     };

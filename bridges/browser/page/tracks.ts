@@ -103,7 +103,6 @@ export function installTracks(line: PhoneLine): Tracks {
   line.on("ended", ({ track }) => live.has(track) && end(live.get(track)!));
   line.on("detached", () => live.forEach(end));
   const turn = () => live.size > 0 && line.tell("turn", { isPortrait: isPortrait() });
-  addEventListener("resize", turn);
   screen.orientation?.addEventListener("change", turn);
 
   const answer = answering(MediaStreamTrack.prototype, states);
@@ -150,11 +149,12 @@ export function installTracks(line: PhoneLine): Tracks {
     stateOf: (track) => states.get(track),
     async open(constraints) {
       const track = ++lastId;
-      return add(
-        track,
-        await line.call("open", { track, constraints, isPortrait: isPortrait() }),
-        constraints,
-      );
+      const state = await line.call("open", { track, constraints, isPortrait: isPortrait() });
+      const added = add(track, state, constraints);
+      // Each time, since `document.open` drops listeners. The page may also have turned meanwhile.
+      addEventListener("resize", turn);
+      turn();
+      return added;
     },
   };
 }

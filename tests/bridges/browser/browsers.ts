@@ -12,10 +12,9 @@ const POLICY =
   "default-src 'none'; frame-src https:; media-src blob:; require-trusted-types-for 'script'";
 
 export async function launchChromium(args = []) {
-  // WebRTC then stays on loopback, and needs no name to be looked up.
+  // WebRTC then works on a machine with no network.
   const local = [
     "--allow-loopback-in-peer-connection",
-    "--disable-features=WebRtcHideLocalIpsWithMdns",
   ];
   const browser = await chromium.launch({
     executablePath: programPath("chromium"),

@@ -216,6 +216,22 @@ testPhone(
 );
 
 testPhone(
+  "the viewport says how the phone is held: in a foreign frame, a rewritten page, and whatever the scene says",
+  { ...SMALL, viewport: { width: 400, height: 800 } },
+  async ({ page, phone }) => {
+    const saved = phone.provider.getScene();
+    await page.goto(`${SITE}/?frame=https://widget.test/&allow=camera`);
+    assert.equal((await play(page.frames()[1])).width, 480);
+    await phone.setScene(saved);
+    assert.equal(phone.provider.getScene().turn, 90);
+    await page.evaluate(() => (document.open(), document.close()));
+    await play(page);
+    await page.setViewportSize({ width: 800, height: 400 });
+    await page.evaluate(() => tools.until(video, ({ width }) => width === 640));
+  },
+);
+
+testPhone(
   "a page that hangs neither slows the camera nor grows it, and then gets the present",
   SMALL,
   async ({ context, page, phone }) => {

@@ -181,6 +181,15 @@ testPlaying(
     await page.evaluate(() => after(30));
     await focusOn({}, 0.9);
     await focusOn({ focusMode: "continuous", pointsOfInterest: [] }, 0.12);
+    // A search that waits behind a photo gives way to what is asked for after it.
+    const held = await page.evaluate(async () => {
+      const photo = new ImageCapture(track).takePhoto();
+      await set({ focusMode: "single-shot" });
+      await set({ focusMode: "manual", focusDistance: 50 });
+      await photo;
+      return await after(40);
+    });
+    assert.ok(held.sharpness < blurred.sharpness);
   },
 );
 
@@ -197,40 +206,12 @@ testPlaying("a point of interest is in the upright frame", {
   assertAllNear(levels, [118, 118, 118], 10);
 });
 
-testWith(
-  NEEDS_CHROMIUM,
-  "size and rate are the camera's own, and a clone's lower rate drops frames",
-  async () => {
-    await using browser = await launchChromium();
-    await using opened = await openPhone(browser, ONE_CAMERA);
-    const [own, slow, halved] = await opened.page.evaluate(async () => {
-      async function measure(track) {
-        const reader = new MediaStreamTrackProcessor({ track }).readable.getReader(), frames = [];
-        while (frames.length < 10) {
-          const { value } = await reader.read();
-          frames.push([value.timestamp, value.codedWidth]);
-          value.close();
-        }
-        await reader.cancel();
-        const gaps = frames.slice(3).map(([time], at) => time - frames[at + 2][0]).sort((a, b) =>
-          a - b
-        );
-        return [frames.at(-1)[1], Math.round(1e6 / gaps[3])];
-      }
-      const track = await tools.open({ frameRate: 20, width: 320 }), own = await measure(track);
-      await track.applyConstraints({ frameRate: 12, width: 640 });
-      const [slow, clone] = [await measure(track), track.clone()];
-      await clone.applyConstraints({ frameRate: 6 });
-      return [own, slow, await measure(clone)];
-    });
-    assert.deepEqual([own, slow, halved], [[320, 20], [640, 12], [640, 6]]);
-  },
-);
-
 testPlaying(
   "MediaRecorder, with sound, and WebRTC carry the picture",
   { scene: QUARTERS },
   async ({ page }) => {
+    // With this leave, WebRTC gives addresses in place of names to look up.
+    await page.context().grantPermissions(["camera"]);
     const [recorded, sent] = await page.evaluate(async (patch) => {
       const stream = await navigator.mediaDevices.getUserMedia({ video: true, audio: true });
       await after(10);

@@ -26,6 +26,8 @@ async function openApp({ isAllowed = true } = {}) {
   </script>`;
   const browser = await chromium.launch({
     executablePath: programPath("chromium"),
+    // Playwright can throw when a sandboxed frame moves to a process of its own.
+    args: ["--disable-site-isolation-trials"],
     ignoreDefaultArgs: ["--disable-back-forward-cache"],
   });
   stack.defer(() => browser.close());

@@ -179,6 +179,19 @@ Deno.test("a camera held upright has the scene on its side, and pans and senses 
   assert.ok(pixels[1] > 8);
 });
 
+Deno.test("a shaken subject at one edge never shows at the other", async () => {
+  for (const [x, y] of [[0.7, 0], [-0.7, 0], [0, 0.55], [0, -0.55]]) {
+    const scene = { source: "grey", background: BLACK, width: 0.5, pose: { x, y }, motion: 3 };
+    await using camera = await openCheckedCamera({ scene });
+    const edge = (sign) => [320 + sign * Math.sign(x) * 318, 240 + sign * Math.sign(y) * 238];
+    const captures = await camera.burst(new Array(12).fill(LINEAR), "MANUAL");
+    const [own, other] = [1, -1].map((sign) =>
+      captures.map(({ buffers }) => lumaOf(buffers.get(0))(...edge(sign)))
+    );
+    assert.ok(Math.min(...own) > 20 && Math.max(...other) < 8, `${own} and ${other}`);
+  }
+});
+
 Deno.test("a roll turns the image the other way about its middle, as the gyroscope says", async () => {
   const { frames, samples } = await track({ pose: { x: 0.3 }, motion: { roll: 60 } }, 8);
   const angles = frames.map(({ x, y }) => Math.atan2(y - 240, x - 320) * 180 / Math.PI);
