@@ -49,7 +49,13 @@ const ULTRAWIDE: CameraSpec = withLens(
   { focalLengthMm: 1.4361, pixelPitchUm: 1.12, distortion: -0.012 },
 );
 
-/** Three times that. */
+/** The same view on the back camera's sensor. Its longer lens blurs what is near. */
+const LARGE_ULTRAWIDE: CameraSpec = withLens(
+  { ...ULTRAWIDE, array: BACK_CAMERA.array },
+  { focalLengthMm: 2.2, pixelPitchUm: BACK_CAMERA.lens.pixelPitchUm },
+);
+
+/** Three times the back camera's. */
 const TELEPHOTO: CameraSpec = withLens(
   {
     ...ULTRAWIDE,
@@ -89,7 +95,7 @@ const DEVICES: Record<string, (camera: Maker, resize: Resize) => Profile[]> = {
   "wide-lens": (camera) => [
     { ...camera("0", "back", BACK_CAMERA), conflictingDevices: ["1", "2"] },
     { ...camera("1", "front", FRONT_CAMERA), conflictingDevices: ["0", "2"] },
-    { ...camera("2", "ultrawide", ULTRAWIDE), conflictingDevices: ["0", "1"] },
+    { ...camera("2", "ultrawide", LARGE_ULTRAWIDE), conflictingDevices: ["0", "1"] },
   ],
 
   "ultra-high-resolution": (camera, resize) => [

@@ -33,7 +33,7 @@ for (const library of ["html5", "zxing"]) {
 test("a small code defeats the wide lens that `environment` finds, and not the one that focuses", async ({ context, page }) => {
   await attachCamera(context, {
     profile: "wide-lens",
-    scene: { source: codeOf("small"), width: 0.02, distance: 0.11 },
+    scene: { source: codeOf("small"), width: 0.015, distance: 0.11 },
   });
   await page.goto("/scan");
   await expect(page.locator("#state")).toHaveText("camera 2, facing back");
