@@ -91,10 +91,10 @@ async function camera(): Promise<void> {
 async function scenes(): Promise<void> {
   const { fixed, pixels, y4m, mp4, placed } = await measure("./moving_scene.ts");
   report("720p from a fixed picture", fixed, "ms");
-  report("  new RGBA pixels on every frame", pixels / fixed, "times", { max: 1.5 });
-  report("  a Y4M video", y4m / fixed, "times", { max: 1.5 });
-  report("  an MP4, with ffmpeg's decoding", mp4 / fixed, "times");
-  report("  a Y4M video on a tilted subject", placed / fixed, "times");
+  report("  new RGBA pixels on every frame", pixels, "times", { max: 1.5 });
+  report("  a Y4M video", y4m, "times", { max: 1.5 });
+  report("  an MP4, with ffmpeg's decoding", mp4, "times");
+  report("  a Y4M video on a tilted subject", placed, "times");
   const { second, last } = await measure("./moving_scene.ts", [10]);
   report("Peak memory in an MP4's second minute", second, "MB");
   report("  in its tenth", last / second, "times", { max: 1.1 });

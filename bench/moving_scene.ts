@@ -6,7 +6,7 @@ import { Camera, type Frame } from "../mod.ts";
 import { temporaryFolder } from "../tools/packaging/commands.ts";
 
 const SIZE = { width: 1280, height: 720 };
-const [ROUNDS, FRAMES, FPS] = [5, 60, 30];
+const [ROUNDS, FRAMES, FPS] = [9, 40, 30];
 const minutes = Number(Deno.args[0] ?? 0);
 
 using folder = temporaryFolder();
@@ -45,20 +45,22 @@ async function speeds(): Promise<Record<string, number>> {
     mp4: await video("clip.mp4", 10),
     placed: { source: `${folder.path}/clip.y4m`, width: 0.6, pose: { yaw: 20 } },
   };
-  const best: Record<string, number> = {};
+  const times: Record<string, number[]> = {};
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, scene] of Object.entries(cases)) {
       await camera.setScene({ width: null });
       await camera.setScene(scene);
       await msEach(5);
       const draw = ({ frameNumber }: Frame) => camera.setScene(pictures[frameNumber % 2]);
-      best[name] = Math.min(
-        best[name] ?? Infinity,
-        await msEach(FRAMES, name === "pixels" ? draw : undefined),
-      );
+      (times[name] ??= []).push(await msEach(FRAMES, name === "pixels" ? draw : undefined));
     }
   }
-  return best;
+  // The machine's speed drifts, so each time is set against the fixed picture's in its own round.
+  const median = (values: number[]) => values.toSorted((a, b) => a - b)[ROUNDS >> 1];
+  const ratios = Object.entries(times).map((
+    [name, own],
+  ) => [name, median(own.map((ms, round) => ms / times.fixed[round]))]);
+  return { ...Object.fromEntries(ratios), fixed: median(times.fixed) };
 }
 
 async function memory(): Promise<Record<string, number>> {
