@@ -17,11 +17,6 @@ const KELVINS: Range = { min: 2850, max: 7000, step: 50 };
 const FARTHEST_METRES = 100;
 /** Of a point of interest's region, as a share of the view. */
 const REGION_SHARE = 1 / 8;
-const REGION_KEYS = [
-  "android.control.aeRegions",
-  "android.control.awbRegions",
-  "android.control.afRegions",
-] as const;
 const FULL_WEIGHT = 1000;
 
 const rangeOf = (
@@ -163,9 +158,12 @@ export class ImageControls {
   }
 
   get #regionKeys(): TagName[] {
-    const counts = this.#camera.characteristics.get("android.control.maxRegions") ?? [];
     // White balance is left to the whole view: a point on a coloured thing would tint it all.
-    return REGION_KEYS.filter((key, at) => counts[at] > 0 && key !== "android.control.awbRegions");
+    const [ae = 0, , af = 0] = this.#camera.characteristics.get("android.control.maxRegions") ?? [];
+    return [
+      ...ae > 0 ? ["android.control.aeRegions" as const] : [],
+      ...af > 0 ? ["android.control.afRegions" as const] : [],
+    ];
   }
 
   #regionsIn(frame: Exposed): MetadataEntries {

@@ -30,6 +30,7 @@ const EARLY_SHARE = 0.25;
 
 interface Track extends SourceListener {
   readonly source: VideoSource;
+  readonly offer: DeviceOffer;
   /** In the sensor's own axes. */
   format: Format;
   resizeMode: TrackSettings["resizeMode"];
@@ -227,7 +228,7 @@ export class PageSession implements HandsetListener {
 
   #reformat(track: Track, constraints: Constraints): void {
     const { source } = track, isAlone = source.listeners.size === 1;
-    const offer = { ...this.#offerOf(source.device), ...!isAlone && { formats: [source.format] } };
+    const offer = { ...track.offer, ...!isAlone && { formats: [source.format] } };
     const { native, format, resizeMode } = selectFormat([offer], constraints, track.format);
     const wanted = { ...native, frameRate: format.frameRate };
     const isSame = (["width", "height", "frameRate"] as const).every((name) =>
@@ -255,6 +256,7 @@ export class PageSession implements HandsetListener {
     this.#requireNew(id);
     const track: Track = {
       source,
+      offer: this.#offerOf(source.device),
       format,
       resizeMode,
       revision: 0,
@@ -290,8 +292,8 @@ export class PageSession implements HandsetListener {
     });
   }
 
-  #settingsOf({ source, format, resizeMode }: Track): TrackSettings {
-    const { deviceId, groupId, facingMode } = this.#offerOf(source.device);
+  #settingsOf({ source, offer, format, resizeMode }: Track): TrackSettings {
+    const { deviceId, groupId, facingMode } = offer;
     const [width, height] = source.isTurned
       ? [format.height, format.width]
       : [format.width, format.height];

@@ -27,7 +27,7 @@ interface Drift {
 const amountAt = ({ rate, amount, sinceNs }: Drift, timeNs: number) =>
   amount + rate * (timeNs - sinceNs) / NS_PER_SECOND;
 
-export const RADIANS_PER_DEGREE: number = Math.PI / 180;
+const RADIANS_PER_DEGREE = Math.PI / 180;
 
 /** Where the camera is, from where the scene put it. */
 export interface Standpoint {

@@ -4,7 +4,7 @@ import { chromium } from "playwright-core";
 import sharp from "../../deps/sharp.ts";
 import { runScript } from "../../mod.ts";
 import { SMALL } from "../support/cameras.ts";
-import { exists, readTrace, scratchFolder, testWith } from "../support/environment.ts";
+import { programPath, readTrace, scratchFolder, testWith } from "../support/environment.ts";
 import { flatVideo, RED } from "../support/flat_video.ts";
 import { pngOf } from "../support/images.ts";
 import { assertAllNear } from "../support/numbers.ts";
@@ -13,9 +13,7 @@ import { deadline, openInspector } from "./inspectors.ts";
 const NEEDS = { programs: ["chromium"] };
 
 async function openPage(url) {
-  const executablePath = Deno.env.get("PATH").split(":").map((folder) => `${folder}/chromium`)
-    .find(exists);
-  const browser = await chromium.launch({ executablePath });
+  const browser = await chromium.launch({ executablePath: programPath("chromium") });
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
   const [errors, hosts] = [[], new Set()];
   page.on("pageerror", (error) => errors.push(error));
