@@ -3,7 +3,10 @@
 import { type BindingReply, DETACHED, STAMP_BYTES } from "../protocol.ts";
 import type { Link } from "./phone_line.ts";
 
-export function bindingLink(binding: string, hook: { id: string; input?: HTMLInputElement }): Link {
+export function bindingLink(
+  binding: string,
+  hook: { id: string; input?: HTMLInputElement; reader?: object },
+): Link {
   /** Fresh memory for each frame would cost a fifth more. */
   let buffer = new ArrayBuffer(0);
   const input = hook.input = Object.assign(document.createElement("input"), { type: "file" });
@@ -23,6 +26,8 @@ export function bindingLink(binding: string, hook: { id: string; input?: HTMLInp
     try {
       if (buffer.byteLength < length) buffer = new ArrayBuffer(length);
       const reader = input.files![0].slice(0, length).stream().getReader({ mode: "byob" });
+      // Chromium collects a reader that only its own read refers to, and that read never ends.
+      hook.reader = reader;
       for (let at = 0; at < length;) {
         const { value, done } = await reader.read(new Uint8Array(buffer, at));
         if (done) return undefined;

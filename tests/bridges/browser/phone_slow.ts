@@ -341,3 +341,17 @@ testPhone(
     assert.match(warnings.join(), /frames reach it slowly/);
   },
 );
+
+testWith(NEEDS_CHROMIUM, "frames keep coming while the page collects garbage", async () => {
+  await using browser = await launchChromium(["--js-flags=--expose-gc"]);
+  await using opened = await openPhone(browser, SMALL);
+  await play(opened.page);
+  await opened.page.evaluate(() => {
+    setInterval(() => gc({ type: "major", execution: "async" }), 4);
+    globalThis.frameCount = 0;
+    (async () => {
+      for (;; frameCount++) await tools.look(video, [0, 0, 0.1, 0.1]);
+    })();
+  });
+  await opened.page.waitForFunction(() => frameCount >= 30, null, { timeout: 60_000 });
+});
