@@ -29,6 +29,7 @@ function settingsAt(quality: Quality, shading: ShadingMap): IspSettings {
     matrix: IDENTITY,
     curves: new Array(3).fill({ kind: "SRGB" }),
     noise: { shot: 1e-4, read: 1e-6 },
+    hasShoulder: true,
     noiseReduction: quality,
     edge: quality,
     demosaic: quality,

@@ -28,6 +28,7 @@ export function allStages(quality: Quality, { width }: Size): IspSettings {
   return {
     ...PLAIN,
     shading: { ...flat, gains: flat.gains.map((gain, at) => gain + at / 2000) },
+    hasShoulder: true,
     noiseReduction: quality,
     edge: quality,
     demosaic: quality,

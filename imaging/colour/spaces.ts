@@ -60,3 +60,6 @@ export function whiteOf(kelvin: number): number[] {
   const [x, y] = blend(blackBody(kelvin), daylight(kelvin), clamp((kelvin - 4000) / 1000, 0, 1));
   return [x / y, 1, (1 - x - y) / y];
 }
+
+/** The share of white light that a grey card gives back. */
+export const MIDDLE_GREY = 0.18;

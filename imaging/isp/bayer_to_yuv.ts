@@ -2,14 +2,29 @@
 // them, so all of them run within the cache.
 
 import type { Rect } from "../../hal/geometry.ts";
-import { type Band, halved, rowOf, type Span, type Workspace } from "../workers/workspace.ts";
+import type { Shoulder } from "../colour/shoulder.ts";
+import {
+  type Band,
+  halved,
+  rowOf,
+  type RowWriter,
+  type Span,
+  type Workspace,
+} from "../workers/workspace.ts";
 import { planeOf } from "./bayer/bayer_rows.ts";
 import { DEMOSAIC_REACH, demosaicRows, type DemosaicStage } from "./demosaic/demosaic_rows.ts";
 import { denoisedRows, denoiseReach, type DenoiseStage } from "./denoise/denoise_rows.ts";
+import { shadowLifter, type ShadowStage } from "./tone/shadow_rows.ts";
 
 export interface Development extends DemosaicStage {
   readonly denoise?: DenoiseStage;
+  readonly shadows?: ShadowStage;
   readonly matrix: number;
+  /** Nothing comes between the FAST demosaic and the matrix, so one kernel does both. */
+  readonly mixesInDemosaic: boolean;
+  readonly shoulder?: Shoulder;
+  /** A Cb and a Cr for each pixel, not for each four. */
+  readonly hasFullChroma: boolean;
   /**
    * The address of one curve's table from `fitLines`, or else of the red, green and blue tone tables.
    * They and the terms suit the bands' samples.
@@ -41,13 +56,37 @@ function byLines(
   const [channel, quads, apron] = [2 * planeOf(columns), window.width / 2, window.x - columns.x];
   const lead = FETCH_LEAD_ROWS + DEMOSAIC_REACH[job.demosaic] +
     (job.denoise ? denoiseReach(job.denoise) : 0);
+  // Full chroma is made afterwards, over the half-size chroma.
+  const shift = job.hasFullChroma ? 0 : 1;
   return (upper, lower, y) => {
     const next = Math.min(window.y + y + lead, raw.height - 3);
     // deno-fmt-ignore
     space.kernels.fittedColourRows(
-      rowOf(luma, y), luma.stride, rowOf(cb, y / 2), rowOf(cr, y / 2), upper + apron, lower + apron,
+      rowOf(luma, y), luma.stride, rowOf(cb, y >> shift), rowOf(cr, y >> shift), upper + apron, lower + apron,
       channel, quads, lines, red, green, blue, bias, own, redInCb, blueInCr,
       raw.address + Math.max(next, 0) * raw.rowStride,
+    );
+    if (!job.hasFullChroma) return;
+    const { fittedChromaRow } = space.kernels;
+    fittedChromaRow(
+      rowOf(cb, y),
+      rowOf(cr, y),
+      upper + apron,
+      channel,
+      quads,
+      own,
+      redInCb,
+      blueInCr,
+    );
+    fittedChromaRow(
+      rowOf(cb, y + 1),
+      rowOf(cr, y + 1),
+      lower + apron,
+      channel,
+      quads,
+      own,
+      redInCb,
+      blueInCr,
     );
   };
 }
@@ -63,12 +102,26 @@ function byTables(
   const [channel, quads, apron] = [2 * plane, window.width / 2, window.x - job.columns.x];
   function colour(rgb: number, y: number): number {
     const kernels = space.planeKernels;
-    kernels.matrixRow(rgb, channel, job.matrix, plane);
     for (let index = 0; index < 3; index++) {
       kernels.toneRow(rgb + index * channel, tables[index], plane);
     }
     kernels.lumaRow(rowOf(luma, y), rgb + apron, channel, quads, ...job.lumaTerms);
     return rgb + apron;
+  }
+  if (job.hasFullChroma) {
+    const colourFully = (rgb: number, y: number) =>
+      space.kernels.fullChromaRow(
+        rowOf(cb, y),
+        rowOf(cr, y),
+        colour(rgb, y),
+        channel,
+        quads,
+        ...job.chromaTerms,
+      );
+    return (upper, lower, y) => {
+      colourFully(upper, y);
+      colourFully(lower, y + 1);
+    };
   }
   return (upper, lower, y) =>
     space.planeKernels.chromaRow(
@@ -82,6 +135,38 @@ function byTables(
     );
 }
 
+/** Works in place, and leaves what the tone curve's kernel takes. */
+function mixer(
+  { columns, matrix, shoulder, tones }: Development,
+  space: Workspace,
+): (rgb: number) => void {
+  const plane = planeOf(columns);
+  if (!shoulder) {
+    return typeof tones === "number"
+      ? (rgb) => space.kernels.looseMatrixRow(rgb, 2 * plane, matrix, plane)
+      : (rgb) => space.planeKernels.matrixRow(rgb, 2 * plane, matrix, plane);
+  }
+  const { headroom, clip, knee } = shoulder;
+  return (rgb) => {
+    space.kernels.shoulderRow(rgb, 2 * plane, matrix, plane, headroom, clip, knee);
+    if (space.sampleBytes === 2) space.kernels.tenBitRootRow(rgb, 3 * plane);
+  };
+}
+
+/** Rows that have been through the matrix. */
+function mixedRows(job: Development, space: Workspace): RowWriter {
+  const { denoise, shadows, matrix } = job;
+  if (job.mixesInDemosaic) return demosaicRows(job, space, { matrix });
+  const demosaiced = demosaicRows(job, space, { splits: denoise !== undefined });
+  const write = denoise ? denoisedRows(job, denoise, demosaiced, space) : demosaiced;
+  const [lift, mix] = [shadows && shadowLifter(job, shadows, space), mixer(job, space)];
+  return (rgb, y) => {
+    write(rgb, y);
+    lift?.(rgb, y);
+    mix(rgb);
+  };
+}
+
 /** Y, Cb and Cr of some rows of `window`. All of both are even. The first of them go to `into`. */
 export function developBands(
   job: Development,
@@ -90,15 +175,17 @@ export function developBands(
   space: Workspace,
   into: readonly Band[],
 ): Band[] {
-  const { tones, denoise } = job;
-  const matrix = typeof tones === "number" ? job.matrix : 0;
-  const write = denoise
-    ? denoisedRows(job, denoise, demosaicRows(job, space, { splits: true }), space, matrix)
-    : demosaicRows(job, space, { matrix });
+  const { tones } = job;
+  const write = mixedRows(job, space);
   const [upper, lower] = [0, 1].map(() => space.take(6 * planeOf(job.columns)));
   const bands = [
     into[0] ?? space.band(window.width, rows),
-    ...[1, 2].map((index) => into[index] ?? space.band(window.width / 2, halved(rows))),
+    ...[1, 2].map((index) =>
+      into[index] ??
+        (job.hasFullChroma
+          ? space.band(window.width, rows)
+          : space.band(window.width / 2, halved(rows)))
+    ),
   ];
   const colour = typeof tones === "number"
     ? byLines(job, tones, window, bands, space)

@@ -35,10 +35,11 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
   const space = new Workspace(strip, sampleBytesOf(target));
   const planes = target.kind === "luma" ? 1 : 3;
   const luma = spansThrough(job.lumaSteps, rows);
-  const chroma = spansThrough(job.chromaSteps, halved(rows));
+  const shrink = "raw" in source && source.hasFullChroma ? 1 : 2;
+  const chroma = spansThrough(job.chromaSteps, shrink === 1 ? rows : halved(rows));
   const needed = {
-    first: Math.min(luma[0].first & ~1, 2 * chroma[0].first),
-    end: Math.max(roundUp(luma[0].end, 2), 2 * chroma[0].end),
+    first: Math.min(luma[0].first, shrink * chroma[0].first) & ~1,
+    end: roundUp(Math.max(luma[0].end, shrink * chroma[0].end), 2),
   };
   const isFitted = "raw" in source && typeof source.tones === "number";
   const inPlace = bandsInTarget(
@@ -58,7 +59,7 @@ function layOut(job: DevelopJob, rows: Span, strip?: Strip): Workspace {
       return takeStep(step, from, spans[at + 1], space, isLastOfLuma ? inPlace[0] : undefined);
     }, band);
   });
-  storeStrip(target, job, finished, rows, space);
+  storeStrip(target, job, finished, shrink, rows, space);
   return space;
 }
 

@@ -25,6 +25,13 @@ export interface Enhancement {
 /** A correction that is absent is off. */
 export interface IspSettings extends WhiteBalance, Enhancement {
   readonly shading: ShadingMap;
+  /** Light above white, which the RAW holds by its gains and boost, is bent into range, not clipped. */
+  readonly hasShoulder?: boolean;
+  /**
+   * Large regions far under the highlights are lifted, by as much as they need and at most by `stops`,
+   * which is up to 4. It is done after noise reduction, and leaves the highlights where they are.
+   */
+  readonly localTone?: { readonly stops: number };
   /** Red, green and blue. */
   readonly curves: readonly ToneCurve[];
   readonly demosaic: Quality;

@@ -9,6 +9,8 @@ export { lineariseFixedRow } from "../isp/bayer/fixed_levels.kernel";
 export { repairOutliers, repairSites } from "../isp/bayer/hot_pixels.kernel";
 export {
   chromaRow,
+  fullChromaRow,
+  fullRgbaRow,
   looseMatrixRow,
   lumaRow,
   matrixRow,
@@ -16,11 +18,12 @@ export {
   rgbRow,
   toneRow,
 } from "../isp/colour/colour.kernel";
-export { fittedColourRows } from "../isp/colour/fitted_colour.kernel";
+export { fittedChromaRow, fittedColourRows } from "../isp/colour/fitted_colour.kernel";
 export {
   tenBitChromaRow,
   tenBitLumaRow,
   tenBitMatrixRow,
+  tenBitRootRow,
   tenBitToneRow,
 } from "../isp/colour/ten_bit_colour.kernel";
 export {
@@ -71,6 +74,8 @@ export {
 } from "../isp/output/store.kernel";
 export { sharpenRowFast, sharpenRowFine } from "../isp/sharpen/sharpen.kernel";
 export { tenBitSharpenRowFast, tenBitSharpenRowFine } from "../isp/sharpen/ten_bit_sharpen.kernel";
+export { liftShadowsRow } from "../isp/tone/shadow_lift.kernel";
+export { shoulderRow } from "../isp/tone/shoulder.kernel";
 export { halveRawRow } from "../raw/halve.kernel";
 export {
   blockChangeRow,

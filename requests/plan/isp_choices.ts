@@ -15,6 +15,7 @@ import type { SensorConfig } from "../sensor_configs.ts";
 import type { PlannedFrame } from "./frames.ts";
 
 const MAX_RECORDING_AREA = 1920 * 1088;
+const STILL_LIFT_STOPS = 2;
 const NO_NOISE: NoiseModel = { shot: 0, read: 0 };
 
 export const NO_ENHANCEMENT: Enhancement = {
@@ -51,6 +52,7 @@ export class IspChoices {
     const { controls: { curves }, mode, ae, awb } = frame;
     const settings = tunedFor(stream, frame.controls.settings);
     const { module, traits } = this.#sensorConfig;
+    const rendering = renderingOf(settings);
     const correcting = <Flaw>(key: Correction, flaw?: Flaw) => {
       const quality = qualityOf(settings, key);
       return quality && flaw ? { ...flaw, quality } : undefined;
@@ -64,6 +66,8 @@ export class IspChoices {
         ? matrixWithEffect(IDENTITY, "MONO")
         : matrixWithEffect(awb.matrix, settings.require("android.control.effectMode")),
       curves,
+      hasShoulder: rendering !== undefined,
+      localTone: rendering === "HIGH_QUALITY" ? { stops: STILL_LIFT_STOPS } : undefined,
       shading: this.shadingOf(settings),
       demosaic: settings.get("android.demosaic.mode") ?? "FAST",
       hotPixels: correcting("android.hotPixel.mode", { sites: this.#hotPixels.get(mode)! }),
@@ -118,6 +122,13 @@ function tunedFor({ useCase }: { useCase: StreamUseCase }, settings: Metadata): 
     : ["HIGH_QUALITY", "FAST"];
   const changed = TUNED_KEYS.filter((key) => settings.get(key) === from);
   return settings.with(Object.fromEntries(changed.map((key) => [key, to])));
+}
+
+/** The camera's own rendering. A manual curve is applied alone, and a test pattern keeps its values. */
+function renderingOf(settings: Metadata): Quality | undefined {
+  const mode = settings.get("android.tonemap.mode");
+  const isOwn = mode === "FAST" || mode === "HIGH_QUALITY";
+  return isOwn && settings.get("android.sensor.testPatternMode") === "OFF" ? mode : undefined;
 }
 
 type Correction =

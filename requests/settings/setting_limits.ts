@@ -5,7 +5,7 @@ import { clamp } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
-import { MAX_MATRIX_TERM } from "../../imaging/isp/isp.ts";
+import { MAX_MATRIX_TERM } from "../../imaging/isp/development_plan.ts";
 import { extendedSceneModesOf } from "./settings_rules.ts";
 
 const GAIN_RANGE: Range = [0, 16];

@@ -2,7 +2,7 @@
 // `shift` is that of the first eight and `step` what each next eight add, in sites times 2^20.
 // `down` is how far the row lies from `upper` to `lower`, times 2^15.
 
-import { BAYER_FLOOR, BAYER_WHITE } from "./bayer.kernel";
+import { BAYER_WHITE } from "./bayer.kernel";
 import {
   cubic,
   linear,
@@ -61,7 +61,7 @@ export function alignRowCubic(
 ): void {
   const downs = i16x8.splat(down), ofAbove = weightBefore(downs), ofBelow = weightAfter(downs);
   const ofLower = weightOfEnd(downs, ofAbove, ofBelow);
-  const floor = i16x8.splat(BAYER_FLOOR), white = i16x8.splat(<i16> BAYER_WHITE);
+  const floor = i16x8.splat(0), white = i16x8.splat(<i16> BAYER_WHITE);
   for (let at: usize = 0; at < count << 1; at += 16, shift += step) {
     const from = at + wholeBytes(shift), across = fractionOf(shift);
     const before = weightBefore(across), after = weightAfter(across);

@@ -23,7 +23,9 @@ export interface BayerStage {
   readonly columns: Columns;
   /** For each site of a quad: takes codes above black to 0..1, white balanced. */
   readonly gains: readonly number[];
-  /** The same in fixed point, where that is used. */
+  /** The rows hold square roots of the light plus this, as bayer.kernel.ts has it. */
+  readonly pedestal: number;
+  /** The gains in fixed point, where that is used. */
   readonly fixed?: FixedLevels;
   /** The address of a table from `widenShading`, or with `fixed` from `shadingShares`; and the map's rows. */
   readonly shading: number;
@@ -107,7 +109,7 @@ export function repairedRows(
   };
 }
 
-/** Writes the sites of RAW row `y` from column `first` on, as linear light. */
+/** Writes the sites of RAW row `y` from column `first` on, as roots of light. */
 type Lineariser = (even: number, odd: number, codes: number, y: number) => void;
 
 function lineariser(stage: BayerStage, first: number, quads: number, space: Workspace): Lineariser {
@@ -121,13 +123,14 @@ function lineariser(stage: BayerStage, first: number, quads: number, space: Work
       // deno-fmt-ignore
       space.kernels.lineariseFixedRow(
         even, odd, codes, quads, scale, blacks[site], blacks[site + 1], extras[site], extras[site + 1],
-        shares, 2 * shareBytes, Math.round((place - mapRow) * SHARE_ONE),
+        shares, 2 * shareBytes, Math.round((place - mapRow) * SHARE_ONE), stage.pedestal,
       );
     } else {
       // deno-fmt-ignore
       space.kernels.lineariseRow(
         even, odd, codes, quads, blackLevels[site], blackLevels[site + 1], gains[site], gains[site + 1],
         shading + (mapRow * 4 + site) * siteBytes + first * 2, siteBytes, 4 * siteBytes, place - mapRow,
+        stage.pedestal,
       );
     }
   };

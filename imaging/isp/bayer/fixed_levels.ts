@@ -13,7 +13,7 @@ export interface FixedLevels {
 }
 
 const ONE = 32768;
-const LINEAR_WHITE = 4095;
+const LINEAR_WHITE = 4096;
 /** With fewer spare bits than this gives, rounding would show beside the sensor's own steps. */
 const LEAST_SCALE = 8;
 

@@ -2,6 +2,7 @@
 // Red, green and blue are three planes of 16-bit values, `channel` bytes apart.
 
 import {
+  clampLanes,
   scaleLanes,
   zipHighBytes,
   zipHighWords,
@@ -11,7 +12,7 @@ import {
 
 export const DEMOSAIC_WHITE: i16 = 16380;
 /** The last entry of a tone table. */
-const TONE_WHITE: i16 = 8190;
+export const TONE_WHITE: i16 = 8190;
 
 /** Clipping before the matrix keeps blown highlights white. @inline */
 function clippedAndDoubled(values: v128): v128 {
@@ -20,7 +21,7 @@ function clippedAndDoubled(values: v128): v128 {
 }
 
 /** One row of the matrix. @inline */
-function mix(red: v128, green: v128, blue: v128, a: v128, b: v128, c: v128): v128 {
+export function mix(red: v128, green: v128, blue: v128, a: v128, b: v128, c: v128): v128 {
   const sum = i16x8.add_sat_s(i16x8.relaxed_q15mulr_s(red, a), i16x8.relaxed_q15mulr_s(green, b));
   return i16x8.add_sat_s(sum, i16x8.relaxed_q15mulr_s(blue, c));
 }
@@ -201,6 +202,60 @@ export function chromaRow(
   }
 }
 
+/** One Cb and one Cr for each pixel of a row, from its differences from green. @inline */
+export function storeFullChroma(
+  chroma: usize,
+  ownLeft: v128,
+  ownRight: v128,
+  ownShare: v128,
+  oppositeLeft: v128,
+  oppositeRight: v128,
+  oppositeShare: v128,
+): void {
+  const left = scaledChroma(
+    i16x8.shl(ownLeft, 6),
+    ownShare,
+    i16x8.shl(oppositeLeft, 6),
+    oppositeShare,
+  );
+  const right = scaledChroma(
+    i16x8.shl(ownRight, 6),
+    ownShare,
+    i16x8.shl(oppositeRight, 6),
+    oppositeShare,
+  );
+  const signed = i8x16.narrow_i16x8_s(scaleLanes(left, 1.0 / 64), scaleLanes(right, 1.0 / 64));
+  v128.store(chroma, v128.xor(signed, i8x16.splat(-128)));
+}
+
+/** As chromaRow, for each pixel of one row. */
+export function fullChromaRow(
+  cb: usize,
+  cr: usize,
+  rgb: usize,
+  channel: usize,
+  quads: u32,
+  ownTerm: i16,
+  redInCb: i16,
+  blueInCr: i16,
+): void {
+  const own = i16x8.splat(ownTerm),
+    redShare = i16x8.splat(redInCb),
+    blueShare = i16x8.splat(blueInCr);
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const even = rgb + at, odd = even + (channel >> 1);
+    const evenGreen = v128.load(even + channel), oddGreen = v128.load(odd + channel);
+    const evenRed = i16x8.sub(v128.load(even), evenGreen),
+      oddRed = i16x8.sub(v128.load(odd), oddGreen);
+    const evenBlue = i16x8.sub(v128.load(even + 2 * channel), evenGreen);
+    const oddBlue = i16x8.sub(v128.load(odd + 2 * channel), oddGreen);
+    const redLeft = zipLowWords(evenRed, oddRed), redRight = zipHighWords(evenRed, oddRed);
+    const blueLeft = zipLowWords(evenBlue, oddBlue), blueRight = zipHighWords(evenBlue, oddBlue);
+    storeFullChroma(cb + at, blueLeft, blueRight, own, redLeft, redRight, redShare);
+    storeFullChroma(cr + at, redLeft, redRight, own, blueLeft, blueRight, blueShare);
+  }
+}
+
 /** Chroma about 0, times 128. @inline */
 function centredChroma(chroma: usize): v128 {
   return i16x8.shl(i16x8.sub(v128.load8x8_u(chroma), i16x8.splat(128)), 7);
@@ -216,18 +271,18 @@ function offsetLuma(luma: v128, scaledOffsets: v128): v128 {
 }
 
 /** @inline */
-function redOf(luma: v128, cr: v128): v128 {
-  return offsetLuma(luma, scaleLanes(cr, 1.402 / 2));
+function redOffsets(cr: v128): v128 {
+  return scaleLanes(cr, 1.402 / 2);
 }
 
 /** @inline */
-function greenOf(luma: v128, cb: v128, cr: v128): v128 {
-  return offsetLuma(luma, i16x8.add(scaleLanes(cb, -0.344136 / 2), scaleLanes(cr, -0.714136 / 2)));
+function greenOffsets(cb: v128, cr: v128): v128 {
+  return i16x8.add(scaleLanes(cb, -0.344136 / 2), scaleLanes(cr, -0.714136 / 2));
 }
 
 /** @inline */
-function blueOf(luma: v128, cb: v128): v128 {
-  return offsetLuma(luma, scaleLanes(cb, 1.772 / 2));
+function blueOffsets(cb: v128): v128 {
+  return scaleLanes(cb, 1.772 / 2);
 }
 
 /** Packs RGB bytes from JFIF. Chroma is repeated, so a JPEG encoder's subsampling gets the same chroma back. */
@@ -235,7 +290,8 @@ export function rgbRow(rgb: usize, luma: usize, cb: usize, cr: usize, width: u32
   for (let x: u32 = 0; x < width; x += 16, rgb += 48) {
     const y = v128.load(luma + x);
     const u = centredChroma(cb + (x >> 1)), v = centredChroma(cr + (x >> 1));
-    const r = redOf(y, v), g = greenOf(y, u, v), b = blueOf(y, u);
+    const r = offsetLuma(y, redOffsets(v)), g = offsetLuma(y, greenOffsets(u, v));
+    const b = offsetLuma(y, blueOffsets(u));
     const low = zipLowBytes(r, g), high = zipHighBytes(r, g);
     const middle = i64x2.shuffle(low, high, 1, 2);
     v128.store(rgb, i8x16.shuffle(low, b, 0, 1, 16, 2, 3, 17, 4, 5, 18, 6, 7, 19, 8, 9, 20, 10));
@@ -262,8 +318,25 @@ export function rgbaRow(rgba: usize, luma: usize, cb: usize, cr: usize, width: u
   for (let x: u32 = 0; x < width; x += 16, rgba += 64) {
     const y = v128.load(luma + x);
     const u = centredChroma(cb + (x >> 1)), v = centredChroma(cr + (x >> 1));
-    const r = redOf(y, v), g = greenOf(y, u, v), b = blueOf(y, u);
+    const r = offsetLuma(y, redOffsets(v)), g = offsetLuma(y, greenOffsets(u, v));
+    const b = offsetLuma(y, blueOffsets(u));
     storeEightPixels(rgba, zipLowBytes(r, g), zipLowBytes(b, opaque));
     storeEightPixels(rgba + 32, zipHighBytes(r, g), zipHighBytes(b, opaque));
+  }
+}
+
+/** Adds eight offsets, 64 times their size, to as many lumas. @inline */
+function offsetEach(luma: v128, scaledOffsets: v128): v128 {
+  const sum = i16x8.add(luma, scaleLanes(scaledOffsets, 1.0 / 64));
+  return clampLanes(sum, i16x8.splat(0), i16x8.splat(255));
+}
+
+/** As rgbaRow, from a Cb and a Cr for each pixel. */
+export function fullRgbaRow(rgba: usize, luma: usize, cb: usize, cr: usize, width: u32): void {
+  for (let x: u32 = 0; x < width; x += 8, rgba += 32) {
+    const y = v128.load8x8_u(luma + x), u = centredChroma(cb + x), v = centredChroma(cr + x);
+    const r = offsetEach(y, redOffsets(v)), g = offsetEach(y, greenOffsets(u, v));
+    const b = offsetEach(y, blueOffsets(u));
+    storeEightPixels(rgba, v128.or(r, i16x8.shl(g, 8)), v128.or(b, i16x8.splat(-256)));
   }
 }

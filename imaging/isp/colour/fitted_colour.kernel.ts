@@ -1,7 +1,7 @@
 // Tone curve and YCbCr, for a curve that sixteen straight lines follow closely.
 // A table of sixteen entries fits in a vector, so the look-up takes sixteen pixels at a time.
 
-import { scaledChroma } from "./colour.kernel";
+import { scaledChroma, storeFullChroma } from "./colour.kernel";
 import { zipHighBytes, zipLowBytes } from "../../workers/vector.kernel";
 
 /** Two rows of sixteen sites are 64 bytes, and each channel fetches a third of them. */
@@ -112,7 +112,7 @@ function quadMeans(upper: v128, lower: v128): v128 {
 
 /**
  * Two rows of luma, `lumaStride` apart, and their Cb and Cr, interleaved if `cr` is one past `cb`. The rows have been through the matrix, and
- * are spoilt. They and the terms are as for `lumaRow` and `chromaRow`. `lines` is a table from `fitLines`.
+ * are left as signed bytes. They and the terms are as for `lumaRow` and `chromaRow`. `lines` is a table from `fitLines`.
  * `nextRaw` is where the two RAW rows start that are wanted next, and has a third after them.
  */
 export function fittedColourRows(
@@ -164,5 +164,31 @@ export function fittedColourRows(
       v128.store64_lane(cb + (at >> 1), chromas, 0);
       v128.store64_lane(cr + (at >> 1), chromas, 1);
     }
+  }
+}
+
+/** As `fullChromaRow`, for a row that `fittedColourRows` has left as bytes. */
+export function fittedChromaRow(
+  cb: usize,
+  cr: usize,
+  rgb: usize,
+  channel: usize,
+  quads: u32,
+  ownTerm: i16,
+  redInCb: i16,
+  blueInCr: i16,
+): void {
+  const own = i16x8.splat(ownTerm),
+    redShare = i16x8.splat(redInCb),
+    blueShare = i16x8.splat(blueInCr);
+  for (let at: usize = 0; at < quads << 1; at += 16) {
+    const red = rgb + at, green = red + channel, blue = green + channel;
+    const left = v128.load8x8_s(green), right = v128.load8x8_s(green, 8);
+    const redLeft = i16x8.sub(v128.load8x8_s(red), left),
+      redRight = i16x8.sub(v128.load8x8_s(red, 8), right);
+    const blueLeft = i16x8.sub(v128.load8x8_s(blue), left),
+      blueRight = i16x8.sub(v128.load8x8_s(blue, 8), right);
+    storeFullChroma(cb + at, blueLeft, blueRight, own, redLeft, redRight, redShare);
+    storeFullChroma(cr + at, redLeft, redRight, own, blueLeft, blueRight, blueShare);
   }
 }

@@ -1,7 +1,7 @@
 // The colour half of the ISP for 10-bit output, laid out as in colour.kernel.ts. It makes planes of words:
 // 16-bit samples that hold a 10-bit code times 16, which is a byte's code times 64.
 
-import { DEMOSAIC_WHITE } from "./colour.kernel";
+import { DEMOSAIC_WHITE, TONE_WHITE } from "./colour.kernel";
 import {
   highFloats,
   lowFloats,
@@ -49,6 +49,16 @@ export function tenBitMatrixRow(rgb: usize, channel: usize, matrix: usize, count
     v128.store(rgb, mixRoots(red, green, blue, a, b, c));
     v128.store(rgb + channel, mixRoots(red, green, blue, d, e, f));
     v128.store(rgb + channel * 2, mixRoots(red, green, blue, g, h, i));
+  }
+}
+
+/** Takes one plane from `shoulderRow` to the same square roots. */
+export function tenBitRootRow(values: usize, count: u32): void {
+  const scale = f32x4.splat(ROOT_WHITE * ROOT_WHITE / <f32> TONE_WHITE);
+  for (const end = values + (count << 1); values < end; values += 16) {
+    const light = v128.load(values);
+    const low = f32x4.sqrt(f32x4.mul(lowFloats(light), scale));
+    v128.store(values, narrowFloats(low, f32x4.sqrt(f32x4.mul(highFloats(light), scale))));
   }
 }
 

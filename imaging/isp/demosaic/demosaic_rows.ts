@@ -1,13 +1,14 @@
 // Both demosaics, as sources of rows. A row is red, green and blue, each as its even columns and then,
 // a plane on, its odd ones.
 
+import { MIDDLE_GREY } from "../../colour/spaces.ts";
 import { fiveAbout, type RowWriter, threeAbout, type Workspace } from "../../workers/workspace.ts";
 import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "../bayer/bayer_rows.ts";
 import type { Quality } from "../isp_settings.ts";
 
 export interface DemosaicStage extends BayerStage {
   readonly demosaic: Quality;
-  /** From 0 to 1: the difference between colours that noise alone can make. */
+  /** From 0 to 1: the difference between colours that noise alone can make on a middle grey. */
   readonly colourNoise: number;
 }
 
@@ -18,7 +19,7 @@ export const DEMOSAIC_WHITE = 16380;
 /** In pixels, to each side. */
 export const DEMOSAIC_REACH: Record<Quality, number> = { FAST: 2, HIGH_QUALITY: 8 };
 
-/** The stage that is done with the demosaic, if any: `splitRow`, or the matrix at that address. */
+/** The stage that is done with the demosaic, if any: `splitRow`, or with FAST the matrix at that address. */
 export interface Sequel {
   readonly splits?: boolean;
   readonly matrix?: number;
@@ -50,6 +51,7 @@ export function demosaicRows(
         quads,
         Number(splits),
         matrix && matrix + (hasRed(raw, y) ? 0 : MATRIX_BYTES),
+        stage.pedestal,
       );
   }
 
@@ -69,7 +71,9 @@ export function demosaicRows(
   const despeckled = space.ring(3, plane, (out, y) => {
     space.kernels.despeckleRow(out, ...threeAbout(decided, y, 2), quads);
   });
-  const tolerance = Math.round(Math.min(stage.colourNoise, 1) * DEMOSAIC_WHITE);
+  const { pedestal, colourNoise } = stage;
+  const rootSlope = 0.5 / Math.sqrt((MIDDLE_GREY + pedestal) * (1 + pedestal));
+  const tolerance = Math.round(Math.min(colourNoise * rootSlope, 1) * DEMOSAIC_WHITE);
   return (rgb, y) => {
     const around = threeAbout(despeckled, y);
     const [own, other] = [rgb + ownOffset(y), rgb + ownOffset(y + 1)];
@@ -80,9 +84,9 @@ export function demosaicRows(
       ...threeAbout(sites, y),
       ...around,
       tolerance,
+      pedestal,
       ...layout(y),
     );
     if (splits) space.kernels.splitRow(rgb, 2 * plane, plane);
-    if (matrix) space.kernels.looseMatrixRow(rgb, 2 * plane, matrix, plane);
   };
 }

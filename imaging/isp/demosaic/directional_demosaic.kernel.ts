@@ -5,7 +5,7 @@
 // green and at colour sites, then along the column at each. `greenLeft` is the byte offset from a
 // colour site's index to that of the green on its left: 0 or -2.
 
-import { pairAt, sumOf } from "../bayer/bayer.kernel";
+import { lightOf, pairAt, pedestalLanes, spanLanes, sumOf } from "../bayer/bayer.kernel";
 import { clampLanes, highFloats, lowFloats, narrowFloats } from "../../workers/vector.kernel";
 
 /** Twice a site less Hamilton and Adams's estimate of its neighbours' colour there. @inline */
@@ -201,7 +201,15 @@ function colourFrom(green: v128, mean: v128, difference: v128, tolerance: v128):
   return i16x8.add_sat_s(mean, i16x8.sub(detail, excess));
 }
 
-/** The outputs of demosaicRow, from three rows of sites and three of decided differences. */
+/** @inline */
+function storeLight(to: usize, roots: v128, span: v128, pedestal: v128): void {
+  const doubled = i16x8.max_s(i16x8.add_sat_s(roots, roots), i16x8.splat(0));
+  v128.store(to, lightOf(doubled, span, pedestal));
+}
+
+/**
+ * The outputs of demosaicRow, from three rows of sites and three of decided differences.
+ */
 export function composeRow(
   own: usize,
   green: usize,
@@ -213,11 +221,13 @@ export function composeRow(
   row: usize,
   below: usize,
   tolerance: i16,
+  pedestal: f32,
   plane: usize,
   greenLeft: i32,
   quads: u32,
 ): void {
   const greenColumns: usize = greenLeft === 0 ? 0 : plane, noise = i16x8.splat(tolerance);
+  const span = spanLanes(pedestal), base = pedestalLanes(pedestal);
   for (let at: usize = 0; at < quads << 1; at += 16) {
     const site = at + plane, atColour = site - greenColumns, atGreen = at + greenColumns;
     const colour = i16x8.shl(v128.load(sites + site), 2);
@@ -227,16 +237,21 @@ export function composeRow(
       pairAt(sitesBelow + site + greenLeft),
     );
     const slanted = meanOf(meanBeside(above + at + greenLeft), meanBeside(below + at + greenLeft));
-    v128.store(own + atColour, colour);
-    v128.store(green + atColour, estimate);
-    v128.store(other + atColour, colourFrom(estimate, corners, slanted, noise));
+    storeLight(own + atColour, colour, span, base);
+    storeLight(green + atColour, estimate, span, base);
+    storeLight(other + atColour, colourFrom(estimate, corners, slanted, noise), span, base);
 
     const sample = i16x8.shl(v128.load(sites + at), 2), left = at - 2 - greenLeft;
     const beside = i16x8.shl(pairAt(sites + plane + left), 1);
     const stacked = i16x8.shl(sumOf(sitesAbove + site, sitesBelow + site), 1);
     const upright = meanOf(v128.load(above + at), v128.load(below + at));
-    v128.store(own + atGreen, colourFrom(sample, beside, meanBeside(row + left), noise));
-    v128.store(green + atGreen, sample);
-    v128.store(other + atGreen, colourFrom(sample, stacked, upright, noise));
+    storeLight(
+      own + atGreen,
+      colourFrom(sample, beside, meanBeside(row + left), noise),
+      span,
+      base,
+    );
+    storeLight(green + atGreen, sample, span, base);
+    storeLight(other + atGreen, colourFrom(sample, stacked, upright, noise), span, base);
   }
 }

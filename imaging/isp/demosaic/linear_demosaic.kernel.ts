@@ -5,28 +5,28 @@
 // each end. The outputs, `own` being this row's colour, hold the even columns and then, `plane` bytes
 // on, the odd ones.
 
-import { sumOf } from "../bayer/bayer.kernel";
+import { lightOf, pedestalLanes, spanLanes, sumOf } from "../bayer/bayer.kernel";
 import { storeMixed, term } from "../colour/colour.kernel";
-import { limitedForSplit, lumaOfSplit } from "../denoise/colour_denoise.kernel";
+import { lumaOfSplit } from "../denoise/colour_denoise.kernel";
+import { scaleLanes } from "../../workers/vector.kernel";
 
 /** What follows the demosaic. */
 const NOTHING = 0, SPLIT = 1, MATRIX = 2;
 
-/** A site's own value. @inline */
-function measured(next: i32, site: v128): v128 {
-  return next === MATRIX ? i16x8.shl(site, 3) : i16x8.shl(site, 2);
+/** Light from roots. Before the matrix it is left doubled, and the terms make up the span. @inline */
+function lit(next: i32, roots: v128, span: v128, pedestal: v128): v128 {
+  if (next !== MATRIX) return lightOf(roots, span, pedestal);
+  return i16x8.sub(i16x8.relaxed_q15mulr_s(roots, roots), pedestal);
 }
 
-/** `sites` shifted up by `bits`, and half of `detail`. The matrix takes twice that. @inline */
-function estimate(next: i32, sites: v128, bits: i32, detail: v128): v128 {
-  if (next === MATRIX) return i16x8.add_sat_s(i16x8.shl(sites, bits + 1), detail);
-  const sum = i16x8.add(bits === 0 ? sites : i16x8.shl(sites, bits), i16x8.shr_s(detail, 1));
-  return next === SPLIT ? limitedForSplit(sum) : sum;
+/** `sites` shifted up by `bits`, and `detail`. It saturates at white, and no sum reaches -2^15. @inline */
+function estimate(sites: v128, bits: i32, detail: v128): v128 {
+  return i16x8.add_sat_s(i16x8.shl(sites, bits), detail);
 }
 
 /** At green, of the colour whose two nearest sites sum to `pair`. @inline */
-function colourAtGreen(next: i32, pair: v128, detail: v128, along: v128, across: v128): v128 {
-  return estimate(next, pair, 1, i16x8.add(i16x8.sub(detail, along), i16x8.shr_s(across, 1)));
+function colourAtGreen(pair: v128, detail: v128, along: v128, across: v128): v128 {
+  return estimate(pair, 2, i16x8.add(i16x8.sub(detail, along), i16x8.shr_s(across, 1)));
 }
 
 /** @inline */
@@ -46,6 +46,11 @@ function storePixels(
 }
 
 /** @inline */
+function spanned(matrix: usize, index: usize, pedestal: f32): v128 {
+  return i16x8.add_sat_s(term(matrix, index), scaleLanes(term(matrix, index), pedestal));
+}
+
+/** @inline */
 function demosaic(
   next: i32,
   own: usize,
@@ -60,10 +65,19 @@ function demosaic(
   greenIsEven: bool,
   quads: u32,
   matrix: usize,
+  pedestal: f32,
 ): void {
-  const m0 = term(matrix, 0), m1 = term(matrix, 1), m2 = term(matrix, 2);
-  const m3 = term(matrix, 3), m4 = term(matrix, 4), m5 = term(matrix, 5);
-  const m6 = term(matrix, 6), m7 = term(matrix, 7), m8 = term(matrix, 8);
+  const m0 = spanned(matrix, 0, pedestal),
+    m1 = spanned(matrix, 1, pedestal),
+    m2 = spanned(matrix, 2, pedestal);
+  const m3 = spanned(matrix, 3, pedestal),
+    m4 = spanned(matrix, 4, pedestal),
+    m5 = spanned(matrix, 5, pedestal);
+  const m6 = spanned(matrix, 6, pedestal),
+    m7 = spanned(matrix, 7, pedestal),
+    m8 = spanned(matrix, 8, pedestal);
+  const span = spanLanes(pedestal),
+    base = pedestalLanes(next === MATRIX ? 2 * pedestal / (1 + pedestal) : pedestal);
   // In a plane, a colour site's second green neighbour lies `on` from its own index.
   const greenColumns: usize = greenIsEven ? 0 : plane, on = greenIsEven ? 2 : -2;
   for (let at: usize = 0; at < quads << 1; at += 16) {
@@ -77,9 +91,10 @@ function demosaic(
     const ring = i16x8.add(coloursBeside, sumOf(above2 + site, below2 + site));
     const detail = i16x8.sub(i16x8.shl(colour, 2), ring);
     const corners = i16x8.add(othersUpright, sumOf(above + site + on, below + site + on));
-    let a = measured(next, colour), out = site - greenColumns;
-    let g = estimate(next, i16x8.add(i16x8.add(sample, sampleAfter), greensUpright), 0, detail);
-    let b = estimate(next, corners, 0, i16x8.add(detail, i16x8.shr_s(detail, 1)));
+    let a = lit(next, i16x8.shl(colour, 3), span, base), out = site - greenColumns;
+    const greens = i16x8.add(i16x8.add(sample, sampleAfter), greensUpright);
+    let g = lit(next, estimate(greens, 1, detail), span, base);
+    let b = lit(next, estimate(corners, 1, i16x8.add(detail, i16x8.shr_s(detail, 1))), span, base);
     if (next === MATRIX) {
       // deno-fmt-ignore
       storeMixed(own + out, green + out, other + out, a, g, b, m0, m1, m2, m3, m4, m5, m6, m7, m8);
@@ -91,9 +106,14 @@ function demosaic(
     const greenDetail = i16x8.sub(i16x8.add(i16x8.shl(sample, 2), sample), greenCorners);
     const beside = i16x8.add(sampleAfter, v128.load(row + at - on));
     const upright = sumOf(above2 + at, below2 + at);
-    a = colourAtGreen(next, i16x8.add(colour, colourBefore), greenDetail, beside, upright);
-    g = measured(next, sample);
-    b = colourAtGreen(next, othersUpright, greenDetail, upright, beside);
+    a = lit(
+      next,
+      colourAtGreen(i16x8.add(colour, colourBefore), greenDetail, beside, upright),
+      span,
+      base,
+    );
+    g = lit(next, i16x8.shl(sample, 3), span, base);
+    b = lit(next, colourAtGreen(othersUpright, greenDetail, upright, beside), span, base);
     out = at + greenColumns;
     if (next === MATRIX) {
       // deno-fmt-ignore
@@ -106,7 +126,8 @@ function demosaic(
 
 /**
  * If it `splits`, the pixels go through `splitRow`. With a `matrix` they go through that, for
- * `fittedColourRows`; its terms are in the order of own, green and other.
+ * `fittedColourRows`; its terms are in the order of own, green and other, and must still fit when
+ * multiplied by 1 + `pedestal`.
  */
 export function demosaicRow(
   own: usize,
@@ -122,23 +143,24 @@ export function demosaicRow(
   quads: u32,
   splits: bool,
   matrix: usize,
+  pedestal: f32,
 ): void {
   // Each call is inlined with its own constant.
   if (splits) {
     // deno-fmt-ignore
     demosaic(
-      SPLIT, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads, 0,
+      SPLIT, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads, 0, pedestal,
     );
   } else if (matrix) {
     // deno-fmt-ignore
     demosaic(
       MATRIX, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads,
-      matrix,
+      matrix, pedestal,
     );
   } else {
     // deno-fmt-ignore
     demosaic(
-      NOTHING, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads, 0,
+      NOTHING, own, green, other, above2, above, row, below, below2, plane, greenIsEven, quads, 0, pedestal,
     );
   }
 }

@@ -9,7 +9,7 @@ import { clampLanes } from "../../workers/vector.kernel";
 const DEMOSAIC_FLOOR: i16 = -4096;
 
 /** @inline */
-export function limitedForSplit(values: v128): v128 {
+function limitedForSplit(values: v128): v128 {
   return clampLanes(values, i16x8.splat(DEMOSAIC_FLOOR), i16x8.splat(DEMOSAIC_WHITE));
 }
 

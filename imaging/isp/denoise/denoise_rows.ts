@@ -105,13 +105,11 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
   });
 }
 
-/** With `matrix`, the rows have been through the one at that address. */
 export function denoisedRows(
   bayer: BayerStage,
   stage: DenoiseStage,
   writeSplit: RowWriter,
   space: Workspace,
-  matrix = 0,
 ): RowWriter {
   const [plane, quads] = [planeOf(bayer.columns), bayer.columns.width / 2];
   const split = space.ring(
@@ -128,6 +126,5 @@ export function denoisedRows(
   return (rgb, y) => {
     const luma = lumas(y), colours = guide(y >> 1), row = split(y);
     space.kernels.mergeRow(rgb, row, luma, colours, plane, stage.colourEasing, quads);
-    if (matrix) space.kernels.looseMatrixRow(rgb, 2 * plane, matrix, plane);
   };
 }

@@ -1,9 +1,11 @@
 // How hard each mode filters, and how much noise a finished image has at each level.
 
 import { clamp } from "../../../hal/geometry.ts";
+import { MIDDLE_GREY } from "../../colour/spaces.ts";
 import { toneAt, type ToneCurve } from "../../colour/tone_curve.ts";
 import type { YuvEncoding } from "../../colour/yuv_encoding.ts";
-import type { Enhancement, Quality } from "../isp_settings.ts";
+import { gainRangeOf } from "../../raw/shading.ts";
+import type { Enhancement, IspSettings, Quality } from "../isp_settings.ts";
 import type { DenoiseRecipe } from "./denoise_rows.ts";
 import type { FilterPass } from "./plane_filter.ts";
 
@@ -68,7 +70,9 @@ const CORING_SIGMAS: Record<Quality, number> = { FAST: 1.6, HIGH_QUALITY: 2 };
 const ROUNDING_CODES = 0.75;
 /** How much of each colour's variance reaches Y, Cb and Cr, through a demosaic and a usual matrix. */
 const VARIANCE_SHARES = [[0.2, 0.45, 0.08], [0.05, 0.3, 0.45], [0.5, 0.3, 0.03]];
-const MIDDLE_GREY = 0.18;
+/** The top is the floor of `splitRow`. */
+const PEDESTAL_RANGE = [0.001, 0.25] as const;
+const PEDESTAL_SIGMAS = 4;
 const LEVELS = 16;
 
 export function hasNoise({ noise }: Enhancement): boolean {
@@ -85,6 +89,16 @@ export function colourNoise(enhancement: Enhancement): number {
   const { shot, read } = enhancement.noise;
   const gain = Math.max(...colourGains(enhancement));
   return 3 * Math.sqrt(gain * (shot * MIDDLE_GREY + read * gain));
+}
+
+/**
+ * What is added to the light before its root is taken. It keeps noise below black, and where there is
+ * much noise it makes the root nearly straight, so that averaging roots does not darken the noisier colours.
+ */
+export function rootPedestal(settings: IspSettings): number {
+  const gain = Math.max(...colourGains(settings)) * gainRangeOf(settings.shading).most;
+  const sigma = Math.sqrt(settings.noise.read) * gain;
+  return clamp(PEDESTAL_SIGMAS * sigma, ...PEDESTAL_RANGE);
 }
 
 function linearAt(curve: ToneCurve, toned: number): number {

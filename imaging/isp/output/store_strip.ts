@@ -73,11 +73,12 @@ export function bandsInTarget(
   }));
 }
 
-/** `bands` are luma and, unless the target is luma alone, Cb and Cr. */
+/** `bands` are luma and, unless the target is luma alone, Cb and Cr. `chromaShrink` is 1 only for RGBA. */
 export function storeStrip(
   target: HeapLayout,
   { quarterTurns: turns, isMirrored }: Orientation,
   bands: readonly Band[],
+  chromaShrink: 1 | 2,
   rows: Span,
   space: Workspace,
 ): void {
@@ -85,7 +86,7 @@ export function storeStrip(
   const { width, height } = place;
   const left = isMirrored ? target.width - place.x - width : place.x;
   const [luma, cb, cr] = bands.map((band, index) => {
-    const shrink = index === 0 ? 1 : 2;
+    const shrink = index === 0 ? 1 : chromaShrink;
     const wanted = { ...band, first: rows.first / shrink, end: rows.end / shrink };
     const size = { width: width / shrink, height: height / shrink };
     const upright = turned(wanted, turns, size, space);
@@ -100,10 +101,11 @@ export function storeStrip(
   if (target.kind === "rgb" || target.kind === "rgba") {
     const [packed, bytes] = [space.take(roundUp(width, 16) * 4), target.kind === "rgb" ? 3 : 4];
     return space.later(() => {
-      const { rgbRow, rgbaRow, copyRow } = space.kernels;
-      const packRow = bytes === 3 ? rgbRow : rgbaRow;
+      const { rgbRow, rgbaRow, fullRgbaRow, copyRow } = space.kernels;
+      const packRow = bytes === 3 ? rgbRow : chromaShrink === 1 ? fullRgbaRow : rgbaRow;
       for (let y = 0; y < height; y++) {
-        packRow(packed, rowOf(luma, y), rowOf(cb, y >> 1), rowOf(cr, y >> 1), width);
+        const chromaY = y >> chromaShrink - 1;
+        packRow(packed, rowOf(luma, y), rowOf(cb, chromaY), rowOf(cr, chromaY), width);
         copyRow(addressOf(0, y), packed, width * bytes);
       }
     });

@@ -144,7 +144,7 @@ Deno.test("only HIGH_QUALITY finds unlisted defects, and it spares points of lig
     ]
   ) {
     const repaired = await processed(detail, { noise, ...repair("HIGH_QUALITY", []) });
-    assert.deepEqual(inside(repaired, 0), inside(await processed(detail, {}), 0));
+    assert.deepEqual(inside(repaired, 0), inside(await processed(detail, { noise }), 0));
   }
 });
 
@@ -205,12 +205,14 @@ Deno.test("10% of barrel or pincushion is corrected in luma and chroma, in any c
           height: 30,
         }]
       ) {
-        const result = await processed(raw, { distortion: { ...lens, quality } }, { crop });
+        const result = await processed(raw, {
+          distortion: { ...lens, quality },
+        }, { crop });
         result.samples().forEach((samples, plane) => {
           const [left, top] = [crop.x, crop.y].map((start) => plane ? start / 2 : start);
           assertAllNear(
             samples,
-            grid(result.sizeOf(plane), (x, y) => ideal.at(plane)(left + x, top + y)),
+            grid(result.sizeOf(plane), (x, y) => Math.round(ideal.at(plane)(left + x, top + y))),
             2,
           );
         });

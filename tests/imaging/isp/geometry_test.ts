@@ -150,26 +150,30 @@ Deno.test("a crop is the same as that part of the whole frame, up to the sharpen
 Deno.test("every turn and layout holds the same picture, turned counterclockwise", async () => {
   const frame = { width: 54, height: 38 };
   const raw = rawOf(frame, scene, { noise: NOISE });
-  const upright = await processed(raw, {});
+  const [yuv, rgba] = [await processed(raw, {}), await processed(raw, {}, { layout: "rgba" })];
   for (const quarterTurns of range(4)) {
-    const turnedAt = (plane) => (x, y) => {
+    const turnedAt = (plane, upright = yuv) => (x, y) => {
       const [right, bottom] = Object.values(upright.sizeOf(plane)).map((length) => length - 1);
       return upright.at(plane)(
         ...[[x, y], [right - y, x], [right - x, bottom - y], [y, bottom - x]][quarterTurns],
       );
     };
-    const rgbaAt = (channel) => (x, y) =>
-      [
-        ...rgbBytes(turnedAt(0)(x, y), turnedAt(1)(x >> 1, y >> 1), turnedAt(2)(x >> 1, y >> 1)),
-        255,
-      ][channel];
+    const rgbAt = (channel) => (x, y) =>
+      rgbBytes(
+        turnedAt(0)(x, y),
+        turnedAt(1)(x >> 1, y >> 1),
+        turnedAt(2)(x >> 1, y >> 1),
+      )[channel];
     for (const layout of LAYOUTS) {
       const result = await processed(raw, {}, { quarterTurns, layout });
-      const isRgb = layout.startsWith("rgb");
+      const isRgb = layout === "rgb";
       result.samples().forEach((samples, plane) =>
         assertAllNear(
           samples,
-          grid(result.sizeOf(plane), (isRgb ? rgbaAt : turnedAt)(plane)),
+          grid(
+            result.sizeOf(plane),
+            isRgb ? rgbAt(plane) : turnedAt(plane, layout === "rgba" ? rgba : yuv),
+          ),
           isRgb ? 0.53 : 0,
           layout,
         )

@@ -7,7 +7,7 @@ import {
   tapsOf,
   weightsOffsetOf,
 } from "../../../imaging/isp/geometry/scale_filter.ts";
-import { matrixTable } from "../../../imaging/isp/isp.ts";
+import { matrixTable } from "../../../imaging/isp/development_plan.ts";
 import { processed } from "../../support/isp_frames.ts";
 import { kernels, mosaicOf, put, read, room } from "../../support/kernels.ts";
 import {
@@ -29,20 +29,32 @@ Deno.test("lineariseRow is within 0.51 of 4095 of its twin", () => {
   const shading = randomIntegers(2, 4 * N, 100, 300).map((value) => Math.fround(value / 100));
   const [out, blacks, gains] = [room(4 * N), [2056, 2000], [1 / 13_000, 2.5 / 13_000]];
   const [raw, table] = [put(Uint16Array, codes), put(Float32Array, shading)];
-  kernels.lineariseRow(out, out + 2 * N, raw, N, ...blacks, ...gains, table, 4 * N, 8 * N, 0.25);
+  kernels.lineariseRow(
+    out,
+    out + 2 * N,
+    raw,
+    N,
+    ...blacks,
+    ...gains,
+    table,
+    4 * N,
+    8 * N,
+    0.25,
+    0.05,
+  );
   const expected = range(2 * N).map((at) => {
     const odd = Number(at >= N);
     const shade = 0.75 * shading[at] + 0.25 * shading[at + 2 * N];
-    return 4095 * twin.linearise(codes[at % N * 2 + odd], blacks[odd], gains[odd], shade);
+    return 4096 * twin.linearise(codes[at % N * 2 + odd], blacks[odd], gains[odd], shade, 0.05);
   });
   assertAllNear(read(Int16Array, out, 2 * N), expected, 0.51);
 });
 
-Deno.test("demosaicRow is within 1 of 16380 of its twin, on noise and on the extremes", () => {
+Deno.test("demosaicRow is within 2.5 of 16380 of its twin, on noise and on the extremes", () => {
   const plane = 2 * N + 64;
   const inputs = [
-    randomIntegers(3, 5 * plane, -512, 4095),
-    randomIntegers(4, 5 * plane, 0, 1).map((bit) => bit ? 4095 : -512),
+    randomIntegers(3, 5 * plane, 0, 4095),
+    randomIntegers(4, 5 * plane, 0, 1).map((bit) => bit ? 4095 : 0),
   ];
   for (const sites of inputs) {
     for (const order of ["RGGB", "GRBG"]) {
@@ -58,13 +70,18 @@ Deno.test("demosaicRow is within 1 of 16380 of its twin, on noise and on the ext
         plane,
         order[0] === "G",
         N,
+        0,
+        0,
+        0.05,
       );
       outs.forEach((address, channel) => {
         const actual = read(Int16Array, address, plane);
         assertAllNear(
           range(2 * N).map((x) => actual[(x & 1) * plane / 2 + (x >> 1)]),
-          range(2 * N).map((x) => 4 * twin.demosaic(sampleAt, order, x, 2)[channel]),
-          1,
+          range(2 * N).map((x) =>
+            16380 * twin.lightOf(twin.demosaic(sampleAt, order, x, 2)[channel] / 4096, 0.05)
+          ),
+          2.5,
         );
       });
     }
@@ -249,13 +266,15 @@ for (const order of BAYER_ORDERS) {
         blackLevels[site],
         gains[channel] / (1023 - blackLevels[site]),
         shade,
+        0.001,
       );
     };
     const yuvAt = (x, y) =>
       twin.ycbcrBytes(
-        twin.applyMatrix(MATRIX, twin.demosaic(sampleAt, order, x, y)).map((value) =>
-          255 * twin.srgbCurve(value)
-        ),
+        twin.applyMatrix(
+          MATRIX,
+          twin.demosaic(sampleAt, order, x, y).map((root) => twin.lightOf(root, 0.001)),
+        ).map((value) => 255 * twin.srgbCurve(value)),
       );
     for (const crop of [{ x: 0, y: 0, ...size }, { x: 6, y: 4, width: 34, height: 20 }]) {
       const [luma, ...chromas] = await develop(raw, crop, crop, { ...SETTINGS, gains, shading });

@@ -141,7 +141,8 @@ Deno.test("noise reduction does nothing without noise, and follows the model, th
   for (const noiseReduction of ["FAST", "HIGH_QUALITY"]) {
     for (const source of [raw, yuv]) {
       const told = (noise) => processed(source, { ...NIGHT, noiseReduction, noise });
-      assert.deepEqual((await told(NO_NOISE)).samples(), yuv.samples());
+      const unfiltered = await processed(source, { ...NIGHT, noise: NO_NOISE });
+      assert.equal(rmsError(await told(NO_NOISE), unfiltered, [0, 1, 2], 0), 0);
       assert.ok(sigmaOf(await told(understated), 0) > 1.4 * sigmaOf(await told(NIGHT.noise), 0));
     }
     const dim = rawOf(SIZE, () => 0.2, { ...DAY, shadeAt: () => 4 });

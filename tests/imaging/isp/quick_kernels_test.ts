@@ -3,7 +3,7 @@ import { toneAt } from "../../../imaging/colour/tone_curve.ts";
 import { chromaTerms, encodingOf, JFIF, lumaTerms } from "../../../imaging/colour/yuv_encoding.ts";
 import { fixedLevelsOf } from "../../../imaging/isp/bayer/fixed_levels.ts";
 import { fitLines, linesFor } from "../../../imaging/isp/colour/fitted_curve.ts";
-import { matrixTable } from "../../../imaging/isp/isp.ts";
+import { matrixTable } from "../../../imaging/isp/development_plan.ts";
 import { shadingAt, shadingShares, shareRowLength } from "../../../imaging/raw/shading.ts";
 import { LAYOUTS, processed, rawOf } from "../../support/isp_frames.ts";
 import { assertWithin } from "../../support/kernel_rows.ts";
@@ -106,7 +106,7 @@ Deno.test("curves that lines cannot follow, or that differ by channel, are left 
   assert.equal(linesFor([SRGB, SRGB, { kind: "REC709" }]), undefined);
 });
 
-Deno.test("lineariseFixedRow is within 2 of 4095 of its twin, and is not used where 16 bits fall short", () => {
+Deno.test("lineariseFixedRow, squared, is within 2.5 of 4095 of its twin, and is not used where 16 bits fall short", () => {
   const mapOf = (gains) => ({ columns: 3, rows: 2, gains });
   const shaded = mapOf(randomIntegers(2, 24, 100, 250).map((gain) => gain / 100));
   for (
@@ -121,7 +121,7 @@ Deno.test("lineariseFixedRow is within 2 of 4095 of its twin, and is not used wh
     const gains = [2.9, 1, 1, 1].map((gain, site) => gain / (whiteLevel - blackLevels[site]));
     const { scale, blacks, extras, isShaded } = fixedLevelsOf(
       { whiteLevel, blackLevels },
-      gains,
+      gains.map((gain) => gain / 1.05),
       map,
     );
     const codes = [
@@ -147,18 +147,25 @@ Deno.test("lineariseFixedRow is within 2 of 4095 of its twin, and is not used wh
       isShaded ? shares : 0,
       4 * shareRowLength(2 * N),
       8192,
+      0.05,
     );
     const expected = range(2 * N).map((at) => {
       const site = Number(at >= N), x = at % N * 2 + site;
-      return 4095 *
+      return 4096 *
         twin.linearise(
-          codes[x],
-          blackLevels[site],
-          gains[site],
-          shadingAt(map, x / (2 * N - 1), 0.25, site),
-        );
+            codes[x],
+            blackLevels[site],
+            gains[site],
+            shadingAt(map, x / (2 * N - 1), 0.25, site),
+            0.05,
+          ) ** 2;
     });
-    assertWithin("lineariseFixedRow", read(Int16Array, out, 2 * N), expected, 2);
+    assertWithin(
+      "lineariseFixedRow",
+      read(Int16Array, out, 2 * N).map((root) => root ** 2 / 4096),
+      expected,
+      2.5,
+    );
   }
   const fixedFor = (whiteLevel, gain) =>
     fixedLevelsOf(
@@ -170,13 +177,13 @@ Deno.test("lineariseFixedRow is within 2 of 4095 of its twin, and is not used wh
   assert.equal(fixedFor(1023, 8), undefined);
 });
 
-Deno.test("demosaicRow with a sequel is the two kernels in turn: splitRow exactly, the matrix within 3 of 8190", () => {
+Deno.test("demosaicRow with a sequel is the two kernels in turn: splitRow exactly, the matrix within 4 of 8190", () => {
   const plane = 2 * N + 64, matrix = put(Int16Array, matrixTable(MATRIX));
-  const sites = put(Int16Array, randomIntegers(4, 5 * plane, -512, 4095)) + 16;
+  const sites = put(Int16Array, randomIntegers(4, 5 * plane, 0, 4095)) + 16;
   const made = (sequel, then) => {
     const out = room(6 * plane);
     const planesAt = (first, count) => range(count).map((at) => first + at * 2 * plane);
-    kernels.demosaicRow(...planesAt(out, 3), ...planesAt(sites, 5), plane, 1, N, ...sequel);
+    kernels.demosaicRow(...planesAt(out, 3), ...planesAt(sites, 5), plane, 1, N, ...sequel, 0.05);
     then?.(out);
     return range(6).flatMap((at) => read(Int16Array, out + at * plane, N));
   };
@@ -188,7 +195,7 @@ Deno.test("demosaicRow with a sequel is the two kernels in turn: splitRow exactl
       made([0, 0], (out) => kernels.looseMatrixRow(out, 2 * plane, matrix, plane)),
     ]
   ) {
-    assertWithin("loose matrix", loose.map((value) => twin.clamp(value, 0, 8190)), clamped, 3);
+    assertWithin("loose matrix", loose.map((value) => twin.clamp(value, 0, 8190)), clamped, 4);
   }
 });
 

@@ -8,7 +8,7 @@ import { figure } from "../../support/isp_frames.ts";
 import { assertWrites, N, planar, planeIn } from "../../support/kernel_rows.ts";
 import { heap, kernels, mosaicOf, put, read, room } from "../../support/kernels.ts";
 import { assertAllNear, mean, randomIntegers, range } from "../../support/numbers.ts";
-import { clamp, reflect } from "../twins/isp.ts";
+import { clamp, lightOf, linearise, reflect } from "../twins/isp.ts";
 import * as detail from "../twins/isp_detail.ts";
 import { bicubic, bilinear } from "../twins/isp_geometry.ts";
 import * as noise from "../twins/isp_noise.ts";
@@ -47,25 +47,25 @@ Deno.test("repairSites and repairOutliers are within 0.5 codes of their twins", 
 Deno.test("alignRowLinear is within 1.2 of 4095 of its twin, and alignRowCubic within 2", () => {
   const { row, at } = planeIn(Int16Array, 3, 4, -512, 4095);
   const motion = [0.3 * 2 ** 15, -2.5 * 2 ** 20, 0.171875 * 2 ** 20, N];
-  const expected = (interpolate) =>
-    range(N).map((x) => clamp(interpolate(at, x - 2.5 + (x >> 3) * 0.171875, 1.3), -512, 4095));
+  const expected = (interpolate, floor) =>
+    range(N).map((x) => clamp(interpolate(at, x - 2.5 + (x >> 3) * 0.171875, 1.3), floor, 4095));
   assertWrites(
     "alignRowLinear",
     Int16Array,
     (out) => kernels.alignRowLinear(out, row(1), row(2), ...motion),
-    expected(bilinear),
+    expected(bilinear, -512),
     1.2,
   );
   assertWrites(
     "alignRowCubic",
     Int16Array,
     (out) => kernels.alignRowCubic(out, ...range(4).map(row), ...motion),
-    expected(bicubic),
+    expected(bicubic, 0),
     2,
   );
 });
 
-Deno.test("the edge-aware demosaic's kernels are within 6 of 16380 of their twin on noise, and 14 on the extremes", () => {
+Deno.test("the edge-aware demosaic's kernels are within 8 of 16380 of their twin on noise, and 14 on the extremes", () => {
   const [width, height, columns] = [48, 20, { x: -16, width: 96 }];
   const inputs = [
     randomIntegers(4, width * height, 0, 4095),
@@ -81,11 +81,15 @@ Deno.test("the edge-aware demosaic's kernels are within 6 of 16380 of their twin
       shadingRows: 2,
       demosaic: "HIGH_QUALITY",
       colourNoise: 0.05,
+      pedestal: 0.07,
     }, new Workspace({ scratch: room(1e5), kernels, heap: heap.memory.buffer }));
     const twin = detail.directionalDemosaic(
-      (x, y) => mosaic.at(reflect(x, width), reflect(y, height)),
+      (x, y) =>
+        Math.round(
+          4096 * linearise(mosaic.at(reflect(x, width), reflect(y, height)), 0, 1 / 4095, 1, 0.07),
+        ),
       bayerOrder,
-      0.05 * 4095,
+      0.05 * 4095 / Math.sqrt(1.07),
     );
     const [plane, out] = [planeOf(columns), room(4096)];
     const errors = range(height).flatMap((y) => {
@@ -93,11 +97,14 @@ Deno.test("the edge-aware demosaic's kernels are within 6 of 16380 of their twin
       const rgb = read(Int16Array, out, 3 * plane);
       return range(width).flatMap((x) =>
         twin(x, y).map((value, colour) =>
-          Math.abs(rgb[colour * plane + (x & 1) * plane / 2 + (x - columns.x >> 1)] - 4 * value)
+          Math.abs(
+            rgb[colour * plane + (x & 1) * plane / 2 + (x - columns.x >> 1)] -
+              16380 * lightOf(Math.max(value, 0) / 4096, 0.07),
+          )
         )
       );
     });
-    assert.ok(figure("demosaic", Math.max(...errors)) <= [6, 14][index & 1]);
+    assert.ok(figure("demosaic", Math.max(...errors)) <= [8, 14][index & 1]);
   });
 });
 

@@ -53,13 +53,18 @@ async function flatCodes(light, settings, dataSpace) {
   return [luma, cb, cr].map(mean);
 }
 
+/** The step that the stages before the matrix round a level to, so that only the later ones show. */
+function keptOf(level) {
+  const root = Math.round(4096 * Math.sqrt((level + 0.001) / 1.001));
+  return (Math.round(Math.round(root * 16396 / 4096) * root / 4096) - 16) / 16380;
+}
+
 Deno.test("P010 colours are within 0.6 in 1023 of their twin, in standard and HLG data spaces", async () => {
   for (const [dataSpace, space] of Object.entries(SPACES)) {
     const boost = space.isHlg ? 1 / 0.26496 : 1;
     for (const seed of range(12, 1)) {
-      // On the steps that the linear stages keep, so that only the later ones show.
-      const light = randomIntegers(seed, 3, 0, 4095 >> seed % 6).map((step) => step / 4095);
-      const expected = ycbcrCodes(light.map((level) => level * boost), space);
+      const light = randomIntegers(seed, 3, 0, 15359 >> seed % 6).map((code) => code / 15359);
+      const expected = ycbcrCodes(light.map((level) => keptOf(level) * boost), space);
       assertAllNear(await flatCodes(light, { boost }, dataSpace), expected, 0.6, dataSpace);
     }
   }

@@ -5,8 +5,13 @@ export const clamp = (value, min, max) => Math.min(Math.max(value, min), max);
 export const reflect = (index, length) =>
   index < 0 ? -index : index >= length ? 2 * length - 2 - index : index;
 
-export const linearise = (code, black, gain, shading) =>
-  clamp((code - black) * gain * shading, -0.125, 1);
+/** A site's root. */
+export const linearise = (code, black, gain, shading, pedestal) =>
+  Math.sqrt(
+    clamp(((code - black) * gain * shading + pedestal) / (1 + pedestal), 0, (4095 / 4096) ** 2),
+  );
+
+export const lightOf = (root, pedestal) => Math.min(root, 1) ** 2 * (1 + pedestal) - pedestal;
 
 /** Malvar, He and Cutler's filters, in eighths, as [dx, dy, weight]. */
 const ring = (
