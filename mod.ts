@@ -29,9 +29,9 @@ export type {
   FrameOptions,
   PhotoOptions,
 } from "./client/camera/options.ts";
-export type { Photo, PreviewResult } from "./client/camera/photo.ts";
-export type { Recording, RecordOptions } from "./client/camera/recording.ts";
-export type { WaitOptions } from "./client/camera/settling.ts";
+export type { Photo, PreviewResult } from "./client/camera/stills/photo.ts";
+export type { Recording, RecordOptions } from "./client/camera/video/recording.ts";
+export type { WaitOptions } from "./client/camera/waits/settling.ts";
 
 export {
   CameraProvider,

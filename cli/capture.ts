@@ -1,12 +1,13 @@
 // camhal capture: one still, and an account of how 3A got there.
 
-import type { Command } from "../deps/commander.ts";
+import { type Command, Option } from "../deps/commander.ts";
 import {
   Camera,
   checkWritable,
   fileFormatOf,
   type Metadata,
   type Photo,
+  type PhotoOptions,
   type PreviewResult,
   type Size,
 } from "../mod.ts";
@@ -25,6 +26,7 @@ interface Flags extends CommonFlags {
   readonly output: string;
   readonly size?: Size;
   readonly quality?: number;
+  readonly mode?: PhotoOptions["mode"];
   readonly mirror?: boolean;
   readonly set?: string[];
 }
@@ -33,7 +35,8 @@ const EXAMPLES = `
 Examples:
   camhal capture -o photo.jpg --scene picture.png
   camhal capture -o tilted.jpg --scene qr.png --subject-width 0.05 --distance 0.3 --pose yaw=40
-  camhal capture -o night.jpg --lux 5 --kelvin 2850 --set control.aeMode=ON_AUTO_FLASH
+  camhal capture -o night.jpg --lux 3 --shake 0.3 --mode night
+  camhal capture -o flash.jpg --lux 5 --kelvin 2850 --set control.aeMode=ON_AUTO_FLASH
   camhal capture -o webcam.png --sensor /dev/video0 --size 1280x720`;
 
 const statesOf = ({ metadata: result }: PreviewResult) =>
@@ -103,9 +106,15 @@ export function addCaptureCommand(program: Command): void {
     .requiredOption("-o, --output <file>", "where to write it: .jpg, .png or .dng")
     .option("--size <WxH>", "its size (default: the largest)", parseSize)
     .option("--quality <number>", "a JPEG's, from 1 to 100 (default: 95)", parseNumber)
+    .addOption(
+      new Option("--mode <mode>", "merge a burst, for low light or for high contrast").choices([
+        "night",
+        "hdr",
+      ]),
+    )
     .option("--mirror", "swap left and right, as in a selfie")
     .addHelpText("after", EXAMPLES)
-    .action(async ({ output, size, quality, mirror, set = [], ...flags }: Flags) => {
+    .action(async ({ output, size, quality, mode, mirror, set = [], ...flags }: Flags) => {
       const [format, settings] = [fileFormatOf(output), parseSettings(set)];
       checkWritable(output);
       refuseIdleSceneFlags(flags);
@@ -123,6 +132,7 @@ export function addCaptureCommand(program: Command): void {
         format,
         size,
         quality,
+        mode,
         controls: { mirror, metadata: settings },
         signal,
       });

@@ -17,7 +17,7 @@ import { type CameraControls, CONTROL_NAMES } from "./camera_controls.ts";
 
 const WAITING = ["signal", "maxFrames"] as const;
 const OPTIONS_OF = {
-  takePhoto: ["format", "size", "quality", "controls", ...WAITING],
+  takePhoto: ["format", "size", "quality", "mode", "controls", ...WAITING],
   frames: ["size", "mode", "count", "zeroCopy", "signal"],
   record: ["seconds", "size", "signal", "onProgress"],
   burst: ["format", "size", ...WAITING],
@@ -33,13 +33,13 @@ const OPTIONS_OF = {
 export type Call = keyof typeof OPTIONS_OF;
 
 /** Programs for the first release may pass anything under these names, which it ignored. */
-const ADDED_LATER: Partial<Record<Call, string>> = {
-  takePhoto: "quality",
-  frames: "size",
-  record: "size",
-  focusAt: "size",
-  save: "quality",
-  toJpeg: "quality",
+const ADDED_LATER: Partial<Record<Call, readonly string[]>> = {
+  takePhoto: ["quality", "mode"],
+  frames: ["size"],
+  record: ["size"],
+  focusAt: ["size"],
+  save: ["quality"],
+  toJpeg: ["quality"],
 };
 
 const CAMERA_OPTIONS = [
@@ -102,7 +102,7 @@ function rule(name: string, value: unknown, holds: boolean, expected: string): v
 
 const isNumeric = (value: unknown) => typeof value === "number" || typeof value === "string";
 
-/** An option's name means the same in every call. */
+/** By an option's name, or by its call and name where it means something else in another. */
 const CHECKS: Record<string, (value: never, name: string) => void> = {
   size: (size: Size, name) =>
     rule(
@@ -131,6 +131,8 @@ const CHECKS: Record<string, (value: never, name: string) => void> = {
     rule(name, count, isNumeric(count) && count >= 0, "a number from 0"),
   seconds: (seconds: number, name) =>
     rule(name, seconds, isNumeric(seconds) && seconds > 0, "a number above 0"),
+  "takePhoto mode": (mode: string, name) =>
+    rule(name, mode, mode === "night" || mode === "hdr", '"night" or "hdr"'),
   controls: checkControlNames,
   onProgress: (callback, name) => expectFunction(name, callback),
   trace: (callback, name) => expectFunction(name, callback),
@@ -140,8 +142,8 @@ const CHECKS: Record<string, (value: never, name: string) => void> = {
 /** `false`, as from `condition && value`, is as good as nothing. */
 const givenOrNothing = (value: unknown) => value === null || value === false ? undefined : value;
 
-function checkValue(name: string, value: unknown): void {
-  if (value !== undefined) CHECKS[name]?.(value as never, name);
+function checkValue(name: string, value: unknown, call?: Call): void {
+  if (value !== undefined) (CHECKS[`${call} ${name}`] ?? CHECKS[name])?.(value as never, name);
 }
 
 function refuseUnknown(what: string, given: object, names: readonly string[]): void {
@@ -194,8 +196,11 @@ export function callOptions<Options extends object>(
   const options = readOptions(call, given, names, onNotice, (name) => adviceOn(name, names));
   // What was said to be ignored must not reach the calls that this one makes.
   return Object.fromEntries(names.map((name) => {
-    const [value, check] = [givenOrNothing(options[name]), (one: unknown) => checkValue(name, one)];
-    if (ADDED_LATER[call] === name) {
+    const [value, check] = [
+      givenOrNothing(options[name]),
+      (one: unknown) => checkValue(name, one, call),
+    ];
+    if (ADDED_LATER[call]?.includes(name)) {
       return [name, unlessRefused([call, name, value], check, onNotice)];
     }
     check(value);

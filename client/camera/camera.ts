@@ -1,34 +1,18 @@
 // The easy way to use a camera. It is to the HAL what Android's framework is.
 
 import { CameraProvider } from "../../actors/provider/camera_provider.ts";
-import { traitsOf } from "../../hal/characteristics/camera_traits.ts";
 import { HalError, illegalArgument, quote, refuseUnless } from "../../hal/errors.ts";
 import type { Fault } from "../../hal/faults.ts";
-import type { Size } from "../../hal/geometry.ts";
-import { expectList, expectObject, requireFactory } from "../../hal/input/arguments.ts";
-import { expectName } from "../../hal/input/names.ts";
+import { expectObject, requireFactory } from "../../hal/input/arguments.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { type Clock, NS_PER_SECOND } from "../../hal/time/clock.ts";
-import type { Shot } from "../../imaging/files/tiff/exif.ts";
-import { exp2 } from "../../platform/math.ts";
+import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { SceneChange } from "../../sensors/simulated/scene.ts";
-import { dngFile, jpegFile, pngFile, shotOf } from "../files/image_files.ts";
-import type { Pixels } from "../pixels.ts";
-import type { Capture } from "../session/capture.ts";
 import { CaptureSession } from "../session/capture_session.ts";
-import {
-  type Call,
-  callOptions,
-  checkControlNames,
-  openOptions,
-  unlessRefused,
-} from "./call_options.ts";
+import { type Call, callOptions, checkControlNames, openOptions } from "./call_options.ts";
 import { type CameraControls, type ControlRanges, rangesOf } from "./camera_controls.ts";
-import { ChangeWatch } from "./change_watch.ts";
-import { copyOf, type FileFormat, Frame, type PictureHost } from "./frame.ts";
-import { FrameStream } from "./frame_stream.ts";
-import { Intent } from "./intent.ts";
-import { NewestFrame } from "./newest_frame.ts";
+import { CameraParts } from "./camera_parts.ts";
+import type { Frame } from "./frame.ts";
+import type { FrameStream } from "./frame_stream.ts";
 import type {
   BurstOptions,
   CameraOptions,
@@ -36,30 +20,15 @@ import type {
   FrameOptions,
   PhotoOptions,
 } from "./options.ts";
-import { Photo, type PreviewResult } from "./photo.ts";
-import { manualExposureIn } from "./quick_preview.ts";
-import { type Recording, type RecordOptions, recordTo } from "./recording.ts";
-import { settle, type WaitOptions } from "./settling.ts";
-import {
-  type CameraParts,
-  settleQuickly,
-  settleWith,
-  takeBurst,
-  takePhoto,
-} from "./still_sequences.ts";
-import { StreamPlan } from "./stream_plan.ts";
-import { regionAround } from "./tap_region.ts";
-import { openSink } from "./video_sinks.ts";
-import { abortable, Viewfinder } from "./viewfinder.ts";
-
-const FRAME_FORMATS = { yuv: "YCBCR_420_888", raw: "RAW16" } as const;
-const FILE_KINDS = {
-  jpeg: { format: "BLOB", encode: jpegFile },
-  png: { format: "YCBCR_420_888", encode: pngFile },
-  dng: { format: "RAW16", encode: dngFile },
-} as const;
-
-const formatNamed = (name = "yuv") => FRAME_FORMATS[expectName("format", name, ["yuv", "raw"])];
+import type { Photo } from "./stills/photo.ts";
+import { bracketOf, takeBurst } from "./stills/take_burst.ts";
+import { takePhoto } from "./stills/take_photo.ts";
+import { recordVideo } from "./video/record_video.ts";
+import type { Recording, RecordOptions } from "./video/recording.ts";
+import { focusAt } from "./waits/focus_at.ts";
+import type { WaitOptions } from "./waits/settling.ts";
+import { abortable } from "./viewfinder.ts";
+import { controlsToHold, settleAsSet } from "./waits/three_a_waits.ts";
 
 /**
  * An open camera.
@@ -78,7 +47,6 @@ export class Camera implements AsyncDisposable {
   readonly provider: CameraProvider;
   readonly #owned: AsyncDisposableStack;
   readonly #parts: CameraParts;
-  readonly #clock: Clock;
   readonly #closed = new AbortController();
   #closing: Promise<void> | undefined;
 
@@ -94,33 +62,8 @@ export class Camera implements AsyncDisposable {
     this.name = provider.getCameraName(id);
     this.characteristics = characteristics;
     this.provider = provider;
-    const traits = traitsOf(characteristics);
-    this.ranges = rangesOf(traits);
-    const preview = { format: formatNamed(options.format), size: options.size };
-    const streams = new StreamPlan(session, traits, preview, options.zeroShutterLag ?? false);
-    const intent = new Intent(
-      session.device,
-      traits,
-      streams.ring ? "ZERO_SHUTTER_LAG" : "PREVIEW",
-    );
-    this.#clock = provider.clockOf(id);
-    const sceneRevision = () => provider.sceneRevision;
-    const [newest, changes] = [
-      new NewestFrame(this.#clock, sceneRevision),
-      new ChangeWatch(traits),
-    ];
-    const viewfinder: Viewfinder = new Viewfinder({
-      session,
-      streams,
-      changes,
-      nextSettings: () => intent.restoringFocus(intent.repeating),
-      sceneRevision,
-      saw(shared, revision) {
-        if (shared) intent.noteExposure(shared.capture.result!);
-        newest.replace(streams.ring && viewfinder.isWatched ? shared : undefined, revision);
-      },
-    });
-    this.#parts = { session, traits, changes, streams, intent, newest, viewfinder };
+    this.#parts = new CameraParts(provider, session, options);
+    this.ranges = rangesOf(this.#parts.traits);
     this.#owned = owned;
     this.set(options.controls ?? {});
   }
@@ -171,8 +114,7 @@ export class Camera implements AsyncDisposable {
   set(change: CameraControls): void {
     this.#requireOpen("set controls");
     checkControlNames(change);
-    this.#parts.intent.set(change);
-    this.#parts.viewfinder.outdate();
+    this.#parts.set(change);
   }
 
   /** Changes what a simulated camera looks at, also while it streams. */
@@ -190,7 +132,10 @@ export class Camera implements AsyncDisposable {
   frames(options?: FrameOptions): FrameStream {
     const given = callOptions("frames", options, this.provider.onNotice);
     if (this.#closing) this.provider.onNotice(`camera ${this.id} is closed, and gives no frames`);
-    return this.#frames({ ...given, size: this.#loopSize("frames", given.size) }, false);
+    return this.#parts.frames(
+      { ...given, size: this.#parts.loopSize("frames", given.size) },
+      false,
+    );
   }
 
   /** Lets time pass on the camera's clock. On the virtual one that is quick, and the timestamps show it. */
@@ -200,9 +145,10 @@ export class Camera implements AsyncDisposable {
         Number.isFinite(seconds) && seconds >= 0,
         `Cannot wait: it takes a number of seconds from 0, not ${quote(seconds)}`,
       );
+      const orClosing = AbortSignal.any([this.#closed.signal, signal ?? []].flat());
       return this.#parts.viewfinder.during(
         { waitSeconds: seconds },
-        () => this.#clock.wait(seconds * NS_PER_SECOND, this.#orClosing(signal)),
+        () => this.#parts.host.clock.wait(seconds * NS_PER_SECOND, orClosing),
       );
     });
   }
@@ -213,22 +159,14 @@ export class Camera implements AsyncDisposable {
       "settle",
       "settle 3A",
       options,
-      (given) =>
-        this.#inTurn(given, () => settleWith(this.#parts, this.#parts.intent.repeating, given)),
+      (given) => settleAsSet(this.#parts, given),
     );
   }
 
   /** Lets 3A settle, then sets what it chose as manual controls. */
   hold(options?: WaitOptions): Promise<CameraControls> {
     return this.#call("hold", "hold 3A", options, async (given) => {
-      const result = await this.#settleQuickly(given, true);
-      const { exposureSeconds, iso, focusMetres } = this.ranges;
-      this.set({
-        ...exposureSeconds && { exposureSeconds: secondsIn(result) },
-        ...iso && { iso: result.require("android.sensor.sensitivity") },
-        ...focusMetres && { focusMetres: 1 / result.require("android.lens.focusDistance") },
-        ...this.#parts.intent.whiteBalanceLock,
-      });
+      this.set(await controlsToHold(this.#parts, given));
       return this.controls;
     });
   }
@@ -238,80 +176,37 @@ export class Camera implements AsyncDisposable {
     pixel: { x: number; y: number },
     options?: FocusOptions,
   ): Promise<"focused" | "failed" | "fixed"> {
-    return this.#call("focusAt", "focus", options, async (given) => {
-      const { intent, streams, viewfinder } = this.#parts;
-      const canFocus = this.characteristics.require("android.control.afAvailableModes").includes(
-        "AUTO",
-      );
-      const regions = regionAround(
-        expectObject("the pixel to focus at", pixel, "{ x: 320, y: 240 }"),
-        given.size ?? streams.preview,
-        streams.cropRegionOf(intent.repeating),
-        intent.repeating.get("camhal.control.mirrorMode") === "ON",
-      );
-      const result = await this.#settleQuickly(given, false, () => {
-        viewfinder.outdate();
-        intent.tap(regions, canFocus);
-      });
-      if (!canFocus) return "fixed";
-      return result.get("android.control.afState") === "FOCUSED_LOCKED" ? "focused" : "failed";
-    });
+    return this.#call("focusAt", "focus", options, (given) => focusAt(this.#parts, pixel, given));
   }
 
   /** Lets 3A settle, locks focus, meters any flash, and takes one picture that is exposed after all of that. */
   takePhoto(options?: PhotoOptions): Promise<Photo> {
-    return this.#call("takePhoto", "take a photo", options, async (given) => {
-      const formats = Object.keys(FILE_KINDS) as FileFormat[];
-      const format = expectName("format", given.format ?? "jpeg", formats);
-      if (given.quality && format !== "jpeg") {
-        this.provider.onNotice(`takePhoto ignores quality for a ${format}, which loses nothing`);
-      }
-      const previews: PreviewResult[] = [];
-      using stills = await takePhoto(this.#parts, FILE_KINDS[format].format, given, previews);
-      const [{ frameNumber, buffers, result }] = stills.captures;
-      const buffer = buffers.get(stills.streamId)!;
-      const encoding = FILE_KINDS[format].encode(buffer, this.#shotOf(result!));
-      const bytes = await this.#clock.takes(0, Promise.resolve(encoding));
-      return new Photo(frameNumber, buffer, result!, { format, bytes, previews }, this.#host);
-    });
+    return this.#call(
+      "takePhoto",
+      "take a photo",
+      options,
+      (given) => takePhoto(this.#parts, given),
+    );
   }
 
   /** One frame for each set of controls, straight after one another. 3A is not waited for. */
   burst(list: readonly CameraControls[], options?: BurstOptions): Promise<Frame[]> {
-    return this.#call("burst", "take a burst", options, async (given) => {
-      expectList("a burst", list, "[{ iso: 100 }, { iso: 400 }]");
-      refuseUnless(list.length > 0, "Cannot take a burst of no frames");
-      for (const controls of list) checkControlNames(controls ?? {});
-      const frames = Array.from(list, (controls) => controls ?? {});
-      using stills = await takeBurst(this.#parts, formatNamed(given.format), frames, given);
-      return stills.captures.map((capture) =>
-        this.#frameOf(capture, copyOf(capture.buffers.get(stills.streamId)!))
-      );
-    });
+    return this.#call(
+      "burst",
+      "take a burst",
+      options,
+      (given) => takeBurst(this.#parts, list, given),
+    );
   }
 
   /** Lets 3A settle, then takes a burst whose exposure times differ from its choice by these stops. */
   bracket(stops: readonly number[], options?: BurstOptions): Promise<Frame[]> {
-    return this.#call("bracket", "bracket", options, async (given) => {
-      refuseUnless(
-        Array.isArray(stops) && stops.length > 0 && stops.every((stop) => Number.isFinite(+stop)),
-        `Cannot bracket: it takes a list of stops such as [-2, 0, 2], not ${quote(stops)}`,
-      );
-      refuseUnless(
-        this.ranges.exposureSeconds !== undefined,
-        "Cannot bracket: this camera's exposure cannot be set",
-      );
-      refuseUnless(
-        this.controls.flash !== "on",
-        "Cannot bracket with the flash on: exposure time does not meter it",
-      );
-      const seconds = secondsIn(await this.#settleQuickly(given, true));
-      const { whiteBalanceLock } = this.#parts.intent;
-      return await this.burst(
-        stops.map((stop) => ({ exposureSeconds: seconds * exp2(stop), ...whiteBalanceLock })),
-        given,
-      );
-    });
+    return this.#call(
+      "bracket",
+      "bracket",
+      options,
+      async (given) => this.burst(await bracketOf(this.#parts, stops, given), given),
+    );
   }
 
   /**
@@ -322,33 +217,10 @@ export class Camera implements AsyncDisposable {
     destination: string | URL | WritableStream<Uint8Array>,
     options: RecordOptions = {},
   ): Promise<Recording> {
-    return this.#call("record", "record", options, async (given) => {
+    return this.#call("record", "record", options, (given) => {
       // To ignore a number here would be to record for ever.
       expectObject("the options argument", options, "{ seconds: 5 }");
-      const { intent, streams, session, viewfinder } = this.#parts;
-      refuseUnless(
-        streams.preview.format !== "RAW16",
-        'Cannot record: open the camera with format "yuv"',
-      );
-      const size = this.#loopSize("record", given.size);
-      using _stream = streams.use(streams.loopStream(size));
-      const [signal, { onNotice }] = [this.#orClosing(given.signal), this.provider];
-      const sink = openSink(destination, { signal, clock: this.#clock, onNotice });
-      intent.recordings++;
-      try {
-        return await recordTo(sink, async () => {
-          this.set({});
-          await this.#settleQuickly({ signal }, true);
-          // The first frame sets the video's rate, and V4L2 takes a few to leave the quick settings.
-          if (this.characteristics.has("camhal.v4l2.device")) {
-            await this.#inTurn({ signal }, () => settle(viewfinder, intent.repeating, { signal }));
-          }
-          return this.#frames({ size, zeroCopy: true }, true);
-        }, { ...given, signal });
-      } finally {
-        intent.recordings--;
-        if (!this.#closing && !session.deviceError) this.set({});
-      }
+      return recordVideo(this.#parts, destination, given, this.#closed.signal);
     });
   }
 
@@ -374,10 +246,6 @@ export class Camera implements AsyncDisposable {
     if (this.#closing) throw this.#closedError(action);
   }
 
-  #orClosing(signal?: AbortSignal): AbortSignal {
-    return AbortSignal.any([this.#closed.signal, signal ?? []].flat());
-  }
-
   /** Checks a call's options. If the camera is closed, before the call or during it, the error says that. */
   async #call<Options extends object, Outcome>(
     call: Call,
@@ -397,61 +265,4 @@ export class Camera implements AsyncDisposable {
       throw error;
     }
   }
-
-  #frames(options: FrameOptions, isRecording: boolean): FrameStream {
-    const { viewfinder, streams } = this.#parts;
-    const frameOf = (capture: Capture, pixels: Pixels) => this.#frameOf(capture, pixels);
-    const source = { viewfinder, clock: this.#clock, frameOf, isRecording };
-    return new FrameStream(source, streams.loopStream(options.size), options);
-  }
-
-  /** One that the camera lacks is ignored, with a notice. */
-  #loopSize(call: Call, size?: Size): Size | undefined {
-    const check = (size: Size) => this.#parts.streams.loopStream(size);
-    return unlessRefused([call, "size", size], check, this.provider.onNotice);
-  }
-
-  /** Runs `work` in the viewfinder's turn, with the loops' streams configured. */
-  #inTurn<T>({ signal }: WaitOptions, work: () => Promise<T>): Promise<T> {
-    const working = this.#parts.viewfinder.alone(async () => {
-      await this.#parts.streams.serveLoops();
-      return await work();
-    }, signal);
-    return abortable(working, signal);
-  }
-
-  /** On short frames where they will do. The result has any manual exposure as it was set. */
-  async #settleQuickly(
-    options: WaitOptions,
-    needsExposure: boolean,
-    prepare?: () => void,
-  ): Promise<Metadata> {
-    const { intent, traits } = this.#parts;
-    const { result } = await this.#inTurn(options, () => {
-      prepare?.();
-      return settleQuickly(this.#parts, intent.repeating, options, needsExposure);
-    });
-    const manual = manualExposureIn(intent.repeating, traits);
-    return !manual ? result : result.with({
-      "android.sensor.exposureTime": manual.exposureNs,
-      "android.sensor.sensitivity": manual.sensitivity,
-    });
-  }
-
-  #frameOf({ frameNumber, result }: Capture, pixels: Pixels): Frame {
-    return new Frame(frameNumber, pixels, this.#shotOf(result!), this.#host);
-  }
-
-  get #host(): PictureHost {
-    return { clock: this.#clock, onNotice: this.provider.onNotice };
-  }
-
-  #shotOf(result: Metadata): Shot {
-    const date = this.provider.dateOf(this.id, result.require("android.sensor.timestamp"));
-    return shotOf(this, result, date);
-  }
-}
-
-function secondsIn(result: Metadata): number {
-  return Number(result.require("android.sensor.exposureTime")) / 1e9;
 }

@@ -3,6 +3,7 @@
 import type { RequestTemplate } from "../../hal/captures.ts";
 import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
+import { offers } from "../../requests/settings/setting_overrides.ts";
 import type { Device } from "../trace/trace.ts";
 import { NO_TRIGGERS, settingsOver } from "../user_settings.ts";
 import { type CameraControls, merged, settingsFor } from "./camera_controls.ts";
@@ -27,6 +28,8 @@ export class Intent {
   readonly #device: Device;
   readonly #traits: CameraTraits;
   readonly #usualTemplate: RequestTemplate;
+  /** Turns on the optical stabiliser, if there is one. Video stabilisation would narrow the view. */
+  readonly #stabiliser: Metadata;
   #autoExposure: Metadata | undefined;
   /** The settings of a tap to focus. */
   #tap: Metadata | undefined;
@@ -37,6 +40,10 @@ export class Intent {
     this.#device = device;
     this.#traits = traits;
     this.#usualTemplate = template;
+    const key = "android.lens.opticalStabilizationMode";
+    this.#stabiliser = new Metadata(offers(traits, key, "ON") ? { [key]: "ON" } : {}).pick(
+      traits.requestKeys,
+    );
   }
 
   /** The control that holds white balance, if it is automatic and can be held. */
@@ -48,7 +55,8 @@ export class Intent {
   }
 
   set(change: CameraControls): void {
-    this.repeating = this.#settingsOf(this.#template, change);
+    // With zero shutter lag, any frame may become a photo.
+    this.repeating = this.#settingsOf(this.#template, change, this.#template !== "PREVIEW");
     this.controls = merged(this.controls, change);
     if ("focusMetres" in change) this.#tap = undefined;
   }
@@ -79,9 +87,13 @@ export class Intent {
     return this.#settingsOf("STILL_CAPTURE", own);
   }
 
-  /** For the frames that get 3A ready for a still. */
+  photo(own: CameraControls = {}): Metadata {
+    return this.#settingsOf("STILL_CAPTURE", own, true);
+  }
+
+  /** For the frames that get 3A ready for a photo. */
   previewBefore(own: CameraControls = {}): Metadata {
-    const settings = this.#settingsOf(this.#template, own).with(NO_TRIGGERS).with(
+    const settings = this.#settingsOf(this.#template, own, true).with(NO_TRIGGERS).with(
       this.repeating.pick(STILL_ONLY),
     );
     return settings.get("android.flash.mode") === "SINGLE"
@@ -114,9 +126,9 @@ export class Intent {
     return this.recordings > 0 ? "VIDEO_RECORD" : this.#usualTemplate;
   }
 
-  #settingsOf(template: RequestTemplate, change: CameraControls): Metadata {
+  #settingsOf(template: RequestTemplate, change: CameraControls, isSteadied = false): Metadata {
     const own = settingsFor(merged(this.controls, change), this.#traits, this.#autoExposure);
-    return settingsOver(this.#device, template, own).with(
+    return settingsOver(this.#device, template, isSteadied ? this.#stabiliser.with(own) : own).with(
       !("focusMetres" in change) && this.#tap || {},
     );
   }

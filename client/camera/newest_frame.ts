@@ -1,7 +1,7 @@
 // Zero shutter lag: the newest full-size frame, kept for as long as it would do as a photo.
 
 import type { Clock } from "../../hal/time/clock.ts";
-import { unsettled } from "./settling.ts";
+import { unsettled } from "./waits/settling.ts";
 import type { SharedCapture } from "./viewfinder.ts";
 
 /** An older frame is not the moment of the call. */

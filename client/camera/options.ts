@@ -6,7 +6,7 @@ import type { Size } from "../../hal/geometry.ts";
 import type { TraceSink } from "../trace/trace.ts";
 import type { CameraControls } from "./camera_controls.ts";
 import type { FileFormat } from "./frame.ts";
-import type { WaitOptions } from "./settling.ts";
+import type { WaitOptions } from "./waits/settling.ts";
 
 /** Which camera to open, and how. The rest sets up its provider. */
 export interface CameraOptions extends ProviderOptions {
@@ -51,6 +51,8 @@ export interface PhotoOptions extends WaitOptions {
   readonly size?: Size;
   /** Of a JPEG, from 1 to 100. Default 95. */
   readonly quality?: number;
+  /** Merges a burst: `night` for less noise, and `hdr` for detail in both highlights and shadows. */
+  readonly mode?: "night" | "hdr";
   /** For this photo alone. */
   readonly controls?: CameraControls;
 }

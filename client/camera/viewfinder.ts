@@ -5,7 +5,7 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { Stream } from "../../hal/streams.ts";
 import type { Capture, PendingCapture } from "../session/capture.ts";
 import type { CaptureSession } from "../session/capture_session.ts";
-import type { ChangeWatch } from "./change_watch.ts";
+import type { ChangeWatch } from "./waits/change_watch.ts";
 import type { StreamPlan } from "./stream_plan.ts";
 
 /** A capture that is disposed of when the last who holds it lets go. */

@@ -1,11 +1,11 @@
 // Previews until 3A is ready, and says which routine was not if it never is.
 
-import { HalError } from "../../hal/errors.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { NO_TRIGGERS } from "../user_settings.ts";
-import type { PreviewResult } from "./photo.ts";
+import { HalError } from "../../../hal/errors.ts";
+import type { Metadata } from "../../../hal/metadata/metadata.ts";
+import { NO_TRIGGERS } from "../../user_settings.ts";
+import type { PreviewResult } from "../stills/photo.ts";
 import { isSlowFrame } from "./quick_preview.ts";
-import type { Viewfinder } from "./viewfinder.ts";
+import type { Viewfinder } from "../viewfinder.ts";
 
 /** What every wait takes. */
 export interface WaitOptions {

@@ -1,10 +1,10 @@
 // A finished picture file, and how 3A got there.
 
-import { illegalArgument, quote } from "../../hal/errors.ts";
-import type { Size } from "../../hal/geometry.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { writeWholeFile } from "../files/whole_file.ts";
-import { Exposed, type FileFormat, fileFormatOf, type PictureHost } from "./frame.ts";
+import { illegalArgument, quote } from "../../../hal/errors.ts";
+import type { Size } from "../../../hal/geometry.ts";
+import type { Metadata } from "../../../hal/metadata/metadata.ts";
+import { writeWholeFile } from "../../files/whole_file.ts";
+import { Exposed, type FileFormat, fileFormatOf, type PictureHost } from "../frame.ts";
 
 /** One frame of preview that came before a photo. */
 export interface PreviewResult {

@@ -1,10 +1,10 @@
 // 3A takes a few dozen frames, which at a long exposure or a low rate would be a long wait. The frames
 // that only serve 3A are therefore made short, and gain keeps them as bright.
 
-import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
-import { clamp } from "../../hal/geometry.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
-import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import type { CameraTraits } from "../../../hal/characteristics/camera_traits.ts";
+import { clamp } from "../../../hal/geometry.ts";
+import type { Metadata } from "../../../hal/metadata/metadata.ts";
+import { NS_PER_SECOND } from "../../../hal/time/clock.ts";
 
 const QUICK_NS = Math.floor(NS_PER_SECOND / 15);
 /** For when there is no more gain to be had, and no AF that a dark frame would blind. */

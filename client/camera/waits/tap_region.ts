@@ -1,7 +1,7 @@
 // From a pixel of a frame to the metering region around it.
 
-import { illegalArgument, quote } from "../../hal/errors.ts";
-import { clamp, type Rect, type Size, streamCrop } from "../../hal/geometry.ts";
+import { illegalArgument, quote } from "../../../hal/errors.ts";
+import { clamp, type Rect, type Size, streamCrop } from "../../../hal/geometry.ts";
 
 /** The region's side, as a share of the view's width. */
 const TAP_SHARE = 0.12;

@@ -1,9 +1,9 @@
 // Frames as YUV4MPEG2 video at a steady rate.
 
-import type { Size } from "../../hal/geometry.ts";
-import { NS_PER_SECOND } from "../../hal/time/clock.ts";
-import type { Frame } from "./frame.ts";
-import type { FrameStream } from "./frame_stream.ts";
+import type { Size } from "../../../hal/geometry.ts";
+import { NS_PER_SECOND } from "../../../hal/time/clock.ts";
+import type { Frame } from "../frame.ts";
+import type { FrameStream } from "../frame_stream.ts";
 import type { VideoSink } from "./video_sinks.ts";
 
 /** What to record, and for how long. */

@@ -1,14 +1,14 @@
 // Where a recording's YUV4MPEG2 goes: a stream, a file, or an encoder.
 
 import { extname } from "node:path";
-import { illegalArgument, quote, refuseUnless } from "../../hal/errors.ts";
-import type { NoticeHandler } from "../../hal/input/arguments.ts";
-import { pathOf } from "../../hal/input/files.ts";
-import type { Clock } from "../../hal/time/clock.ts";
-import { FfmpegEncoder, VIDEO_EXTENSIONS } from "../files/ffmpeg_encoder.ts";
-import { checkWritable, WholeFile } from "../files/whole_file.ts";
-import { holdTime, PATIENCE_MS } from "./time_hold.ts";
-import { abortable } from "./viewfinder.ts";
+import { illegalArgument, quote, refuseUnless } from "../../../hal/errors.ts";
+import type { NoticeHandler } from "../../../hal/input/arguments.ts";
+import { pathOf } from "../../../hal/input/files.ts";
+import type { Clock } from "../../../hal/time/clock.ts";
+import { FfmpegEncoder, VIDEO_EXTENSIONS } from "../../files/ffmpeg_encoder.ts";
+import { checkWritable, WholeFile } from "../../files/whole_file.ts";
+import { holdTime, PATIENCE_MS } from "../time_hold.ts";
+import { abortable } from "../viewfinder.ts";
 
 /** A file's path or URL, or a stream. */
 export type VideoDestination = string | URL | WritableStream<Uint8Array>;

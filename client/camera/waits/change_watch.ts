@@ -1,16 +1,19 @@
 // Whether 3A has caught up with what the camera sees now. Its states alone do not say: they describe
 // frames from some time back, and AF can miss a change altogether.
 
-import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
-import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { TagName } from "../../hal/metadata/tag_types.ts";
-import { NS_PER_MS } from "../../hal/time/clock.ts";
-import { NO_TRIGGERS } from "../user_settings.ts";
+import type { CameraTraits } from "../../../hal/characteristics/camera_traits.ts";
+import type { Metadata } from "../../../hal/metadata/metadata.ts";
+import type { TagName } from "../../../hal/metadata/tag_types.ts";
+import { NS_PER_MS } from "../../../hal/time/clock.ts";
+import { NO_TRIGGERS } from "../../user_settings.ts";
 
 /** With no frame for this long, anything may have moved. */
 const PAUSE_NS = 500 * NS_PER_MS;
 /** Continuous AF needs about this many frames to notice a change by itself. */
 const FRAMES_TO_NOTICE = 16;
+
+/** 3A has nothing to catch up with when only these change. */
+const HARMLESS = { ...NO_TRIGGERS, "android.lens.opticalStabilizationMode": undefined };
 
 /** These change what AF looks at, or where the lens is. */
 const VIEW_KEYS: readonly TagName[] = [
@@ -65,7 +68,7 @@ export class ChangeWatch {
     this.#asked = { settings, sceneRevision };
     const isSameScene = last?.sceneRevision === sceneRevision;
     const isSame = isSameScene && (last.settings === settings ||
-      last.settings.with(NO_TRIGGERS).equals(settings.with(NO_TRIGGERS)));
+      last.settings.with(HARMLESS).equals(settings.with(HARMLESS)));
     if (isSame) return this.#mark;
     const changesIn = (keys: readonly TagName[]) =>
       Number(!isSameScene || !last.settings.pick(keys).equals(settings.pick(keys)));
