@@ -15,7 +15,7 @@ const source = new TextEncoder().encode(renderSVG(TEXT, STYLE));
 /** A module is one of the code's squares. A decoder needs about two pixels across each. */
 const moduleMetres = WIDTH / encode(TEXT, STYLE).size;
 
-const [HD, UHD] = [{ width: 1280, height: 720 }, { width: 3840, height: 2160 }];
+const size = { width: 1280, height: 720 };
 const TRIALS = [
   { name: "15 cm", distance: 0.15 },
   { name: "3 m", distance: 3 },
@@ -25,19 +25,19 @@ const TRIALS = [
   { name: "15 cm, zoom 3", distance: 0.15, zoom: 3 },
   { name: "40 cm", distance: 0.4 },
   { name: "40 cm, zoom 2", distance: 0.4, zoom: 2 },
-  // Small frames come from a sensor binned 2x2, and zoom cannot add detail that it lacks.
+  // At 30 a second, small frames come from a sensor binned 2x2. At 15 there is time to read all of it.
   { name: "80 cm, zoom 4", distance: 0.8, zoom: 4 },
-  { name: "80 cm, zoom 4, 4K", distance: 0.8, zoom: 4, size: UHD },
+  { name: "80 cm, zoom 4, 15 fps", distance: 0.8, zoom: 4, fps: 15 },
   { name: "15 cm, dark", distance: 0.15, lux: 0.05 },
   { name: "15 cm, dark, torch", distance: 0.15, lux: 0.05, flash: "torch" as const },
 ];
 
 const table: Record<string, object> = {};
-for (const [index, { name, distance, lux, zoom = 1, flash, size = HD }] of TRIALS.entries()) {
+for (const [index, { name, distance, lux, zoom = 1, flash, fps }] of TRIALS.entries()) {
   await using camera = await Camera.open({
     size,
     scene: { source, width: WIDTH, distance, lux },
-    controls: { zoom, flash },
+    controls: { zoom, flash, fps },
   });
   await camera.settle();
   const [frame] = await Array.fromAsync(camera.frames({ count: 1 }));
@@ -48,6 +48,7 @@ for (const [index, { name, distance, lux, zoom = 1, flash, size = HD }] of TRIAL
   table[name] = {
     "pixels a module": Number((moduleMetres / distance * focalLengthPx * zoom).toFixed(1)),
     "focus, m": Number(frame.focusMetres?.toFixed(2)),
+    AF: frame.metadata.require("android.control.afState"),
     ISO: frame.iso,
     reads: jsQR(frame.toRgba(), frame.width, frame.height)?.data === TEXT,
   };

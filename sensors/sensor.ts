@@ -12,6 +12,7 @@ import type { NoiseModel, RawImage } from "../imaging/raw/raw_image.ts";
 import type { ShadingMap } from "../imaging/raw/shading.ts";
 import type { TestPattern } from "../imaging/simulation/test_pattern.ts";
 import type { LikelyLight } from "../imaging/three_a/illuminant_estimate.ts";
+import type { PhaseZones } from "../imaging/three_a/phase_reading.ts";
 import type { WorkerPool } from "../imaging/workers/worker_pool.ts";
 import type { Scene } from "./simulated/scene.ts";
 
@@ -42,6 +43,8 @@ export interface SensorControls {
   readonly isLedLit: boolean;
   readonly testPattern?: TestPattern;
   readonly needsDepth: boolean;
+  /** The zones whose phase disparity AF wants: those with a weight. */
+  readonly phaseWindow?: Float32Array;
 }
 
 /** Metres along the optical axis, at a place in the active array as a lens without distortion shows it. */
@@ -57,11 +60,15 @@ export interface SensorReport {
   readonly noise?: NoiseModel;
   /** From the gyroscope: how far, in array pixels, camera motion had moved the image by mid-frame. */
   readonly imageShift?: readonly [x: number, y: number];
+  /** From the gyroscope: the RMS of the image's movement, in array pixels, while the middle row was exposed. */
+  readonly motionBlur?: readonly [x: number, y: number];
   /** How far, in array pixels, the optical stabiliser had moved the image at a time during the frame. */
   readonly lensShift?: (timeNs: number) => readonly number[];
   /** What a gyroscope read at a time during the frame: radians a second about the device's axes. */
   readonly angularRate?: (timeNs: number) => readonly number[];
   readonly depth?: DepthField;
+  /** From a sensor with phase-detection pixels, if the frame had a `phaseWindow`. */
+  readonly phase?: PhaseZones;
 }
 
 export interface Sensor extends Disposable {

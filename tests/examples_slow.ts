@@ -4,9 +4,9 @@ import { ROOT, runProgram, scratchFolder, testWith } from "./support/environment
 
 function assertCodeReadsAsOnAPhone(table) {
   const rows = Object.fromEntries(
-    [...table.matchAll(/^│ (\d.*?) +│ (.*?) │ (.*?) │ .*? │ (\w+) +│$/gm)].map((
-      [, name, pixels, focus, reads],
-    ) => [name, { pixels: Number(pixels), focus: Number(focus), reads: reads === "true" }]),
+    [...table.matchAll(/^│ (\d.*?) +│ (.*?) │ (.*?) │ "(\w+)" +│ .*? │ (\w+) +│$/gm)].map((
+      [, name, pixels, focus, af, reads],
+    ) => [name, { pixels: Number(pixels), focus: Number(focus), af, reads: reads === "true" }]),
   );
   assert.deepEqual(Object.entries(rows).map(([name, { reads }]) => [name, reads]), [
     ["15 cm", true],
@@ -17,12 +17,13 @@ function assertCodeReadsAsOnAPhone(table) {
     ["40 cm", false],
     ["40 cm, zoom 2", true],
     ["80 cm, zoom 4", false],
-    ["80 cm, zoom 4, 4K", true],
+    ["80 cm, zoom 4, 15 fps", true],
     ["15 cm, dark", false],
     ["15 cm, dark, torch", true],
   ]);
   // The near code is as large as one that reads, and the lens is at the end of its travel.
   assert.deepEqual([rows["5 cm"].pixels, rows["5 cm"].focus], [rows["15 cm, zoom 3"].pixels, 0.1]);
+  assert.deepEqual([rows["5 cm"].af, rows["15 cm"].af], ["PASSIVE_UNFOCUSED", "PASSIVE_FOCUSED"]);
   // The far ones are in focus, and too small.
   for (const [name, metres] of [["3 m", 3], ["3 m, zoom 4", 3], ["40 cm", 0.4]]) {
     assert.ok(rows[name].pixels < 1.5 && Math.abs(rows[name].focus / metres - 1) < 0.05, name);

@@ -66,7 +66,7 @@ export class FrameStatistics implements AsyncDisposable {
     const { pool, traits, sensorConfigs: [own] } = this.#camera;
     const { frameNumber, sensorPlans: [plan], controls: { lens, weights } } = frame;
     const {
-      sensorConfig: { module, traits: { activeArray }, physicalId },
+      sensorConfig: { module, traits: { activeArray, maxDioptres }, physicalId },
       mode,
       controls: { settings },
     } = plan;
@@ -78,6 +78,7 @@ export class FrameStatistics implements AsyncDisposable {
       focusDioptres: report.focusDioptres === dioptres ? frame.af.dioptres : report.focusDioptres,
       frameNumber,
       binning: mode.binning * (physicalId ? 1 : traits.activeArray.width / activeArray.width),
+      maxDioptres,
       seenBy: { lens, weights },
       gains,
       lostStops: 2 * log2(settings.require("android.lens.aperture") / widest) +

@@ -39,6 +39,7 @@ function sensorControlsOf({ frame, timestampNs }: Exposure): SensorControls {
     frameDurationNs,
     flashPower,
     focusDioptres: af.dioptres,
+    phaseWindow: af.phaseWindow,
     aperture: settings.require("android.lens.aperture"),
     filterDensity: settings.require("android.lens.filterDensity"),
     isStabilised: settings.get("android.lens.opticalStabilizationMode") === "ON",

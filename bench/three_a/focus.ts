@@ -1,5 +1,6 @@
-// How fast and how well a triggered sweep focuses.
+// How fast and how well AF focuses.
 
+import type { Metadata } from "../../mod.ts";
 import { openViewfinder, type Setup } from "./viewfinder.ts";
 
 export interface FocusLock {
@@ -10,7 +11,9 @@ export interface FocusLock {
   readonly error: number;
 }
 
+/** By contrast, and by phase detection. */
 export const FOCUS_LIMITS = { frames: 24, error: 0.15 };
+export const PHASE_LIMITS = { frames: 8, error: 0.15 };
 
 /** In metres. Each sweep starts where the last ended, so they include the longest both ways. */
 const DISTANCES = [0.15, Infinity, 0.3, 3, 0.2, 1, 0.5];
@@ -39,16 +42,24 @@ export async function measureLocks(
   return locks;
 }
 
-/** Continuous AF on a subject at 0.4 m, for five seconds of a hand's shake. */
-export async function measureShake(setup: Setup): Promise<{ scans: number; error: number }> {
-  const scene = { ...setup.scene, distance: 0.4, motion: true };
+/** Continuous AF from the camera's opening, in a shaking hand, until it has rested for 10 frames. */
+export async function measureShake(
+  setup: Setup,
+  distance: number,
+  isStabilised: boolean,
+): Promise<FocusLock> {
+  const scene = { ...setup.scene, distance, motion: true };
   await using camera = await openViewfinder({ ...setup, scene });
-  const results = await camera.stream(150);
-  const isScanning = results.map((result) =>
-    result.get("android.control.afState") === "PASSIVE_SCAN"
-  );
+  const own = { "android.lens.opticalStabilizationMode": isStabilised ? "ON" : "OFF" } as const;
+  const results: Metadata[] = [];
+  const states = () => results.map((result) => result.require("android.control.afState"));
+  const restsFrom = () => states().findLastIndex((state) => !state.endsWith("FOCUSED")) + 1;
+  while (results.length - restsFrom() < 10 && results.length < 150) {
+    results.push(...await camera.stream(4, own));
+  }
   return {
-    scans: isScanning.filter((scans, at) => scans && !isScanning[at - 1]).length,
-    error: Math.abs(results.at(-1)!.require("android.lens.focusDistance") - 1 / scene.distance),
+    frames: restsFrom() - states().indexOf("PASSIVE_SCAN") + 1,
+    isFocused: states().at(-1) === "PASSIVE_FOCUSED",
+    error: Math.abs(results.at(-1)!.require("android.lens.focusDistance") - 1 / distance),
   };
 }

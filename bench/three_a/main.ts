@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { printMachine, report } from "../report.ts";
 import { COLOUR_LIMITS, DAYLIGHT, measureColour, measureWhiteBalance } from "./colour.ts";
 import { EXPOSURE_LIMITS, measureSteps } from "./exposure.ts";
-import { FOCUS_LIMITS, measureLocks, measureShake } from "./focus.ts";
+import { FOCUS_LIMITS, measureLocks, PHASE_LIMITS } from "./focus.ts";
 import { meanOf } from "./viewfinder.ts";
 
 const CAMERAS = ["0", "1"];
@@ -40,32 +40,19 @@ async function reportExposure(camera: string): Promise<void> {
 }
 
 /** Camera 1 has a fixed lens. */
-async function reportFocus(source: string): Promise<void> {
-  const isPlain = source === "grey";
+async function reportFocus(source: string, hasPhase: boolean): Promise<void> {
+  const isPlain = source === "grey", profile = hasPhase ? "default" : "contrast-focus";
+  // On a plain subject, phase detection gives way to contrast.
+  const limits = hasPhase && !isPlain ? PHASE_LIMITS : FOCUS_LIMITS;
   const locks = await overLights((lux, seed) =>
-    measureLocks({ seed, scene: { source, lux } }, isPlain ? [1] : undefined)
+    measureLocks({ profile, seed, scene: { source, lux } }, isPlain ? [1] : undefined)
   );
-  const of = `${basename(source)}, of ${locks.length}`;
+  const of = `${hasPhase ? "phase" : "contrast"}, ${basename(source)}, of ${locks.length}`;
   const wrong = locks.filter(({ isFocused }) => isFocused === isPlain);
   report(`AF wrong verdicts, ${of}`, wrong.length, "locks", { max: 0 });
-  report(`AF slowest, ${of}`, worst(locks, "frames"), "frames", { max: FOCUS_LIMITS.frames });
+  report(`AF slowest, ${of}`, worst(locks, "frames"), "frames", { max: limits.frames });
   if (isPlain) return;
-  report(`AF worst error, ${of}`, worst(locks, "error"), "dioptre", { max: FOCUS_LIMITS.error });
-}
-
-async function reportShake(): Promise<void> {
-  const runs = [];
-  for (const source of SOURCES.filter((source) => source !== "grey")) {
-    runs.push(
-      ...await overLights(async (
-        lux,
-        seed,
-      ) => [await measureShake({ seed, scene: { source, lux } })]),
-    );
-  }
-  report(`AF under shake, most scans, of ${runs.length}`, worst(runs, "scans"), "in 5 s");
-  report("AF under shake, mean error", meanOf(runs.map(({ error }) => error)), "dioptre");
-  report("AF under shake, worst error", worst(runs, "error"), "dioptre");
+  report(`AF worst error, ${of}`, worst(locks, "error"), "dioptre", { max: limits.error });
 }
 
 async function reportColour(camera: string): Promise<void> {
@@ -83,6 +70,7 @@ async function reportColour(camera: string): Promise<void> {
 
 printMachine();
 for (const camera of CAMERAS) await reportColour(camera);
-for (const source of SOURCES) await reportFocus(source);
-await reportShake();
+for (const source of SOURCES) {
+  for (const hasPhase of [true, false]) await reportFocus(source, hasPhase);
+}
 for (const camera of CAMERAS) await reportExposure(camera);

@@ -24,7 +24,7 @@ export interface ExposeJob {
 }
 
 /** Folds a number into a 32-bit hash. */
-function stir(hash: number, value: number): number {
+export function stir(hash: number, value: number): number {
   hash = Math.imul(hash ^ value, 0x7feb352d);
   hash = Math.imul(hash ^ (hash >>> 15), 0x846ca68b);
   return hash ^ (hash >>> 16);

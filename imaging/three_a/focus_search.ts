@@ -1,18 +1,15 @@
 // Contrast autofocus. The lens moves on every frame although each answer comes two frames late: coarse
-// steps until the peak is enclosed, three fine ones about it, and a fitted curve for the rest. If two
-// frames at one position disagree, the camera is shaking, and the fine steps are widened and averaged.
+// steps until the peak is enclosed, three fine ones about it, and a fitted curve for the rest. Under
+// shake the lens instead takes wide steps about the peak, until a fit to them all is sure of it.
 
 import { clamp } from "../../hal/geometry.ts";
 import { pow } from "../../platform/math.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
+import { type ContrastCurve, type CurvePoint, fitCurve } from "./contrast_curve.ts";
 import { weightedMean } from "./zone_weights.ts";
 
-export interface FocusSample {
+export interface FocusSample extends CurvePoint {
   readonly frameNumber: number;
-  /** Where the lens really was. */
-  readonly dioptres: number;
-  /** Contrast above noise, independent of exposure. 0 where there is nothing to focus on. */
-  readonly sharpness: number;
   readonly level: number;
 }
 
@@ -20,15 +17,16 @@ export interface Sweep {
   readonly phase: "coarse" | "fine" | "averaging" | "settling" | "done";
   /** Where the lens should be for this frame. */
   readonly dioptres: number;
+  /** Whether it has found a peak that the lens can reach. */
   readonly hasPeak: boolean;
   readonly maxDioptres: number;
+  /** The error, in dioptres, that a shaken sweep may have and still call focused. */
+  readonly tolerance: number;
   /** Signed: the way that the coarse steps are going. */
   readonly step: number;
   /** The span that coarse steps have covered. */
   readonly covered: readonly [far: number, near: number];
-  /** Whether sharpness fell further than shake could have made it. */
-  readonly isPeakClear: boolean;
-  /** Whether two frames at one position disagreed, which makes the result a rough one. */
+  /** Whether the camera moved, or two frames at one position disagreed, which makes the result a rough one. */
   readonly wasShaken: boolean;
   /** What the fine steps are about, and those that are still to come. */
   readonly centre: number;
@@ -51,7 +49,19 @@ const CLEAR_DROP = 0.55;
 const FINE_STEP_DIOPTRES = 0.6;
 /** In units of a fine step. The first is taken twice, to see whether frames agree. */
 const FINE_PLAN = [-1, -1, 0, 1];
-const AVERAGING_PLAN = [2, 0, -2, 0, 2, -2, 2, 0, -2];
+/** In the same units, over and over. Far from the peak, defocus outweighs shake. */
+const AVERAGING_PLAN = [0, 3, -2, 1, -3, 2, -1];
+/** The fit is to the samples within this many dioptres of the peak, where the curve has its shape. */
+const FITTED_DIOPTRES = 2.6;
+const AVERAGED_SAMPLES = { least: 10, most: 32 };
+/** Averaging ends early once the peak is known to this share of the tolerance. */
+const EARLY_SHARE = 0.6;
+/** Standard errors. */
+const SURE = 2;
+/** Motion blur that looks like more defocus than this would mislead the fine steps. */
+const SHAKEN_DIOPTRES = 0.4;
+/** A subject is out of reach if sharpness would still rise this far past the lens's near end. */
+const PAST_REACH_DIOPTRES = 0.3;
 const AGREEING_RATIO = 1.03;
 /** Clipping and noise differ too much to compare frames whose levels are this far apart. */
 const MAX_LEVEL_RATIO = 2;
@@ -89,14 +99,13 @@ function contrastByRow(
 /** Starts with the lens where it is. */
 export function startSweep(
   frameNumber: number,
-  lens: { dioptres: number; maxDioptres: number; step: number },
+  lens: Pick<Sweep, "dioptres" | "maxDioptres" | "tolerance" | "step">,
 ): Sweep {
   return {
     ...lens,
     phase: "coarse",
     hasPeak: false,
     covered: [lens.dioptres, lens.dioptres],
-    isPeakClear: false,
     wasShaken: false,
     centre: lens.dioptres,
     finePlan: [],
@@ -126,10 +135,10 @@ export function advanceSweep(before: Sweep, frameNumber: number, sample?: FocusS
       return stepCoarse(sweep, frameNumber, isAnswered);
     case "fine":
       return isShaken(sweep.samples)
-        ? startAveraging({ ...sweep, wasShaken: true }, frameNumber)
+        ? startAveraging(sweep, frameNumber)
         : stepFine(sweep, frameNumber, isAnswered);
     case "averaging":
-      return stepFine(sweep, frameNumber, isAnswered);
+      return stepAveraging(sweep, frameNumber);
     default:
       return last?.dioptres === sweep.dioptres ? { ...sweep, phase: "done" } : sweep;
   }
@@ -167,9 +176,8 @@ function stepCoarse(sweep: Sweep, frameNumber: number, isAnswered: boolean): Swe
   if (!fallsTowards(1, PEAK_DROP) && !fallsTowards(-1, PEAK_DROP)) {
     return giveUp(sweep, frameNumber);
   }
-  const isPeakClear = fallsTowards(1) || fallsTowards(-1);
-  const found = { ...sweep, hasPeak: true, isPeakClear, centre: peakOf(samples) };
-  return followPlan("fine", found, frameNumber, FINE_PLAN);
+  const found = { ...sweep, hasPeak: true, centre: peakOf(samples) };
+  return (samples.some(isSmeared) ? startAveraging : startFine)(found, frameNumber);
 }
 
 /** With nothing to focus on, the far end is the least wrong place to rest. */
@@ -177,39 +185,75 @@ function giveUp(sweep: Sweep, frameNumber: number): Sweep {
   return enter("settling", { ...sweep, hasPeak: false }, frameNumber, 0);
 }
 
-function followPlan(
-  phase: Sweep["phase"],
-  sweep: Sweep,
-  frameNumber: number,
-  plan: readonly number[],
-): Sweep {
-  const widest = Math.max(...plan);
-  const reach = Math.min(widest * FINE_STEP_DIOPTRES, sweep.maxDioptres / 2);
+function startFine(sweep: Sweep, frameNumber: number): Sweep {
+  const reach = Math.min(FINE_STEP_DIOPTRES, sweep.maxDioptres / 2);
   const centre = clamp(sweep.centre, reach, sweep.maxDioptres - reach);
   const towards = Math.sign(centre - sweep.dioptres) || 1;
-  const [first, ...finePlan] = plan.map((steps) =>
-    clamp(centre + towards * reach * steps / widest, 0, sweep.maxDioptres)
+  const [first, ...finePlan] = FINE_PLAN.map((steps) =>
+    clamp(centre + towards * reach * steps, 0, sweep.maxDioptres)
   );
-  return enter(phase, { ...sweep, finePlan }, frameNumber, first);
+  return enter("fine", { ...sweep, finePlan }, frameNumber, first);
 }
 
-function isShaken([first, second]: readonly FocusSample[]): boolean {
+function isSmeared({ motion: [across, down] }: FocusSample): boolean {
+  return across ** 2 + down ** 2 > SHAKEN_DIOPTRES ** 2;
+}
+
+function isShaken(samples: readonly FocusSample[]): boolean {
+  const [first, second] = samples;
+  if (samples.some(isSmeared)) return true;
   if (second === undefined || first.dioptres !== second.dioptres) return false;
   const pair = [first.sharpness, second.sharpness];
   return Math.max(...pair) > AGREEING_RATIO * Math.min(...pair);
 }
 
-function startAveraging(sweep: Sweep, frameNumber: number): Sweep {
-  return sweep.isPeakClear
-    ? followPlan("averaging", sweep, frameNumber, AVERAGING_PLAN)
-    : giveUp(sweep, frameNumber);
+function isTooNear({ maxDioptres }: Sweep, curve?: ContrastCurve): boolean {
+  return curve !== undefined && curve.riseAt(maxDioptres + PAST_REACH_DIOPTRES) > SURE;
 }
 
 function stepFine(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep {
-  const [next, ...finePlan] = sweep.finePlan;
+  const { samples, maxDioptres, finePlan: [next, ...finePlan] } = sweep;
   if (next !== undefined) return moveTo({ ...sweep, finePlan }, frameNumber, next);
   if (!isAnswered) return sweep;
-  return enter("settling", sweep, frameNumber, clamp(peakOf(sweep.samples), 0, sweep.maxDioptres));
+  const peak = clamp(peakOf(samples), 0, maxDioptres);
+  // What little motion there was is not worth a term of the fit.
+  const still = samples.map((sample) => ({ ...sample, motion: [] }));
+  const hasPeak = !(peak > maxDioptres - PAST_REACH_DIOPTRES && isTooNear(sweep, fitCurve(still)));
+  return enter("settling", { ...sweep, hasPeak }, frameNumber, peak);
+}
+
+function startAveraging(sweep: Sweep, frameNumber: number): Sweep {
+  const centre = clamp(sweep.centre, 0, sweep.maxDioptres);
+  return enter("averaging", { ...sweep, centre, wasShaken: true }, frameNumber, centre);
+}
+
+function stepAveraging(sweep: Sweep, frameNumber: number): Sweep {
+  const { samples, maxDioptres, tolerance } = sweep;
+  const near = samples.filter(({ dioptres }) =>
+    Math.abs(dioptres - sweep.centre) < FITTED_DIOPTRES
+  );
+  const curve = near.length >= AVERAGED_SAMPLES.least ? fitCurve(near) : undefined;
+  // Shake may have misled the coarse steps, so the centre follows the fit.
+  const toPeak = (curve?.peak ?? sweep.centre) - sweep.centre;
+  const move = clamp(toPeak, -FINE_STEP_DIOPTRES, FINE_STEP_DIOPTRES);
+  const centre = clamp(sweep.centre + move, 0, maxDioptres);
+  // Nothing lies beyond infinity.
+  const isWithin = (error: number) =>
+    curve !== undefined && curve.riseAt(centre + error) < -SURE &&
+    (centre < error || curve.riseAt(centre - error) > SURE);
+  const isOver = isWithin(EARLY_SHARE * tolerance) || samples.length >= AVERAGED_SAMPLES.most ||
+    (centre === maxDioptres && sweep.centre === centre && isTooNear(sweep, curve));
+  if (isOver) {
+    return enter(
+      "settling",
+      { ...sweep, centre, hasPeak: isWithin(tolerance) },
+      frameNumber,
+      centre,
+    );
+  }
+  const steps = AVERAGING_PLAN[(frameNumber - sweep.phaseFrame) % AVERAGING_PLAN.length];
+  const dioptres = clamp(centre + steps * FINE_STEP_DIOPTRES, 0, maxDioptres);
+  return moveTo({ ...sweep, centre }, frameNumber, dioptres);
 }
 
 /** Contrast falls as one over the blur's width, so its inverse squared is near to a parabola. */

@@ -23,7 +23,7 @@ import { offers } from "../settings/setting_overrides.ts";
 import { REGION_KEYS } from "../settings/settings_rules.ts";
 import type { ConfiguredStream } from "../streams/configured_stream.ts";
 import type { Frame, Output, SensorPlan } from "./frames.ts";
-import { modeForZsl, readoutModeOf } from "./readout_choice.ts";
+import { modeForZsl, zoomedModeOf } from "./readout_choice.ts";
 
 export type LensSettings = ReadonlyMap<string, Metadata>;
 
@@ -141,12 +141,13 @@ export class FramePlanner {
       !lens || lens.isDefault ? "" : lens.id,
       pixelMode,
     );
-    const mode =
-      (pixelMode === "DEFAULT" && modeForZsl(sensorConfig.module, settings, this.#configured)) ||
-      readoutModeOf(sensorConfig.module, outputs.map(({ stream }) => stream));
-    if (!lens || (lens.isDefault && zoom >= 1)) {
-      return { sensorConfig, controls, mode, outputs, stretch: SAME };
-    }
+    const planOf = (controls: Controls, stretch: readonly number[]): SensorPlan => {
+      const { module } = sensorConfig;
+      const mode = (pixelMode === "DEFAULT" && modeForZsl(module, controls, this.#configured)) ||
+        zoomedModeOf(module, outputs.map(({ stream }) => stream), controls);
+      return { sensorConfig, controls, mode, outputs, stretch };
+    };
+    if (!lens || (lens.isDefault && zoom >= 1)) return planOf(controls, SAME);
 
     const ownZoom = Math.max(1, zoom / lens.zoom);
     const stretch = lens.magnification.map((factor) => factor * ownZoom / zoom);
@@ -160,13 +161,7 @@ export class FramePlanner {
         log2(widestApertureOf(sensorConfig.traits) / widestApertureOf(this.#camera.traits)),
       isFixed: sensorConfig.traits.maxDioptres === 0,
     };
-    return {
-      sensorConfig,
-      controls: { ...controls, ...weighed, array, lens: seenBy },
-      mode,
-      outputs,
-      stretch,
-    };
+    return planOf({ ...controls, ...weighed, array, lens: seenBy }, stretch);
   }
 
   /** A physical stream shows at least what the camera's own do. A wider lens keeps its wider view. */
@@ -185,12 +180,8 @@ export class FramePlanner {
     const settings = settingsThrough(controls, traits, ownZoom, stretch).with(own ?? {})
       // Faces are looked for in the logical camera's view alone.
       .with({ "android.statistics.faceDetectMode": "OFF" });
-    return {
-      sensorConfig,
-      controls: { ...controls, settings, array: traits.activeArray },
-      mode: readoutModeOf(module, outputs.map(({ stream }) => stream)),
-      outputs,
-      stretch,
-    };
+    const through = { ...controls, settings, array: traits.activeArray };
+    const mode = zoomedModeOf(module, outputs.map(({ stream }) => stream), through);
+    return { sensorConfig, controls: through, mode, outputs, stretch };
   }
 }

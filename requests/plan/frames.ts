@@ -106,6 +106,8 @@ export interface AfDecision {
   readonly state: TagValue<"android.control.afState">;
   readonly dioptres: number;
   readonly hasSceneChanged: boolean;
+  /** The weights of the zones whose phase disparity it wants. */
+  readonly phaseWindow?: Float32Array;
 }
 
 export interface AwbDecision extends WhiteBalance {
@@ -161,6 +163,8 @@ export interface Statistics extends SensorReport, TimedZones {
   readonly frameNumber: number;
   /** Photosites of the binned array, each way, to a sample. */
   readonly binning: number;
+  /** The nearest that the frame's lens can focus. */
+  readonly maxDioptres: number;
   /** The lens that it was seen through, and the weights that go with that. */
   readonly seenBy: Pick<Controls, "lens" | "weights">;
   /** The white balance that the frame was given. The zones are from before it. */

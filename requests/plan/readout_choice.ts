@@ -1,13 +1,14 @@
 // Which readout mode a sensor uses for the streams of one request.
 
-import { sameSize } from "../../hal/geometry.ts";
+import { areaOf, rectOf, sameSize, type Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import { MAX_HALVED_CODE } from "../../imaging/raw/halve.ts";
 import { covers, modeFor, shortestFrameNs } from "../../sensors/readout_modes.ts";
 import type { CameraModule, ReadoutMode } from "../../sensors/sensor.ts";
-import { viewSharesOf } from "../framing.ts";
+import { framingOf, viewOf, viewSharesOf } from "../framing.ts";
 import type { SensorConfig } from "../sensor_configs.ts";
-import { aeFrameRangeNs } from "../settings/exposure_request.ts";
+import type { Controls } from "../settings/controls.ts";
+import { aeFrameRangeNs, manualExposureOf } from "../settings/exposure_request.ts";
 import { type ConfiguredStream, isPicture } from "../streams/configured_stream.ts";
 import type { Frame } from "./frames.ts";
 
@@ -27,21 +28,63 @@ export function readoutModeOf(
   return isCall ? coarsest : modeFor(modes, sizes, false);
 }
 
+/** The least frame from which a stream's part of the view need not be enlarged. */
+function sizeNeededBy(stream: ConfiguredStream, { settings, array }: Controls): Size {
+  const region = rectOf(settings.require("android.scaler.cropRegion"));
+  const { crop, quarterTurns } = viewOf(framingOf(settings, region, array), stream);
+  const scale = (quarterTurns & 1 ? stream.offer.height : stream.offer.width) / crop.width;
+  return { width: Math.floor(array.width * scale), height: Math.floor(array.height * scale) };
+}
+
+const isManual = (settings: Metadata) => settings.get("android.control.aeMode") === "OFF";
+
+/** The shortest frame that a request asks for. */
+function frameNsOf(settings: Metadata): number {
+  return isManual(settings)
+    ? manualExposureOf(settings, 0).frameDurationNs
+    : aeFrameRangeNs(settings)[0];
+}
+
+/**
+ * As `readoutModeOf`, but unbinned where zoom would enlarge binned pixels and there is time. A still
+ * under AE takes that time. Any other request keeps its frame duration, and a stream that is no still
+ * also keeps to the pixels a second that the binned mode gives at its fastest.
+ */
+export function zoomedModeOf(
+  module: CameraModule,
+  streams: readonly ConfiguredStream[],
+  controls: Controls,
+): ReadoutMode {
+  const [usual, [whole], { settings }] = [readoutModeOf(module, streams), module.modes, controls];
+  const view = viewSharesOf(settings, controls.array);
+  if (usual === whole || usual.isHighSpeed || Math.min(view.width, view.height) >= 1) return usual;
+  const enlarged = streams.filter((stream) =>
+    isPicture(stream) && stream.useCase !== "VIDEO_CALL" &&
+    !covers(usual, sizeNeededBy(stream, controls))
+  );
+  if (enlarged.length === 0) return usual;
+  const isStill = settings.get("android.control.captureIntent") === "STILL_CAPTURE";
+  if (isStill && !isManual(settings)) return whole;
+  const streamingNs = isStill || enlarged.some(({ format }) => format === "BLOB")
+    ? 0
+    : shortestFrameNs(usual) * areaOf(whole) / areaOf(usual);
+  return Math.max(shortestFrameNs(whole), streamingNs) <= frameNsOf(settings) ? whole : usual;
+}
+
 /** With enableZsl, a mode that a later still could be made from, if that costs the request no frames. */
 export function modeForZsl(
   module: CameraModule,
-  settings: Metadata,
+  controls: Controls,
   configured: readonly ConfiguredStream[],
 ): ReadoutMode | undefined {
+  const { settings } = controls;
   if (!settings.get("android.control.enableZsl")) return undefined;
-  const mode = readoutModeOf(
+  const mode = zoomedModeOf(
     module,
     configured.filter((stream) => !stream.physicalCameraId && stream.offerIn.DEFAULT),
+    controls,
   );
-  const frameNs = settings.get("android.control.aeMode") === "OFF"
-    ? Number(settings.require("android.sensor.frameDuration"))
-    : aeFrameRangeNs(settings)[0];
-  return shortestFrameNs(mode) <= frameNs ? mode : undefined;
+  return shortestFrameNs(mode) <= frameNsOf(settings) ? mode : undefined;
 }
 
 /**

@@ -11,6 +11,11 @@ const EXAMPLE = "{ id, name, characteristics }";
 function expectFields(profile: Profile): void {
   const { characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
   expectMetadata("characteristics", characteristics);
+  if (typeof (profile.hasPhaseDetection ?? false) !== "boolean") {
+    throw illegalArgument(
+      `hasPhaseDetection is true or false, not ${quote(profile.hasPhaseDetection)}`,
+    );
+  }
   if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
     throw illegalArgument(
       `a resource cost is a whole number from 0 to 100, not ${quote(resourceCost)}`,

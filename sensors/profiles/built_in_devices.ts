@@ -82,6 +82,11 @@ const DEVICES: Record<string, (camera: Maker, resize: Resize) => Profile[]> = {
 
   "near-infrared": (camera) => [camera("0", "near-infrared", FRONT_CAMERA, unfiltered("NIR"))],
 
+  "contrast-focus": (camera) => [
+    { ...camera("0", "back", BACK_CAMERA), hasPhaseDetection: false },
+    camera("1", "front", FRONT_CAMERA),
+  ],
+
   "multi-camera": (camera) => [{
     ...camera("0", "triple", BACK_CAMERA, logical(["2", "3", "4"], [0.5, 10])),
     physicalCameras: [
@@ -178,5 +183,6 @@ export function builtInDevice(
     id,
     name: `Simulated ${kind} camera`,
     characteristics: describeWith(resize(spec), ...features),
+    hasPhaseDetection: spec.lens.maxDioptres > 0,
   }), resize);
 }

@@ -13,6 +13,8 @@ export interface Profile {
   readonly resourceCost?: number;
   /** The ids of cameras that cannot be open with it. */
   readonly conflictingDevices?: readonly string[];
+  /** Whether its sensor has phase-detection pixels. Without them, the default, AF goes by contrast. */
+  readonly hasPhaseDetection?: boolean;
   /** For a logical camera, one for each of android.logicalMultiCamera.physicalIds. */
   readonly physicalCameras?: readonly Profile[];
 }
@@ -74,7 +76,12 @@ export const FRONT_CAMERA: CameraSpec = {
 
 export function builtInProfiles(): Profile[] {
   return [
-    { id: "0", name: "Simulated back camera", characteristics: describeCamera(BACK_CAMERA) },
+    {
+      id: "0",
+      name: "Simulated back camera",
+      characteristics: describeCamera(BACK_CAMERA),
+      hasPhaseDetection: true,
+    },
     { id: "1", name: "Simulated front camera", characteristics: describeCamera(FRONT_CAMERA) },
   ];
 }

@@ -1,6 +1,6 @@
 // Where the camera is and where it points over time, and what a gyroscope would say of that.
 
-import { clamp } from "../../hal/geometry.ts";
+import { clamp, sumOf } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { Triple } from "../../imaging/colour/matrix.ts";
 import { cos, sin } from "../../platform/math.ts";
@@ -14,6 +14,7 @@ const STABILISER_RANGE_DEGREES = 1.2;
 
 /** Half the time over which a rate is taken. */
 const SLOPE_NS = 100_000;
+const SPREAD_POINTS = 8;
 
 export type Shift = readonly [x: number, y: number];
 
@@ -133,4 +134,17 @@ export class CameraMotion {
     this.#last = { movement, distance };
     return movement;
   }
+}
+
+/** The RMS of a path about its own mean, along each axis. */
+export function spreadOf(path: (timeNs: number) => Shift, fromNs: number, spanNs: number): Shift {
+  const points = Array.from(
+    { length: SPREAD_POINTS },
+    (_, at) => path(fromNs + spanNs * (at + 0.5) / SPREAD_POINTS),
+  );
+  const along = (axis: number) => {
+    const mean = sumOf(points.map((point) => point[axis])) / SPREAD_POINTS;
+    return Math.sqrt(sumOf(points.map((point) => (point[axis] - mean) ** 2)) / SPREAD_POINTS);
+  };
+  return [along(0), along(1)];
 }

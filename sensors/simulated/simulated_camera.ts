@@ -24,7 +24,7 @@ function playerOf(context: SensorContext): ScenePlayer {
 
 /** The scene fills the view of `reference`. `lensNumber` is 0 for that camera's own lens. */
 function cameraOf(
-  { name, characteristics, resourceCost = 50, conflictingDevices = [] }: Profile,
+  { name, characteristics, resourceCost = 50, conflictingDevices = [], hasPhaseDetection }: Profile,
   traits: CameraTraits,
   reference: CameraTraits,
   lensNumber: number,
@@ -41,7 +41,7 @@ function cameraOf(
       aberration: physics.aberration,
       open: (context: SensorContext) =>
         new SimulatedSensor(
-          { traits, physics, viewpoint },
+          { traits, physics, viewpoint, hasPhaseDetection },
           context.pool,
           (context.seed + Math.imul(lensNumber, SEED_STEP)) >>> 0,
           playerOf(context),

@@ -6,12 +6,15 @@ import { NS_PER_MS } from "../../hal/time/clock.ts";
 import { multiply, transform } from "../../imaging/colour/matrix.ts";
 import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import type { Mosaic, RawImage } from "../../imaging/raw/raw_image.ts";
+import type { PhaseZones } from "../../imaging/three_a/phase_reading.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
+import { asTheLensShows } from "../distorted_depth.ts";
 import { binnedSites } from "../readout_modes.ts";
-import type { ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
-import type { Shift } from "./camera_motion.ts";
+import type { DepthField, ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
+import { type Shift, spreadOf } from "./camera_motion.ts";
 import { DepthSensor } from "./depth_sensor.ts";
 import { ImagePlane } from "./image_plane.ts";
+import { measurePhase, type PhaseExposure } from "./phase_pixels.ts";
 import type { CameraPhysics, Lighting } from "./physics.ts";
 import { toDeviceAxes } from "./rotations.ts";
 import type { Scene } from "./scene.ts";
@@ -35,6 +38,7 @@ export interface SensorDesign {
   readonly traits: CameraTraits;
   readonly physics: CameraPhysics;
   readonly viewpoint?: Viewpoint;
+  readonly hasPhaseDetection?: boolean;
 }
 
 /** What depends on how the device is turned. */
@@ -61,6 +65,7 @@ function focalLengthOf({ characteristics, focalLengthPx }: CameraTraits): number
 export class SimulatedSensor implements Sensor {
   readonly #traits: CameraTraits;
   readonly #physics: CameraPhysics;
+  readonly #hasPhaseDetection: boolean;
   readonly #ownEye: Eye;
   readonly #pool: WorkerPool;
   readonly #seed: number;
@@ -71,13 +76,14 @@ export class SimulatedSensor implements Sensor {
   #lens = { dioptres: 0, durationNs: Infinity, timestampNs: 0 };
 
   constructor(
-    { traits, physics, viewpoint }: SensorDesign,
+    { traits, physics, viewpoint, hasPhaseDetection = false }: SensorDesign,
     pool: WorkerPool,
     seed: number,
     player: ScenePlayer,
   ) {
     this.#traits = traits;
     this.#physics = physics;
+    this.#hasPhaseDetection = hasPhaseDetection && traits.maxDioptres > 0;
     this.#ownEye = {
       viewpoint,
       isInfrared: physics.isInfrared,
@@ -155,6 +161,8 @@ export class SimulatedSensor implements Sensor {
     const panShift = inFrame([view.placed ? -standpoint.pan * focalLengthPx : 0, 0]);
     const codes = raw.whiteLevel - raw.blackLevels[0];
     const { shot, read } = pattern ? { shot: 0, read: 0 } : this.#physics.noise(sensitivity, mode);
+    const measureDepth = () => depth.measure(view, imageShift ?? [0, 0], panShift);
+    let phase: PhaseZones | undefined;
     if (pattern) {
       await this.#pool.run("testPattern", { pattern, raw });
     } else {
@@ -165,17 +173,22 @@ export class SimulatedSensor implements Sensor {
         controls.isLedLit,
       );
       const { light, lux } = await this.#light(controls, view, lighting, panShift, path);
+      const gain = this.#physics.signalOfWhite(lux, controls) / LIGHT_ONE;
       await this.#pool.run("expose", {
         light,
         raw,
         seed: this.#seed,
         frameNumber: controls.frameNumber,
-        gain: this.#physics.signalOfWhite(lux, controls) * codes / LIGHT_ONE,
+        gain: gain * codes,
         shotVariance: shot * codes,
         readVariance: read * codes ** 2,
         flicker: this.#physics.flicker(scene, lighting.flashShare, controls),
       });
       this.#addHotPixels(raw, mode);
+      if (this.#hasPhaseDetection && controls.phaseWindow) {
+        const seen = { light, gain, subjectDioptres: 1 / view.distance };
+        phase = this.#phaseOf(controls, lighting, seen, await measureDepth());
+      }
     }
     return {
       exposureNs,
@@ -185,6 +198,7 @@ export class SimulatedSensor implements Sensor {
       flashPower,
       noise: { shot, read: read + ROUNDING_VARIANCE / codes ** 2 },
       imageShift,
+      motionBlur: path && spreadOf(path, timestampNs + mode.skewNs / 2, exposureNs),
       lensShift: path &&
         ((timeNs) => path(timeNs).map((shift, axis) => shift - unsteadied!(timeNs)[axis])),
       angularRate: (timeNs) =>
@@ -192,10 +206,32 @@ export class SimulatedSensor implements Sensor {
           multiply(toDeviceAxes(this.#traits.characteristics), turning),
           movement.angularRateAt(timeNs),
         ),
-      depth: controls.needsDepth
-        ? await depth.measure(view, imageShift ?? [0, 0], panShift)
-        : undefined,
+      depth: controls.needsDepth ? await measureDepth() : undefined,
+      phase,
     };
+  }
+
+  #phaseOf(
+    controls: SensorControls,
+    { filters }: Lighting,
+    seen: Pick<PhaseExposure, "light" | "gain" | "subjectDioptres">,
+    depth: DepthField,
+  ): PhaseZones {
+    const { mode, mode: { binning }, focusDioptres, frameNumber } = controls;
+    const greenColumn = this.#traits.bayerOrder.indexOf("G");
+    return measurePhase(this.#pool.heap.memory.buffer, {
+      ...seen,
+      binning,
+      greenColumn,
+      vignetting: filters[greenColumn].vignetting,
+      noise: this.#physics.noise(controls.sensitivity, { ...mode, binning: 1 }),
+      depth: asTheLensShows(depth, this.#traits),
+      focusDioptres,
+      maxDioptres: this.#traits.maxDioptres,
+      blurPerDioptre: this.#physics.blurDiameter(1, controls) * binning,
+      seed: this.#seed,
+      frameNumber,
+    }, controls.phaseWindow!);
   }
 
   /** The light on the sensor, and the lux on the subject that its full value stands for. */

@@ -11,6 +11,11 @@ export const openQuick = (scene, options) =>
 /** The small camera has too few pixels to see slight defocus. A longer lens makes up for them. */
 export const LONG_LENS = { profiles: [smallProfile({ lens: { focalLengthMm: 8.8 } })] };
 
+/** The same cameras with phase-detection pixels. */
+export const withPhase = ({ profiles }) => ({
+  profiles: profiles.map((profile) => ({ ...profile, hasPhaseDetection: true })),
+});
+
 export const stopsOf = (result) =>
   Math.log2(
     Number(result.get("sensor.exposureTime")) * result.get("sensor.sensitivity") *

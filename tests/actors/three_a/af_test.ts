@@ -8,7 +8,7 @@ const mode = (name) => ({ "control.afMode": name });
 const [START, CANCEL] = ["START", "CANCEL"].map((value) => ({ "control.afTrigger": value }));
 
 Deno.test("a triggered sweep locks within 24 frames and 0.15 dioptres, from 0.1 m to infinity", async () => {
-  await using camera = await openCamera({ streams: [yuv(320, 240)] });
+  await using camera = await openCamera({ profile: "contrast-focus", streams: [yuv(320, 240)] });
   await camera.preview(6, mode("AUTO"));
   for (const [at, distance] of [0.15, Infinity, 0.1, 3, 0.22, 0.6, 0.35].entries()) {
     await camera.provider.setScene({ distance });

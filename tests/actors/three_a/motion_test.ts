@@ -38,17 +38,17 @@ Deno.test("under a shaking hand 3A settles and stays, and AF still follows the s
       ...LONG_LENS,
       seed,
     });
-    await camera.preview(30);
-    const held = await camera.preview(90);
+    await camera.preview(46);
+    const held = await camera.preview(74);
     assert.deepEqual(
       ["ae", "af", "awb"].map((name) => changesOf(held, `control.${name}State`)),
       [["CONVERGED"], ["PASSIVE_FOCUSED"], ["CONVERGED"]],
     );
-    assertNear(held.at(-1).get(LENS), 2.5, 0.75);
+    assertNear(held.at(-1).get(LENS), 2.5, 0.3);
     await camera.provider.setScene({ distance: 0.15 });
-    const moved = await camera.preview(50);
+    const moved = await camera.preview(64);
     assert.deepEqual(changesOf(moved, AF), ["PASSIVE_FOCUSED", "PASSIVE_SCAN", "PASSIVE_FOCUSED"]);
-    assertNear(moved.at(-1).get(LENS), 1 / 0.15, 0.75);
+    assertNear(moved.at(-1).get(LENS), 1 / 0.15, 0.3);
   }
 });
 
