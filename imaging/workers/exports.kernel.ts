@@ -94,6 +94,9 @@ export {
   knotGains,
   knotPlaces,
 } from "../simulation/enlarge.kernel";
+export { halveGreyRow, quadGreyRow, tileCosts } from "../merge/align.kernel";
+export { addFrameRow, clearSums, meanRow, mirrorQuads, smoothThinRow } from "../merge/sum.kernel";
+export { cellTolerances, compareCells, weighCorners } from "../merge/weigh.kernel";
 export { sampleRow } from "../simulation/sample.kernel";
 export { yuvToRgbRow } from "../simulation/yuv.kernel";
 export { exposeRow } from "../simulation/expose.kernel";

@@ -4,6 +4,10 @@ import { bokehBlur } from "../bokeh/bokeh_blur.ts";
 import { bokehCells } from "../bokeh/bokeh_cells.ts";
 import { repair } from "../isp/bayer/repair.ts";
 import { develop } from "../isp/develop.ts";
+import { searchTiles, voteOnTiles } from "../merge/align.ts";
+import { shrinkGrey } from "../merge/grey_pyramid.ts";
+import { addFrame, clearSums, finishMerge } from "../merge/sum.ts";
+import { compareFrame, findTolerances, weighFrame } from "../merge/weigh.ts";
 import { copy } from "../raw/copy.ts";
 import { halve } from "../raw/halve.ts";
 import { pack } from "../raw/pack.ts";
@@ -23,14 +27,19 @@ import { toJfif } from "../wire/to_jfif.ts";
 import { unpackBayer } from "../wire/unpack_bayer.ts";
 
 export const JOB_KINDS = {
+  addFrame,
   blend,
   bokehBlur,
   bokehCells,
+  clearSums,
+  compareFrame,
   copy,
   defocus,
   develop,
   enlarge,
   expose,
+  findTolerances,
+  finishMerge,
   halve,
   histogram,
   illuminate,
@@ -40,10 +49,14 @@ export const JOB_KINDS = {
   regroup,
   remosaic,
   repair,
+  searchTiles,
+  shrinkGrey,
   sweep,
   testPattern,
   toJfif,
   unpackBayer,
+  voteOnTiles,
+  weighFrame,
   yuvToRgb,
 };
 

@@ -91,6 +91,17 @@ export interface Kernels {
   knotFactors(factors: number, count: number, offsetX: number, offsetY: number, rounds: number, undistortion: number, tableStep: number, tableEnd: number): void;
   knotGains(gains: number, count: number, offsetX: number, offsetY: number, k: number): void;
   knotPlaces(places: number, factors: number, count: number, origin: number, offset: number, step: number, scale: number): void;
+  halveGreyRow(out: number, upper: number, lower: number, count: number): void;
+  quadGreyRow(out: number, upper: number, lower: number, count: number, black: number, scale: number): void;
+  tileCosts(out: number, reference: number, other: number, rowStride: number, radius: number): void;
+  addFrameRow(sums: number, reference: number, other: number, rowStride: number, offsets: number, weights: number, columns: number, down: number, gain: number, lift: number, black: number, shot: number, read: number): void;
+  clearSums(sums: number, bytes: number): void;
+  meanRow(out: number, sums: number, reference: number, totals: number, width: number, down: number, scale: number, white: number): void;
+  mirrorQuads(row: number, width: number): void;
+  smoothThinRow(out: number, above: number, row: number, below: number, totals: number, columns: number, down: number, spacing: number, evenShare: number, oddShare: number, usual: number, black: number, shot: number, read: number, white: number): void;
+  cellTolerances(out: number, rows: number, rowStride: number, width: number, black: number, shot: number, read: number): void;
+  compareCells(trusts: number, biases: number, tolerances: number, offsets: number, reference: number, other: number, rowStride: number, width: number, height: number, y: number, gain: number, lift: number): void;
+  weighCorners(weights: number, totals: number, trusts: number, biases: number, columns: number, rows: number, y: number): void;
   sampleRow(row: number, count: number, y: number, matrix: number, picture: number, width: number, height: number, pixelBytes: number, table: number, surround: number): void;
   yuvToRgbRow(rgb: number, luma: number, cb: number, cr: number, x: number, count: number, shift: number, black: number, lumaTerm: number, crInRed: number, cbInGreen: number, crInGreen: number, cbInBlue: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
