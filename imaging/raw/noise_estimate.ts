@@ -25,7 +25,7 @@ const FLAT_SHARE = 0.125;
 /** With noise alone, the patches' median variance is this much of the true one. */
 const MEDIAN_VARIANCE = 0.93;
 /** A group that is this many times above the line is all texture. */
-const TEXTURE_RATIO = 1.2;
+const TEXTURE_RATIO = 1.1;
 
 /** Second differences along both axes, which pass no ramp, no level edge and no upright one. */
 function measurePatch(

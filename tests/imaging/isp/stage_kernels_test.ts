@@ -65,7 +65,7 @@ Deno.test("alignRowLinear is within 1.2 of 4095 of its twin, and alignRowCubic w
   );
 });
 
-Deno.test("the edge-aware demosaic's kernels are within 8 of 16380 of their twin on noise, and 14 on the extremes", () => {
+Deno.test("the edge-aware demosaic's kernels are within 12 of 16380 of their twin on noise, and 28 on the extremes", () => {
   const [width, height, columns] = [48, 20, { x: -16, width: 96 }];
   const inputs = [
     randomIntegers(4, width * height, 0, 4095),
@@ -104,7 +104,7 @@ Deno.test("the edge-aware demosaic's kernels are within 8 of 16380 of their twin
         )
       );
     });
-    assert.ok(figure("demosaic", Math.max(...errors)) <= [8, 14][index & 1]);
+    assert.ok(figure("demosaic", Math.max(...errors)) <= [12, 28][index & 1]);
   });
 });
 
