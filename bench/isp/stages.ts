@@ -11,11 +11,11 @@ import { FULL_HD, FULL_SIZE } from "../streaming.ts";
 const STAGES: Record<string, RegExp> = {
   "hot pixels": /^repair/,
   "levels and shading": /^linearise|mirrorSites/,
-  "aberration": /^align/,
+  "aberration": /^(align|siteGreen|offGreen)/,
   "demosaic": /^(demosaic|difference|slope|span|decide|despeckle|compose|split)/,
   "luma noise": /^(smooth|gap|match)/,
   "colour noise": /^(bin|variance|guide|summarise|spread|merge)/,
-  "matrix, tone and YCbCr": /^(fittedColour|looseMatrix|matrix|tone|luma|chroma)/,
+  "matrix, tone and YCbCr": /^(fittedColour|looseMatrix|shoulder|matrix|tone|luma|chroma)/,
   "distortion and scale": /^(trace|warp|resample)/,
   "edges": /^sharpen/,
   "padding and layout": /./,

@@ -12,7 +12,8 @@ import {
 } from "../colour/yuv_encoding.ts";
 import { CHANNEL_OF_SITE, type RawImage } from "../raw/raw_image.ts";
 import { shadingShares, widenShading } from "../raw/shading.ts";
-import { aberrationPx, type Columns, siteTable } from "./bayer/bayer_rows.ts";
+import { aberrationPx, ALIGN_REACH } from "./bayer/aligned_rows.ts";
+import { type Columns, siteTable } from "./bayer/bayer_rows.ts";
 import { fixedLevelsOf } from "./bayer/fixed_levels.ts";
 import type { Development } from "./bayer_to_yuv.ts";
 import { linesFor } from "./colour/fitted_curve.ts";
@@ -38,8 +39,6 @@ export interface DevelopmentOrder {
 const MATRIX_ONE = 8192;
 /** The largest matrix term that the kernel's 16 bits hold. */
 export const MAX_MATRIX_TERM = 3.99;
-/** In pixels: the taps of the cubic that aligns red and blue. */
-const ALIGN_REACH = 4;
 const BYTE_COLOUR = { toneTable, lumaTerms, chromaTerms };
 const TEN_BIT_COLOUR = {
   toneTable: tenBitToneTable,

@@ -3,7 +3,7 @@
 // up to whole vectors, so rows need slack.
 
 export { averageCellRow, blurCellRow, composeBokehRow } from "../bokeh/bokeh.kernel";
-export { alignRowCubic, alignRowLinear } from "../isp/bayer/aberration.kernel";
+export { alignRow, offGreenRow, siteGreenRow } from "../isp/bayer/aberration.kernel";
 export { lineariseRow } from "../isp/bayer/bayer.kernel";
 export { lineariseFixedRow } from "../isp/bayer/fixed_levels.kernel";
 export { repairOutliers, repairSites } from "../isp/bayer/hot_pixels.kernel";

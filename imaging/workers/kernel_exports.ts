@@ -5,8 +5,9 @@ export interface Kernels {
   averageCellRow(cells: number, plane: number, raw: number, stride: number, quadRows: number, side: number, levels: number, quads: number): void;
   blurCellRow(out: number, cells: number, plane: number, taps: number, frontReach: number, count: number): void;
   composeBokehRow(to: number, toStride: number, from: number, fromStride: number, upper: number, lower: number, plane: number, fraction: number, side: number, whiteLevel: number, quads: number): void;
-  alignRowCubic(out: number, above: number, upper: number, lower: number, below: number, down: number, shift: number, step: number, count: number): void;
-  alignRowLinear(out: number, upper: number, lower: number, down: number, shift: number, step: number, count: number): void;
+  alignRow(out: number, upper: number, lower: number, greens: number, down: number, shift: number, step: number, count: number): void;
+  offGreenRow(out: number, colours: number, upper: number, upperAfter: number, lower: number, lowerAfter: number, down: number, shift: number, step: number, count: number): void;
+  siteGreenRow(out: number, above3: number, above: number, left: number, below: number, below3: number, count: number): void;
   lineariseRow(even: number, odd: number, raw: number, quads: number, blackEven: number, blackOdd: number, gainEven: number, gainOdd: number, shading: number, shadingOdd: number, shadingBelow: number, fraction: number, pedestal: number): void;
   lineariseFixedRow(even: number, odd: number, raw: number, quads: number, scale: number, blackEven: number, blackOdd: number, extraEven: number, extraOdd: number, shading: number, shadingBelow: number, fraction: number, pedestal: number): void;
   repairOutliers(out: number, patch: number, raw: number, rowStride: number, width: number, height: number, y: number, first: number, end: number, floor: number, black: number, shot: number, read: number): void;

@@ -1,7 +1,6 @@
-// RAW rows made ready to demosaic: defects repaired, levels corrected, red and blue in register with
-// green. A row is its green sites and then, a plane on, its red or blue ones.
+// RAW rows made ready to demosaic: defects repaired and levels corrected.
+// A row is its green sites and then, a plane on, its red or blue ones.
 
-import { log2 } from "../../../platform/math.ts";
 import type { Aberration } from "../../lens_model.ts";
 import { mirror, type NoiseModel, type RawImage } from "../../raw/raw_image.ts";
 import { shadingSiteLength, SHARE_ONE, shareRowLength } from "../../raw/shading.ts";
@@ -42,7 +41,6 @@ export interface BayerStage {
 const PATCH_BYTES = 7 * 7 * 2;
 /** An unlisted site that stands out by less than this share of white is left alone. */
 const OUTLIER_FLOOR = 1 / 64;
-const SHIFT_ONE = 2 ** 20;
 
 export const planeOf = ({ width }: Columns): number => pitchOf(width);
 
@@ -51,11 +49,6 @@ export const greenIsEven = (raw: RawImage, y: number): boolean =>
 
 export const hasRed = (raw: RawImage, y: number): boolean =>
   raw.bayerOrder.indexOf("R") >> 1 === (y & 1);
-
-/** The furthest, in pixels, that red or blue lies from its place along an axis of `length`. */
-export function aberrationPx({ redScale, blueScale }: Aberration, length: number): number {
-  return Math.max(Math.abs(redScale - 1), Math.abs(blueScale - 1)) * length / 2;
-}
 
 /** For each row and one more, where in the table its columns start; then the columns. */
 export function siteTable(sites: readonly number[], { width, height }: RawImage): Int32Array {
@@ -140,7 +133,7 @@ function lineariser(stage: BayerStage, first: number, quads: number, space: Work
  * Past the sensor's edges, the frame is its own mirror image. A row's red or blue sites go `colourAt`
  * bytes after its green ones.
  */
-function linearWriter(stage: BayerStage, colourAt: number, space: Workspace): RowWriter {
+export function levelledWriter(stage: BayerStage, colourAt: number, space: Workspace): RowWriter {
   const { raw, columns } = stage;
   const right = columns.x + columns.width;
   const [first, end] = [Math.max(columns.x, 0), Math.min(right, raw.width)];
@@ -152,47 +145,5 @@ function linearWriter(stage: BayerStage, colourAt: number, space: Workspace): Ro
     linearise(even + first, odd + first, codesAt(mirror(y, raw.height)) + first * 2, y);
     space.kernels.mirrorSites(even, odd, columns.x, first, raw.width);
     space.kernels.mirrorSites(even, odd, end, right, raw.width);
-  };
-}
-
-/** Holds the rows within `reach` of any row. */
-export function bayerRows(stage: BayerStage, reach: number, space: Workspace): Rows {
-  const { raw, columns, aberration } = stage;
-  const plane = planeOf(columns);
-  if (!aberration) return space.ring(2 * reach + 1, 2 * plane, linearWriter(stage, plane, space));
-
-  // The aligned sites fill a gap that the linear rows leave after green, which then needs no copy.
-  const stray = Math.ceil(aberrationPx(aberration, raw.height));
-  const depth = 2 * (reach + stray) + 10;
-  const mask = (2 << log2(depth)) - 1;
-  const writeLinear = linearWriter(stage, 2 * plane, space);
-  const aligned = new Array<number | undefined>(mask + 1).fill(undefined);
-  const linear = space.ring(depth, 3 * plane, (out, y) => {
-    writeLinear(out, y);
-    aligned[y & mask] = undefined;
-  });
-  const colourAt = (y: number) => linear(y) + 2 * plane;
-  const align = (y: number) => {
-    const { kernels } = space;
-    // In sites for each pixel from the centre.
-    const growth = ((hasRed(raw, y) ? aberration.redScale : aberration.blueScale) - 1) / 2;
-    const middleOfEight = columns.x + 7 + Number(greenIsEven(raw, y));
-    const shift = Math.round((middleOfEight - (raw.width - 1) / 2) * growth * SHIFT_ONE);
-    const step = Math.round(16 * growth * SHIFT_ONE), sites = columns.width / 2;
-    const drop = Math.round((y - (raw.height - 1) / 2) * growth * 2 ** 15);
-    const top = y + 2 * (drop >> 15), down = drop & 0x7fff;
-    const out = linear(y) + plane, upper = colourAt(top), lower = colourAt(top + 2);
-    if (aberration.quality === "FAST") {
-      kernels.alignRowLinear(out, upper, lower, down, shift, step, sites);
-    } else {
-      const above = colourAt(top - 2), below = colourAt(top + 4);
-      kernels.alignRowCubic(out, above, upper, lower, below, down, shift, step, sites);
-    }
-    aligned[y & mask] = y;
-  };
-  return (y) => {
-    const row = linear(y);
-    if (aligned[y & mask] !== y) align(y);
-    return row;
   };
 }

@@ -3,7 +3,8 @@
 
 import { MIDDLE_GREY } from "../../colour/spaces.ts";
 import { fiveAbout, type RowWriter, threeAbout, type Workspace } from "../../workers/workspace.ts";
-import { bayerRows, type BayerStage, greenIsEven, hasRed, planeOf } from "../bayer/bayer_rows.ts";
+import { alignedRows } from "../bayer/aligned_rows.ts";
+import { type BayerStage, greenIsEven, hasRed, planeOf } from "../bayer/bayer_rows.ts";
 import type { Quality } from "../isp_settings.ts";
 
 export interface DemosaicStage extends BayerStage {
@@ -33,7 +34,7 @@ export function demosaicRows(
 ): RowWriter {
   const { raw, columns, demosaic: quality } = stage;
   const [plane, quads] = [planeOf(columns), columns.width / 2];
-  const sites = bayerRows(stage, DEMOSAIC_REACH[quality], space);
+  const sites = alignedRows(stage, DEMOSAIC_REACH[quality], space);
   const ownOffset = (y: number) => hasRed(raw, y) ? 0 : 4 * plane;
   if (quality === "FAST") {
     return (rgb, y) =>

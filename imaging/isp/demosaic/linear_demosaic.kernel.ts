@@ -7,7 +7,7 @@
 
 import { lightOf, pedestalLanes, spanLanes, sumOf } from "../bayer/bayer.kernel";
 import { storeMixed, term } from "../colour/colour.kernel";
-import { lumaOfSplit } from "../denoise/colour_denoise.kernel";
+import { DEMOSAIC_FLOOR, lumaOfSplit } from "../denoise/colour_denoise.kernel";
 import { scaleLanes } from "../../workers/vector.kernel";
 
 /** What follows the demosaic. */
@@ -15,7 +15,10 @@ const NOTHING = 0, SPLIT = 1, MATRIX = 2;
 
 /** Light from roots. Before the matrix it is left doubled, and the terms make up the span. @inline */
 function lit(next: i32, roots: v128, span: v128, pedestal: v128): v128 {
-  if (next !== MATRIX) return lightOf(roots, span, pedestal);
+  if (next === NOTHING) return lightOf(roots, span, pedestal);
+  if (next === SPLIT) {
+    return i16x8.max_s(lightOf(roots, span, pedestal), i16x8.splat(DEMOSAIC_FLOOR));
+  }
   return i16x8.sub(i16x8.relaxed_q15mulr_s(roots, roots), pedestal);
 }
 

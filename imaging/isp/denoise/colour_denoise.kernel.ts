@@ -6,7 +6,7 @@ import { DARK_LUMA, SHARE_BITS } from "./colour_guide.kernel";
 import { clampLanes } from "../../workers/vector.kernel";
 
 /** Lower than noise goes, and high enough that no difference overflows. */
-const DEMOSAIC_FLOOR: i16 = -4096;
+export const DEMOSAIC_FLOOR: i16 = -4096;
 
 /** @inline */
 function limitedForSplit(values: v128): v128 {

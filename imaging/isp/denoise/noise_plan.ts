@@ -70,8 +70,9 @@ const CORING_SIGMAS: Record<Quality, number> = { FAST: 1.6, HIGH_QUALITY: 2 };
 const ROUNDING_CODES = 0.75;
 /** How much of each colour's variance reaches Y, Cb and Cr, through a demosaic and a usual matrix. */
 const VARIANCE_SHARES = [[0.2, 0.45, 0.08], [0.05, 0.3, 0.45], [0.5, 0.3, 0.03]];
-/** The top is the floor of `splitRow`. */
-const PEDESTAL_RANGE = [0.001, 0.25] as const;
+const PEDESTAL_RANGE = [0.001, 0.95] as const;
+/** Averaging roots loses about a tenth of the variance over the pedestal. This keeps that to 1/10,000. */
+const PEDESTAL_PER_VARIANCE = 1000;
 const PEDESTAL_SIGMAS = 4;
 const LEVELS = 16;
 
@@ -98,7 +99,10 @@ export function colourNoise(enhancement: Enhancement): number {
 export function rootPedestal(settings: IspSettings): number {
   const gain = Math.max(...colourGains(settings)) * gainRangeOf(settings.shading).most;
   const sigma = Math.sqrt(settings.noise.read) * gain;
-  return clamp(PEDESTAL_SIGMAS * sigma, ...PEDESTAL_RANGE);
+  return clamp(
+    Math.max(PEDESTAL_SIGMAS * sigma, PEDESTAL_PER_VARIANCE * sigma ** 2),
+    ...PEDESTAL_RANGE,
+  );
 }
 
 function linearAt(curve: ToneCurve, toned: number): number {

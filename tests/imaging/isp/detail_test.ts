@@ -172,6 +172,28 @@ Deno.test("aberration correction takes out colour fringes, and HIGH_QUALITY more
   assert.ok(fringes.FAST < fringes.OFF / 4 && fringes.HIGH_QUALITY < fringes.FAST / 2);
 });
 
+Deno.test("HIGH_QUALITY aberration correction leaves sharp level and upright edges 60% of FAST's fringes", async () => {
+  const bars = (place) =>
+    Math.min(1, Math.max(0, 0.5 + (Math.abs(place % 23.3 - 11.65) - 5) / 1.3));
+  const scene = (x, y) => 0.03 + 0.75 * bars(y < 150 ? y + 50 : x + 50);
+  const flaw = { redScale: 1.006, blueScale: 0.993 };
+  const seen = (x, y) =>
+    [flaw.redScale, 1, flaw.blueScale].map((scale) => scaled(scene, x, y, 1 / scale));
+  for (const order of ["RGGB", "GBRG"]) {
+    const [raw, ideal] = [rawOf(FRAME, seen, { order }), idealOf(FRAME, scene)];
+    const fringes = figure(
+      "edge fringes",
+      await eachMode(QUALITIES, async (quality) =>
+        rmsError(
+          await processed(raw, { aberration: { ...flaw, quality }, demosaic: "HIGH_QUALITY" }),
+          ideal,
+          [1, 2],
+        )),
+    );
+    assert.ok(fringes.HIGH_QUALITY < 0.6 * fringes.FAST);
+  }
+});
+
 const lensOf = (k1) => ({ focalLengthPx: 320, terms: [k1, 0, 0] });
 const through = (lens, sceneAt) => (x, y) =>
   scaled(sceneAt, x, y, undistortionFactor(lens, (x - 199.5) ** 2 + (y - 149.5) ** 2));

@@ -8,9 +8,9 @@ import { figure } from "../../support/isp_frames.ts";
 import { assertWrites, N, planar, planeIn } from "../../support/kernel_rows.ts";
 import { heap, kernels, mosaicOf, put, read, room } from "../../support/kernels.ts";
 import { assertAllNear, mean, randomIntegers, range } from "../../support/numbers.ts";
-import { clamp, lightOf, linearise, reflect } from "../twins/isp.ts";
+import { lightOf, linearise, reflect } from "../twins/isp.ts";
 import * as detail from "../twins/isp_detail.ts";
-import { bicubic, bilinear } from "../twins/isp_geometry.ts";
+import { bilinear } from "../twins/isp_geometry.ts";
 import * as noise from "../twins/isp_noise.ts";
 
 const { centredOn } = detail;
@@ -44,24 +44,37 @@ Deno.test("repairSites and repairOutliers are within 0.5 codes of their twins", 
   );
 });
 
-Deno.test("alignRowLinear is within 1.2 of 4095 of its twin, and alignRowCubic within 2", () => {
-  const { row, at } = planeIn(Int16Array, 3, 4, -512, 4095);
+Deno.test("alignRow and offGreenRow are within 1.2 of 4095 of their twins, and siteGreenRow within 0.7", () => {
+  const { row, at } = planeIn(Int16Array, 3, 6, 0, 4095);
   const motion = [0.3 * 2 ** 15, -2.5 * 2 ** 20, 0.171875 * 2 ** 20, N];
-  const expected = (interpolate, floor) =>
-    range(N).map((x) => clamp(interpolate(at, x - 2.5 + (x >> 3) * 0.171875, 1.3), floor, 4095));
+  const shiftAt = (x) => -2.5 + (x >> 3) * 0.171875;
+  for (const greens of [0, row(4)]) {
+    assertWrites(
+      "alignRow",
+      Int16Array,
+      (out) => kernels.alignRow(out, row(1), row(2), greens, ...motion),
+      range(N).map((x) => Math.min(bilinear(at, x + shiftAt(x), 1.3) + (greens && at(x, 4)), 4095)),
+      1.2,
+    );
+  }
+  const greenAt = (x, y) => at(x >> 1, 2 * Math.max(y, 0) + (x & 1));
   assertWrites(
-    "alignRowLinear",
+    "offGreenRow",
     Int16Array,
-    (out) => kernels.alignRowLinear(out, row(1), row(2), ...motion),
-    expected(bilinear, -512),
+    (out) => kernels.offGreenRow(out, row(4), ...range(4).map(row), ...motion),
+    range(N).map((x) => at(x, 4) - bilinear(greenAt, 2 * x + shiftAt(x), 0.3)),
     1.2,
   );
+  const calmer = (a, b) => Math.abs(a[1] - a[2]) < Math.abs(b[1] - b[2]) ? a : b;
+  const cubic = ([a, b, c, d]) => (9 * (b + c) - a - d) / 16;
   assertWrites(
-    "alignRowCubic",
+    "siteGreenRow",
     Int16Array,
-    (out) => kernels.alignRowCubic(out, ...range(4).map(row), ...motion),
-    expected(bicubic, 0),
-    2,
+    (out) => kernels.siteGreenRow(out, ...range(5).map(row), N),
+    range(N).map((x) =>
+      cubic(calmer(range(4, -1).map((dx) => at(x + dx, 2)), [0, 1, 3, 4].map((y) => at(x, y))))
+    ),
+    0.7,
   );
 });
 
