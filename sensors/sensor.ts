@@ -11,7 +11,7 @@ import type { Aberration } from "../imaging/lens_model.ts";
 import type { NoiseModel, RawImage } from "../imaging/raw/raw_image.ts";
 import type { ShadingMap } from "../imaging/raw/shading.ts";
 import type { TestPattern } from "../imaging/simulation/test_pattern.ts";
-import type { LikelyLight } from "../imaging/three_a/illuminant_estimate.ts";
+import type { LikelyLight } from "../imaging/three_a/possible_lights.ts";
 import type { PhaseZones } from "../imaging/three_a/phase_reading.ts";
 import type { WorkerPool } from "../imaging/workers/worker_pool.ts";
 import type { Scene } from "./simulated/scene.ts";

@@ -11,6 +11,7 @@ import {
   type LightReading,
   luxOfStops,
   meter,
+  stopsBetweenScenes,
   stopsOfLux,
 } from "../../imaging/three_a/metering.ts";
 import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
@@ -22,6 +23,7 @@ import {
   frameDurationOf,
   manualExposureOf,
 } from "../../requests/settings/exposure_request.ts";
+import { sceneTuningOf } from "../../requests/settings/setting_overrides.ts";
 import { TORCH_POWER } from "../../sensors/sensor.ts";
 import { type FlickerWatch, probeLimits, watchFlicker, withAntibanding } from "./antibanding.ts";
 import type { Routine, Situation, Step } from "./routine.ts";
@@ -29,6 +31,7 @@ import type { Routine, Situation, Step } from "./routine.ts";
 interface Reading extends LightReading {
   /** What the metered frame itself was given. */
   readonly frameStops: number;
+  readonly weights: Float32Array;
 }
 
 interface Memory {
@@ -36,6 +39,8 @@ interface Memory {
   readonly stops: number;
   /** Of the light that is there without a flash pulse. */
   readonly ambient?: Reading;
+  /** The last such reading that agreed closely with the exposure in use. */
+  readonly agreed?: Reading;
   /** The frame that carried the precapture trigger. */
   readonly precaptureFrame: number;
   /** The exposure for preflash frames, while there are any. */
@@ -61,6 +66,8 @@ const SPEED = 0.7;
 const VIDEO_SPEED = 0.4;
 /** A reading is final only from a frame that was exposed within this of the goal. */
 const EVIDENCE_STOPS = 1;
+/** While the scene stays the same, a reading may stray this far. Lamps that cross zones sway it. */
+const STRAY_STOPS = 1;
 /** Pupils take about this long to close. */
 const RED_EYE_FRAMES = 12;
 
@@ -82,7 +89,8 @@ function speedOf(now: Now): number {
 
 function read(now: Now, statistics: Statistics, earlier?: Reading): Reading {
   const frameStops = stopsOf(statistics.exposureNs, statistics.sensitivity) - statistics.lostStops;
-  return { ...meter(statistics, frameStops, now.controls.weights.ae, earlier), frameStops };
+  const [weights, { bias }] = [now.controls.weights.ae, sceneTuningOf(now.settings)];
+  return { ...meter(statistics, frameStops, weights, earlier, bias), frameStops, weights };
 }
 
 export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause> {
@@ -112,13 +120,19 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
     return {
       stops: wanted - compensationOf(now),
       // Even a doubtful reading is final if the sensor could not have been set any nearer.
-      isFinal: offBy < (reading.doubt ? SEARCH_STOPS : EVIDENCE_STOPS),
+      isFinal: offBy < (reading.doubt || reading.isRough ? SEARCH_STOPS : EVIDENCE_STOPS),
     };
   }
 
+  const agrees = (now: Now, reading?: Reading, within = SEARCH_STOPS) =>
+    reading !== undefined && Math.abs(goalOf(now, reading).stops - now.memory.stops) < within;
+
   function isGood(now: Now): boolean {
-    const { ambient, stops } = now.memory;
-    return ambient !== undefined && Math.abs(goalOf(now, ambient).stops - stops) < SEARCH_STOPS;
+    const { ambient, agreed } = now.memory;
+    return agrees(now, ambient) ||
+      agrees(now, ambient, STRAY_STOPS) && agrees(now, agreed) &&
+        ambient!.weights === agreed!.weights &&
+        stopsBetweenScenes(ambient!, agreed!) < SEARCH_STOPS;
   }
 
   function search(now: Now): { stops: number; isDone: boolean } {
@@ -160,11 +174,14 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
     if (state === "LOCKED") return {};
     if (state === "PRECAPTURE") return precapture(now, statistics);
     const settled = needsFlash(now) ? "FLASH_REQUIRED" : "CONVERGED";
-    if (state === settled && isGood(now)) return {};
+    const { ambient } = now.memory;
+    const agreed = agrees(now, ambient, SEARCH_STOPS / 4) ? ambient : now.memory.agreed;
+    if (state === settled && isGood(now)) return { memory: { agreed } };
     const { stops, isDone } = search(now);
     const causes: AeCause[] = state === "SEARCHING" ? [] : [{ type: "SCAN_START" }];
     if (isDone) causes.push({ type: "SCAN_DONE", needsFlash: needsFlash(now) });
-    return { memory: isGood(now) ? { stops } : { stops, flashLux: undefined }, causes };
+    const memory = { stops, agreed: isDone ? ambient : undefined };
+    return { memory: isGood(now) ? memory : { ...memory, flashLux: undefined }, causes };
   }
 
   function splitOf(now: Now, stops: number): ExposureSplit {

@@ -5,9 +5,11 @@ import { ratioOf } from "../../hal/metadata/values.ts";
 import { type Chroma, chromaOf, neutralOf } from "../../imaging/colour/calibration.ts";
 import { blend } from "../../imaging/colour/matrix.ts";
 import {
+  averageColourOf,
   estimateIlluminant,
   type IlluminantEstimate,
 } from "../../imaging/three_a/illuminant_estimate.ts";
+import { usualLight } from "../../imaging/three_a/possible_lights.ts";
 import { type AwbCause, awbChart } from "../../machines/awb_chart.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import { FLASH_KELVIN } from "../../sensors/sensor.ts";
@@ -18,7 +20,8 @@ interface Memory {
   readonly grey: Chroma;
   readonly estimate?: IlluminantEstimate;
   readonly framesSearching: number;
-  /** The picture's mean colour when the last search ended. */
+  /** The picture's mean colour without a flash pulse, and what that was when the last search ended. */
+  readonly average?: Chroma;
   readonly settledAverage?: Chroma;
   /** Frames in a row, since then, whose estimate has been far from `grey`. */
   readonly framesApart: number;
@@ -26,16 +29,17 @@ interface Memory {
 
 type Now = Situation<"awb", Memory>;
 
-const LIKELY_KELVIN = 5500;
-const LIKELY_MIRED_SPREAD = 110;
 /** In log chroma, where 0.03 is about a degree. */
 const SEARCH_DISTANCE = 0.03;
 const SETTLED_DISTANCE = 0.01;
 const SPEED = 0.7;
 /** A black or ambiguous picture never gives a steady estimate, so a search has an end. */
 const MAX_SEARCH_FRAMES = 15;
-/** With few greys the estimate jumps as the view shifts. If the picture's colour holds, it must persist. */
+/** The estimate drifts as the view shifts. If the picture's colour holds, it must persist. */
 const PERSISTENT_FRAMES = 30;
+
+/** While the picture's colour holds, one frame in this many is worth an estimate's time. */
+const RESTING_FRAMES = 7;
 
 const modeOf = (now: Now) => now.settings.require("android.control.awbMode");
 
@@ -46,7 +50,7 @@ export function awbRoutine(
   { calibration, module, traits }: OpenCamera,
 ): Routine<"awb", Memory, AwbCause> {
   const likely = module.likelyLight ??
-    { grey: calibration.greyUnder(LIKELY_KELVIN), miredSpread: LIKELY_MIRED_SPREAD };
+    usualLight(calibration);
   const flashNeutral = neutralOf(calibration.greyUnder(FLASH_KELVIN));
 
   return {
@@ -78,16 +82,20 @@ export function awbRoutine(
       const isPulse = statistics?.flashPower !== 0 &&
         now.settings.get("android.flash.mode") !== "TORCH";
       if (modeOf(now) === "OFF" || statistics === undefined) return {};
-      const estimate = isPulse && now.memory.estimate ||
+      const average = isPulse && now.memory.average ||
+        averageColourOf(statistics.zones, controls.weights.awb);
+      const hasColourMoved =
+        distanceBetween(average, now.memory.settledAverage) > SEARCH_DISTANCE / 2;
+      const isResting = state === "CONVERGED" && !hasColourMoved &&
+        now.frameNumber % RESTING_FRAMES > 0;
+      const estimate = (isPulse || isResting) && now.memory.estimate ||
         estimateIlluminant(statistics.zones, controls.weights.awb, calibration, likely);
       const distance = distanceBetween(now.memory.grey, estimate.grey);
       const isApart = estimate.isReliable && distance >= SEARCH_DISTANCE;
       const framesApart = isApart ? now.memory.framesApart + 1 : 0;
-      const hasColourMoved =
-        distanceBetween(estimate.average, now.memory.settledAverage) > SEARCH_DISTANCE / 2;
       const isOutdated = isApart && (hasColourMoved || framesApart >= PERSISTENT_FRAMES);
       if (state === "LOCKED" || (state === "CONVERGED" && !isOutdated)) {
-        return { memory: { estimate, framesApart } };
+        return { memory: { estimate, average, framesApart } };
       }
 
       const framesSearching = state === "SEARCHING" ? now.memory.framesSearching + 1 : 0;
@@ -96,9 +104,15 @@ export function awbRoutine(
       const grey = blend(now.memory.grey, estimate.grey, isDone ? 1 : SPEED) as unknown as Chroma;
       const causes: AwbCause[] = state === "SEARCHING" ? [] : [{ type: "SCAN_START" }];
       if (isDone) causes.push({ type: "SCAN_DONE" });
-      const settledAverage = estimate.average;
       return {
-        memory: { grey, estimate, framesSearching, settledAverage, framesApart: 0 },
+        memory: {
+          grey,
+          estimate,
+          average,
+          framesSearching,
+          settledAverage: average,
+          framesApart: 0,
+        },
         causes,
       };
     },

@@ -16,7 +16,7 @@ export const DAYLIGHT = { source: "chart", kelvin: 5500, lux: 10_000 };
 const CHART = { width: 4000, height: 3000 };
 const MID_GREYS = [19, 20, 21, 22];
 
-function degreesBetween(a: readonly number[], b: readonly number[]): number {
+export function degreesBetween(a: readonly number[], b: readonly number[]): number {
   const dot = a.reduce((sum, value, at) => sum + value * b[at], 0);
   return Math.acos(Math.min(1, dot / Math.hypot(...a) / Math.hypot(...b))) * 180 / Math.PI;
 }

@@ -61,7 +61,7 @@ export const REPLAY_VERSIONS = {
 
 const MIRED_STEP = 10;
 const MIN_MIRED = 1e6 / KELVIN_RANGE[1];
-export const MAX_MIRED = 1e6 / KELVIN_RANGE[0];
+const MAX_MIRED = 1e6 / KELVIN_RANGE[0];
 
 export function chromaOf([red, green, blue]: readonly number[]): Chroma {
   const floor = green * 1e-3;

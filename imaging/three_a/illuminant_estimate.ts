@@ -1,46 +1,84 @@
-// Estimates the colour of the light. Averaging the picture would call a wooden table tungsten, so only
-// zones that could be grey under some real light get a vote, and bright ones count for most. Where
-// they are few or disagree, the estimate leans to what the light is likely to be.
+// Estimates the colour of the light. Each possible light is scored by how common the picture's colours
+// would be as surfaces under it, and the estimate is their mean by probability. It therefore moves
+// smoothly as the view does, and leans to the likely light where the picture says little.
 
-import { clamp } from "../../hal/geometry.ts";
-import { exp, log } from "../../platform/math.ts";
-import { type Chroma, chromaOf, type ColourCalibration, MAX_MIRED } from "../colour/calibration.ts";
-import { blend } from "../colour/matrix.ts";
-import { ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
-import { brightLevel, weightedMean } from "./zone_weights.ts";
+import type { Range } from "../../hal/characteristics/camera_traits.ts";
+import { exp } from "../../platform/math.ts";
+import { type Chroma, chromaOf, type ColourCalibration } from "../colour/calibration.ts";
+import { ZONE_COLUMNS, ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
+import { ColourHistogram } from "./colour_histogram.ts";
+import { CELL, type LikelyLight, MARGIN, PossibleLights } from "./possible_lights.ts";
+import { commonnessOf } from "./surface_colours.ts";
+import { brightLevel, rampOf, weightedMean } from "./zone_weights.ts";
 
 export interface IlluminantEstimate {
   readonly grey: Chroma;
-  /** The mean colour of the picture. A change of light moves it, and a shaking hand does not. */
-  readonly average: Chroma;
   /** False while the frame is mostly clipped or black. */
   readonly isReliable: boolean;
 }
 
-/** What the light is likely to be, before any frame is seen. */
-export interface LikelyLight {
-  readonly grey: Chroma;
-  /** How far from it, as a deviation in mireds, the light may well be. */
-  readonly miredSpread: number;
-}
-
 const CLIPPED_ZONE = 0.02;
 const DARK_LEVEL = 0.003;
-/** How far from the locus of real lights a grey may lie. */
-const TINT_SPREAD = 0.06;
-const MIRED_BIN = 10;
-/** Zones within about this distance of each other show the same colour. */
-const SAME_COLOUR = 0.025;
-/** With this share of the picture agreeing, the votes alone decide. */
-const FULL_TRUST_SHARE = 0.14;
+const RELIABLE_SHARE = 0.2;
+/** A picture's zones repeat one another, and say at most as much as this many separate surfaces. */
+const MAX_SURFACES = 4;
+/** About how many cells of the histogram one colour fills. */
+const CELLS_PER_COLOUR = 2.2;
+/** What an edge counts for beside a zone. Shading and gloss make edges, and gloss has the light's colour. */
+const EDGE_WEIGHT = 2.5;
+/** A step between zones is an edge if it is over this many deviations of one pixel's noise. */
+const EDGE_NOISES = 0.3;
+/** Zones within this distance of each other show the very same colour. */
+const SAME_COLOUR = 0.018;
+/** In the dark that grows by this share of one pixel's noise over its level. */
+const SAME_COLOUR_NOISES = 0.2;
+/** Such a colour takes over as the grey as it fills this much of the picture. */
+const CARD_SHARES: Range = [0.4, 0.7];
+/** Less will do if it comes both light and dark, since paints that differ seldom match in colour. */
+const GREY_SCALE_SHARES: Range = [0.05, 0.1];
+const GREY_SCALE_VARIETIES: Range = [0.07, 0.14];
+/** It must also be about this probable as a light, beside the best. */
+const CARD_ODDS: Range = [0.1, 0.3];
 
-const bell = (distance: number, spread: number) => exp(-0.5 * (distance / spread) ** 2);
+const [TABLE_COLUMNS, TABLE_ROWS] = MARGIN.map((cells) => 2 * cells + 1);
+/** By a colour's distance from the light in cells, column by column. */
+const COMMONNESS = Float64Array.from(
+  { length: TABLE_COLUMNS * TABLE_ROWS },
+  (_, at) =>
+    commonnessOf([
+      (Math.floor(at / TABLE_ROWS) - MARGIN[0]) * CELL,
+      (at % TABLE_ROWS - MARGIN[1]) * CELL,
+    ]),
+);
 
-/** Red, blue, mired and weight in turn. Each frame has hundreds, so they are not objects. */
-type Votes = Float64Array;
+interface Workspace {
+  readonly calibration: ColourCalibration;
+  readonly grid: PossibleLights;
+  readonly surfaces: ColourHistogram;
+  readonly edges: ColourHistogram;
+}
 
-const VOTE_LENGTH = 4;
-const ballot: Votes = new Float64Array(ZONE_COUNT * VOTE_LENGTH);
+const workspaces = new WeakMap<LikelyLight, Workspace>();
+
+function emptyWorkspace(calibration: ColourCalibration, likely: LikelyLight): Workspace {
+  if (workspaces.get(likely)?.calibration !== calibration) {
+    const grid = new PossibleLights(calibration, likely);
+    const [surfaces, edges] = [1, 2].map((each) => new ColourHistogram(grid, each * ZONE_COUNT));
+    workspaces.set(likely, { calibration, grid, surfaces, edges });
+  }
+  const workspace = workspaces.get(likely)!;
+  workspace.surfaces.clear();
+  workspace.edges.clear();
+  return workspace;
+}
+
+const levelOf = (channel: Float32Array, weights: Float32Array) =>
+  Math.max(weightedMean(channel, weights), DARK_LEVEL);
+
+/** The mean colour of the picture. A change of light moves it, and a shaking hand does not. */
+export function averageColourOf({ red, green, blue }: Zones, weights: Float32Array): Chroma {
+  return chromaOf([red, green, blue].map((channel) => levelOf(channel, weights)));
+}
 
 export function estimateIlluminant(
   zones: Zones,
@@ -48,71 +86,124 @@ export function estimateIlluminant(
   calibration: ColourCalibration,
   likely: LikelyLight,
 ): IlluminantEstimate {
-  const bright = brightLevel(zones.green, weights, 0.03);
-  let usable = 0, total = 0, cast = 0;
+  const { red, green, blue, clipped } = zones;
+  const { grid, surfaces, edges } = emptyWorkspace(calibration, likely);
+  const bright = brightLevel(green, weights, 0.03);
+  const usable = new Float32Array(ZONE_COUNT);
+  let usableShare = 0;
   for (let zone = 0; zone < ZONE_COUNT; zone++) {
-    const green = zones.green[zone];
-    const isDark = Math.min(zones.red[zone], green, zones.blue[zone]) < DARK_LEVEL;
-    if (weights[zone] === 0 || isDark || zones.clipped[zone] > CLIPPED_ZONE) continue;
-    const red = log(zones.red[zone] / green), blue = log(zones.blue[zone] / green);
-    const { mired, tint } = calibration.locate(red, blue);
-    const weight = weights[zone] * Math.min(1, green / bright);
-    usable += weights[zone];
-    total += weight;
-    if (Math.abs(tint) < 3 * TINT_SPREAD) {
-      ballot[cast++] = red;
-      ballot[cast++] = blue;
-      ballot[cast++] = mired;
-      ballot[cast++] = weight * bell(tint, TINT_SPREAD);
-    }
+    const isDark = Math.min(red[zone], green[zone], blue[zone]) < DARK_LEVEL;
+    if (weights[zone] === 0 || isDark || clipped[zone] > CLIPPED_ZONE) continue;
+    usableShare += usable[zone] = weights[zone];
+    const weight = weights[zone] * Math.min(1, green[zone] / bright);
+    surfaces.add(red[zone], green[zone], blue[zone], weight);
   }
-  const votes = ballot.subarray(0, cast);
-  const isReliable = usable > 0.5;
-  const levelOf = (channel: Float32Array) => Math.max(weightedMean(channel, weights), DARK_LEVEL);
-  const average = chromaOf([zones.red, zones.green, zones.blue].map(levelOf));
-  if (votes.length === 0) return { grey: likely.grey, average, isReliable };
-  const start = busiestLight(votes, calibration.locate(...likely.grey).mired, likely.miredSpread);
-  const { grey, support } = climbToAgreement(votes, start);
-  const agreement = Math.min(1, support / total / FULL_TRUST_SHARE);
-  const trust = agreement ** 2 * (3 - 2 * agreement);
-  return { grey: blend(likely.grey, grey, trust) as unknown as Chroma, average, isReliable };
+  const isReliable = usableShare > RELIABLE_SHARE;
+  if (usableShare === 0) return { grey: likely.grey, isReliable };
+  addEdges(edges, zones, usable, bright);
+
+  const { scores, colourCount } = scoreLights(grid, surfaces, edges);
+  // A picture of one colour is a single surface, and must not outweigh what is known of lights.
+  const mean = meanLight(
+    grid,
+    oddsOf(grid, scores, Math.min(MAX_SURFACES, Math.sqrt(colourCount))),
+  );
+  const grain = Math.sqrt(weightedMean(zones.noise, weights)) / levelOf(green, weights);
+  const reach = Math.hypot(SAME_COLOUR, SAME_COLOUR_NOISES * grain) / CELL;
+  const card = greyCardIn(surfaces, grid, oddsOf(grid, scores, 1), reach);
+  const [warmth, tint] = grid.shadeAt(
+    mean.column + (card.column - mean.column) * card.trust,
+    mean.row + (card.row - mean.row) * card.trust,
+  );
+  return { grey: [tint + warmth, tint - warmth], isReliable };
 }
 
-/** The mean colour of the votes for the temperature that has most, allowing for its likelihood. */
-function busiestLight(votes: Votes, likelyMired: number, spread: number): Chroma {
-  const [weights, reds, blues] = [0, 1, 2].map(() => new Float64Array(MAX_MIRED / MIRED_BIN + 2));
-  for (let vote = 0; vote < votes.length; vote += VOTE_LENGTH) {
-    const lower = clamp(Math.floor(votes[vote + 2] / MIRED_BIN), 0, weights.length - 2);
-    for (let at = lower, weight = votes[vote + 3]; at <= lower + 1; at++) {
-      weights[at] += weight;
-      reds[at] += weight * votes[vote];
-      blues[at] += weight * votes[vote + 1];
-    }
+/** The colours of the steps from zone to zone, where all three channels go the same way. */
+function addEdges(
+  edges: ColourHistogram,
+  { red, green, blue, noise }: Zones,
+  usable: Float32Array,
+  bright: number,
+): void {
+  const addStep = (from: number, to: number) => {
+    const weight = Math.min(usable[from], usable[to]);
+    if (weight === 0) return;
+    const high = green[from] > green[to] ? from : to, low = from + to - high;
+    const reds = red[high] - red[low], blues = blue[high] - blue[low];
+    const greens = green[high] - green[low];
+    const least = Math.max(DARK_LEVEL, EDGE_NOISES * Math.sqrt(noise[high]));
+    if (Math.min(reds, greens, blues) < least) return;
+    edges.add(reds, greens, blues, EDGE_WEIGHT * weight * Math.sqrt(Math.min(1, greens / bright)));
+  };
+  for (let zone = 0; zone < ZONE_COUNT; zone++) {
+    if (zone % ZONE_COLUMNS > 0) addStep(zone - 1, zone);
+    if (zone >= ZONE_COLUMNS) addStep(zone - ZONE_COLUMNS, zone);
   }
-  const scores = weights.map((weight, at) => weight * bell(at * MIRED_BIN - likelyMired, spread));
-  const best = scores.indexOf(Math.max(...scores));
-  return [reds[best] / weights[best], blues[best] / weights[best]];
 }
 
-/** Mean shift: moves to the densest colour nearby, and says how much weight agrees with it. */
-function climbToAgreement(
-  votes: Votes,
-  start: Chroma,
-): { grey: Chroma; support: number } {
-  let [grey, support] = [start, 0];
-  for (const reach of [4, 2, 1.5, 1].map((factor) => factor * SAME_COLOUR)) {
-    let red = 0, blue = 0;
-    support = 0;
-    for (let vote = 0; vote < votes.length; vote += VOTE_LENGTH) {
-      const squared = ((votes[vote] - grey[0]) ** 2 + (votes[vote + 1] - grey[1]) ** 2) /
-        reach ** 2;
-      if (squared >= 1) continue;
-      const weight = votes[vote + 3] * (1 - squared);
-      support += weight;
-      red += weight * votes[vote];
-      blue += weight * votes[vote + 1];
+/** The mean commonness of the picture's colours under each light, and about how many there are. */
+function scoreLights(
+  { lights, columns, rows }: PossibleLights,
+  surfaces: ColourHistogram,
+  edges: ColourHistogram,
+): { scores: Float64Array; colourCount: number } {
+  const total = surfaces.total + edges.total;
+  const lightColumns = columns - 2 * MARGIN[0], lightRows = rows - 2 * MARGIN[1];
+  const scores = new Float64Array(lights.length);
+  let concentration = 0;
+  for (let cell = 0; cell < columns * rows; cell++) {
+    const share = (surfaces.cells[cell] + edges.cells[cell]) / total;
+    if (share === 0) continue;
+    concentration += share * share;
+    // The margins are as wide as the table reaches, so a cell less a light is a place in the table.
+    const column = Math.floor(cell / rows), row = cell - column * rows;
+    const right = Math.min(column + 1, lightColumns), bottom = Math.min(row + 1, lightRows);
+    for (let x = Math.max(0, column - TABLE_COLUMNS + 1); x < right; x++) {
+      for (let y = Math.max(0, row - TABLE_ROWS + 1); y < bottom; y++) {
+        scores[x * lightRows + y] += share * COMMONNESS[(column - x) * TABLE_ROWS + row - y];
+      }
     }
-    if (support > 0) grey = [red / support, blue / support];
   }
-  return { grey, support };
+  return { scores, colourCount: 1 / (concentration * CELLS_PER_COLOUR) };
+}
+
+/** How probable each light is beside the best, if the scores are those of so many surfaces. */
+function oddsOf({ lights }: PossibleLights, scores: Float64Array, surfaces: number): Float64Array {
+  const odds = new Float64Array(lights.length);
+  let best = -Infinity;
+  for (let at = 0; at < odds.length; at++) {
+    odds[at] = lights[at].logPrior + surfaces * scores[at];
+    best = Math.max(best, odds[at]);
+  }
+  for (let at = 0; at < odds.length; at++) odds[at] = exp(odds[at] - best);
+  return odds;
+}
+
+function meanLight({ lights }: PossibleLights, odds: Float64Array) {
+  let columns = 0, rows = 0, total = 0;
+  lights.forEach(({ column, row }, at) => {
+    columns += column * odds[at];
+    rows += row * odds[at];
+    total += odds[at];
+  });
+  return { column: columns / total, row: rows / total };
+}
+
+/** Natural colours vary. Where much of a picture has the very colour of a probable light, that is a true grey. */
+function greyCardIn(
+  surfaces: ColourHistogram,
+  { lights, rows }: PossibleLights,
+  odds: Float64Array,
+  reach: number,
+) {
+  let best = 0, most = 0;
+  lights.forEach(({ column, row }, at) => {
+    const weight = surfaces.cells[column * rows + row] * rampOf(odds[at], CARD_ODDS);
+    if (weight > most) [best, most] = [at, weight];
+  });
+  const peak = surfaces.peakNear(lights[best], [3 * reach, 2 * reach, reach]);
+  const isCard = rampOf(peak.share, CARD_SHARES);
+  const isScale = rampOf(peak.share, GREY_SCALE_SHARES) *
+    rampOf(peak.variety, GREY_SCALE_VARIETIES);
+  return { ...peak, trust: Math.max(isCard, isScale) * rampOf(odds[best], CARD_ODDS) };
 }

@@ -1,7 +1,8 @@
 // How much each statistics zone counts, from a request's metering regions and crop.
 
-import { areaOf, intersect, type Rect, type Size } from "../../hal/geometry.ts";
-import { exp } from "../../platform/math.ts";
+import type { Range } from "../../hal/characteristics/camera_traits.ts";
+import { areaOf, clamp, intersect, type Rect, type Size } from "../../hal/geometry.ts";
+import { exp, log } from "../../platform/math.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, ZONE_ROWS } from "../statistics/statistics.ts";
 
 export interface Region extends Rect {
@@ -41,14 +42,23 @@ export function weightedMean(values: Float32Array, weights: Float32Array): numbe
   return sum;
 }
 
-/** The level that the brightest `share` of the weight lies above, to a sixteenth of a stop. */
+/** The weighted geometric mean, with no value counting as less than `floor`. */
+export function logMean(values: Float32Array, weights: Float32Array, floor: number): number {
+  let sum = 0;
+  for (let zone = 0; zone < ZONE_COUNT; zone++) {
+    if (weights[zone] > 0) sum += log(Math.max(values[zone], floor)) * weights[zone];
+  }
+  return exp(sum);
+}
+
+/** The level that the brightest `share` of the weight lies above, to a twentieth of a stop. */
 export function brightLevel(values: Float32Array, weights: Float32Array, share: number): number {
   let peak = 0;
   for (let zone = 0; zone < ZONE_COUNT; zone++) {
     if (weights[zone] > 0 && values[zone] > peak) peak = values[zone];
   }
-  let [low, high] = [peak / 256, peak];
-  for (let halving = 0; halving < 7; halving++) {
+  let [low, high] = [peak / 4096, peak];
+  for (let halving = 0; halving < 8; halving++) {
     const middle = Math.sqrt(low * high);
     let above = 0;
     for (let zone = 0; zone < ZONE_COUNT; zone++) if (values[zone] > middle) above += weights[zone];
@@ -56,4 +66,9 @@ export function brightLevel(values: Float32Array, weights: Float32Array, share: 
     else high = middle;
   }
   return high;
+}
+
+/** From 0 at `from` to 1 at `to`. A decision that goes by degrees does not flip as the view shakes. */
+export function rampOf(value: number, [from, to]: Range): number {
+  return clamp((value - from) / (to - from), 0, 1);
 }

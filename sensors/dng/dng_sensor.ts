@@ -9,7 +9,7 @@ import { invert, multiply } from "../../imaging/colour/matrix.ts";
 import { type DngColour, SRGB_SENSOR } from "../../imaging/files/dng/dng_colour.ts";
 import { coloursOfSites } from "../../imaging/raw/raw_image.ts";
 import { flatShading } from "../../imaging/raw/shading.ts";
-import type { LikelyLight } from "../../imaging/three_a/illuminant_estimate.ts";
+import type { LikelyLight } from "../../imaging/three_a/possible_lights.ts";
 import { type CameraSpec, COMMON_SIZES } from "../profiles/camera_spec.ts";
 import { describeCamera, withKeyLists } from "../profiles/characteristics.ts";
 import { readoutModes } from "../readout_modes.ts";

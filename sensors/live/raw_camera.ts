@@ -10,8 +10,10 @@ import { PIPELINE_DEPTH } from "../../hal/characteristics/pipeline.ts";
 import { areaOf, type Size } from "../../hal/geometry.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
+import { ColourCalibration } from "../../imaging/colour/calibration.ts";
 import type { Matrix } from "../../imaging/colour/matrix.ts";
 import { flatShading } from "../../imaging/raw/shading.ts";
+import { usualLight } from "../../imaging/three_a/possible_lights.ts";
 import { type CameraSpec, COMMON_SIZES } from "../profiles/camera_spec.ts";
 import { describeCamera, withKeyLists } from "../profiles/characteristics.ts";
 import { BACK_CAMERA } from "../profiles/profiles.ts";
@@ -178,6 +180,7 @@ export function rawCamera(
     modes: [{ ...readoutModes(traitsOf(described))[0], skewNs: 0 }],
     shading: flatShading(...described.require("android.lens.info.shadingMapSize")),
     hotPixels: [],
+    likelyLight: usualLight(new ColourCalibration(characteristics), !facts.xyzToSensor),
     open,
   };
 }
