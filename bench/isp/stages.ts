@@ -13,7 +13,7 @@ const STAGES: Record<string, RegExp> = {
   "levels and shading": /^linearise|mirrorSites/,
   "aberration": /^(align|siteGreen|offGreen)/,
   "demosaic": /^(demosaic|difference|slope|span|decide|despeckle|compose|split)/,
-  "luma noise": /^(smooth|gap|match)/,
+  "luma noise": /^(smooth|speck|gap|match)/,
   "colour noise": /^(bin|variance|guide|summarise|spread|merge)/,
   "matrix, tone and YCbCr": /^(fittedColour|looseMatrix|shoulder|matrix|tone|luma|chroma)/,
   "distortion and scale": /^(trace|warp|resample)/,

@@ -12,11 +12,10 @@ import { denoiseReach } from "./denoise/denoise_rows.ts";
 import {
   colourGains,
   coringTable,
-  hasNoise,
   levelSigmas,
   levelTable,
-  RAW_RECIPES,
-  YUV_RECIPES,
+  rawRecipeFor,
+  yuvRecipeFor,
 } from "./denoise/noise_plan.ts";
 import { reachOfPasses } from "./denoise/plane_filter.ts";
 import type { DevelopJob } from "./develop.ts";
@@ -61,7 +60,7 @@ export class Isp implements Disposable {
       settings.distortion,
       target.kind === "p010",
     );
-    const recipe = recipeFor(settings, RAW_RECIPES);
+    const recipe = rawRecipeFor(settings);
     const overlap = DEMOSAIC_REACH[settings.demosaic] + (recipe ? denoiseReach(recipe) : 0);
     const lift = settings.localTone && surveyShadows(heap, raw, settings, settings.localTone.stops);
     const source = developmentOf(this.#tables, raw, {
@@ -93,7 +92,7 @@ export class Isp implements Disposable {
     }
     const { quarterTurns, isMirrored, crop } = view;
     const framing = framingOf(source, crop, unturnedSize(target, quarterTurns));
-    const recipe = recipeFor(enhancement, YUV_RECIPES);
+    const recipe = yuvRecipeFor(enhancement);
     const denoise = recipe && [recipe.luma, recipe.chroma, recipe.chroma].map((passes, plane) => ({
       passes,
       sigmas: this.#tables.addressOf(
@@ -133,7 +132,7 @@ export class Isp implements Disposable {
         [edge, noiseReduction, ratio, curve, target.encoding, ...noiseKey(enhancement)],
         () => {
           const sigmas = levelSigmas(enhancement, 0, curve, target.encoding);
-          return coringTable(sigmas, edge, noiseReduction, ratio);
+          return coringTable(sigmas, edge, enhancement, ratio);
         },
       );
       // Sharpening runs on the smaller side of the scaler, where the finest detail is a pixel wide.
@@ -180,14 +179,6 @@ function inHlg(settings: IspSettings): IspSettings {
     hasShoulder: false,
     localTone: undefined,
   };
-}
-
-function recipeFor<Recipe>(
-  enhancement: Enhancement,
-  recipes: Record<Exclude<Enhancement["noiseReduction"], "OFF">, Recipe>,
-): Recipe | undefined {
-  const mode = enhancement.noiseReduction;
-  return mode !== "OFF" && hasNoise(enhancement) ? recipes[mode] : undefined;
 }
 
 function noiseKey(enhancement: Enhancement): number[] {

@@ -44,7 +44,7 @@ export {
   summariseRow,
   varianceRow,
 } from "../isp/denoise/colour_guide.kernel";
-export { gapRow, matchRow, smoothRow } from "../isp/denoise/plane_denoise.kernel";
+export { gapRow, matchRow, smoothRow, speckRow } from "../isp/denoise/plane_denoise.kernel";
 export {
   resampleAcross,
   resampleDown,

@@ -43,11 +43,12 @@ export interface Kernels {
   binRow(out: number, row0: number, row1: number, row2: number, row3: number, plane: number, blocks: number): void;
   guideRow(out: number, above: number, row: number, below: number, variances: number, plane: number, step: number, limit: number, blocks: number): void;
   spreadRow(out: number, near: number, far: number, count: number): void;
-  summariseRow(out: number, guide: number, variances: number, plane: number, strength: number, blocks: number): void;
+  summariseRow(out: number, guide: number, variances: number, plane: number, strength: number, fade: number, blocks: number): void;
   varianceRow(out: number, means: number, plane: number, shadesAbove: number, shadesBelow: number, fraction: number, shot: number, read: number, redGain: number, greenGain: number, blueGain: number, blocks: number): void;
   gapRow(out: number, channel: number, row: number, below: number, left: number, right: number, far: number, count: number): void;
   matchRow(out: number, above: number, row: number, below: number, a: number, b: number, c: number, d: number, channel: number, left: number, right: number, sigmas: number, strength: number, count: number): void;
   smoothRow(out: number, above: number, row: number, below: number, left: number, right: number, sigmas: number, strength: number, share: number, count: number): void;
+  speckRow(out: number, above: number, row: number, below: number, left: number, right: number, sigmas: number, strength: number, count: number): void;
   resampleAcross(out: number, line: number, firsts: number, weights: number, taps: number, count: number): void;
   resampleDown(line: number, rows: number, rowStride: number, weights: number, taps: number, count: number): void;
   tenBitResampleAcross(out: number, line: number, firsts: number, weights: number, taps: number, count: number): void;

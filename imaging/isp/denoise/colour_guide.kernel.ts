@@ -9,6 +9,8 @@ import { lerpLanes, roundLanes, zipHighWords, zipLowWords } from "../../workers/
 export const DARK_LUMA: i16 = 128;
 /** A share of 1. */
 export const SHARE_BITS = 13;
+/** Blotches show where luma is under this many of its sigmas. */
+const DARK_SIGMAS: f32 = 6;
 /** Keeps divisions finite where there is no noise. */
 const LEAST_VARIANCE: f32 = 0.01;
 
@@ -152,7 +154,8 @@ function sigmaOf(variances: usize, scale: v128): v128 {
 
 /**
  * Five 16-bit planes, half a `plane` apart: luma's sigma, red's and blue's share of luma, and red's
- * and blue's threshold, which is `strength` sigmas.
+ * and blue's threshold, which is `strength` sigmas. In the dark, a colour within `fade` sigmas of grey is taken
+ * for a blotch of noise and made grey, and a stronger one loses less and less.
  */
 export function summariseRow(
   out: usize,
@@ -160,15 +163,32 @@ export function summariseRow(
   variances: usize,
   plane: usize,
   strength: f32,
+  fade: f32,
   blocks: u32,
 ): void {
-  const half = plane >> 1, strengths = f32x4.splat(strength);
+  const half = plane >> 1, strengths = f32x4.splat(strength), fades = f32x4.splat(fade * fade);
   for (let at: usize = 0; at < blocks << 2; at += 16, out += 8) {
     const luma = f32x4.pmax(v128.load(guide + at + plane), f32x4.splat(DARK_LUMA));
-    const perLuma = f32x4.div(f32x4.splat(<f32> (1 << SHARE_BITS)), luma);
+    const red = v128.load(guide + at), blue = v128.load(guide + at + 2 * plane);
+    const ofLuma = v128.load(variances + at + plane);
+    const darkness = f32x4.div(
+      ofLuma,
+      f32x4.add(ofLuma, squareTimes(luma, f32x4.splat(1 / (DARK_SIGMAS * DARK_SIGMAS)))),
+    );
+    const ofColour = f32x4.add(v128.load(variances + at), v128.load(variances + at + 2 * plane));
+    const noise = f32x4.mul(f32x4.mul(ofColour, fades), darkness);
+    const colour = f32x4.add(
+      f32x4.add(f32x4.mul(red, red), f32x4.mul(blue, blue)),
+      f32x4.splat(LEAST_VARIANCE),
+    );
+    const kept = f32x4.pmax(f32x4.sub(colour, noise), f32x4.splat(0));
+    const perLuma = f32x4.div(
+      f32x4.mul(kept, f32x4.splat(<f32> (1 << SHARE_BITS))),
+      f32x4.mul(colour, luma),
+    );
     storeFour(out, sigmaOf(variances + at + plane, f32x4.splat(1)));
-    storeFour(out + half, f32x4.mul(v128.load(guide + at), perLuma));
-    storeFour(out + 2 * half, f32x4.mul(v128.load(guide + at + 2 * plane), perLuma));
+    storeFour(out + half, f32x4.mul(red, perLuma));
+    storeFour(out + 2 * half, f32x4.mul(blue, perLuma));
     storeFour(out + 3 * half, sigmaOf(variances + at, strengths));
     storeFour(out + 4 * half, sigmaOf(variances + at + 2 * plane, strengths));
   }

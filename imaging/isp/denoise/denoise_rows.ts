@@ -18,6 +18,8 @@ export interface DenoiseRecipe {
   readonly colourStrength: number;
   /** How many times that move is halved. */
   readonly colourEasing: number;
+  /** In the dark, a guide's colour within this many sigmas of grey is a blotch. */
+  readonly colourFade: number;
 }
 
 export interface DenoiseStage extends DenoiseRecipe {
@@ -96,7 +98,15 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
   }, bins);
   const lead = reachOfPasses(stage.luma);
   const summaries = space.ring((lead >> 1) + 4, SUMMARY_PLANES * plane / 2, (out, y) => {
-    space.kernels.summariseRow(out, guide(y), variances(y), plane, stage.colourStrength, blocks);
+    space.kernels.summariseRow(
+      out,
+      guide(y),
+      variances(y),
+      plane,
+      stage.colourStrength,
+      stage.colourFade,
+      blocks,
+    );
   });
   return space.ring(lead + 2, SUMMARY_PLANES * plane, (out, y) => {
     const upper = summaries(y - 1 >> 1), lower = summaries(y + 1 >> 1);

@@ -4,15 +4,17 @@ import { clamp } from "../../../hal/geometry.ts";
 import { MIDDLE_GREY } from "../../colour/spaces.ts";
 import { toneAt, type ToneCurve } from "../../colour/tone_curve.ts";
 import type { YuvEncoding } from "../../colour/yuv_encoding.ts";
+import type { NoiseModel } from "../../raw/raw_image.ts";
 import { gainRangeOf } from "../../raw/shading.ts";
 import type { Enhancement, IspSettings, Quality } from "../isp_settings.ts";
 import type { DenoiseRecipe } from "./denoise_rows.ts";
 import type { FilterPass } from "./plane_filter.ts";
 
 type Mode = Enhancement["noiseReduction"];
+type YuvRecipe = Record<"luma" | "chroma", FilterPass[]>;
 
 /** Sigmas here are those of a quad's mean. A demosaiced pixel has about 1.6 of them. */
-export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
+const QUICK_RECIPES: Record<"MINIMAL" | "FAST", Omit<DenoiseRecipe, "colourFade">> = {
   MINIMAL: {
     luma: [{ spacing: 1, strength: 3.5, amount: 0.25 }],
     guideLimits: [8],
@@ -25,20 +27,49 @@ export const RAW_RECIPES: Record<Exclude<Mode, "OFF">, DenoiseRecipe> = {
     colourStrength: 4,
     colourEasing: 0,
   },
-  HIGH_QUALITY: {
+};
+
+/** Green's sigma on a middle grey, from where noise is a fine grain to where it hides all texture. */
+const GRAIN_SIGMA = 0.016;
+const HEAVY_SIGMA = 0.045;
+
+const COLOUR_FADE = 0.12;
+
+/** From 0 to 1, between those two. */
+const heaviness = (sigma: number) =>
+  clamp((sigma - GRAIN_SIGMA) / (HEAVY_SIGMA - GRAIN_SIGMA), 0, 1);
+
+/** There is none where nothing is to be filtered. */
+export function rawRecipeFor(settings: IspSettings): DenoiseRecipe | undefined {
+  const mode = settings.noiseReduction;
+  if (mode === "OFF" || !hasNoise(settings)) return undefined;
+  const sigma = greySigma(
+    settings.noise,
+    colourGains(settings)[1] * gainRangeOf(settings.shading).least,
+  );
+  // In still heavier noise the blotches are as strong as real colours, which would go grey with them.
+  const colourFade = mode === "MINIMAL"
+    ? 0
+    : COLOUR_FADE * Math.sqrt(Math.min(1, HEAVY_SIGMA / sigma));
+  if (mode !== "HIGH_QUALITY") return { ...QUICK_RECIPES[mode], colourFade };
+  // The wider passes take skin's texture along with the noise, so they come in only as that grows.
+  const heavy = heaviness(sigma);
+  return {
     luma: [
-      { spacing: 1, strength: 7.5 },
-      { spacing: 2, strength: 3.5 },
-      { spacing: 4, strength: 0.7, amount: 0.8 },
+      { spacing: 1, strength: 7.5 + 0.4 * heavy },
+      ...heavy > 0 ? [{ spacing: 1, strength: 7.9 * heavy, isForSpecks: true }] : [],
+      { spacing: 2, strength: 2.2 + 1.6 * heavy },
+      ...heavy > 0 ? [{ spacing: 4, strength: 0.8, amount: 0.8 * heavy }] : [],
     ],
     guideLimits: [10, 3, 0.8],
     colourStrength: 4,
     colourEasing: 0,
-  },
-};
+    colourFade,
+  };
+}
 
 /** For reprocessing, in sigmas of `levelSigmas`. */
-export const YUV_RECIPES: Record<Exclude<Mode, "OFF">, Record<"luma" | "chroma", FilterPass[]>> = {
+const YUV_RECIPES: Record<Exclude<Mode, "OFF">, YuvRecipe> = {
   MINIMAL: {
     luma: [{ spacing: 1, strength: 2.2, amount: 0.25 }],
     chroma: [{ spacing: 1, strength: 2.5, amount: 0.25 }],
@@ -62,8 +93,15 @@ export const YUV_RECIPES: Record<Exclude<Mode, "OFF">, Record<"luma" | "chroma",
   },
 };
 
+export function yuvRecipeFor(enhancement: Enhancement): YuvRecipe | undefined {
+  const mode = enhancement.noiseReduction;
+  return mode !== "OFF" && hasNoise(enhancement) ? YUV_RECIPES[mode] : undefined;
+}
+
 /** The share of luma's noise that each mode leaves. */
-const NOISE_LEFT: Record<Mode, number> = { OFF: 1, MINIMAL: 0.85, FAST: 0.55, HIGH_QUALITY: 0.3 };
+const NOISE_LEFT: Record<Mode, number> = { OFF: 1, MINIMAL: 0.85, FAST: 0.55, HIGH_QUALITY: 0.35 };
+/** Heavy noise leaves lone specks too, which must not be sharpened. */
+const HEAVY_NOISE_LEFT = 0.7;
 /** Sharpening passes over detail of up to this many sigmas. */
 const CORING_SIGMAS: Record<Quality, number> = { FAST: 1.6, HIGH_QUALITY: 2 };
 /** And over this many codes, so that it leaves the steps of a smooth ramp alone. */
@@ -76,7 +114,7 @@ const PEDESTAL_PER_VARIANCE = 1000;
 const PEDESTAL_SIGMAS = 4;
 const LEVELS = 16;
 
-export function hasNoise({ noise }: Enhancement): boolean {
+function hasNoise({ noise }: Enhancement): boolean {
   return noise.shot > 0 || noise.read > 0;
 }
 
@@ -85,11 +123,13 @@ export function colourGains({ gains, boost }: Enhancement): [number, number, num
   return [gains[0] * boost, (gains[1] + gains[2]) / 2 * boost, gains[3] * boost];
 }
 
+function greySigma({ shot, read }: NoiseModel, gain: number): number {
+  return Math.sqrt(gain * (shot * MIDDLE_GREY + read * gain));
+}
+
 /** Three sigmas of the noisiest colour, on a middle grey. */
 export function colourNoise(enhancement: Enhancement): number {
-  const { shot, read } = enhancement.noise;
-  const gain = Math.max(...colourGains(enhancement));
-  return 3 * Math.sqrt(gain * (shot * MIDDLE_GREY + read * gain));
+  return 3 * greySigma(enhancement.noise, Math.max(...colourGains(enhancement)));
 }
 
 /**
@@ -144,11 +184,15 @@ export function levelTable(codes: readonly number[], perCode = 4): Uint8ClampedA
 export function coringTable(
   sigmas: readonly number[],
   quality: Quality,
-  mode: Mode,
+  enhancement: Enhancement,
   ratio: number,
 ): Uint8ClampedArray {
+  const filtered = Math.max(
+    NOISE_LEFT[enhancement.noiseReduction],
+    HEAVY_NOISE_LEFT * heaviness(greySigma(enhancement.noise, colourGains(enhancement)[1])),
+  );
   // Shrinking and filtering take out the same fine noise, so their effects do not multiply.
-  const left = Math.min(NOISE_LEFT[mode], 1.3 / ratio);
+  const left = Math.min(filtered, 1.3 / ratio);
   const codes = sigmas.map((sigma) => ROUNDING_CODES + sigma * left * CORING_SIGMAS[quality]);
   return quality === "FAST" ? levelTable(codes, 1) : levelTable(codes);
 }

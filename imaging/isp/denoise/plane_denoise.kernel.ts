@@ -62,6 +62,30 @@ export function smoothRow(
   }
 }
 
+/** A value beyond its four nearest neighbours moves towards their range, by up to `strength` sigmas. */
+export function speckRow(
+  out: usize,
+  above: usize,
+  row: usize,
+  below: usize,
+  left: i32,
+  right: i32,
+  sigmas: usize,
+  strength: i16,
+  count: u32,
+): void {
+  const strengths = i16x8.splat(strength), most = i16x8.splat(MAX_PATCH_LIMIT);
+  for (let at: usize = 0; at < count << 1; at += 16) {
+    const centre = v128.load(row + at), reach = scaledSigmas(sigmas + at, strengths, most);
+    const before = v128.load(row + at + left), after = v128.load(row + at + right);
+    const up = v128.load(above + at), down = v128.load(below + at);
+    const lowest = i16x8.min_s(i16x8.min_s(before, after), i16x8.min_s(up, down));
+    const highest = i16x8.max_s(i16x8.max_s(before, after), i16x8.max_s(up, down));
+    const move = i16x8.sub(clampLanes(centre, lowest, highest), centre);
+    v128.store(out + at, i16x8.add(centre, clampLanes(move, i16x8.neg(reach), reach)));
+  }
+}
+
 /** The summed differences between two runs of three. @inline */
 function gaps(a: v128, b: v128, c: v128, x: v128, y: v128, z: v128): v128 {
   const ends = i16x8.add_sat_u(i16x8.abs(i16x8.sub(a, x)), i16x8.abs(i16x8.sub(c, z)));

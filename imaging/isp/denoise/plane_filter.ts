@@ -10,6 +10,8 @@ export interface FilterPass {
   readonly strength: number;
   /** `matchRow` if absent; else `smoothRow`, with this share of its whole effect. */
   readonly amount?: number;
+  /** `speckRow` in place of either. */
+  readonly isForSpecks?: boolean;
 }
 
 /** Rows of 16-bit values: `pairs` of the even columns and then, `plane` bytes on, of the odd ones. */
@@ -24,9 +26,15 @@ export interface NoisyPlane {
 const STRENGTH_ONE = 4096;
 const SHARE_OF_NINE = 32768 / 9;
 
+const filterOf = ({ amount, isForSpecks }: FilterPass) =>
+  amount === undefined && !isForSpecks ? matching : smoothing;
+
 /** In pixels, to each side. */
 export function reachOfPasses(passes: readonly FilterPass[]): number {
-  return passes.reduce((sum, pass) => sum + pass.spacing * (pass.amount === undefined ? 2 : 1), 0);
+  return passes.reduce(
+    (sum, pass) => sum + pass.spacing * (filterOf(pass) === matching ? 2 : 1),
+    0,
+  );
 }
 
 /** Of the value `dx` columns on from an even or an odd one. */
@@ -35,18 +43,19 @@ const offsetOf = (plane: number, odd: number, dx: number) =>
 
 function smoothing(
   noisy: NoisyPlane,
-  { spacing, strength, amount }: FilterPass,
+  { spacing, strength, amount = 0, isForSpecks }: FilterPass,
   space: Workspace,
 ): RowWriter {
   const { rows, plane, pairs } = noisy;
-  const [scaled, share] = [strength * STRENGTH_ONE, amount! * SHARE_OF_NINE].map(Math.round);
+  const [scaled, share] = [strength * STRENGTH_ONE, amount * SHARE_OF_NINE].map(Math.round);
   return (out, y) => {
     const sigmas = noisy.sigmas(y);
     const above = rows(y - spacing), row = rows(y), below = rows(y + spacing);
     for (let odd = 0, at = 0; odd < 2; odd++, at += plane) {
       const left = offsetOf(plane, odd, -spacing), right = offsetOf(plane, odd, spacing);
       // deno-fmt-ignore
-      space.kernels.smoothRow(out + at, above + at, row + at, below + at, left, right, sigmas, scaled, share, pairs);
+      if (isForSpecks) space.kernels.speckRow(out + at, above + at, row + at, below + at, left, right, sigmas, scaled, pairs);
+      else space.kernels.smoothRow(out + at, above + at, row + at, below + at, left, right, sigmas, scaled, share, pairs);
     }
   };
 }
@@ -96,7 +105,6 @@ export function filteredRows(
 ): Rows {
   return passes.reduce((rows: Rows, pass, index) => {
     const depth = 2 * reachOfPasses(passes.slice(index + 1, index + 2)) + 1;
-    const filter = pass.amount === undefined ? matching : smoothing;
-    return space.ring(depth, 2 * noisy.plane, filter({ ...noisy, rows }, pass, space));
+    return space.ring(depth, 2 * noisy.plane, filterOf(pass)({ ...noisy, rows }, pass, space));
   }, noisy.rows);
 }

@@ -11,7 +11,7 @@ import {
   rawOf,
   rmsError,
 } from "../../support/isp_frames.ts";
-import { assertNear, mean, range, variance } from "../../support/numbers.ts";
+import { assertNear, covariance, grid, mean, range, variance } from "../../support/numbers.ts";
 
 const MODES = ["OFF", "MINIMAL", "FAST", "HIGH_QUALITY"];
 const EDGES = ["OFF", "FAST", "HIGH_QUALITY"];
@@ -111,6 +111,44 @@ Deno.test("filtering before the matrix keeps a noisy grey neutral", async () => 
     }),
   );
   assert.ok(casts.OFF > 3 && casts.FAST < 1.5 && casts.HIGH_QUALITY < 1);
+});
+
+Deno.test("at night black has no coloured blotches or cast, grey no specks, and a dark colour stays", async () => {
+  const settings = {
+    ...NIGHT,
+    demosaic: "HIGH_QUALITY",
+    noiseReduction: "HIGH_QUALITY",
+    edge: "HIGH_QUALITY",
+    hasShoulder: true,
+  };
+  const developed = (light, boost = 1) =>
+    processed(rawOf(SIZE, () => light, NIGHT), { ...settings, boost });
+  const chromaOf = (result) =>
+    Math.sqrt(
+      mean([1, 2].flatMap((plane) => inside(result, plane).map((code) => (code - 128) ** 2))),
+    );
+  for (const boost of [1, 4]) {
+    assert.ok(figure("blotches", chromaOf(await developed(0.005, boost))) < 1.5 * Math.sqrt(boost));
+  }
+  const grey = inside(await developed(0.1), 0);
+  assert.ok(figure("deepest speck", mean(grey) - Math.min(...grey)) < 16);
+  const red = [0.08, 0.03, 0.03];
+  assert.ok(
+    chromaOf(await developed(red)) > 0.85 * chromaOf(
+          await processed(rawOf(SIZE, () => red, { gains: NIGHT.gains }), NIGHT),
+        ),
+  );
+});
+
+Deno.test("in a lit room HIGH_QUALITY keeps most of a texture that is fainter than the noise", async () => {
+  const room = { ...DAY, noise: { shot: 1.36e-3, read: 7.6e-6 } };
+  const wave = (x, y) => Math.sin(x * 0.7) * Math.sin(y * 0.6);
+  const raw = rawOf(SIZE, (x, y) => 0.3 + 0.02 * wave(x, y), room);
+  const kept = await eachMode(["OFF", "HIGH_QUALITY"], async (noiseReduction) => {
+    const at = (await processed(raw, { ...room, demosaic: "HIGH_QUALITY", noiseReduction })).at(0);
+    return covariance(grid(SIZE, at), grid(SIZE, wave));
+  });
+  assert.ok(figure("texture kept", kept.HIGH_QUALITY / kept.OFF) > 0.5);
 });
 
 Deno.test("noise reduction brings a chart nearer the truth, so it keeps edges", async () => {

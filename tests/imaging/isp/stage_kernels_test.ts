@@ -121,7 +121,7 @@ Deno.test("the edge-aware demosaic's kernels are within 12 of 16380 of their twi
   });
 });
 
-Deno.test("smoothRow is within 1.5 of 16380 of its twin, and matchRow within 2", () => {
+Deno.test("smoothRow is within 1.5 of 16380 of its twin, speckRow within 0.5, and matchRow within 2", () => {
   for (const [min, max, sigma] of [[900, 1100, 40], [-4096, 16380, 4000]]) {
     const { row, at } = planeIn(Int16Array, 6, 5, min, max);
     const sigmas = planeIn(Int16Array, 7, 1, sigma / 2, sigma);
@@ -145,6 +145,13 @@ Deno.test("smoothRow is within 1.5 of 16380 of its twin, and matchRow within 2",
         noise.smooth(centredOn(at, x, 2), Math.min(2 * sigmas.at(x, 0), 4095), 1 / 8)
       ),
       1.5,
+    );
+    assertWrites(
+      "speckRow",
+      Int16Array,
+      (out) => kernels.speckRow(out, ...range(3, 1).map(row), -2, 2, sigmas.row(0), 6144, N),
+      range(N).map((x) => noise.despeck(centredOn(at, x, 2), 1.5 * sigmas.at(x, 0))),
+      0.5,
     );
     assertWrites(
       "matchRow",
@@ -270,8 +277,8 @@ Deno.test("the colour guide's kernels match their twins: binRow exactly, the res
   assertWrites(
     "summariseRow",
     Int16Array,
-    (out) => kernels.summariseRow(out, row, variances, 4 * N, 3, N),
-    planar(N, (x) => noise.summary(blockAt(x, 1), variancesAt(x), 3)),
+    (out) => kernels.summariseRow(out, row, variances, 4 * N, 3, 0.5, N),
+    planar(N, (x) => noise.summary(blockAt(x, 1), variancesAt(x), 3, 0.5)),
     0.51,
   );
 

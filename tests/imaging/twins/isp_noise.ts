@@ -54,9 +54,12 @@ export function guide(at, variances, limit) {
   return [0, 1, 2].map((plane) => weightedMean((dx, dy) => at(dx, dy)[plane], weightAt));
 }
 
-export function summary([toRed, luma, toBlue], variances, strength) {
+export function summary([toRed, luma, toBlue], variances, strength, fade) {
   const [ofRed, ofLuma, ofBlue] = variances.map(Math.sqrt);
-  const shares = [toRed, toBlue].map((colour) => 8192 * colour / Math.max(luma, DARK_LUMA));
+  const lit = Math.max(luma, DARK_LUMA), darkness = 1 / (1 + (lit / 6 / ofLuma) ** 2);
+  const blotch = fade ** 2 * (ofRed ** 2 + ofBlue ** 2) * darkness;
+  const kept = Math.max(0, 1 - blotch / (toRed ** 2 + toBlue ** 2 + 0.01));
+  const shares = [toRed, toBlue].map((colour) => 8192 * kept * colour / lit);
   return [ofLuma, ...shares, strength * ofRed, strength * ofBlue];
 }
 
@@ -65,4 +68,13 @@ export function merge(colours, luma, shares, thresholds, amount) {
     colour + amount * pull(shares[at] / 8192 * Math.max(luma, DARK_LUMA) - colour, thresholds[at])
   );
   return join([toRed, luma, toBlue]);
+}
+
+export function despeck(at, reach) {
+  const nearest = AROUND.slice(0, 4).map((tap) => at(...tap));
+  return clamp(
+    clamp(at(0, 0), Math.min(...nearest), Math.max(...nearest)),
+    at(0, 0) - reach,
+    at(0, 0) + reach,
+  );
 }
