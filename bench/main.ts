@@ -88,6 +88,15 @@ async function camera(): Promise<void> {
   report("  peak memory, with preview and RAW", still.peakMegabytes, "MB", { max: 800 });
 }
 
+async function night(): Promise<void> {
+  for (const lux of [20, 3]) {
+    const { single, merged, frames, peakMegabytes } = await measure("./night.ts", [lux]);
+    report(`${frames} frames at ${lux} lux`, merged, "ms");
+    report(`  time over one frame's ${single.toFixed(0)} ms`, merged / single, "times", { max: 8 });
+    report("  peak memory", peakMegabytes, "MB", { max: 1200 });
+  }
+}
+
 async function scenes(): Promise<void> {
   const { fixed, pixels, y4m, mp4, placed } = await measure("./moving_scene.ts");
   report("720p from a fixed picture", fixed, "ms");
@@ -162,6 +171,7 @@ async function calls(): Promise<void> {
 const PARTS: Record<string, [title: string, run: () => Promise<void>]> = {
   isp: ["The ISP with the stages of the OpenCV chain", isp],
   camera: ["The whole camera on the virtual clock", camera],
+  night: ["A hand-held 12 MP NIGHT still, to JPEG", night],
   scenes: ["Scenes that change on every frame", scenes],
   browser: ["A phone in Chromium", browser],
   "real-time": ["The real clock", realTime],

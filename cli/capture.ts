@@ -143,6 +143,8 @@ export function addCaptureCommand(program: Command): void {
           Math.ceil(photo.bytes.length / 1024)
         } KiB`,
       );
+      const merged = photo.metadata.get("camhal.merge.frameCount");
+      if (merged) console.log(`Merged ${merged} ${merged === 1 ? "frame" : "frames"}`);
       const wireFormat = photo.metadata.get("camhal.v4l2.wireFormat");
       if (wireFormat) console.log(`The camera sent ${wireFormat}`);
       for (const note of notes(settings, photo.metadata)) console.error(note);

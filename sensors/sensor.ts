@@ -29,6 +29,8 @@ export interface ReadoutMode extends Size {
 /** What one frame asks of the sensor, lens and flash. All of it is within the camera's ranges. */
 export interface SensorControls {
   readonly frameNumber: number;
+  /** The frames of a burst share a number, and this counts them from 0. */
+  readonly burstIndex?: number;
   readonly mode: ReadoutMode;
   readonly timestampNs: number;
   readonly exposureNs: number;

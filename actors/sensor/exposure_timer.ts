@@ -23,32 +23,39 @@ export type ReadoutEvent =
 const READOUT_TIMEOUT_MS = 1000;
 const TICK_MS = 100;
 
+export interface TimedSensor {
+  /** Gives nothing if the frame is a burst, and wants another exposure. */
+  capture(exposure: Exposure): Promise<Readout | undefined>;
+  /** No more of that burst will be asked for. */
+  dropBurst(): void;
+}
+
 /** Runs one exposure at a time. */
 export class ExposureTimer {
   readonly #clock: Clock;
-  readonly #capture: (exposure: Exposure) => Promise<Readout>;
+  readonly #sensor: TimedSensor;
   #nextTimestampNs: number | undefined;
   /** The clock's `waitedNs` when the last exposure ended. */
   #waitedNs = 0;
   #abandon = () => {};
 
-  constructor(clock: Clock, capture: (exposure: Exposure) => Promise<Readout>) {
+  constructor(clock: Clock, sensor: TimedSensor) {
     this.#clock = clock;
-    this.#capture = capture;
+    this.#sensor = sensor;
   }
 
   /** Starts the frame, and sends one event when it ends. Its readout is freed after that, unless held. */
-  start(frame: PlannedFrame, send: (event: ReadoutEvent) => void): Exposure {
+  start(frame: PlannedFrame, send: (event: ReadoutEvent) => void, burstIndex = 0): Exposure {
     const clock = this.#clock;
     const { frameNumber, ae: { frameDurationNs } } = frame;
-    const stall = faultOf(frame, "stall");
+    const stall = burstIndex === 0 && faultOf(frame, "stall");
     const lateMs = stall ? Math.min(stall.ms ?? Infinity, READOUT_TIMEOUT_MS) : 0;
     const startedNs = clock.now();
-    const exposure = this.#place(frame);
+    const exposure = { ...this.#place(frame), burstIndex };
     this.#nextTimestampNs = exposure.timestampNs + frameDurationNs + Math.round(lateMs * NS_PER_MS);
 
-    const outcome = this.#capture(exposure).then(
-      (readout): ReadoutEvent => ({ type: "READ_OUT", frameNumber, readout }),
+    const outcome = this.#sensor.capture(exposure).then(
+      (readout): ReadoutEvent | undefined => readout && { type: "READ_OUT", frameNumber, readout },
       (error): ReadoutEvent => ({
         type: "READOUT_FAILED",
         frameNumber,
@@ -78,6 +85,7 @@ export class ExposureTimer {
       isOver = true;
       this.#waitedNs = clock.waitedNs;
       cancelTimeout();
+      if (event === undefined) return void this.start(frame, send, burstIndex + 1);
       send(event);
       if ("readout" in event) freeReadout(event.readout);
     });
@@ -89,7 +97,8 @@ export class ExposureTimer {
       cancelReadout();
       // An exposure that is cut short gives back the rest of its time, or timestamps would outrun the clock.
       this.#nextTimestampNs = exposure.timestampNs + Math.max(1, clock.now() - startedNs);
-      outcome.then((event) => "readout" in event && freeReadout(event.readout));
+      this.#sensor.dropBurst();
+      outcome.then((event) => event && "readout" in event && freeReadout(event.readout));
     };
     return exposure;
   }

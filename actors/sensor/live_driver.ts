@@ -2,9 +2,17 @@
 
 import type { Size } from "../../hal/geometry.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
-import type { Exposure, PlannedFrame, Readout } from "../../requests/plan/frames.ts";
+import { type BurstPlan, burstPlanOf } from "../../requests/plan/burst_plan.ts";
+import {
+  type Exposure,
+  freeReadout,
+  type HeldRaw,
+  type PlannedFrame,
+  type Readout,
+} from "../../requests/plan/frames.ts";
 import type { ConfiguredStream } from "../../requests/streams/configured_stream.ts";
-import type { LiveOrder, LiveSensor } from "../../sensors/sensor.ts";
+import type { LiveFrame, LiveOrder, LiveSensor } from "../../sensors/sensor.ts";
+import { Burst } from "./burst.ts";
 import { FrameStatistics } from "./frame_statistics.ts";
 
 function orderFor(
@@ -28,14 +36,26 @@ function orderFor(
   };
 }
 
+/** The frames of a burst that are on order at once. Each holds its memory until it is merged. */
+const BURST_AHEAD = 4;
+/** A burst passes over this many frames whose controls may not have landed. */
+const MOST_UNSETTLED = 12;
+
+type Arrival = LiveFrame & Pick<Readout, "merged">;
+
 export class LiveDriver implements AsyncDisposable {
   readonly statistics: FrameStatistics;
+  readonly #camera: OpenCamera;
   readonly #sensor: LiveSensor;
   #sizes: readonly Size[] = [];
   #last: Promise<unknown> = Promise.resolve();
   #lastTimestampNs = 0;
+  /** The newest burst, until it ends. No frame of a later request may come among its own. */
+  #burstEnded: Promise<unknown> = Promise.resolve();
+  #wanted = new AbortController();
 
   constructor(camera: OpenCamera, sensor: LiveSensor) {
+    this.#camera = camera;
     this.#sensor = sensor;
     this.statistics = new FrameStatistics(camera);
   }
@@ -51,11 +71,19 @@ export class LiveDriver implements AsyncDisposable {
   }
 
   capture(frame: PlannedFrame): Promise<{ exposure: Exposure; readout: Readout }> {
-    const capturing = this.#sensor.capture(orderFor(frame, this.#sizes));
+    const [plan, { signal }] = [burstPlanOf(frame), this.#wanted];
+    const order = (next: PlannedFrame) => {
+      signal.throwIfAborted();
+      return this.#sensor.capture(orderFor(next, this.#sizes));
+    };
+    const capturing = this.#burstEnded.then((): Promise<Arrival> =>
+      plan ? this.#captureBurst(frame, plan, order) : order(frame)
+    );
+    if (plan) this.#burstEnded = capturing.then(() => {}, () => {});
     const arriving = Promise.allSettled([this.#last, capturing]).then(async () => {
       const { isSettled, reported, ...live } = await capturing;
       using ifFailed = new DisposableStack();
-      ifFailed.use(live.memory);
+      ifFailed.defer(() => freeReadout(live));
       const summary = await this.statistics.summarise(frame.controls.settings, live);
       ifFailed.move();
       // Some drivers give no timestamps, or start them again with each stream.
@@ -75,12 +103,44 @@ export class LiveDriver implements AsyncDisposable {
   }
 
   cancel(): void {
+    this.#wanted.abort(new Error("it was cancelled"));
+    this.#wanted = new AbortController();
     this.#sensor.cancel();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#wanted.abort(new Error("it was cancelled"));
     await this.#sensor[Symbol.asyncDispose]();
     await this.#last;
     await this.statistics[Symbol.asyncDispose]();
+  }
+
+  async #captureBurst(
+    frame: PlannedFrame,
+    plan: BurstPlan,
+    order: (next: PlannedFrame) => Promise<LiveFrame>,
+  ): Promise<Arrival> {
+    const { pool, sensorConfigs: [own] } = this.#camera;
+    using burst = new Burst<LiveFrame & HeldRaw>(pool, own, frame, plan);
+    const ordered: Promise<LiveFrame>[] = [];
+    try {
+      for (let left = plan.frames, unsettled = 0; left > 0;) {
+        while (ordered.length < Math.min(left, burst.isExposureFinal ? BURST_AHEAD : 1)) {
+          ordered.push(order(burst.next));
+          // Its failure is met when its turn comes.
+          ordered.at(-1)!.catch(() => {});
+        }
+        const live = await ordered.shift()! as LiveFrame & HeldRaw;
+        if (!live.isSettled && unsettled++ < MOST_UNSETTLED) {
+          live.memory[Symbol.dispose]();
+          continue;
+        }
+        await burst.add(live);
+        left--;
+      }
+      return await burst.finish();
+    } finally {
+      await Promise.allSettled(ordered.map(async (late) => freeReadout(await late)));
+    }
   }
 }

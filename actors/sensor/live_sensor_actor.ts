@@ -8,6 +8,7 @@ import type { OpenCamera } from "../../requests/open_camera.ts";
 import {
   type Exposure,
   feedsThreeA,
+  freeReadout,
   INJECTED,
   type PlannedFrame,
   type Readout,
@@ -42,7 +43,7 @@ export function liveSensorMachine(
   const senderTo =
     (self: { send(event: Event): void; getSnapshot(): { status: string } }) => (event: Event) => {
       if (self.getSnapshot().status === "active") self.send(event);
-      if (event.type === "READ_OUT") event.readout.memory[Symbol.dispose]();
+      if (event.type === "READ_OUT") freeReadout(event.readout);
     };
 
   return setup({

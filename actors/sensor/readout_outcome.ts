@@ -26,6 +26,16 @@ function isSteadied({ useCase }: ConfiguredStream, settings: Metadata): boolean 
     settings.get("android.control.videoStabilizationMode") !== "ON";
 }
 
+/** A merged burst stands in for its first frame. */
+function asMerged(exposure: Exposure, readout: Readout): [Exposure, Readout] {
+  if (!readout.merged) return [exposure, readout];
+  const { frame } = exposure, { boost, frameCount, ...merged } = readout.merged;
+  return [
+    { ...exposure, frame: { ...frame, ae: { ...frame.ae, boost } } },
+    { ...merged, summary: { ...readout.summary, "camhal.merge.frameCount": frameCount } },
+  ];
+}
+
 /** For one sensor. It remembers where video stabilisation had got to. */
 export class ReadoutOutcomes {
   readonly choices: IspChoices;
@@ -37,8 +47,9 @@ export class ReadoutOutcomes {
     this.choices = new IspChoices(sensorConfig);
   }
 
-  /** `exposure` has the frame as that sensor has it. */
-  of(exposure: Exposure, readout: Readout): ReadoutOutcome {
+  /** `taken` has the frame as that sensor has it. */
+  of(taken: Exposure, read: Readout): ReadoutOutcome {
+    const [exposure, readout] = asMerged(taken, read);
     const { frame, timestampNs } = exposure;
     const { settings } = frame.controls;
     const { picture, memory, report, forRaw, withBokeh, halved } = readout;

@@ -6,6 +6,7 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { TagName } from "../../hal/metadata/tag_types.ts";
 import { TAGS } from "../../hal/metadata/tags.ts";
 import { type Clock, NS_PER_MS } from "../../hal/time/clock.ts";
+import { burstPlanOf } from "../../requests/plan/burst_plan.ts";
 import {
   type Exposure,
   givesQuadBayer,
@@ -125,7 +126,7 @@ export class RecentFrames {
 
   /** The newest that was there when the still was asked for, or else the first after it. */
   #placeFor(still: PlannedFrame): number {
-    if (!isStill(still) || !isPlain(still)) return -1;
+    if (!isStill(still) || !isPlain(still) || burstPlanOf(still)) return -1;
     const seen = this.#kept.findLastIndex((kept) =>
       kept.readOutNs <= still.submittedNs && serves(kept, still)
     );

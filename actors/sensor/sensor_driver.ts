@@ -1,9 +1,17 @@
 // Runs the device's simulated or replayed sensors one at a time, and knows when they have stopped.
 
 import { lensesOf } from "../../hal/characteristics/lens_choice.ts";
+import type { RawImage } from "../../imaging/raw/raw_image.ts";
 import { warmUp } from "../../imaging/warm_up.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
-import { type Exposure, freeReadout, type Readout } from "../../requests/plan/frames.ts";
+import { burstPlanOf } from "../../requests/plan/burst_plan.ts";
+import {
+  type Exposure,
+  freeReadout,
+  type PlannedFrame,
+  type Readout,
+  type SensorPlan,
+} from "../../requests/plan/frames.ts";
 import { lensFrameOf } from "../../requests/plan/lens_frame.ts";
 import { readoutModeOf } from "../../requests/plan/readout_choice.ts";
 import type { SensorConfig } from "../../requests/sensor_configs.ts";
@@ -11,6 +19,7 @@ import { keepsDefaultLens } from "../../requests/settings/controls.ts";
 import type { ConfiguredStream } from "../../requests/streams/configured_stream.ts";
 import type { RenderedCamera, Sensor } from "../../sensors/sensor.ts";
 import type { Scene } from "../../sensors/simulated/scene.ts";
+import { Burst } from "./burst.ts";
 import { ExposureTimer } from "./exposure_timer.ts";
 import { FrameStatistics } from "./frame_statistics.ts";
 import { RecentFrames } from "./recent_frames.ts";
@@ -22,6 +31,8 @@ export class SensorDriver implements AsyncDisposable {
   readonly timer: ExposureTimer;
   readonly #camera: OpenCamera;
   readonly #sensors: ReadonlyMap<SensorConfig, Sensor>;
+  /** For each sensor of the frame under way, if that is a burst. */
+  readonly #bursts = new Map<SensorPlan, Burst>();
   #sensorIdle: Promise<unknown> = Promise.resolve();
 
   constructor(camera: OpenCamera, seed: number) {
@@ -34,7 +45,10 @@ export class SensorDriver implements AsyncDisposable {
     );
     this.statistics = new FrameStatistics(camera);
     this.recent = new RecentFrames(camera.clock);
-    this.timer = new ExposureTimer(camera.clock, (exposure) => this.#capture(exposure));
+    this.timer = new ExposureTimer(camera.clock, {
+      capture: (exposure) => this.#inTurn(() => this.#capture(exposure)),
+      dropBurst: () => this.#inTurn(() => this.#dropBursts()),
+    });
   }
 
   prepare(outputs: readonly ConfiguredStream[], scene: Scene): Promise<void> {
@@ -70,31 +84,51 @@ export class SensorDriver implements AsyncDisposable {
     for (const sensor of this.#sensors.values()) sensor[Symbol.dispose]();
   }
 
-  #capture({ frame, timestampNs }: Exposure): Promise<Readout> {
-    const { pool, sensorConfigs: [own] } = this.#camera;
-    return this.#inTurn(async () => {
-      using ifFailed = new DisposableStack();
-      const readouts: Readout[] = [];
-      for (const plan of frame.sensorPlans) {
-        const { sensorConfig, controls } = plan;
-        const exposure = { frame: lensFrameOf(frame, plan, own), timestampNs };
-        const read = await readSensor(
-          pool,
-          sensorConfig,
-          this.#sensors.get(sensorConfig)!,
-          exposure,
-        );
-        ifFailed.defer(() => freeReadout(read));
-        const summary = await this.statistics.summarise(controls.settings, read, sensorConfig);
-        readouts.push({ ...read, summary });
-      }
-      ifFailed.move();
-      return { ...readouts[0], others: readouts.slice(1) };
-    });
+  async #capture(exposure: Exposure): Promise<Readout | undefined> {
+    using ifFailed = new DisposableStack();
+    ifFailed.defer(() => this.#dropBursts());
+    const readouts: Readout[] = [];
+    for (const plan of exposure.frame.sensorPlans) {
+      const read = await this.#read(plan, exposure);
+      if (read === undefined) continue;
+      ifFailed.defer(() => freeReadout(read));
+      const summary = await this.statistics.summarise(
+        plan.controls.settings,
+        read,
+        plan.sensorConfig,
+      );
+      readouts.push({ ...read, summary });
+    }
+    ifFailed.move();
+    if (readouts.length === 0) return undefined;
+    this.#dropBursts();
+    return { ...readouts[0], others: readouts.slice(1) };
+  }
+
+  /** Gives nothing before a burst's last frame. */
+  async #read(plan: SensorPlan, exposure: Exposure): Promise<Omit<Readout, "summary"> | undefined> {
+    const { pool, sensorConfigs: [own] } = this.#camera, { sensorConfig } = plan;
+    const read = (frame: PlannedFrame) =>
+      readSensor(pool, sensorConfig, this.#sensors.get(sensorConfig)!, { ...exposure, frame });
+    const [frame, burstPlan] = [
+      lensFrameOf(exposure.frame, plan, own),
+      burstPlanOf(exposure.frame),
+    ];
+    if (burstPlan === undefined) return await read(frame);
+    const burst = this.#bursts.get(plan) ?? new Burst(pool, sensorConfig, frame, burstPlan);
+    this.#bursts.set(plan, burst);
+    const { picture, memory, report } = await read(burst.next);
+    await burst.add({ picture: picture as RawImage, memory, report });
+    return exposure.burstIndex === burstPlan.frames - 1 ? await burst.finish() : undefined;
+  }
+
+  #dropBursts(): void {
+    for (const burst of this.#bursts.values()) burst[Symbol.dispose]();
+    this.#bursts.clear();
   }
 
   /** A cancelled exposure may still be rendering when the next call comes. */
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
     const result = this.#sensorIdle.then(work);
     this.#sensorIdle = result.catch(() => {});
     return result;

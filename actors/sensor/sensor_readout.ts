@@ -26,12 +26,13 @@ function wantsBokeh({ controls: { settings }, outputs }: PlannedFrame): boolean 
     outputs.some(({ stream }) => classOf(stream.format) !== "raw" && !stream.offer.isDepth);
 }
 
-function sensorControlsOf({ frame, timestampNs }: Exposure): SensorControls {
+function sensorControlsOf({ frame, timestampNs, burstIndex }: Exposure): SensorControls {
   const { frameNumber, mode, outputs, controls: { settings }, ae, af } = frame;
   const { exposureNs, sensitivity, frameDurationNs, flashPower } = ae;
   const pattern = settings.require("android.sensor.testPatternMode");
   return {
     frameNumber,
+    burstIndex,
     mode,
     timestampNs,
     exposureNs,

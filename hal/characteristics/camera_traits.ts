@@ -79,10 +79,12 @@ export interface CameraTraits {
 
 const V4L2_KEYS = ["camhal.v4l2.controls", "camhal.v4l2.wireFormat"] as const;
 const GYRO_KEYS = ["camhal.gyro.mode", "camhal.gyro.timestamps", "camhal.gyro.rates"] as const;
-const STATS_KEYS = [
+const BAYER_KEYS = [
   "camhal.stats.mode",
   "camhal.stats.sceneLux",
   "camhal.stats.colorTemperature",
+  "camhal.control.aeFrameDuration",
+  "camhal.merge.frameCount",
 ] as const;
 
 function keysListedIn(list: "Request" | "Result", characteristics: Metadata): TagName[] {
@@ -103,7 +105,7 @@ export function traitsOf(
   ) as BayerOrder;
   const vendorKeys: TagName[] = [
     "camhal.control.mirrorMode",
-    ...hasOwnIsp ? [] : [...STATS_KEYS, "camhal.control.aeFrameDuration" as const],
+    ...hasOwnIsp ? [] : BAYER_KEYS,
     ...own.get("android.sensor.info.timestampSource") === "REALTIME" ? GYRO_KEYS : [],
     ...own.has("camhal.v4l2.device") ? V4L2_KEYS : [],
   ];

@@ -7,6 +7,8 @@ export interface SceneTuning {
   readonly preferredNs?: number;
   /** Added to the request's compensation, in stops. */
   readonly bias?: number;
+  /** A still is merged from a burst. */
+  readonly merges?: "forNoise" | "forRange";
 }
 
 export interface SceneMode extends SceneTuning {
@@ -23,7 +25,7 @@ export const SCENE_MODES = {
   ACTION: { ...PLAIN, preferredNs: second(1 / 250) },
   PORTRAIT: { ...PLAIN, ae: "ON_AUTO_FLASH", bias: 1 / 3 },
   LANDSCAPE: { ...PLAIN, awb: "DAYLIGHT", af: "OFF" },
-  NIGHT: { ...PLAIN, preferredNs: second(1), bias: -1 / 3 },
+  NIGHT: { ...PLAIN, preferredNs: second(1), bias: -1 / 3, merges: "forNoise" },
   NIGHT_PORTRAIT: { ...PLAIN, ae: "ON_ALWAYS_FLASH", preferredNs: second(1) },
   THEATRE: { ...PLAIN, bias: -1 },
   BEACH: { ...PLAIN, awb: "DAYLIGHT", bias: 2 / 3 },
@@ -35,4 +37,5 @@ export const SCENE_MODES = {
   PARTY: { ...PLAIN, ae: "ON_AUTO_FLASH", preferredNs: second(1 / 100) },
   CANDLELIGHT: { ...PLAIN, awb: "WARM_FLUORESCENT", bias: -2 / 3 },
   BARCODE: { ...PLAIN, preferredNs: second(1 / 200), bias: 2 / 3 },
+  HDR: { ...PLAIN, merges: "forRange" },
 } as const satisfies Partial<Record<TagValue<"android.control.sceneMode">, SceneMode>>;

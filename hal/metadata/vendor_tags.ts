@@ -72,4 +72,5 @@ export const VENDOR_TAG_TABLE = {
   },
   "camhal.gyro.timestamps": { id: 0x8ca4_0001, type: "int64", kinds: ["dynamic"], shape: ["n"] },
   "camhal.gyro.rates": { id: 0x8ca4_0002, type: "float", kinds: ["dynamic"], shape: [3, "n"] },
+  "camhal.merge.frameCount": { id: 0x8ca5_0000, type: "int32", kinds: ["dynamic"] },
 } as const;

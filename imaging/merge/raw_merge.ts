@@ -65,6 +65,7 @@ export class RawMerge implements Disposable {
       tolerances: floats(4 * cells).address,
       biases: floats(4 * cells).address,
       trusts: floats(cells).address,
+      misfits: floats(cells).address,
       weights: floats(corners).address,
       totals: this.#totals.address,
     };

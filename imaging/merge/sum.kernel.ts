@@ -16,7 +16,7 @@ import {
 /** A site's own weight fades from this squared difference to twice it, in variances of a difference. */
 const SITE_LIMIT: f32 = 12;
 /** Smoothing takes up to this many times the noise's variance for noise. */
-const SMOOTHING_MARGIN: f32 = 1.6;
+const SMOOTHING_MARGIN: f32 = 1.3;
 
 export function clearSums(sums: usize, bytes: usize): void {
   for (const end = sums + bytes; sums < end; sums += 16) v128.store(sums, f32x4.splat(0));

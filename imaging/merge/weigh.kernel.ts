@@ -22,6 +22,13 @@ const MOST_GAP: f32 = 4.5;
 /** Trust fades from these values to twice them. The first is of chi-squared with four degrees. */
 const BIAS_LIMIT: f32 = 14;
 const CELL_ENERGY_LIMIT: f32 = 1.5;
+/** A cell's misfit is that chi-squared. Trust fades as its mean over a patch rises from the limit to `LOST`. */
+const CHANCE_MISFIT: f32 = 4;
+const MOST_MISFIT: f32 = 16;
+const PATCH_MISFIT_LIMIT: f32 = 5.5;
+const PATCH_MISFIT_LOST: f32 = 7;
+const PATCH_REACH = 2;
+const PATCH_CELLS: f32 = 16;
 /** The widest test takes in the cells this near to a corner. */
 const WIDE_REACH = 3;
 
@@ -83,12 +90,13 @@ function gapsOf(reference: v128, other: v128, perSigma: v128): v128 {
 }
 
 /**
- * Judges the row of cells whose top is row `y`. Each gets a float in `trusts`, and four in `biases`:
+ * Judges the row of cells whose top is row `y`. Each gets a float in `trusts` and `misfits`, and four in `biases`:
  * its mean differences in their own sigmas, times that trust. `offsets` is the row's tiles'. The other
  * frame's codes are taken times `gain` plus `lift`.
  */
 export function compareCells(
   trusts: usize,
+  misfits: usize,
   biases: usize,
   tolerances: usize,
   offsets: usize,
@@ -102,11 +110,12 @@ export function compareCells(
   lift: f32,
 ): void {
   const gains = f32x4.splat(gain), lifts = f32x4.splat(lift), zero = f32x4.splat(0);
-  for (let column = 0; column * CELL < width; column++, trusts += 4, biases += 16) {
+  for (let column = 0; column * CELL < width; column++, trusts += 4, misfits += 4, biases += 16) {
     const x = min(column * CELL, width - CELL), offset = offsetOf(offsets, column);
     const otherX = x + 2 * load<i16>(offset), otherY = y + 2 * load<i16>(offset, 2);
     if (otherX < 0 || otherX > width - CELL || otherY < 0 || otherY > height - CELL) {
       store<f32>(trusts, 0);
+      store<f32>(misfits, CHANCE_MISFIT);
       v128.store(biases, zero);
       continue;
     }
@@ -131,8 +140,10 @@ export function compareCells(
       energy = timesPlus(gapC, gapC, timesPlus(gapD, gapD, energy));
     }
     const bias = f32x4.mul(sumEachOfFour(a, b, c, d), f32x4.splat(1 / 4));
+    const misfit = sumLanes(squared(bias));
+    store<f32>(misfits, min(misfit, MOST_MISFIT));
     const trust = min(
-      trustIn(sumLanes(squared(bias)), BIAS_LIMIT),
+      trustIn(misfit, BIAS_LIMIT),
       trustIn(sumLanes(energy) / 64, CELL_ENERGY_LIMIT),
     );
     store<f32>(trusts, trust);
@@ -154,6 +165,21 @@ function trustAround(biases: usize, columns: i32, rows: i32, x: i32, y: i32, rea
   return trustIn(sumLanes(squared(sums)) / <f32> ((right - left) * (bottom - top)), BIAS_LIMIT);
 }
 
+/** By how ill the cells about a corner fit, each in its own way, as when one texture lies over another. @inline */
+function trustInPatch(misfits: usize, columns: i32, rows: i32, x: i32, y: i32): f32 {
+  const left = max(0, x - PATCH_REACH), right = min(columns, x + PATCH_REACH);
+  const top = max(0, y - PATCH_REACH), bottom = min(rows, y + PATCH_REACH);
+  let excess: f32 = 0;
+  for (let row = top; row < bottom; row++) {
+    for (let column = left; column < right; column++) {
+      excess += load<f32>(misfits + (row * columns + column << 2)) - CHANCE_MISFIT;
+    }
+  }
+  const misfit = CHANCE_MISFIT + excess / PATCH_CELLS;
+  const trust = (PATCH_MISFIT_LOST - misfit) / (PATCH_MISFIT_LOST - PATCH_MISFIT_LIMIT);
+  return min<f32>(1, max<f32>(0, trust));
+}
+
 /**
  * The weights of row `y` of the cells' corners, which are also added to `totals`. A corner has no more
  * than its least trusted cell. A faint subject that is lost in one cell's noise shows over many.
@@ -162,6 +188,7 @@ export function weighCorners(
   weights: usize,
   totals: usize,
   trusts: usize,
+  misfits: usize,
   biases: usize,
   columns: i32,
   rows: i32,
@@ -179,7 +206,7 @@ export function weighCorners(
       trustAround(biases, columns, rows, x, y, 1),
       trustAround(biases, columns, rows, x, y, WIDE_REACH),
     );
-    const weight = min(ofCells, ofWider);
+    const weight = min(min(ofCells, ofWider), trustInPatch(misfits, columns, rows, x, y));
     store<f32>(weights, weight);
     store<f32>(totals, load<f32>(totals) + weight);
   }

@@ -11,6 +11,7 @@ export interface CellTables {
   readonly biases: number;
   /** One for each cell. */
   readonly trusts: number;
+  readonly misfits: number;
   /** One for each corner: the newest frame's weight, and the sum of all the frames'. */
   readonly weights: number;
   readonly totals: number;
@@ -50,9 +51,9 @@ export const compareFrame: JobKind<WeighJob & AlignedFrame> = {
       const cell = row * columns;
       // deno-fmt-ignore
       kernels.compareCells(
-        tables.trusts + cell * 4, tables.biases + cell * 16, tables.tolerances + cell * 16,
-        offsetRowAt(offsets, row * CELL), address, other, rowStride, width, height,
-        topOf(row, reference), gain, lift,
+        tables.trusts + cell * 4, tables.misfits + cell * 4, tables.biases + cell * 16,
+        tables.tolerances + cell * 16, offsetRowAt(offsets, row * CELL), address, other,
+        rowStride, width, height, topOf(row, reference), gain, lift,
       );
     }
   },
@@ -61,11 +62,21 @@ export const compareFrame: JobKind<WeighJob & AlignedFrame> = {
 export const weighFrame: JobKind<WeighJob> = {
   plan: (job) => ({ ...byCellRows(job), rows: cellsOf(job.reference).rows + 1 }),
 
-  run({ reference, tables: { weights, totals, trusts, biases } }, { firstRow, endRow, kernels }) {
+  run({ reference, tables }, { firstRow, endRow, kernels }) {
+    const { weights, totals, trusts, misfits, biases } = tables;
     const { columns, rows } = cellsOf(reference);
     for (let y = firstRow; y < endRow; y++) {
       const start = y * (columns + 1) * 4;
-      kernels.weighCorners(weights + start, totals + start, trusts, biases, columns, rows, y);
+      kernels.weighCorners(
+        weights + start,
+        totals + start,
+        trusts,
+        misfits,
+        biases,
+        columns,
+        rows,
+        y,
+      );
     }
   },
 };

@@ -128,6 +128,8 @@ export type PlannedFrame = Frame & Decisions;
 export interface Exposure {
   readonly frame: PlannedFrame;
   readonly timestampNs: number;
+  /** Its place in a burst that is to be merged. */
+  readonly burstIndex?: number;
 }
 
 /** A frame off the sensor. Whoever reads it holds `memory`, and the last to let go frees it. */
@@ -140,6 +142,8 @@ export interface Readout extends Pick<LiveFrame, "picture" | "memory" | "report"
   readonly withBokeh?: HeldRaw;
   /** A binned copy of what they are developed from, for the streams that `halvingModeFor` names. */
   readonly halved?: HeldRaw;
+  /** What all streams are developed from in place of `picture`, which is its burst's first frame. */
+  readonly merged?: MergedRaw;
   /** Those of the frame's other sensors. */
   readonly others?: readonly Readout[];
 }
@@ -149,10 +153,18 @@ export interface HeldRaw {
   readonly memory: GraphicBuffer;
 }
 
+export interface MergedRaw extends HeldRaw {
+  /** That of the frame that the others were aligned to, with the noise that the merge left. */
+  readonly report: SensorReport;
+  /** In place of AE's. */
+  readonly boost: number;
+  readonly frameCount: number;
+}
+
 export function freeReadout(
-  { memory, forRaw, withBokeh, halved, others = [] }: Omit<Readout, "summary">,
+  { memory, forRaw, withBokeh, halved, merged, others = [] }: Omit<Readout, "summary">,
 ): void {
-  for (const held of [memory, forRaw?.memory, withBokeh?.memory, halved?.memory]) {
+  for (const held of [memory, forRaw?.memory, withBokeh?.memory, halved?.memory, merged?.memory]) {
     held?.[Symbol.dispose]();
   }
   others.forEach(freeReadout);

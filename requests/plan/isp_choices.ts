@@ -7,11 +7,13 @@ import type { StreamUseCase } from "../../hal/streams.ts";
 import { matrixWithEffect } from "../../imaging/colour/effects.ts";
 import { IDENTITY } from "../../imaging/colour/matrix.ts";
 import type { Enhancement, IspSettings, Quality } from "../../imaging/isp/isp_settings.ts";
+import { MAX_LIFT_STOPS } from "../../imaging/isp/tone/shadow_survey.ts";
 import type { NoiseModel } from "../../imaging/raw/raw_image.ts";
 import { flatShading, type ShadingMap } from "../../imaging/raw/shading.ts";
 import { binnedSites } from "../../sensors/readout_modes.ts";
 import type { ReadoutMode } from "../../sensors/sensor.ts";
 import type { SensorConfig } from "../sensor_configs.ts";
+import { burstPlanOf } from "./burst_plan.ts";
 import type { PlannedFrame } from "./frames.ts";
 
 const MAX_RECORDING_AREA = 1920 * 1088;
@@ -67,7 +69,11 @@ export class IspChoices {
         : matrixWithEffect(awb.matrix, settings.require("android.control.effectMode")),
       curves,
       hasShoulder: rendering !== undefined,
-      localTone: rendering === "HIGH_QUALITY" ? { stops: STILL_LIFT_STOPS } : undefined,
+      localTone: rendering && burstPlanOf(frame)?.isHdr
+        ? { stops: MAX_LIFT_STOPS }
+        : rendering === "HIGH_QUALITY"
+        ? { stops: STILL_LIFT_STOPS }
+        : undefined,
       shading: this.shadingOf(settings),
       demosaic: settings.get("android.demosaic.mode") ?? "FAST",
       hotPixels: correcting("android.hotPixel.mode", { sites: this.#hotPixels.get(mode)! }),

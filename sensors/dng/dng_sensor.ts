@@ -19,6 +19,7 @@ import { replay } from "./replay.ts";
 import { openSequence, type Sequence, type Shot } from "./sequence.ts";
 
 export interface ReplayedCamera extends RenderedCamera {
+  readonly fileCount: number;
   /** The boosts that AE may choose from for a frame, before compensation. */
   shownBoost(frameNumber: number): Range;
 }
@@ -127,6 +128,7 @@ export async function dngCamera(
     shading,
     hotPixels: [],
     likelyLight: likelyLightOf(sequence),
+    fileCount: sequence.shots.length,
     shownBoost: (frameNumber) => shownBoostOf(baselineStops[frameNumber % baselineStops.length]),
     open: ({ pool }) => replay(sequence, pool),
   };

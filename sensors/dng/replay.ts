@@ -12,8 +12,8 @@ export function replay(sequence: Sequence, pool: WorkerPool): Sensor {
   let indexInBlock = 0;
   return {
     prepare: () => Promise.resolve(),
-    async capture({ frameNumber }, raw) {
-      const index = frameNumber % shots.length;
+    async capture({ frameNumber, burstIndex = 0 }, raw) {
+      const index = (frameNumber + burstIndex) % shots.length;
       if (index !== indexInBlock) {
         const samples = await sequence.samplesOf(index);
         block.view(Uint16Array).set(samples);

@@ -7,7 +7,7 @@ import {
   requestKeys,
   resultKeys,
 } from "../../hal/characteristics/pipeline.ts";
-import { SCENE_MODES } from "../../hal/characteristics/scene_modes.ts";
+import { SCENE_MODES, type SceneMode } from "../../hal/characteristics/scene_modes.ts";
 import { areaOf } from "../../hal/geometry.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName, TagValue } from "../../hal/metadata/tag_types.ts";
@@ -188,7 +188,8 @@ function controlEntries(spec: CameraSpec): MetadataEntries {
   const rates = [...new Set([15, 24, 30, ...spec.frameRates])].sort((a, b) => a - b)
     .filter((rate) => rate <= Math.max(...spec.frameRates));
   const topRates = new Set([spec.frameRates[0], Math.min(30, rates.at(-1)!)]);
-  const sceneModes = Object.entries(canExpose(spec) ? SCENE_MODES : {})
+  const sceneModes = Object.entries<SceneMode>(SCENE_MODES)
+    .filter(([, { merges }]) => merges || canExpose(spec))
     .filter(([, { ae }]) => spec.hasFlash || ae !== "ON_ALWAYS_FLASH");
   const overrides = sceneModes.flatMap(([, { ae, awb, af }]) => [
     requireTag("android.control.aeMode").enum![spec.hasFlash ? ae : "ON"],

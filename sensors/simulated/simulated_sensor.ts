@@ -177,7 +177,7 @@ export class SimulatedSensor implements Sensor {
       await this.#pool.run("expose", {
         light,
         raw,
-        seed: this.#seed,
+        seed: this.#seed ^ (controls.burstIndex ?? 0) << 24,
         frameNumber: controls.frameNumber,
         gain: gain * codes,
         shotVariance: shot * codes,

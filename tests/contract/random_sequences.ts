@@ -117,9 +117,18 @@ const exceptions = fc.record({
 const sequences = fc.record({
   apiVersion: mostly("3.4", "3.0", "3.1", "3.2"),
   isLogical: fc.boolean(),
-  always: mostly({}, { "control.enableZsl": true }, { "control.enableZsl": true }, {
-    "statistics.faceDetectMode": "FULL",
-  }),
+  always: mostly(
+    {},
+    { "control.enableZsl": true },
+    { "control.enableZsl": true },
+    {
+      "statistics.faceDetectMode": "FULL",
+    },
+    ...["NIGHT", "HDR"].map((name) => ({
+      "control.mode": "USE_SCENE_MODE",
+      "control.sceneMode": name,
+    })),
+  ),
   streams: someStreams,
   steps: fc.array(steps, { minLength: 1, maxLength: 30, size: "max" }),
   ending: mostly("close", "unplug", "drain"),

@@ -89,7 +89,7 @@ testWith(
       onNotice: (notice) => notices.push(notice),
     });
     assert.equal(notices.length, 1);
-    assert.match(notices[0], /control.sceneMode HDR/);
+    assert.match(notices[0], /does not simulate/);
     await using front = await Camera.open({ provider, camera: "1" });
     await assert.rejects(
       front.takePhoto({ size: { width: 4000, height: 3000 } }),

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { MEDIA, V4L2 } from "../../../ffi/videodev2.ts";
-import { outputSizes, packedSamples } from "../../../mod.ts";
+import { Camera, outputSizes, packedSamples } from "../../../mod.ts";
 import { raw, yuv } from "../../support/cameras.ts";
 import { barColours, BARS } from "../../support/colour_bars.ts";
-import { rawSite } from "../../support/images.ts";
+import { colourOf, decode, rawSite } from "../../support/images.ts";
 import { pictureOf } from "../../support/measures.ts";
 import { assertAllNear, assertNear, mean, randomIntegers, range } from "../../support/numbers.ts";
 import { CAPTURES, standInFolder } from "./stand_in_nodes.ts";
@@ -209,4 +209,21 @@ Deno.test("camhal's own AE brings a real sensor to mid grey", async () => {
   const { buffers, result } = await camera.shoot(own);
   assert.equal(result.get("android.control.aeState"), "CONVERGED");
   assertNear((mean(rawSite(buffers.get(0), 1)) - 64) / 959, 0.18, 0.03);
+});
+
+Deno.test("a board's sensor merges a burst of frames whose controls have landed", async () => {
+  using folder = standInFolder();
+  plugBoard(folder);
+  await using camera = await Camera.open({
+    sensor: folder.path("video0"),
+    standIn: folder.standIn,
+  });
+  const plain = colourOf(await decode((await camera.takePhoto()).bytes));
+  for (const mode of ["night", "hdr"]) {
+    const { metadata, bytes } = await camera.takePhoto({ mode });
+    assert.equal(metadata.get("camhal.merge.frameCount"), 8);
+    assert.notEqual(metadata.get("android.sync.frameNumber"), "CONVERGING");
+    // NIGHT is a third of a stop darker.
+    assertAllNear(colourOf(await decode(bytes)), plain, mode === "night" ? 22 : 8);
+  }
 });
