@@ -102,8 +102,8 @@ export interface Kernels {
   mirrorQuads(row: number, width: number): void;
   smoothThinRow(out: number, above: number, row: number, below: number, totals: number, columns: number, down: number, spacing: number, evenShare: number, oddShare: number, usual: number, black: number, shot: number, read: number, white: number): void;
   cellTolerances(out: number, rows: number, rowStride: number, width: number, black: number, shot: number, read: number): void;
-  compareCells(trusts: number, biases: number, tolerances: number, offsets: number, reference: number, other: number, rowStride: number, width: number, height: number, y: number, gain: number, lift: number): void;
-  weighCorners(weights: number, totals: number, trusts: number, biases: number, columns: number, rows: number, y: number): void;
+  compareCells(trusts: number, misfits: number, biases: number, tolerances: number, offsets: number, reference: number, other: number, rowStride: number, width: number, height: number, y: number, gain: number, lift: number): void;
+  weighCorners(weights: number, totals: number, trusts: number, misfits: number, biases: number, columns: number, rows: number, y: number): void;
   sampleRow(row: number, count: number, y: number, matrix: number, picture: number, width: number, height: number, pixelBytes: number, table: number, surround: number): void;
   yuvToRgbRow(rgb: number, luma: number, cb: number, cr: number, x: number, count: number, shift: number, black: number, lumaTerm: number, crInRed: number, cbInGreen: number, crInGreen: number, cbInBlue: number): void;
   exposeRow(raw: number, light: number, count: number, seed: number, gain: number, shotVariance: number, readVariance: number, blackEven: number, blackOdd: number, whiteLevel: number): void;
