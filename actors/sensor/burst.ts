@@ -2,7 +2,6 @@
 // come. Its first frame is as 3A decided, and is the one that 3A and the face detector get.
 
 import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
-import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import { RawMerge } from "../../imaging/merge/raw_merge.ts";
 import { estimateNoise } from "../../imaging/raw/noise_estimate.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
@@ -67,9 +66,7 @@ export class Burst<Taken extends BurstFrame = BurstFrame> implements Disposable 
   /** The first frame, with the merged one. The caller frees both. */
   async finish(): Promise<Taken & { merged: MergedRaw }> {
     const [first, reference] = [this.#first!, this.#reference!];
-    const { memory, mosaic } = allocateRaw(this.#pool.heap, reference.picture);
-    this.#held.push(memory);
-    const { picture, noise } = await this.#mergeOf(reference).finish(mosaic);
+    const { memory, picture, noise } = await this.#mergeOf(reference).finish();
     const merged = {
       picture,
       memory,
@@ -77,7 +74,7 @@ export class Burst<Taken extends BurstFrame = BurstFrame> implements Disposable 
       boost: this.#ae.boost,
       frameCount: this.#frameCount,
     };
-    this.#held = this.#held.filter((held) => held !== first.memory && held !== memory);
+    this.#held = this.#held.filter((held) => held !== first.memory);
     return { ...first, merged };
   }
 

@@ -1,12 +1,14 @@
 // Merges a burst of RAW frames into one with less noise, as they arrive. The first is the reference:
 // the picture shows its moment, and the others add to it only where they agree with it.
 
+import type { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
 import type { Block } from "../../hal/buffers/heap.ts";
 import { exp2, log2 } from "../../platform/math.ts";
+import { allocateRaw } from "../isp/heap_image.ts";
 import type { Mosaic, NoiseModel, RawImage } from "../raw/raw_image.ts";
 import type { WorkerPool } from "../workers/worker_pool.ts";
 import { type Offsets, tilesOf } from "./align.ts";
-import { cellsOf, type CodeNoise } from "./cells.ts";
+import { CELL, cellsOf, type CodeNoise } from "./cells.ts";
 import { allocatePyramid } from "./grey_pyramid.ts";
 import { sumRowBytes } from "./sum.ts";
 import type { CellTables } from "./weigh.ts";
@@ -15,8 +17,6 @@ import type { CellTables } from "./weigh.ts";
 const MERGED_CODES = 2 ** 15;
 /** Rounding to whole codes gives this much, whatever the noise is said to be. */
 const LEAST_VARIANCE = 1 / 12;
-/** Chance takes a little weight from many places, and they need no smoothing. */
-const THIN_SHARE = 0.85;
 
 const blackOf = ({ blackLevels }: RawImage) => blackLevels.reduce((sum, one) => sum + one) / 4;
 
@@ -93,29 +93,37 @@ export class RawMerge implements Disposable {
     await pool.run("addFrame", { ...aligned, sums: this.#sums, weights, noise });
   }
 
-  /** Fills `into`. `frames` is how many most of it is the mean of. */
-  async finish(into: Mosaic): Promise<{ picture: RawImage; noise: NoiseModel; frames: number }> {
-    const reference = this.#reference, { bayerOrder, whiteLevel, blackLevels } = reference;
+  /** The caller frees `memory`. `noise` is that of most of the picture, and its map has the rest. */
+  async finish(): Promise<{ memory: GraphicBuffer; picture: RawImage; noise: NoiseModel }> {
+    await this.#begin();
+    const reference = this.#reference, { width, height, bayerOrder, whiteLevel } = reference;
+    const [totals, frames] = [this.#totals.view(Float32Array), this.#usualFrames()];
+    // The map goes in further rows, and so lasts as long as the picture.
+    const mapRows = Math.ceil(totals.byteLength / (2 * width));
+    const { memory, mosaic } = allocateRaw(this.#pool.heap, { width, height: height + mapRows });
+    using ifFailed = new DisposableStack();
+    ifFailed.use(memory);
+    const [mapStart, { columns, rows }] = [height * mosaic.rowStride, cellsOf(reference)];
+    memory.block.view(Float32Array).set(totals.map((total) => frames / total), mapStart / 4);
     const scale = exp2(Math.max(0, Math.floor(log2(MERGED_CODES / (whiteLevel + 1)))));
     const picture = {
-      ...into,
+      ...mosaic,
+      height,
       bayerOrder,
       whiteLevel: whiteLevel * scale,
-      blackLevels: blackLevels.map((black) => black * scale),
+      blackLevels: reference.blackLevels.map((black) => black * scale),
+      noiseMap: {
+        address: mosaic.address + mapStart,
+        columns: columns + 1,
+        rows: rows + 1,
+        spacing: CELL,
+      },
     };
-    await this.#begin();
-    const frames = this.#usualFrames();
-    await this.#pool.run("finishMerge", {
-      reference,
-      sums: this.#sums,
-      totals: this.#tables.totals,
-      to: picture,
-      scale,
-      noise: inCodes(this.#noise, picture),
-      usualFrames: frames * THIN_SHARE,
-    });
+    const job = { reference, sums: this.#sums, totals: this.#tables.totals, to: picture, scale };
+    await this.#pool.run("finishMerge", job);
+    ifFailed.move();
     const { shot, read } = this.#noise;
-    return { picture, noise: { shot: shot / frames, read: read / frames }, frames };
+    return { memory, picture, noise: { shot: shot / frames, read: read / frames } };
   }
 
   [Symbol.dispose](): void {

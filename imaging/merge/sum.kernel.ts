@@ -15,8 +15,6 @@ import {
 
 /** A site's own weight fades from this squared difference to twice it, in variances of a difference. */
 const SITE_LIMIT: f32 = 12;
-/** Smoothing takes up to this many times the noise's variance for noise. */
-const SMOOTHING_MARGIN: f32 = 1.3;
 
 export function clearSums(sums: usize, bytes: usize): void {
   for (const end = sums + bytes; sums < end; sums += 16) v128.store(sums, f32x4.splat(0));
@@ -123,95 +121,5 @@ export function meanRow(
     const odd = f32x4.add(oddCodes(ours), f32x4.div(v128.load(sums, 16), acrossOdd(left, right)));
     const codes = packCodes(f32x4.mul(even, scales), f32x4.mul(odd, scales), whites);
     v128.store(out + (column << 4), codes);
-  }
-}
-
-/** Mirrors two quads beyond each end of a row. */
-export function mirrorQuads(row: usize, width: i32): void {
-  const end = row + (width << 1);
-  store<u64>(row - 8, rotl<u64>(load<u64>(row, 4), 32));
-  store<u64>(end, rotl<u64>(load<u64>(end - 12), 32));
-}
-
-/** `shift` is 0 for the even sites and 16 for the odd ones. @inline */
-function sitesAt(at: usize, shift: i32): v128 {
-  return evenCodes(i32x4.shr_u(v128.load(at), shift));
-}
-
-/** Lee's filter on nine sites of a colour, but no stronger than it takes to reach `usual`. */
-function smoothSites(
-  above: usize,
-  row: usize,
-  below: usize,
-  shift: i32,
-  spacing: i32,
-  frames: v128,
-  usual: f32,
-  black: f32,
-  shot: f32,
-  read: f32,
-): v128 {
-  const centre = sitesAt(row, shift), ninth = f32x4.splat(1 / 9);
-  if (read === 0) return centre;
-  let sum = f32x4.splat(0), squares = sum;
-  for (let side = -2 * spacing; side <= 2 * spacing; side += 2 * spacing) {
-    const a = f32x4.sub(sitesAt(above + side, shift), centre);
-    const b = f32x4.sub(sitesAt(row + side, shift), centre);
-    const c = f32x4.sub(sitesAt(below + side, shift), centre);
-    sum = f32x4.add(sum, f32x4.add(f32x4.add(a, b), c));
-    squares = timesPlus(a, a, timesPlus(b, b, timesPlus(c, c, squares)));
-  }
-  const toMean = f32x4.mul(sum, ninth), one = f32x4.splat(1);
-  const spread = f32x4.mul(f32x4.sub(f32x4.mul(squares, ninth), squared(toMean)), frames);
-  // deno-fmt-ignore
-  const noise = varianceAt(
-    f32x4.add(centre, toMean), f32x4.splat(black),
-    f32x4.splat(SMOOTHING_MARGIN * shot), f32x4.splat(SMOOTHING_MARGIN * read),
-  );
-  const wanted = f32x4.sub(one, f32x4.pmin(one, f32x4.div(frames, f32x4.splat(usual))));
-  const share = f32x4.pmin(wanted, f32x4.div(noise, f32x4.pmax(spread, noise)));
-  return timesPlus(toMean, share, centre);
-}
-
-/**
- * Copies a row of the mean, and smooths it where under `usual` frames went into it, so that a moving
- * subject is no grainier than the rest. `above` and `below` are `spacing` rows away. The noise is one
- * frame's, and each kind of site has its share of that left to take out.
- */
-export function smoothThinRow(
-  out: usize,
-  above: usize,
-  row: usize,
-  below: usize,
-  totals: usize,
-  columns: i32,
-  down: f32,
-  spacing: i32,
-  evenShare: f32,
-  oddShare: f32,
-  usual: f32,
-  black: f32,
-  shot: f32,
-  read: f32,
-  white: f32,
-): void {
-  const cornerStride: usize = columns + 1 << 2, whites = f32x4.splat(white);
-  for (let at: usize = 0; at < <usize> columns << 4; at += 16, totals += 4) {
-    const left = between(totals, cornerStride, down),
-      right = between(totals + 4, cornerStride, down);
-    if (min(left, right) >= usual) {
-      v128.store(out + at, v128.load(row + at));
-      continue;
-    }
-    const up = above + at, here = row + at, under = below + at;
-    // deno-fmt-ignore
-    const even = smoothSites(
-      up, here, under, 0, spacing, acrossEven(left, right), usual, black, shot * evenShare, read * evenShare,
-    );
-    // deno-fmt-ignore
-    const odd = smoothSites(
-      up, here, under, 16, spacing, acrossOdd(left, right), usual, black, shot * oddShare, read * oddShare,
-    );
-    v128.store(out + at, packCodes(even, odd, whites));
   }
 }

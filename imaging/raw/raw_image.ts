@@ -14,6 +14,16 @@ export interface RawImage extends Mosaic {
   /** For the four sites of a quad, in reading order. */
   readonly blackLevels: readonly number[];
   readonly whiteLevel: number;
+  /** Where its noise is not the same all over, as after a merge. */
+  readonly noiseMap?: NoiseMap;
+}
+
+/** A float every `spacing` pixels, from one corner to the other: the variance there over the model's. */
+export interface NoiseMap {
+  readonly address: number;
+  readonly columns: number;
+  readonly rows: number;
+  readonly spacing: number;
 }
 
 /** For each site of a quad, its place in Android's order: red, even-row green, odd-row green, blue. */

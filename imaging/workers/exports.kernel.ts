@@ -95,7 +95,7 @@ export {
   knotPlaces,
 } from "../simulation/enlarge.kernel";
 export { halveGreyRow, quadGreyRow, tileCosts } from "../merge/align.kernel";
-export { addFrameRow, clearSums, meanRow, mirrorQuads, smoothThinRow } from "../merge/sum.kernel";
+export { addFrameRow, clearSums, meanRow } from "../merge/sum.kernel";
 export { cellTolerances, compareCells, weighCorners } from "../merge/weigh.kernel";
 export { sampleRow } from "../simulation/sample.kernel";
 export { yuvToRgbRow } from "../simulation/yuv.kernel";

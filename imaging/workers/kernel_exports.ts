@@ -99,8 +99,6 @@ export interface Kernels {
   addFrameRow(sums: number, reference: number, other: number, rowStride: number, offsets: number, weights: number, columns: number, down: number, gain: number, lift: number, black: number, shot: number, read: number): void;
   clearSums(sums: number, bytes: number): void;
   meanRow(out: number, sums: number, reference: number, totals: number, width: number, down: number, scale: number, white: number): void;
-  mirrorQuads(row: number, width: number): void;
-  smoothThinRow(out: number, above: number, row: number, below: number, totals: number, columns: number, down: number, spacing: number, evenShare: number, oddShare: number, usual: number, black: number, shot: number, read: number, white: number): void;
   cellTolerances(out: number, rows: number, rowStride: number, width: number, black: number, shot: number, read: number): void;
   compareCells(trusts: number, misfits: number, biases: number, tolerances: number, offsets: number, reference: number, other: number, rowStride: number, width: number, height: number, y: number, gain: number, lift: number): void;
   weighCorners(weights: number, totals: number, trusts: number, misfits: number, biases: number, columns: number, rows: number, y: number): void;

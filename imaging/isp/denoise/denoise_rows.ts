@@ -9,6 +9,7 @@ import type { Rows, RowWriter, Workspace } from "../../workers/workspace.ts";
 import { type BayerStage, type Columns, mapPlace, mapRowAt, planeOf } from "../bayer/bayer_rows.ts";
 import { DEMOSAIC_WHITE } from "../demosaic/demosaic_rows.ts";
 import { filteredRows, type FilterPass, reachOfPasses } from "./plane_filter.ts";
+import { varianceScaler } from "./uneven_noise.ts";
 
 export interface DenoiseRecipe {
   readonly luma: readonly FilterPass[];
@@ -51,6 +52,7 @@ export function blockShades(map: ShadingMap, frameWidth: number, columns: Column
 function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: Workspace): Rows {
   const { noise, guideLimits, gains: [redGain, greenGain, blueGain] } = stage;
   const [plane, blocks] = [planeOf(bayer.columns), bayer.columns.width / BLOCK_PX];
+  const scaleVariances = varianceScaler(bayer, BLOCK_PX, space);
   const bins = space.ring(exp2(guideLimits.length) * 2, 6 * plane, (out, y) => {
     const top = y * BLOCK_PX;
     space.kernels.binRow(
@@ -77,6 +79,7 @@ function guideRows(bayer: BayerStage, stage: DenoiseStage, split: Rows, space: W
       blueGain,
       blocks,
     );
+    scaleVariances?.(out + 3 * plane, top);
   });
   const variances = (y: number) => bins(y) + 3 * plane;
   const guide = guideLimits.reduce((rows: Rows, limit, pass) => {

@@ -34,7 +34,7 @@ Deno.test("the greys of a merge, and the costs of its tiles, are their twins'", 
   assertAllNear(read(Float32Array, costs, 25), expected, 200);
 });
 
-Deno.test("weighing, summing and smoothing give what their twins do", () => {
+Deno.test("weighing and summing give what their twins do", () => {
   const model = { shot: 2e-3, read: 2e-5 },
     noise = { black: 1024, shot: 2e-3 * 15359, read: 2e-5 * 15359 ** 2 };
   const scene = (x, y) => 0.3 + 0.2 * Math.sin(x / 3) * Math.cos(y / 5);
@@ -64,18 +64,7 @@ Deno.test("weighing, summing and smoothing give what their twins do", () => {
   assert.ok(found.includes(0) && found.includes(1) && found.some((weight) => weight % 1));
 
   const to = { ...mosaicOf(SIZE.width, SIZE.height), bayerOrder: "RGGB", whiteLevel: 16383 * 2 };
-  const deeper = { black: 2048, shot: noise.shot * 2, read: noise.read * 4 };
-  pool.run("finishMerge", {
-    reference,
-    sums,
-    totals,
-    to,
-    scale: 2,
-    noise: deeper,
-    usualFrames: 1.7,
-  });
-  const mean = twin.meanOfTwo(reference, other, { offsetOf, ...exposure }, noise);
-  const once = twin.smoothedWhereThin(mean, 1.7, noise, 2, () => 1);
-  const twice = twin.smoothedWhereThin(once, 1.7, noise, 4, (x, y) => (x + y) % 2 ? 0 : 1 / 6);
-  assertAllNear(grid(to, to.at), grid(to, (x, y) => 2 * twice.at(x, y)), 2);
+  pool.run("finishMerge", { reference, sums, totals, to, scale: 2 });
+  const meanAt = twin.meanOfTwo(reference, other, { offsetOf, ...exposure }, noise);
+  assertAllNear(grid(to, to.at), grid(to, (x, y) => 2 * meanAt(x, y)), 0.6);
 });

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { RawMerge } from "../../../imaging/merge/raw_merge.ts";
-import { rawOf } from "../../support/isp_frames.ts";
-import { mosaicOf, onThreads, pool } from "../../support/kernels.ts";
-import { assertNear, grid, mean, range } from "../../support/numbers.ts";
+import { processed, rawOf } from "../../support/isp_frames.ts";
+import { onThreads, pool } from "../../support/kernels.ts";
+import { assertNear, grid, mean, range, variance } from "../../support/numbers.ts";
 
 const SIZE = { width: 204, height: 140 };
 /** The back camera's at ISO 3200. */
@@ -14,14 +14,12 @@ const texture = (x, y) =>
 const frameOf = (sceneAt, seed, size = SIZE) =>
   rawOf(size, sceneAt, { noise: NOISE, gains: GAINS, seed });
 
-async function merged(
-  [reference, ...others],
-  on = pool,
-  into = mosaicOf(reference.width, reference.height),
-) {
+async function merged([reference, ...others], on = pool) {
   using merge = new RawMerge(on, reference, NOISE);
   for (const frame of others) await merge.add(frame);
-  return await merge.finish(into);
+  const { memory, picture, noise } = await merge.finish(), samples = memory.block.view(Uint16Array);
+  const at = (x, y) => samples[y * picture.rowStride / 2 + x];
+  return { picture: { ...picture, at }, noise, frames: NOISE.shot / noise.shot };
 }
 
 function errorsOf({ at, blackLevels: [black], whiteLevel }, sceneAt, [left, top, width, height]) {
@@ -71,8 +69,24 @@ Deno.test("the smallest frames merge, and any number of threads gives the same b
   assert.equal((await merged(tiny)).frames, 2);
   const frames = range(3).map((at) => frameOf((x, y) => texture(x + 5 * at, y), at + 1));
   const { picture } = await merged(frames);
-  assert.deepEqual(
-    await onThreads(2, SIZE, (threads, to) => merged(frames, threads, to)),
-    grid(SIZE, picture.at),
-  );
+  await onThreads(2, SIZE, async (threads) => {
+    assert.deepEqual(
+      grid(SIZE, (await merged(frames, threads)).picture.at),
+      grid(SIZE, picture.at),
+    );
+  });
+});
+
+Deno.test("noise reduction treats what only one frame saw as one frame, and the rest more lightly", async () => {
+  const sceneAt = (frame) => (x) => frame === 0 || x > 72 ? 0.2 : 0.7;
+  const frames = range(8).map((frame) => frameOf(sceneAt(frame), frame + 1));
+  const { picture, noise } = await merged(frames);
+  const grainOf = async (raw, noise, left) => {
+    const image = await processed(raw, { noise, noiseReduction: "FAST" });
+    return variance(grid({ width: 40, height: 100 }, (x, y) => image.at(0)(left + x, 20 + y)));
+  };
+  const single = await grainOf(frames[0], NOISE, 8);
+  assertNear(await grainOf(picture, noise, 8) / single, 1, 0.3, "where it moved");
+  assert.ok(await grainOf({ ...picture, noiseMap: undefined }, noise, 8) > 3 * single);
+  assert.ok(await grainOf(picture, noise, 130) < single / 3);
 });

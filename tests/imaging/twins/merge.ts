@@ -1,6 +1,5 @@
 // A burst's merge in plain floating point. A picture is its size and `at(x, y)`.
 
-import { mirror } from "../../../imaging/raw/raw_image.ts";
 import { mean, range } from "../../support/numbers.ts";
 import { clamp } from "./isp.ts";
 
@@ -10,8 +9,6 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const fade = (value, limit) => clamp(2 - value / limit, 0, 1);
 const varianceAt = (code, { black, shot, read }) => shot * Math.max(0, code - black) + read;
 const blockMean = ({ at }, x, y) => mean(square(2).map(([i, j]) => at(2 * x + i, 2 * y + j)));
-
-const mirrorByQuads = (x, width) => 2 * mirror(x >> 1, width / 2) + (x & 1);
 
 function remembered(valueAt) {
   const known = new Map();
@@ -90,7 +87,7 @@ function betweenCorners(cornerAt, x, y) {
   );
 }
 
-/** The mean of the reference and one other frame, and how many frames each site is of. */
+/** The mean of the reference and one other frame. */
 export function meanOfTwo(reference, other, { offsetOf, gain, lift }, noise) {
   const alignedAt = (column, row) => (x, y) => {
     const [across, down] = offsetOf(column >> 2, row >> 2);
@@ -111,20 +108,5 @@ export function meanOfTwo(reference, other, { offsetOf, gain, lift }, noise) {
     const kept = fade((theirs - ours) ** 2 / 2 / varianceAt((ours + theirs) / 2, noise), 12);
     return ours + (theirs - ours) * kept * (frames - 1) / frames;
   });
-  return { ...reference, at, framesAt };
-}
-
-/** `shareAt` is the share of one frame's variance that a site has left. */
-export function smoothedWhereThin(picture, usual, noise, spacing, shareAt) {
-  const { width, height, framesAt } = picture;
-  const at = remembered((x, y) => {
-    const nine = square(3, -1).map(([i, j]) =>
-      picture.at(mirrorByQuads(x + i * spacing, width), mirror(y + j * spacing, height))
-    );
-    const level = mean(nine), spread = mean(nine.map((code) => (code - level) ** 2));
-    const expected = 1.3 * shareAt(x, y) * varianceAt(level, noise) / framesAt(x, y);
-    const share = clamp(Math.min(1 - framesAt(x, y) / usual, expected && expected / spread), 0, 1);
-    return nine[4] + (level - nine[4]) * share;
-  });
-  return { ...picture, at };
+  return at;
 }
