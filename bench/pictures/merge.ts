@@ -163,7 +163,7 @@ export async function reportMerge(): Promise<void> {
   const steadied: MetadataEntries = { "android.lens.opticalStabilizationMode": "ON" };
   const rows: [string, (path: string) => Promise<number>, number?][] = [
     [
-      "unfinished",
+      "unfiltered",
       async (source) => gainOf(await shootNight({ source }, { ...steadied, ...UNFINISHED })),
       6,
     ],

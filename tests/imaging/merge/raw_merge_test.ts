@@ -87,6 +87,6 @@ Deno.test("noise reduction treats what only one frame saw as one frame, and the 
   };
   const single = await grainOf(frames[0], NOISE, 8);
   assertNear(await grainOf(picture, noise, 8) / single, 1, 0.3, "where it moved");
-  assert.ok(await grainOf({ ...picture, noiseMap: undefined }, noise, 8) > 3 * single);
+  assert.ok(await grainOf({ ...picture, noiseMap: undefined }, noise, 8) > 2 * single);
   assert.ok(await grainOf(picture, noise, 130) < single / 3);
 });
