@@ -38,7 +38,8 @@ export interface RoutineRequest {
   readonly frameNumber: number;
   readonly controls: Controls;
   readonly minDurationNs: number;
-  readonly flashShare: number;
+  /** For AWB, what AE decided for this frame. */
+  readonly ae?: Decisions["ae"];
 }
 
 export type RoutineMail =

@@ -24,9 +24,9 @@ interface Context {
   readonly held: readonly Pick<HeldBuffer, "stream" | "bufferId">[];
 }
 
-function requestFor({ waiting: [oldest], faces }: Context, flashShare = 0): RoutineMail {
+function requestFor({ waiting: [oldest], faces }: Context, ae?: Decisions["ae"]): RoutineMail {
   const { frameNumber, controls, minDurationNs } = withFaces(oldest, faces);
-  return { type: "REQUEST", frameNumber, controls, minDurationNs, flashShare };
+  return { type: "REQUEST", frameNumber, controls, minDurationNs, ae };
 }
 
 /** A client that sends more than maxBuffers is held back here, rather than refused. */
@@ -156,7 +156,7 @@ export function requestQueueMachine(
               if (decision.ae === undefined) return;
               postFrom(args, cameraId)(
                 "awb",
-                requestFor(context, decision.ae.flashShare),
+                requestFor(context, decision.ae),
               );
             }),
           },

@@ -93,13 +93,16 @@ export function awbRoutine(
       const distance = distanceBetween(now.memory.grey, estimate.grey);
       const isApart = estimate.isReliable && distance >= SEARCH_DISTANCE;
       const framesApart = isApart ? now.memory.framesApart + 1 : 0;
-      const isOutdated = isApart && (hasColourMoved || framesApart >= PERSISTENT_FRAMES);
+      // Until AE has found the exposure, the zones that are clipped or black give a false picture.
+      const isExposed = now.ae?.state !== "SEARCHING";
+      const isOutdated = isApart &&
+        (hasColourMoved && isExposed || framesApart >= PERSISTENT_FRAMES);
       if (state === "LOCKED" || (state === "CONVERGED" && !isOutdated)) {
         return { memory: { estimate, average, framesApart } };
       }
 
       const framesSearching = state === "SEARCHING" ? now.memory.framesSearching + 1 : 0;
-      const isDone = estimate.isReliable && distance < SETTLED_DISTANCE ||
+      const isDone = isExposed && estimate.isReliable && distance < SETTLED_DISTANCE ||
         framesSearching >= MAX_SEARCH_FRAMES;
       const grey = blend(now.memory.grey, estimate.grey, isDone ? 1 : SPEED) as unknown as Chroma;
       const causes: AwbCause[] = state === "SEARCHING" ? [] : [{ type: "SCAN_START" }];
@@ -118,7 +121,7 @@ export function awbRoutine(
     },
 
     decide(now) {
-      const { settings, memory, flashShare } = now;
+      const { settings, memory } = now, flashShare = now.ae?.flashShare ?? 0;
       if (settings.get("android.colorCorrection.mode") === "TRANSFORM_MATRIX") {
         const gains = settings.require("android.colorCorrection.gains");
         const matrix = settings.require("android.colorCorrection.transform").map(ratioOf);

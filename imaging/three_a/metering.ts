@@ -3,17 +3,20 @@
 //
 // "Stops" here are log2 of nanoseconds times ISO.
 
+import type { Range } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import { exp2, log2 } from "../../platform/math.ts";
 import { ZONE_COLUMNS, ZONE_COUNT, type Zones } from "../statistics/statistics.ts";
 import { backlightOf, type Tones, whitenessOf } from "./scene_key.ts";
-import { brightLevel, logMean, weightedMean } from "./zone_weights.ts";
+import { brightLevel, logMean, rampOf, weightedMean } from "./zone_weights.ts";
 
 export interface LightReading {
   /** The exposure that the scene needs. */
   readonly stops: number;
   /** The log-average radiance of each of a few large blocks, in stops. */
   readonly layout: Float32Array;
+  /** How surely, from 0 to 1, it is snow or the like. */
+  readonly whiteness: number;
   /** Whether lamps or a window sway it, so that a frame with another exposure may read otherwise. */
   readonly isRough: boolean;
   /** Whether the frame was too bright or too dark to do more than point the way. */
@@ -38,6 +41,8 @@ const DARK_LEVEL = 0.004;
 const COLOUR_SHARE = 0.5;
 const MAX_COLOUR_RATIO = 3;
 const CLIPPED_ZONE = 0.05;
+/** As the log-average falls this low, a zone that clips counts as white among the highlights. */
+const NIGHT_LEVELS: Range = [0.1, 0.05];
 const TOLERATED_CLIPPING = 0.3;
 /** How much brighter than it reads a wholly clipped frame is taken to be. More would overshoot. */
 const MAX_STOPS_FOR_CLIPPING = 0.5;
@@ -60,7 +65,6 @@ export function meter(
   const exposure = exp2(frameStops);
   const radiance = new Float32Array(ZONE_COUNT);
   const levels = new Float32Array(ZONE_COUNT);
-  const peaks = new Float32Array(ZONE_COUNT);
   const saturations = new Float32Array(ZONE_COUNT);
   const overexposure = Math.max(1, exp2(frameStops - (earlier?.stops ?? frameStops)));
   const [redGain, blueGain] = [gains[0] / gains[1] || 0, gains[3] / gains[1] || 0];
@@ -74,7 +78,6 @@ export function meter(
     levels[zone] = green + (Math.min(strongest, MAX_COLOUR_RATIO * green) - green) * COLOUR_SHARE;
     if (zones.clipped[zone] < CLIPPED_ZONE) {
       radiance[zone] = levels[zone] / exposure;
-      peaks[zone] = levels[zone];
       continue;
     }
     radiance[zone] = earlier?.radiance[zone] ?? 0;
@@ -82,18 +85,25 @@ export function meter(
     if (remembered < 0.9 * levels[zone]) unexplained += weights[zone] * zones.clipped[zone];
     // What clips at the right exposure too counts as it is seen, or the answer would depend on the past.
     levels[zone] = clamp(remembered, levels[zone], levels[zone] * overexposure);
-    // More exposure hardly raises a zone with a clipped lamp in it, so its mean would always ask for more.
-    peaks[zone] = Math.max(levels[zone], 1);
   }
   const mean = weightedMean(levels, weights);
+  const typical = logMean(levels, weights, DARK_LEVEL / 8);
+  // More exposure hardly raises a dark zone with a clipped lamp in it, so it would always ask for more.
+  const night = rampOf(typical, NIGHT_LEVELS);
+  const peaks = levels.map((level, zone) =>
+    zones.clipped[zone] < CLIPPED_ZONE ? level : level + night * Math.max(0, 1 - level)
+  );
   const bright = Math.max(brightLevel(peaks, weights, HIGHLIGHT_SHARE), DARK_LEVEL / 8);
   const tones = { levels, saturations, weights, mean: Math.max(mean, DARK_LEVEL / 8), bright };
-  const change = changeFor(tones, sceneBias);
   const excess = Math.max(0, unexplained - TOLERATED_CLIPPING) / (1 - TOLERATED_CLIPPING);
+  // Clipping hides the shadows that tell snow from grey, and forgetting them would overshoot.
+  const whiteness = Math.max(whitenessOf(tones), excess > 0 && earlier ? earlier.whiteness : 0);
+  const change = changeFor(tones, whiteness, sceneBias);
   return {
     stops: frameStops + change - excess * MAX_STOPS_FOR_CLIPPING,
     layout: layoutOf(levels, frameStops),
-    isRough: mean > ROUGH_RATIO * logMean(levels, weights, DARK_LEVEL / 8),
+    whiteness,
+    isRough: mean > ROUGH_RATIO * typical,
     doubt: excess > 0 ? "tooBright" : mean < DARK_LEVEL ? "tooDark" : undefined,
     radiance,
   };
@@ -116,13 +126,13 @@ export function stopsBetweenScenes(a: LightReading, b: LightReading): number {
 }
 
 /** In stops. */
-function changeFor(tones: Tones, sceneBias: number): number {
+function changeFor(tones: Tones, whiteness: number, sceneBias: number): number {
   const { mean, bright } = tones;
   const toMidGrey = log2(MID_GREY / mean), toHighlights = log2(HIGHLIGHT_LEVEL / bright);
   // A scene with real whites looks dull unless they come near white. A flat one stays at mid grey.
   const lift = Math.max(
     clamp(log2(bright / mean) - 0.5, 0, MAX_STOPS_OF_LIFT),
-    whitenessOf(tones) * MAX_STOPS_FOR_SNOW,
+    whiteness * MAX_STOPS_FOR_SNOW,
   );
   const usual = clamp(toHighlights, toMidGrey - MAX_STOPS_FOR_HIGHLIGHTS, toMidGrey + lift);
   const countedTwice = clamp(usual - toMidGrey - MAX_STOPS_OF_LIFT, 0, Math.max(0, sceneBias));

@@ -37,7 +37,7 @@ export function whitenessOf({ levels, saturations, weights, mean, bright }: Tone
 }
 
 /** A zone is behind the subject as it gets this many times as bright. */
-const BACKDROP_RATIOS: Range = [4, 8];
+const BACKDROP_RATIOS: Range = [6, 12];
 /** Less is lamps, or a bright subject off the centre. */
 const BACKDROP_SHARES: Range = [0.17, 0.27];
 /** The subject is the level that this share of the middle of the picture lies above. */

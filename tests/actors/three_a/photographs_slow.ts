@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { measurePicture, WHITE_BALANCE_LIMITS } from "../../../bench/pictures/white_balance.ts";
+import { EXPOSURE_LIMITS, measureSteps } from "../../../bench/three_a/exposure.ts";
 import sharp from "../../../deps/sharp.ts";
 import { SMALL } from "../../support/cameras.ts";
 import { scratchFolder, sharedPath, testWith } from "../../support/environment.ts";
@@ -37,6 +38,27 @@ testWith(
         error < WHITE_BALANCE_LIMITS.anyLight,
         `${error} at ${kelvin} K, beside ${shadesOfGrey}`,
       );
+    }
+  },
+);
+
+const STEPPED = ["photos/coffee.png", "kodak/kodim05.png", "kodak/kodim20.png"].map((name) =>
+  `samples/${name}`
+);
+
+testWith(
+  { shared: STEPPED },
+  "AE keeps its limits on warm, dark-centred and white photographs",
+  async () => {
+    for (const photo of STEPPED) {
+      const steps = await measureSteps(
+        { ...SMALL, scene: { source: sharedPath(photo) } },
+        "PREVIEW",
+        50,
+      );
+      for (const [key, limit] of Object.entries(EXPOSURE_LIMITS)) {
+        assert.ok(steps.every((step) => step[key] <= limit), `${photo}: ${JSON.stringify(steps)}`);
+      }
     }
   },
 );
