@@ -19,6 +19,8 @@ export interface IlluminantEstimate {
 
 const CLIPPED_ZONE = 0.02;
 const DARK_LEVEL = 0.003;
+/** Zones count by their brightness, up to the level of this share. A few lamps must not decide. */
+const BRIGHT_SHARE = 0.12;
 const RELIABLE_SHARE = 0.2;
 /** A picture's zones repeat one another, and say at most as much as this many separate surfaces. */
 const MAX_SURFACES = 4;
@@ -72,12 +74,18 @@ function emptyWorkspace(calibration: ColourCalibration, likely: LikelyLight): Wo
   return workspace;
 }
 
-const levelOf = (channel: Float32Array, weights: Float32Array) =>
-  Math.max(weightedMean(channel, weights), DARK_LEVEL);
-
-/** The mean colour of the picture. A change of light moves it, and a shaking hand does not. */
+/**
+ * The mean colour of the picture. A change of light moves it, and a shaking hand does not: it is a
+ * mean of square roots, so that lamps count for little.
+ */
 export function averageColourOf({ red, green, blue }: Zones, weights: Float32Array): Chroma {
-  return chromaOf([red, green, blue].map((channel) => levelOf(channel, weights)));
+  return chromaOf([red, green, blue].map((levels) => {
+    let sum = 0;
+    for (let zone = 0; zone < ZONE_COUNT; zone++) {
+      sum += weights[zone] * Math.sqrt(Math.max(levels[zone], DARK_LEVEL));
+    }
+    return sum ** 2;
+  }));
 }
 
 export function estimateIlluminant(
@@ -88,7 +96,7 @@ export function estimateIlluminant(
 ): IlluminantEstimate {
   const { red, green, blue, clipped } = zones;
   const { grid, surfaces, edges } = emptyWorkspace(calibration, likely);
-  const bright = brightLevel(green, weights, 0.03);
+  const bright = brightLevel(green, weights, BRIGHT_SHARE);
   const usable = new Float32Array(ZONE_COUNT);
   let usableShare = 0;
   for (let zone = 0; zone < ZONE_COUNT; zone++) {
@@ -108,7 +116,8 @@ export function estimateIlluminant(
     grid,
     oddsOf(grid, scores, Math.min(MAX_SURFACES, Math.sqrt(colourCount))),
   );
-  const grain = Math.sqrt(weightedMean(zones.noise, weights)) / levelOf(green, weights);
+  const grain = Math.sqrt(weightedMean(zones.noise, weights)) /
+    Math.max(weightedMean(green, weights), DARK_LEVEL);
   const reach = Math.hypot(SAME_COLOUR, SAME_COLOUR_NOISES * grain) / CELL;
   const card = greyCardIn(surfaces, grid, oddsOf(grid, scores, 1), reach);
   const [warmth, tint] = grid.shadeAt(
