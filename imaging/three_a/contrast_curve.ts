@@ -1,5 +1,5 @@
-// Fits contrast against the lens's position. One over contrast grows about as the blur's variance does,
-// and the variances of defocus and of motion add. So the gyroscope's readings take shake out of the fit.
+// Fits contrast against the lens's position. On photographs, one over its square root grows about as the
+// blur's variance does. The variances of defocus and of motion add, so the gyroscope takes shake out.
 
 import { sumOf } from "../../hal/geometry.ts";
 
@@ -19,8 +19,10 @@ export interface ContrastCurve {
   riseAt(dioptres: number): number;
 }
 
-/** Sharpness is never known to a smaller share than this, however well a few points fit. */
-const LEAST_SCATTER = 0.005;
+/** The curve is never known to a smaller share than this, however well a few points fit. */
+const LEAST_SCATTER = 0.0025;
+/** The more motion, the less the curve holds. A point with this much has half the weight. */
+const HALF_TRUSTED_DIOPTRES = 2;
 /** Keeps the fit solvable when motion is steady or unknown. */
 const RIDGE = 1e-9;
 
@@ -46,17 +48,21 @@ export function fitCurve(all: readonly CurvePoint[]): ContrastCurve | undefined 
   if (spare < 1 || new Set(points.map(({ dioptres }) => dioptres)).size < 3) return undefined;
   const origin = sumOf(points.map(({ dioptres }) => dioptres)) / points.length;
   const best = Math.max(...points.map(({ sharpness }) => sharpness));
-  // Each row is to sum to 1, so it is the relative error that is least.
-  const rows = points.map(({ dioptres, sharpness, motion }) =>
+  const trusts = points.map(({ motion }) =>
+    1 / Math.sqrt(1 + dot(motion, motion) / HALF_TRUSTED_DIOPTRES ** 2)
+  );
+  // Each row is over what was measured, so it is the relative error that is least.
+  const rows = points.map(({ dioptres, sharpness, motion }, at) =>
     [1, dioptres - origin, (dioptres - origin) ** 2, ...axes.map((axis) => motion[axis] ** 2)]
-      .map((term) => term * sharpness / best)
+      .map((term) => term * Math.sqrt(sharpness / best) * trusts[at])
   );
   const columns = rows[0].map((_, at) => rows.map((row) => row[at]));
   const normal = columns.map((a, i) => columns.map((b, j) => dot(a, b) + (i === j ? RIDGE : 0)));
-  const terms = solve(normal, columns.map(sumOf)), [, slope, curvature] = terms;
+  const terms = solve(normal, columns.map((column) => dot(column, trusts)));
+  const [, slope, curvature] = terms;
   const variance = Math.max(
     LEAST_SCATTER ** 2,
-    sumOf(rows.map((row) => (dot(row, terms) - 1) ** 2)) / spare,
+    sumOf(rows.map((row, at) => (dot(row, terms) - trusts[at]) ** 2)) / spare,
   );
   return {
     peak: curvature > 0 ? origin - slope / (2 * curvature) : slope < 0 ? Infinity : -Infinity,

@@ -54,12 +54,12 @@ const AVERAGING_PLAN = [0, 3, -2, 1, -3, 2, -1];
 /** The fit is to the samples within this many dioptres of the peak, where the curve has its shape. */
 const FITTED_DIOPTRES = 2.6;
 const AVERAGED_SAMPLES = { least: 10, most: 32 };
-/** Averaging ends early once the peak is known to this share of the tolerance. */
-const EARLY_SHARE = 0.6;
 /** Standard errors. */
 const SURE = 2;
-/** Motion blur that looks like more defocus than this would mislead the fine steps. */
-const SHAKEN_DIOPTRES = 0.4;
+/** Averaging could end on any frame, so it ends early only when surer, of a part of the tolerance. */
+const EARLY = { share: 0.6, errors: 3 };
+/** Even what a stabiliser leaves moves edges across the samples, and misleads the fine steps. */
+const SHAKEN_DIOPTRES = 0.05;
 /** A subject is out of reach if sharpness would still rise this far past the lens's near end. */
 const PAST_REACH_DIOPTRES = 0.3;
 const AGREEING_RATIO = 1.03;
@@ -237,16 +237,17 @@ function stepAveraging(sweep: Sweep, frameNumber: number): Sweep {
   const toPeak = (curve?.peak ?? sweep.centre) - sweep.centre;
   const move = clamp(toPeak, -FINE_STEP_DIOPTRES, FINE_STEP_DIOPTRES);
   const centre = clamp(sweep.centre + move, 0, maxDioptres);
-  // Nothing lies beyond infinity.
-  const isWithin = (error: number) =>
-    curve !== undefined && curve.riseAt(centre + error) < -SURE &&
-    (centre < error || curve.riseAt(centre - error) > SURE);
-  const isOver = isWithin(EARLY_SHARE * tolerance) || samples.length >= AVERAGED_SAMPLES.most ||
+  // Nothing lies beyond infinity, so a fit that is sure of a peak there is wrong.
+  const isFound = (within: number, errors: number) =>
+    curve !== undefined && curve.riseAt(centre + within) < -errors &&
+    curve.riseAt(centre - within) > (centre < within ? -1 : errors);
+  const isOver = isFound(EARLY.share * tolerance, EARLY.errors) ||
+    samples.length >= AVERAGED_SAMPLES.most ||
     (centre === maxDioptres && sweep.centre === centre && isTooNear(sweep, curve));
   if (isOver) {
     return enter(
       "settling",
-      { ...sweep, centre, hasPeak: isWithin(tolerance) },
+      { ...sweep, centre, hasPeak: isFound(tolerance, SURE) },
       frameNumber,
       centre,
     );
