@@ -35,7 +35,7 @@ export function withCommonOptions(command: Command): Command {
     )
     .option(
       "--profile <file|name>",
-      "a phone to be: its dumpsys, bug report or JSON. Built in: monochrome, near-infrared, multi-camera, wide-lens, ultra-high-resolution, flagship, automotive, foldable",
+      "a phone to be: its dumpsys, bug report or JSON. Built in: monochrome, near-infrared, contrast-focus, multi-camera, wide-lens, ultra-high-resolution, flagship, automotive, foldable",
     )
     .option("--seed <number>", "picks the sensor noise (default: 1)", parseNumber)
     .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))
