@@ -26,6 +26,8 @@ export interface Sweep {
   readonly step: number;
   /** The span that coarse steps have covered. */
   readonly covered: readonly [far: number, near: number];
+  /** Whether sharpness fell further than flicker could have made it. */
+  readonly isPeakClear: boolean;
   /** Whether the camera moved, or two frames at one position disagreed, which makes the result a rough one. */
   readonly wasShaken: boolean;
   /** What the fine steps are about, and those that are still to come. */
@@ -106,6 +108,7 @@ export function startSweep(
     phase: "coarse",
     hasPeak: false,
     covered: [lens.dioptres, lens.dioptres],
+    isPeakClear: false,
     wasShaken: false,
     centre: lens.dioptres,
     finePlan: [],
@@ -134,9 +137,11 @@ export function advanceSweep(before: Sweep, frameNumber: number, sample?: FocusS
     case "coarse":
       return stepCoarse(sweep, frameNumber, isAnswered);
     case "fine":
-      return isShaken(sweep.samples)
-        ? startAveraging(sweep, frameNumber)
-        : stepFine(sweep, frameNumber, isAnswered);
+      if (!isShaken(sweep.samples)) return stepFine(sweep, frameNumber, isAnswered);
+      return (sweep.isPeakClear ? startAveraging : giveUp)(
+        { ...sweep, wasShaken: true },
+        frameNumber,
+      );
     case "averaging":
       return stepAveraging(sweep, frameNumber);
     default:
@@ -176,7 +181,8 @@ function stepCoarse(sweep: Sweep, frameNumber: number, isAnswered: boolean): Swe
   if (!fallsTowards(1, PEAK_DROP) && !fallsTowards(-1, PEAK_DROP)) {
     return giveUp(sweep, frameNumber);
   }
-  const found = { ...sweep, hasPeak: true, centre: peakOf(samples) };
+  const isPeakClear = fallsTowards(1) || fallsTowards(-1);
+  const found = { ...sweep, hasPeak: true, isPeakClear, centre: peakOf(samples) };
   return (samples.some(isSmeared) ? startAveraging : startFine)(found, frameNumber);
 }
 
