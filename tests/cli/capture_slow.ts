@@ -61,3 +61,12 @@ for (const { light, ours, theirs, degrees } of BALANCES) {
     },
   );
 }
+
+Deno.test("--mode merges a burst and says so, and a mode that there is not is refused", async () => {
+  using folder = scratchFolder();
+  const args = ["--camera", "1", "--size", "320x240", "--lux", "3", "--mode"];
+  assert.match(await capture(folder, ...args, "night"), /Merged 16 frames/);
+  const { code, stderr } = await camhal(["capture", "-o", folder.path("a.jpg"), ...args, "day"]);
+  assert.equal(code, 2);
+  assert.match(stderr, /choices are night, hdr/);
+});

@@ -89,7 +89,10 @@ testWith(
       onNotice: (notice) => notices.push(notice),
     });
     assert.equal(notices.length, 1);
-    assert.match(notices[0], /does not simulate/);
+    assert.match(notices[0], /control.sceneMode NIGHT_PORTRAIT/);
+    assert.ok(
+      provider.getCameraCharacteristics("0").get("control.availableSceneModes").includes("HDR"),
+    );
     await using front = await Camera.open({ provider, camera: "1" });
     await assert.rejects(
       front.takePhoto({ size: { width: 4000, height: 3000 } }),
