@@ -1,4 +1,5 @@
-import { runProgram, scratchFolder, sharedPath, testWith } from "../support/environment.ts";
+import assert from "node:assert/strict";
+import { camhal, runProgram, scratchFolder, sharedPath, testWith } from "../support/environment.ts";
 import { channelOf, colourOf, decode, WHOLE } from "../support/images.ts";
 import { assertAllNear, assertNear, correlation } from "../support/numbers.ts";
 import { capture } from "./captures.ts";

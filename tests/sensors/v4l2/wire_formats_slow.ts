@@ -227,3 +227,15 @@ Deno.test("a board's sensor merges a burst of frames whose controls have landed"
     assertAllNear(colourOf(await decode(bytes)), plain, mode === "night" ? 22 : 8);
   }
 });
+
+Deno.test("a slow recording begins once the quick frames that served 3A are gone", async () => {
+  using folder = standInFolder();
+  plugBoard(folder);
+  await using camera = await Camera.open({
+    sensor: folder.path("video0"),
+    standIn: folder.standIn,
+    controls: { fps: 8 },
+  });
+  const recording = camera.record(new WritableStream(), { seconds: 0.5 });
+  assert.deepEqual(await recording, { frames: 4, fps: 8, repeated: 0 });
+});
