@@ -13,6 +13,14 @@ const FRONT_WEIGHT: usize = 6;
 /** How much it counts in a blurred background, and in the guess at what a foreground hides. */
 const BACK_WEIGHT: usize = 7;
 const HIDDEN_WEIGHT: usize = 8;
+/** The radius from which it gathers its background, and 1 if that is such a guess. */
+const REACH: usize = 9;
+const IS_GUESSED: usize = 10;
+/** The planes of a layer that `blurCellRow` writes: the light of four sites, and then this. */
+const OPACITY: usize = 4;
+const LAYER_PLANES: usize = 5;
+/** In squared cells. Added to a radius's square, it keeps a point's disc from having no area. */
+const POINT_AREA: f32 = 0.25;
 
 /** @inline */
 function loadQuad(upper: usize, stride: usize): v128 {
@@ -74,15 +82,15 @@ function addWeighted(sum: v128, values: usize, weight: v128): v128 {
   return f32x4.add(sum, f32x4.mul(v128.load(values), weight));
 }
 
-/** @inline */
-function layOver(out: usize, layer: v128, kept: v128): void {
-  v128.store(out, f32x4.add(layer, f32x4.mul(v128.load(out), kept)));
+/** Where no disc falls, a foreground is clear and a background is the cell itself. @inline */
+function storeLight(out: usize, own: usize, light: v128, isLit: v128, isFront: bool): void {
+  v128.store(out, v128.bitselect(light, isFront ? f32x4.splat(0) : v128.load(own), isLit));
 }
 
 /**
- * Lays one layer's discs over five planes of `out`: the light to add to each site, and the share of
- * the sharp picture that is kept. Taps run outwards. No disc is wider than `reach`, nor, behind the
- * focus, than that of the cell it falls on: a background never spreads over what is nearer.
+ * Writes one layer for four cells. A foreground's light is already multiplied by its opacity. Taps
+ * run outwards, and no disc is wider than `reach`, nor, behind the focus, than the cell's own reach:
+ * a background never spreads over what is nearer.
  * @inline */
 function gatherDiscs(
   out: usize,
@@ -92,35 +100,41 @@ function gatherDiscs(
   reach: f32,
   isFront: bool,
 ): void {
-  const zero = f32x4.splat(0), one = f32x4.splat(1), own = v128.load(cell + RADIUS * plane);
-  const hides = f32x4.gt(v128.load(cell + FRONT_WEIGHT * plane), zero);
+  const zero = f32x4.splat(0), own = v128.load(cell + REACH * plane);
+  const isGuessed = f32x4.gt(v128.load(cell + IS_GUESSED * plane), zero);
   let a = zero, b = zero, c = zero, d = zero, total = zero;
-  for (let tap = taps; load<f32>(tap, 4) < reach; tap += 8) {
+  for (let tap = taps; reach > 0 && load<f32>(tap, 4) < reach; tap += 8) {
     const other = cell + load<i32>(tap), radius = v128.load(other + RADIUS * plane);
-    const weight = isFront
-      ? f32x4.mul(coverOf(radius, tap), v128.load(other + FRONT_WEIGHT * plane))
-      : f32x4.mul(
-        coverOf(v128.bitselect(own, f32x4.pmin(own, radius), hides), tap),
-        v128.bitselect(
-          v128.load(other + HIDDEN_WEIGHT * plane),
-          v128.load(other + BACK_WEIGHT * plane),
-          hides,
-        ),
+    let weight: v128;
+    if (isFront) {
+      weight = f32x4.mul(coverOf(radius, tap), v128.load(other + FRONT_WEIGHT * plane));
+    } else {
+      const shown = v128.bitselect(own, f32x4.pmin(own, radius), isGuessed);
+      const share = v128.bitselect(
+        v128.load(other + HIDDEN_WEIGHT * plane),
+        v128.load(other + BACK_WEIGHT * plane),
+        isGuessed,
       );
+      // A wide disc is faint. Otherwise there would be a step where two blurred depths meet.
+      const area = f32x4.add(f32x4.mul(shown, shown), f32x4.splat(POINT_AREA));
+      weight = f32x4.div(f32x4.mul(coverOf(shown, tap), share), area);
+    }
     a = addWeighted(a, other, weight);
     b = addWeighted(b, other + plane, weight);
     c = addWeighted(c, other + 2 * plane, weight);
     d = addWeighted(d, other + 3 * plane, weight);
     total = f32x4.add(total, weight);
   }
-  const opacity = isFront ? f32x4.pmin(total, one) : v128.load(cell + BLURRED_SHARE * plane);
-  const scale = v128.and(f32x4.div(opacity, total), f32x4.gt(total, zero));
-  const kept = f32x4.sub(one, opacity);
-  layOver(out, f32x4.mul(a, scale), kept);
-  layOver(out + plane, f32x4.mul(b, scale), kept);
-  layOver(out + 2 * plane, f32x4.mul(c, scale), kept);
-  layOver(out + 3 * plane, f32x4.mul(d, scale), kept);
-  layOver(out + 4 * plane, zero, kept);
+  const opacity = isFront
+    ? f32x4.pmin(total, f32x4.splat(1))
+    : v128.load(cell + BLURRED_SHARE * plane);
+  const scale = f32x4.div(isFront ? opacity : f32x4.splat(1), total);
+  const isLit = f32x4.gt(total, zero);
+  storeLight(out, cell, f32x4.mul(a, scale), isLit, isFront);
+  storeLight(out + plane, cell + plane, f32x4.mul(b, scale), isLit, isFront);
+  storeLight(out + 2 * plane, cell + 2 * plane, f32x4.mul(c, scale), isLit, isFront);
+  storeLight(out + 3 * plane, cell + 3 * plane, f32x4.mul(d, scale), isLit, isFront);
+  v128.store(out + OPACITY * plane, opacity);
 }
 
 /** The background and then the foreground. No foreground disc near this row passes `frontReach`. */
@@ -133,12 +147,9 @@ export function blurCellRow(
   count: u32,
 ): void {
   for (const end = out + (count << 2); out < end; out += 16, cells += 16) {
-    for (let site: usize = 0; site < 4; site++) v128.store(out + site * plane, f32x4.splat(0));
-    v128.store(out + 4 * plane, f32x4.splat(1));
-    const reach = f32x4.extract_lane(largestLane(v128.load(cells + RADIUS * plane)), 0);
-    const isBlurred = v128.any_true(v128.load(cells + BLURRED_SHARE * plane));
-    if (isBlurred) gatherDiscs(out, cells, plane, taps, reach, false);
-    if (frontReach > 0) gatherDiscs(out, cells, plane, taps, frontReach, true);
+    const reach = f32x4.extract_lane(largestLane(v128.load(cells + REACH * plane)), 0);
+    gatherDiscs(out, cells, plane, taps, reach, false);
+    gatherDiscs(out + LAYER_PLANES * plane, cells, plane, taps, frontReach, true);
   }
 }
 
@@ -149,25 +160,27 @@ function sitesOf(cell: usize, plane: usize): v128 {
 }
 
 /** @inline */
-function addedAt(upper: usize, lower: usize, plane: usize, down: v128): v128 {
+function lightAt(upper: usize, lower: usize, plane: usize, down: v128): v128 {
   return lerpLanes(sitesOf(upper, plane), sitesOf(lower, plane), down);
 }
 
 /** @inline */
-function keptAt(upper: usize, lower: usize, plane: usize, down: v128): v128 {
-  const at = 4 * plane;
+function opacityAt(upper: usize, lower: usize, plane: usize, down: v128): v128 {
+  const at = OPACITY * plane;
   return lerpLanes(v128.load32_splat(upper + at), v128.load32_splat(lower + at), down);
 }
 
 /**
  * One row of quads, `fraction` of the way between two rows from `blurCellRow`, which need a cell
- * beyond each end. Writes exactly its count.
+ * beyond each end. `matte` has a byte for each quad. Unless that is 0, it is the background's
+ * opacity, from 1 for none to 255. Writes exactly its count.
  */
 export function composeBokehRow(
   to: usize,
   toStride: usize,
   from: usize,
   fromStride: usize,
+ matte: usize,
   upper: usize,
   lower: usize,
   plane: usize,
@@ -180,23 +193,34 @@ export function composeBokehRow(
   const step = f32x4.splat(1 / <f32> side);
   // Each run of quads lies between the centres of two cells. The first starts outside the frame.
   const lead = (side + 1) >> 1, start = <f32> (side - lead) - <f32> (side - 1) * 0.5;
-  let added = addedAt(upper - 4, lower - 4, plane, down);
-  let kept = keptAt(upper - 4, lower - 4, plane, down);
+  const ahead = LAYER_PLANES * plane;
+  let back = lightAt(upper - 4, lower - 4, plane, down);
+  let blurred = opacityAt(upper - 4, lower - 4, plane, down);
+  let front = lightAt(upper + ahead - 4, lower + ahead - 4, plane, down);
+  let covered = opacityAt(upper + ahead - 4, lower + ahead - 4, plane, down);
   for (let first = -lead; first < quads; first += side, upper += 4, lower += 4) {
-    const nextAdded = addedAt(upper, lower, plane, down);
-    const nextKept = keptAt(upper, lower, plane, down);
+    const nextBack = lightAt(upper, lower, plane, down);
+    const nextBlurred = opacityAt(upper, lower, plane, down);
+    const nextFront = lightAt(upper + ahead, lower + ahead, plane, down);
+    const nextCovered = opacityAt(upper + ahead, lower + ahead, plane, down);
     let along = f32x4.mul(f32x4.splat(start + <f32> max(-first, 0)), step);
     for (let at = max(first, 0) << 2, end = min(first + side, quads) << 2; at < end; at += 4) {
-      const sharp = f32x4.mul(loadQuad(from + at, fromStride), lerpLanes(kept, nextKept, along));
+      const code = load<u8>(matte + (at >> 2));
+      let share = lerpLanes(blurred, nextBlurred, along);
+      if (code !== 0) share = f32x4.splat(<f32> (code - 1) / 254);
+      const behind = lerpLanes(loadQuad(from + at, fromStride), lerpLanes(back, nextBack, along), share);
+      const seen = f32x4.sub(behind, f32x4.mul(behind, lerpLanes(covered, nextCovered, along)));
       const codes = roundLanes(
-        f32x4.pmin(f32x4.add(sharp, lerpLanes(added, nextAdded, along)), white),
+        f32x4.pmin(f32x4.add(seen, lerpLanes(front, nextFront, along)), white),
       );
       const words = i16x8.narrow_i32x4_u(codes, codes);
       v128.store32_lane(to + at, words, 0);
       v128.store32_lane(to + toStride + at, words, 1);
       along = f32x4.add(along, step);
     }
-    added = nextAdded;
-    kept = nextKept;
+    back = nextBack;
+    blurred = nextBlurred;
+    front = nextFront;
+    covered = nextCovered;
   }
 }

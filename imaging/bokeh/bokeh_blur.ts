@@ -10,15 +10,16 @@ export interface BokehBlurJob {
   readonly from: RawImage;
   readonly to: Mosaic;
   readonly grid: CellGrid;
-  /** The addresses of what the bokehCells job filled, and of a `tapTable`. */
+  /** The addresses of what the bokehCells job filled, of a `tapTable`, and of a `DepthSurvey`'s matte. */
   readonly cells: number;
   readonly taps: number;
+  readonly matte: number;
   /** For each row of cells, at least the radius of any foreground disc that reaches it, or 0. */
   readonly frontReaches: readonly number[];
 }
 
-/** The light to add to each site, and the share of the sharp frame that is kept. */
-const BLURRED_PLANES = 5;
+/** The background's and the foreground's: the light of each site, and an opacity. */
+const BLURRED_PLANES = 10;
 const CELL_ROWS_PER_STRIP = 24;
 
 /** The taps of `blurCellRow`, outwards, and then one that no disc reaches. */
@@ -56,6 +57,7 @@ function layOut(job: BokehBlurJob, quadRows: Span, space: Workspace): Workspace 
         to.rowStride,
         from.address + 2 * y * from.rowStride,
         from.rowStride,
+        job.matte + y * from.width / 2,
         blurred(row) + Float32Array.BYTES_PER_ELEMENT,
         blurred(row + 1) + Float32Array.BYTES_PER_ELEMENT,
         plane,

@@ -11,6 +11,8 @@ export interface CellGrid {
   readonly side: number;
   readonly columns: number;
   readonly rows: number;
+  /** How many cells from an outline may hold some of the light of its other side. */
+  readonly rim: number;
   /** The edge cells repeat this many times beyond the frame, further than any disc reaches. */
   readonly margin: number;
 }
@@ -21,11 +23,20 @@ export interface Aperture {
   readonly maxRadius: number;
 }
 
+/** A float for each cell: how many dioptres something is nearer than the focus. */
+export interface CellDepths<Floats> {
+  /** The cell itself, or the nearer part of one that an outline runs through. */
+  readonly own: Floats;
+  /** The two sides of any outline whose rim it is in. Elsewhere they are its own. */
+  readonly nearest: Floats;
+  readonly farthest: Floats;
+}
+
 export interface BokehCellsJob {
   readonly from: RawImage;
   readonly grid: CellGrid;
-  /** The address of a float for each cell: how many dioptres it is nearer than the focus. */
-  readonly defocus: number;
+  /** Addresses. */
+  readonly depths: CellDepths<number>;
   readonly aperture: Aperture;
   /** The address of `cellBytes(grid)` to fill. */
   readonly cells: number;
@@ -34,10 +45,10 @@ export interface BokehCellsJob {
 }
 
 /** What is within this of the focus stays sharp. At twice this, none of its sharp self is left. */
-const SHARP_DIOPTRES = 0.15;
+export const SHARP_DIOPTRES = 0.15;
 const FLOAT_BYTES = 4;
-/** The four sites, and the five that bokeh.kernel.ts names. */
-const CELL_PLANES = 9;
+/** The four sites, and the seven that bokeh.kernel.ts names. */
+const CELL_PLANES = 11;
 /** The weight of a cell that should count only where no other does. */
 const LAST_RESORT = 1 / 1024;
 /** Noise can leave a blown site this share of white short. */
@@ -65,7 +76,14 @@ export function discRadius({ radiusPerDioptre, maxRadius }: Aperture, dioptres: 
   return Math.ceil(Math.min(dioptres * radiusPerDioptre, maxRadius) * RADIUS_STEPS) / RADIUS_STEPS;
 }
 
-const blurredShare = (dioptres: number): number => clamp(dioptres / SHARP_DIOPTRES - 1, 0, 1);
+export const blurredShare = (dioptres: number): number =>
+  clamp(dioptres / SHARP_DIOPTRES - 1, 0, 1);
+
+/** How far a foreground gives way to a guess at what it hides. It starts once its blur is opaque. */
+export const hiddenShare = (dioptres: number): number => blurredShare(dioptres - SHARP_DIOPTRES);
+
+/** In cells: a guess looks past the rim from wherever a blur of this radius is not opaque. */
+export const guessRadius = (radius: number, rim: number): number => Math.max(radius, rim) + rim + 1;
 
 const areas: number[] = [];
 
@@ -92,29 +110,29 @@ function levelsOf({ from: { bayerOrder, blackLevels, whiteLevel }, gains }: Boke
 
 /** Fills the planes after the sites'. `start` is the row's first cell in `floats`. */
 function weighRow(job: BokehCellsJob, row: number, floats: Float32Array, start: number): void {
-  const { grid, grid: { columns, rows }, aperture } = job;
+  const { grid, grid: { columns }, aperture, depths } = job;
   const plane = cellPlaneOf(grid) / FLOAT_BYTES;
-  const [above, here, below] = [row - 1, row, row + 1].map((y) =>
-    job.defocus / FLOAT_BYTES + clamp(y, 0, rows - 1) * columns
-  );
-  const nearestIn = (x: number) => Math.max(floats[above + x], floats[here + x], floats[below + x]);
-  let left = nearestIn(0), middle = left;
+  const [owns, nearests, farthests] = [depths.own, depths.nearest, depths.farthest]
+    .map((address) => address / FLOAT_BYTES + row * columns);
   for (let x = 0; x < columns; x++) {
-    const right = nearestIn(Math.min(x + 1, columns - 1));
-    const defocus = floats[here + x], nearest = Math.max(left, middle, right);
-    const radius = discRadius(aperture, Math.abs(defocus)), front = blurredShare(defocus);
-    // A foreground's outline may run through the cells beside it, and must not stay sharp there.
-    const blurred = blurredShare(Math.max(-defocus, nearest));
-    // A cell beside something nearer may hold some of it, which would spread as a halo.
-    const isClear = nearest <= defocus + SHARP_DIOPTRES;
+    const own = floats[owns + x], nearest = floats[nearests + x], farthest = floats[farthests + x];
+    const radius = discRadius(aperture, Math.abs(own)),
+      backRadius = discRadius(aperture, -farthest);
+    const front = blurredShare(own), back = blurredShare(-own), hidden = hiddenShare(nearest);
+    // Where a blurred background is at hand, that is what a foreground hides.
+    const isGuessed = hidden > 0 && backRadius === 0;
+    // A cell beside something nearer may hold some of it. Of a sharp thing, that would be a halo.
+    const purity = nearest > own + SHARP_DIOPTRES ? blurredShare(-nearest) : 1;
     const at = start + x + 4 * plane;
     floats[at] = radius;
-    floats[at + plane] = blurred;
+    floats[at + plane] = Math.max(back, hidden);
     floats[at + 2 * plane] = front && front / discArea(radius);
-    floats[at + 3 * plane] = (blurred - front) * (isClear ? 1 : LAST_RESORT);
-    floats[at + 4 * plane] = Math.max(1 - front, LAST_RESORT);
-    left = middle;
-    middle = right;
+    floats[at + 3 * plane] = back * Math.max(purity, LAST_RESORT);
+    floats[at + 4 * plane] = Math.max(1 - hidden, LAST_RESORT);
+    floats[at + 5 * plane] = isGuessed
+      ? guessRadius(discRadius(aperture, nearest), grid.rim)
+      : backRadius + back * (radius - backRadius);
+    floats[at + 6 * plane] = Number(isGuessed);
   }
 }
 

@@ -11,6 +11,8 @@ import { LIGHT_ONE, stageLayers } from "./staged_subject.ts";
 import type { Eye } from "./viewpoint.ts";
 
 const MAP_WIDTH = 800;
+/** A point has the depth of the nearer of two things if that fills this much of it, so twigs stay whole. */
+const NEAR_SHARE = 1 / 4;
 
 export class DepthSensor {
   readonly #pool: WorkerPool;
@@ -69,9 +71,9 @@ export class DepthSensor {
           mask.width,
         );
         row.forEach((cover, x) => {
-          if (cover > LIGHT_ONE / 2) {
-            ratios[(window.y + y) * this.#size.width + window.x + x] = distanceRatio;
-          }
+          const at = (window.y + y) * this.#size.width + window.x + x;
+          const needed = distanceRatio < ratios[at] ? NEAR_SHARE : 1 - NEAR_SHARE;
+          if (cover > needed * LIGHT_ONE) ratios[at] = distanceRatio;
         });
       }
     }

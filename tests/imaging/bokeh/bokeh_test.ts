@@ -11,6 +11,7 @@ import {
   range,
 } from "../../support/numbers.ts";
 import * as twin from "../twins/bokeh.ts";
+import { bilinear } from "../twins/isp_geometry.ts";
 
 const QUALITIES = ["FAST", "HIGH_QUALITY"];
 const LEVELS = { bayerOrder: "GRBG", blackLevels: [60, 62, 64, 66], whiteLevel: 4095 };
@@ -90,6 +91,39 @@ Deno.test("a sharp subject leaves no halo on the background, and a foreground sp
     const falls = foreground.slice(1).map((code, at) => foreground[at] - code);
     assert.ok(falls.every((fall) => fall >= -2 && fall < 330), `${quality} is not soft`);
     assert.ok(foreground[EDGE + 15 >> 1] > 400, `${quality} does not spread`);
+  }
+});
+
+/** Distances from a line that crosses the cells at a slant, in pixels. */
+const pastSlant = (x, y) => x - 1000 - 0.3 * y;
+const alongSlant = (frame, distance) =>
+  range(30, 15).map((row) => bilinear((x, y) => frame.at(2 * x, 2 * y), (1000 + 0.6 * row + distance) / 2, row));
+const spreadOf = (values) => Math.max(...values) - Math.min(...values);
+const byDistance = (dioptresAt) => (across, down) =>
+  dioptresAt(pastSlant(across * WIDE.width, down * WIDE.height));
+
+Deno.test("a blurred outline has no dashes or steps, in front of the focus or behind it", async () => {
+  // The light of the near side reaches past its depth, as a lens's own blur makes it.
+  const from = frameOf(WIDE, (x, y) => pastSlant(x, y) < 2 ? 3200 : 200);
+  for (const quality of QUALITIES) {
+    for (const [near, far] of [[FOCUS + 1, FOCUS], [FOCUS + 1, 0], [FOCUS - 0.8, 0]]) {
+      const to = await rendered(from, byDistance((past) => past < 0 ? near : far), quality);
+      for (const distance of range(9, -4).map((step) => 4 * step)) {
+        const spread = spreadOf(alongSlant(to, distance));
+        assert.ok(spread < 150, `${quality}, ${near} on ${far}, at ${distance}: ${spread}`);
+      }
+    }
+  }
+});
+
+Deno.test("a sharp subject keeps its whole outline, and a twig that is thinner than a cell", async () => {
+  for (const isSubject of [(past) => past < 0, (past) => Math.abs(past) < 2]) {
+    const from = frameOf(WIDE, (x, y) => isSubject(pastSlant(x | 1, y | 1)) ? 3200 : 200);
+    for (const quality of QUALITIES) {
+      const to = await rendered(from, byDistance((past) => isSubject(past) ? FOCUS : 0), quality);
+      const middle = (frame) => grid({ width: 120, height: 120 }, (x, y) => frame.at(960 + x, y));
+      assertAllNear(middle(to), middle(from), 2, quality);
+    }
   }
 });
 
