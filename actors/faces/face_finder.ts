@@ -42,7 +42,8 @@ export class FaceFinder implements AsyncDisposable {
       const [across, down] = sourceOf(shown, size, x - 0.5, y - 0.5);
       return { x: across, y: down };
     };
-    const found = await this.#detector.detect({ ...size, rgb: rgb.view(Uint8Array) });
+    const picture = { ...size, rgb: rgb.view(Uint8Array) };
+    const found = await this.#detector.detect(picture, { isContinuation: true });
     return this.#tracks.identify(found.map(({ box, score, leftEye, rightEye, mouth }) => ({
       box: projectedRect(box, ([x, y]) => sourceOf(shown, size, x - 0.5, y - 0.5)),
       score,

@@ -2,6 +2,7 @@
 
 import { turnsBetween } from "../../hal/characteristics/camera_traits.ts";
 import { intersect, rectOf, streamCrop } from "../../hal/geometry.ts";
+import { IDENTITY } from "../../imaging/colour/matrix.ts";
 import { FACE_PICTURE_SIZE } from "../../imaging/faces/face.ts";
 import type { View } from "../../imaging/isp/isp_settings.ts";
 import {
@@ -19,11 +20,15 @@ import { type IspChoices, NO_ENHANCEMENT } from "../../requests/plan/isp_choices
 import { lensFrameOf } from "../../requests/plan/lens_frame.ts";
 import type { FaceSearch } from "../mail.ts";
 
+/** For a dark face in poor light. A colour matrix would amplify the noise, and then clip it. */
 const PLAIN = {
+  matrix: IDENTITY,
   curves: new Array(3).fill({ kind: "SRGB" }),
   demosaic: "FAST",
   edge: "OFF",
-  noiseReduction: "OFF",
+  hasShoulder: true,
+  localTone: undefined,
+  noiseReduction: "FAST",
 } as const;
 
 export function faceSearchOf(

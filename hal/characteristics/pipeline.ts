@@ -87,7 +87,7 @@ const CONTROLS: readonly TagName[] = [
   "android.tonemap.presetCurve",
 ];
 
-export const MAX_FACES = 10;
+export const MAX_FACES = 32;
 
 /** SIMPLE detection gives the first two, and FULL all four. */
 export const FACE_KEYS = [

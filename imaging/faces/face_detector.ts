@@ -1,17 +1,15 @@
-// Finds faces on a thread of its own, off the frame's path. The thread and its networks are slow to
-// load, so they start with the first picture.
+// Finds faces on a thread of its own, off the frame's path. The thread and its network start with
+// the first picture.
 
 import { HalError, illegalArgument, messageOf } from "../../hal/errors.ts";
 import { sizeText } from "../../hal/geometry.ts";
 import { Thread } from "../../platform/thread.ts";
-import type { Face, FacePicture } from "./face.ts";
+import type { Face, FacePicture, FaceQuery } from "./face.ts";
 import type { FaceReport } from "./face_worker.ts";
 
 export { type Face, FACE_PICTURE_SIZE, type FacePicture, type Point } from "./face.ts";
 
-interface Detection extends PromiseWithResolvers<Face[]> {
-  readonly picture: FacePicture;
-}
+type Detection = FaceQuery & PromiseWithResolvers<Face[]>;
 
 function checkPicture(picture: FacePicture): void {
   const { rgb, width, height } = picture;
@@ -23,9 +21,9 @@ function checkPicture(picture: FacePicture): void {
   }
 }
 
-/** The same pixels always give the same faces. */
+/** The same pictures always give the same faces. */
 export class FaceDetector {
-  #worker: Thread<FacePicture, FaceReport> | undefined;
+  #worker: Thread<FaceQuery, FaceReport> | undefined;
   /** The worker has the first. */
   readonly #queue: Detection[] = [];
   #failure: HalError | undefined;
@@ -35,14 +33,17 @@ export class FaceDetector {
    * The picture's faces, best first. Calls are answered in order, and the pixels are copied at once.
    * After the detector has failed, every call rejects with that cause. After `close`, none finds a face.
    */
-  async detect(picture: FacePicture): Promise<Face[]> {
+  async detect(picture: FacePicture, { isContinuation = false } = {}): Promise<Face[]> {
     checkPicture(picture);
     if (this.#isClosed) return [];
     if (this.#failure) throw this.#failure;
     const { rgb, width, height } = picture;
     const detection = {
       ...Promise.withResolvers<Face[]>(),
-      picture: { rgb: new Uint8Array(rgb), width, height },
+      pixels: new Uint8Array(rgb).buffer,
+      width,
+      height,
+      isContinuation,
     };
     if (this.#queue.push(detection) === 1) this.#send(detection);
     return await detection.promise;
@@ -55,17 +56,17 @@ export class FaceDetector {
     return Promise.resolve();
   }
 
-  #send({ picture }: Detection): void {
+  #send({ pixels, width, height, isContinuation }: Detection): void {
     try {
       this.#worker ??= this.#start();
       this.#worker.isBusy = true;
-      this.#worker.post(picture, [picture.rgb.buffer as ArrayBuffer]);
+      this.#worker.post({ pixels, width, height, isContinuation }, [pixels]);
     } catch (error) {
       this.#fail(messageOf(error));
     }
   }
 
-  #start(): Thread<FacePicture, FaceReport> {
+  #start(): Thread<FaceQuery, FaceReport> {
     return new Thread(new URL("./face_worker.ts", import.meta.url), {
       onReply: (report) => {
         if ("failure" in report) return this.#fail(report.failure);

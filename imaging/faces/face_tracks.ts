@@ -1,4 +1,4 @@
-// The detector knows nothing of earlier pictures, but a face must keep its id while it is in view.
+// Gives each face an id, which it keeps while it is in view.
 
 import type { Rect } from "../../hal/geometry.ts";
 import { overlap } from "./overlap.ts";

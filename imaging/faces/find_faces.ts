@@ -1,151 +1,136 @@
-// From a picture to its faces. The detector proposes boxes and takes closer looks at each, and a
-// second network marks the points of the faces that remain.
+// From a picture to its faces. The network searches the whole picture at two scales, and then takes
+// a closer look at whatever might be a face.
 
-import { type FaceLandmarks68, tf } from "../../deps/face_api.ts";
-import { clamp, intersect, type Rect, type Size, sumOf } from "../../hal/geometry.ts";
-import { type Face, FACE_PICTURE_SIZE, type FacePicture, type Point } from "./face.ts";
-import type { FaceNetworks } from "./face_networks.ts";
-import { containment } from "./overlap.ts";
+import { clamp, intersect, type Rect, roundUp } from "../../hal/geometry.ts";
+import type { Face, Point } from "./face.ts";
+import type { Network } from "./network/network.ts";
+import { containment, overlap } from "./overlap.ts";
+import { bestFirst, SAME_FACE_OVERLAP, type Sighting, sightingsOf } from "./sightings.ts";
+import {
+  type FloatPicture,
+  inputOf,
+  lengthOf,
+  type Pyramid,
+  pyramidOf,
+  type View,
+} from "./views.ts";
 
-/** The detector misses a face that fills a large input. Its sizes are multiples of 32. */
-const COARSE_SIZE = 128;
-/** The coarse search is trusted only with boxes this wide, in long sides of the picture. */
-const MIN_COARSE_WIDTH = 0.5;
-const MIN_SEARCH_CONFIDENCE = 0.2;
-const CLOSE_SIZE = 160;
-/** The side of a closer look, in sides of the proposed box. */
-const CLOSE_SPAN = 1.6;
-const MIN_CONFIDENCE = 0.6;
+/** The picture's long side in each search. The small one is for large faces, and for noise. */
+const SEARCH_SIZES = [320, 160];
+/** The network halves its input five times. */
+const SIZE_MULTIPLE = 32;
+/** A search evens out the light over this many of its pixels. */
+const LIGHT_SPAN = 32;
+/** In long sides of the picture. */
+const MIN_WIDTH = 0.025;
+/** Bounds the time that a crowd takes. */
+const MAX_CLOSE_LOOKS = 40;
+/** The side of a closer look, and the face's height in it. */
+const CLOSE = { size: 64, faceHeight: 35 };
+/** For a likely face that has the pixels for it. It places the eyes and mouth better. */
+const CLOSEST = { size: 128, faceHeight: 64 };
+const MIN_CLOSE_SCORE = 25;
+/** A face's score is a mean of the search's and the closer look's, which has this share. */
+const CLOSE_WEIGHT = 2 / 3;
+const MIN_SCORE = 40;
 const SAME_FACE_CONTAINMENT = 0.5;
-/** The landmarks stop at the eyebrows. This much of their height is added above them. */
-const FOREHEAD = 0.2;
-const MID_GREY = 118;
 
-interface Candidate {
-  /** Whole pixels. It overlaps the picture, but may reach past it. */
-  readonly box: Rect;
-  readonly confidence: number;
-}
-
-const frameOf = ({ width, height }: Size): Rect => ({ x: 0, y: 0, width, height });
-
-function rounded({ x, y, width, height }: Rect): Rect {
-  const { round } = Math;
-  return { x: round(x), y: round(y), width: round(width), height: round(height) };
-}
-
-/** Grey past the picture's edge, so that a face there is seen at the same scale as any other. */
-function tensorOf(picture: FacePicture, area: Rect): ReturnType<typeof tf.tensor3d> & Disposable {
-  const values = new Float32Array(area.width * area.height * 3).fill(MID_GREY);
-  const inside = intersect(area, frameOf(picture))!;
-  for (let y = inside.y; y < inside.y + inside.height; y++) {
-    const start = (y * picture.width + inside.x) * 3;
-    const row = picture.rgb.subarray(start, start + inside.width * 3);
-    values.set(row, ((y - area.y) * area.width + inside.x - area.x) * 3);
-  }
-  const tensor = tf.tensor3d(values, [area.height, area.width, 3]);
-  return Object.assign(tensor, { [Symbol.dispose]: () => tensor.dispose() });
-}
-
-/** The best candidate for each face, best first. */
-function distinct(candidates: readonly Candidate[]): Candidate[] {
-  const kept: Candidate[] = [];
-  for (const candidate of candidates.toSorted((a, b) => b.confidence - a.confidence)) {
-    if (kept.every(({ box }) => containment(box, candidate.box) < SAME_FACE_CONTAINMENT)) {
-      kept.push(candidate);
-    }
+/** Best first, without those that are `same` as a better one. */
+function distinct(all: Sighting[], same: (a: Rect, b: Rect) => boolean): Sighting[] {
+  const kept: Sighting[] = [];
+  for (const sighting of all.toSorted(bestFirst)) {
+    if (!kept.some(({ box }) => same(box, sighting.box))) kept.push(sighting);
   }
   return kept;
 }
 
-async function search(
-  { detector }: FaceNetworks,
-  picture: FacePicture,
-  area: Rect,
-  inputSize: number,
-): Promise<Candidate[]> {
-  using pixels = tensorOf(picture, area);
-  const options = { inputSize, scoreThreshold: MIN_SEARCH_CONFIDENCE };
-  return (await detector.locateFaces(pixels, options)).flatMap(({ box: found, score }) => {
-    const box = rounded(found.shift(area.x, area.y));
-    return intersect(box, frameOf(picture)) ? { box, confidence: score } : [];
-  });
+const coincide = (a: Rect, b: Rect): boolean => overlap(a, b) >= SAME_FACE_OVERLAP;
+
+function search(network: Network, pyramid: Pyramid, size: number): Sighting[] {
+  const [{ width, height }] = pyramid, scale = Math.max(width, height) / size;
+  const view = {
+    width: roundUp(Math.round(width / scale) || 1, SIZE_MULTIPLE),
+    height: roundUp(Math.round(height / scale) || 1, SIZE_MULTIPLE),
+    centre: { x: width / 2, y: height / 2 },
+    step: { x: scale, y: 0 },
+  };
+  return sightingsOf(network.run(inputOf(pyramid, view, LIGHT_SPAN * scale)), view)
+    .filter(({ box }) => box.width >= MIN_WIDTH * size * scale);
 }
 
-function mirrorOf({ rgb, width, height }: FacePicture): FacePicture {
-  const mirrored = new Uint8Array(rgb.length);
-  for (let pixel = 0; pixel < width * height; pixel++) {
-    const opposite = pixel + width - 1 - 2 * (pixel % width);
-    for (let colour = 0; colour < 3; colour++) {
-      mirrored[3 * pixel + colour] = rgb[3 * opposite + colour];
-    }
-  }
-  return { rgb: mirrored, width, height };
-}
-
-/** What the detector makes of a box at the scale that suits it. */
-async function lookCloser(
-  networks: FaceNetworks,
-  picture: FacePicture,
-  box: Rect,
-): Promise<Candidate | undefined> {
-  const side = CLOSE_SPAN * Math.max(box.width, box.height);
-  const [x, y] = [box.x + (box.width - side) / 2, box.y + (box.height - side) / 2];
-  const area = rounded({ x, y, width: side, height: side });
-  return distinct(await search(networks, picture, area, CLOSE_SIZE))
-    .find((found) => containment(found.box, box) >= SAME_FACE_CONTAINMENT);
-}
-
-/** Folds of cloth can win one high score, but seldom another from close up and in a mirror. */
-async function confirm(
-  networks: FaceNetworks,
-  picture: FacePicture,
-  { box, confidence: first }: Candidate,
-): Promise<Candidate | undefined> {
-  const close = await lookCloser(networks, picture, box);
-  if (!close) return undefined;
-  const opposite = { ...box, x: picture.width - box.x - box.width };
-  const mirrored = await lookCloser(networks, mirrorOf(picture), opposite);
-  const confidence = (first + close.confidence + (mirrored?.confidence ?? 0)) / 3;
-  return confidence >= MIN_CONFIDENCE ? { box: close.box, confidence } : undefined;
-}
-
-async function describe(
-  { landmarks }: FaceNetworks,
-  picture: FacePicture,
-  { box, confidence }: Candidate,
-): Promise<Face> {
-  using pixels = tensorOf(picture, box);
-  const marks = (await landmarks.detectLandmarks(pixels) as FaceLandmarks68)
-    .shiftBy<FaceLandmarks68>(box.x, box.y);
-  const centreOf = (points: readonly Point[]): Point => ({
-    x: clamp(sumOf(points.map(({ x }) => x)) / points.length, 0, picture.width - 1),
-    y: clamp(sumOf(points.map(({ y }) => y)) / points.length, 0, picture.height - 1),
-  });
-  // The detector's own box takes in hair and background, which would mislead metering.
-  const [xs, ys] = [marks.positions.map(({ x }) => x), marks.positions.map(({ y }) => y)];
-  const [x, chin] = [Math.min(...xs), Math.max(...ys)];
-  const height = (1 + FOREHEAD) * (chin - Math.min(...ys));
-  const outline = rounded({ x, y: chin - height, width: Math.max(...xs) - x, height });
+/** Shows the face upright. */
+function closeViewOf(
+  { box, leftEye, rightEye, mouth }: Sighting,
+  { size, faceHeight }: typeof CLOSE,
+): View {
+  // The line from eyes to mouth tells the tilt too, also in profile, where the eyes are as one.
+  const level = {
+    x: leftEye.x - rightEye.x + mouth.y - (leftEye.y + rightEye.y) / 2,
+    y: leftEye.y - rightEye.y - mouth.x + (leftEye.x + rightEye.x) / 2,
+  };
+  const scale = Math.max(box.width, box.height) / faceHeight, length = lengthOf(level);
   return {
-    box: intersect(outline, frameOf(picture)) ?? intersect(box, frameOf(picture))!,
-    score: Math.round(100 * confidence),
-    // face-api names the eyes by their side of the picture.
-    leftEye: centreOf(marks.getRightEye()),
-    rightEye: centreOf(marks.getLeftEye()),
-    mouth: centreOf(marks.getMouth()),
+    width: size,
+    height: size,
+    centre: { x: box.x + box.width / 2, y: box.y + box.height / 2 },
+    step: length > 0
+      ? { x: scale * level.x / length, y: scale * level.y / length }
+      : { x: scale, y: 0 },
   };
 }
 
-/** Best first. */
-export async function findFaces(networks: FaceNetworks, picture: FacePicture): Promise<Face[]> {
-  const fine = await search(networks, picture, frameOf(picture), FACE_PICTURE_SIZE);
-  const coarse = (await search(networks, picture, frameOf(picture), COARSE_SIZE))
-    .filter(({ box }) => box.width >= MIN_COARSE_WIDTH * Math.max(picture.width, picture.height));
-  const looks = await Array.fromAsync(
-    distinct([...fine, ...coarse]),
-    (proposal) => confirm(networks, picture, proposal),
-  );
-  const faces = distinct(looks.filter((found) => found !== undefined));
-  return await Array.fromAsync(faces, (face) => describe(networks, picture, face));
+function lookAgain(
+  network: Network,
+  pyramid: Pyramid,
+  seen: Sighting,
+  look: typeof CLOSE,
+): Sighting | undefined {
+  const view = closeViewOf(seen, look);
+  return sightingsOf(network.run(inputOf(pyramid, view, seen.box.width)), view)
+    .find(({ box }) => coincide(box, seen.box));
+}
+
+function confirm(network: Network, pyramid: Pyramid, first: Sighting): Sighting[] {
+  const close = lookAgain(network, pyramid, first, CLOSE);
+  const better = close && close.score > first.score ? close : first;
+  const closest = better.score >= MIN_SCORE && better.box.height >= 2 * CLOSE.faceHeight
+    ? lookAgain(network, pyramid, better, CLOSEST)
+    : undefined;
+  const closeScore = Math.max(close?.score ?? 0, closest?.score ?? 0);
+  const score = first.score + CLOSE_WEIGHT * (closeScore - first.score);
+  return closeScore < MIN_CLOSE_SCORE || score < MIN_SCORE
+    ? []
+    : [{ ...(closest ?? close)!, score }];
+}
+
+function withinPicture(sighting: Sighting, frame: Rect): Face[] {
+  const { round } = Math, { x, y, width, height } = sighting.box;
+  const whole = { x: round(x), y: round(y), width: round(width), height: round(height) };
+  const box = intersect(whole, frame);
+  if (!box) return [];
+  const inBox = (point: Point): Point => ({
+    x: clamp(point.x, box.x, box.x + box.width - 1),
+    y: clamp(point.y, box.y, box.y + box.height - 1),
+  });
+  return [{
+    box,
+    score: round(sighting.score),
+    leftEye: inBox(sighting.leftEye),
+    rightEye: inBox(sighting.rightEye),
+    mouth: inBox(sighting.mouth),
+  }];
+}
+
+/** Best first. The `earlier` picture's faces get a closer look even if noise hides them from the search. */
+export function findFaces(
+  network: Network,
+  picture: FloatPicture,
+  earlier: readonly Face[],
+): Face[] {
+  const pyramid = pyramidOf(picture), { width, height } = picture;
+  const sighted = SEARCH_SIZES.flatMap((size) => search(network, pyramid, size));
+  const confirmed = distinct([...sighted, ...earlier], coincide).slice(0, MAX_CLOSE_LOOKS)
+    .flatMap((sighting) => confirm(network, pyramid, sighting));
+  return distinct(confirmed, (a, b) => containment(a, b) >= SAME_FACE_CONTAINMENT)
+    .flatMap((sighting) => withinPicture(sighting, { x: 0, y: 0, width, height }));
 }

@@ -3,6 +3,13 @@
 // up to whole vectors, so rows need slack.
 
 export { averageCellRow, blurCellRow, composeBokehRow } from "../bokeh/bokeh.kernel";
+export {
+  addChannelsRow,
+  convolveRow,
+  doubleChannelsRow,
+  filterChannelsRow,
+  poolChannelsRow,
+} from "../faces/network/layers.kernel";
 export { alignRow, offGreenRow, siteGreenRow } from "../isp/bayer/aberration.kernel";
 export { lineariseRow } from "../isp/bayer/bayer.kernel";
 export { lineariseFixedRow } from "../isp/bayer/fixed_levels.kernel";

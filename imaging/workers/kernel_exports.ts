@@ -4,7 +4,12 @@
 export interface Kernels {
   averageCellRow(cells: number, plane: number, raw: number, stride: number, quadRows: number, side: number, levels: number, quads: number): void;
   blurCellRow(out: number, cells: number, plane: number, taps: number, frontReach: number, count: number): void;
-  composeBokehRow(to: number, toStride: number, from: number, fromStride: number, upper: number, lower: number, plane: number, fraction: number, side: number, whiteLevel: number, quads: number): void;
+  composeBokehRow(to: number, toStride: number, from: number, fromStride: number, matte: number, upper: number, lower: number, plane: number, fraction: number, side: number, whiteLevel: number, quads: number): void;
+  addChannelsRow(out: number, pixel: number, wide: number, narrow: number, narrowPixel: number, floor: number, count: number): void;
+  convolveRow(out: number, outPixel: number, from: number, rowStride: number, step: number, rows: number, runBytes: number, weights: number, floor: number, count: number): void;
+  doubleChannelsRow(out: number, pixel: number, near: number, far: number, count: number): void;
+  filterChannelsRow(out: number, pixel: number, from: number, rowStride: number, stride: number, weights: number, floor: number, count: number): void;
+  poolChannelsRow(out: number, pixel: number, from: number, rowStride: number, count: number): void;
   alignRow(out: number, upper: number, lower: number, greens: number, down: number, shift: number, step: number, count: number): void;
   offGreenRow(out: number, colours: number, upper: number, upperAfter: number, lower: number, lowerAfter: number, down: number, shift: number, step: number, count: number): void;
   siteGreenRow(out: number, above3: number, above: number, left: number, below: number, below3: number, count: number): void;

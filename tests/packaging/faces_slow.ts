@@ -43,17 +43,16 @@ testWith({ shared: [ASTRONAUT] }, "the bundled detector finds what the source fi
   assert.deepEqual(JSON.parse(await outputFor(rgb)), faces);
 });
 
-Deno.test("the bundle names the licences of the detector and its runtime", () => {
+Deno.test("the bundle names the licence of the network", () => {
   const text = Deno.readTextFileSync(folder.path("dist/THIRD_PARTY_LICENSES"));
-  assert.match(text, /@vladmandic\/face-api\s+MIT/);
-  assert.match(text, /@tensorflow\/tfjs-backend-wasm\s+Apache/);
+  assert.match(text, /@mediapipe\/face_detection\s+Apache/);
 });
 
 Deno.test("a damaged file of the detector gives one error, and prints nothing", async () => {
   const black = new Uint8Array(SIDE * SIDE * 3);
   const files = [
-    "packages/@tensorflow/tfjs-backend-wasm/dist/tfjs-backend-wasm-simd.wasm",
-    "packages/@vladmandic/face-api/model/tiny_face_detector_model.bin",
+    "imaging/workers/kernels.wasm",
+    "packages/@mediapipe/face_detection/face_detection_full_range.tflite",
   ];
   for (const file of files) {
     const whole = Deno.readFileSync(folder.path(`dist/${file}`));

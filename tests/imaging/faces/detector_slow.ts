@@ -12,6 +12,7 @@ import {
   sharedPath,
   testWith,
 } from "../../support/environment.ts";
+import { assertNear, range } from "../../support/numbers.ts";
 
 const [WIDTH, HEIGHT] = [FACE_PICTURE_SIZE, FACE_PICTURE_SIZE * 3 / 4];
 const ASTRONAUT = "samples/photos/astronaut.png";
@@ -108,6 +109,42 @@ testWith({ shared: [ASTRONAUT] }, "two faces come best first", async () => {
   assert.deepEqual(faces.map(({ box }) => box.x > WIDTH / 2).sort(), [false, true]);
   assert.ok(faces[0].score >= faces[1].score);
 });
+
+testWith({ shared: [ASTRONAUT] }, "all twenty faces of 6% of the width are found", async () => {
+  const tile = await astronaut({ left: 70, top: 0, width: 312, height: 292 }).toBuffer();
+  const group = await sharp(new Array(20).fill(tile), { join: { across: 5 } }).png().toBuffer();
+  const faces = await detector.detect(await pictureOf(sharp(group)));
+  const tileOf = ({ box }) => Math.floor(5 * box.x / WIDTH) + 5 * Math.floor(4 * box.y / HEIGHT);
+  assert.deepEqual(faces.map(tileOf).sort((a, b) => a - b), range(20));
+});
+
+testWith({ shared: [ASTRONAUT] }, "a face that is tilted by 45 degrees is found", async () => {
+  for (const degrees of [-45, 45]) {
+    const tilted = await astronaut({ left: 110, top: 0, width: 230, height: 230 }).rotate(degrees)
+      .toBuffer();
+    const [{ leftEye, rightEye }, ...others] = await detector.detect(
+      await pictureOf(sharp(tilted)),
+    );
+    const tilt = Math.atan2(leftEye.y - rightEye.y, leftEye.x - rightEye.x) * 180 / Math.PI;
+    assertNear(tilt, degrees + 4, 8);
+    assert.deepEqual(others, []);
+  }
+});
+
+testWith(
+  { shared: [ASTRONAUT] },
+  "a face that one picture's noise hides is found in several",
+  async () => {
+    const faint = await changed(astronaut(VIEWS["1x"]), (value) => 60 + value / 16);
+    const counts = [];
+    for (const at of range(6)) {
+      const rgb = new Uint8Array(Uint8ClampedArray.from(faint.rgb, noise(40, 1 + 7919 * at)));
+      counts.push((await detector.detect({ ...faint, rgb }, { isContinuation: at > 0 })).length);
+    }
+    assert.deepEqual([counts[0], counts.at(-1)], [0, 1]);
+    assert.deepEqual(await detector.detect(flat(), { isContinuation: true }), []);
+  },
+);
 
 testWith(
   { shared: [ASTRONAUT] },
