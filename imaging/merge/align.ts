@@ -12,6 +12,8 @@ const COARSE_RADIUS = 6;
 const VOTE_REACH = 2;
 /** A tile goes its own way if that costs at most this share of its neighbours'. Noise seldom does. */
 const DISSENT_SHARE = 0.75;
+/** On a blank wall the best of the wide search is chance, and would move tiles out of the frame. */
+const MOVED_SHARE = 0.65;
 const SCRATCH_BYTES = 4 * (2 * COARSE_RADIUS + 1) ** 2;
 
 /** Two int16 for each tile, row by row: across and down, in greys. */
@@ -121,7 +123,8 @@ export const searchTiles: JobKind<AlignJob> = tileJob(({ from }, strip) => {
   if (!from) {
     return (match, column, row) => {
       match.begin(column, row, starts, COARSE_RADIUS);
-      match.search(0, 0, COARSE_RADIUS);
+      match.search(0, 0, 0);
+      match.search(0, 0, COARSE_RADIUS, MOVED_SHARE);
     };
   }
   const coarser = viewOf(from, strip);

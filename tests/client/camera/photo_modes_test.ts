@@ -4,7 +4,7 @@ import { openCamera, raw, smallProfile } from "../../support/cameras.ts";
 import { TINY, withCamera } from "../../support/easy_camera.ts";
 import { scratchFolder } from "../../support/environment.ts";
 import { channelOf, colourOf, decode } from "../../support/images.ts";
-import { assertNear, range, variance } from "../../support/numbers.ts";
+import { assertNear, mean, range } from "../../support/numbers.ts";
 
 const COUNT = "camhal.merge.frameCount";
 const OIS = "android.lens.opticalStabilizationMode";
@@ -101,10 +101,11 @@ Deno.test("a replay merges each of its files once, with no noise profile, but no
         photo = await camera.takePhoto({ mode, format: "png" });
       },
     );
+    // The files have hot pixels, which would weigh too much in a variance.
     const greens = channelOf(await decode(photo.bytes), 1, [0.2, 0.2, 0.6, 0.6]);
     return {
       count: photo.metadata.get(COUNT),
-      noise: variance(greens.slice(4).map((green, at) => green - greens[at])),
+      noise: mean(greens.slice(4).map((green, at) => Math.abs(green - greens[at]))) ** 2,
     };
   };
   const [plain, night, hdr] = [await shoot(), await shoot("night"), await shoot("hdr")];

@@ -90,3 +90,10 @@ Deno.test("noise reduction treats what only one frame saw as one frame, and the 
   assert.ok(await grainOf({ ...picture, noiseMap: undefined }, noise, 8) > 2 * single);
   assert.ok(await grainOf(picture, noise, 130) < single / 3);
 });
+
+Deno.test("a blank wall is not taken to have moved, so its edges gain as much as its middle", async () => {
+  const frames = range(4).map((at) => frameOf(() => 0.1, at + 1)),
+    whole = [0, 0, SIZE.width, SIZE.height];
+  const { picture } = await merged(frames);
+  assertNear(powerOf(frames[0], () => 0.1, whole) / powerOf(picture, () => 0.1, whole), 3.8, 0.25);
+});
