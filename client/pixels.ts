@@ -141,10 +141,22 @@ function mixRow(
   }
 }
 
+function withoutAlpha({ bytes, width, height, rowStride }: Plane): Uint8Array {
+  const rgb = new Uint8Array(width * height * 3);
+  for (let y = 0, to = 0; y < height; y++) {
+    for (let from = y * rowStride, end = from + 4 * width; from < end; from += 4, to += 3) {
+      rgb[to] = bytes[from];
+      rgb[to + 1] = bytes[from + 1];
+      rgb[to + 2] = bytes[from + 2];
+    }
+  }
+  return rgb;
+}
+
 /** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. HLG becomes sRGB. */
 export function toRgb(buffer: Pixels): Uint8Array {
   const { width, height, planes: [luma, cbPlane, crPlane] } = checkPixels(buffer);
-  if (buffer.format === "RGBA_8888") return packedSamples(buffer).filter((_, at) => at % 4 < 3);
+  if (buffer.format === "RGBA_8888") return withoutAlpha(luma);
   if (crPlane === undefined && buffer.format !== "Y8") {
     throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV, Y8 or RGBA`);
   }

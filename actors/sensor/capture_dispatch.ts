@@ -20,7 +20,7 @@ export class CaptureDispatch {
     this.#camera = camera;
     this.#dispatch = new FrameDispatch(camera);
     this.#outcomes = new Map(
-      camera.sensorConfigs.map((config) => [config, new ReadoutOutcomes(config)]),
+      camera.sensorConfigs.map((config) => [config, new ReadoutOutcomes(config, camera.pool.heap)]),
     );
   }
 

@@ -27,7 +27,6 @@ const PLAIN = {
   demosaic: "FAST",
   edge: "OFF",
   hasShoulder: true,
-  localTone: undefined,
   noiseReduction: "FAST",
 } as const;
 

@@ -1,13 +1,18 @@
 // What one sensor's readout comes to: its result, and the source of each of its buffers.
 
 import { classOf } from "../../hal/buffers/formats.ts";
+import { Heap } from "../../hal/buffers/heap.ts";
 import { type Rect, rectOf, sameSize } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
+import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
+import type { ShadowLift } from "../../imaging/isp/tone/shadow_survey.ts";
 import { HALVED_VARIANCE } from "../../imaging/raw/halve.ts";
+import { NoiseWatch } from "../../imaging/raw/noise_estimate.ts";
 import { framingOf, onPicture, viewOf, zoomOf } from "../../requests/framing.ts";
 import type { FillSource } from "../../requests/plan/fill_order.ts";
-import type { Exposure, Output, Readout } from "../../requests/plan/frames.ts";
+import type { Exposure, Output, PlannedFrame, Readout } from "../../requests/plan/frames.ts";
 import { IspChoices, NO_ENHANCEMENT } from "../../requests/plan/isp_choices.ts";
+import { renderedCurve, shadowLiftOf } from "../../requests/plan/own_rendering.ts";
 import { halvingModeFor } from "../../requests/plan/readout_choice.ts";
 import { finalResult } from "../../requests/plan/result_metadata.ts";
 import type { SensorConfig } from "../../requests/sensor_configs.ts";
@@ -40,16 +45,19 @@ function asMerged(exposure: Exposure, readout: Readout): [Exposure, Readout] {
 export class ReadoutOutcomes {
   readonly choices: IspChoices;
   readonly #sensorConfig: SensorConfig;
+  readonly #heap: Heap;
+  readonly #noise = new NoiseWatch();
   readonly #stabiliser = new VideoStabiliser();
 
-  constructor(sensorConfig: SensorConfig) {
+  constructor(sensorConfig: SensorConfig, heap: Heap) {
+    this.#heap = heap;
     this.#sensorConfig = sensorConfig;
     this.choices = new IspChoices(sensorConfig);
   }
 
   /** `taken` has the frame as that sensor has it. */
   of(taken: Exposure, read: Readout): ReadoutOutcome {
-    const [exposure, readout] = asMerged(taken, read);
+    const [exposure, readout] = asMerged(taken, this.#withNoise(read));
     const { frame, timestampNs } = exposure;
     const { settings } = frame.controls;
     const { picture, memory, report, forRaw, withBokeh, halved } = readout;
@@ -58,6 +66,8 @@ export class ReadoutOutcomes {
     const region = this.#steadied(asked, exposure, readout);
     const shading = this.choices.shadingOf(settings);
     const outcome = { timestamp: BigInt(timestampNs), readout, region, shading };
+
+    const { shadowLift, curve } = this.#toned(frame, readout);
 
     const sourceFor = ({ stream }: Output): FillSource => {
       const framing = framingOf(
@@ -75,10 +85,10 @@ export class ReadoutOutcomes {
       if (mode) {
         const { shot = 0, read = 0 } = report.noise ?? {};
         const noise = { shot: shot * HALVED_VARIANCE, read: read * HALVED_VARIANCE };
-        const isp = this.choices.forCapture({ ...frame, mode }, stream, noise);
+        const isp = { ...this.choices.forCapture({ ...frame, mode }, stream, noise), shadowLift };
         return { kind: "raw", memory: halved.memory, traits, view, raw: halved.picture, isp };
       }
-      const isp = this.choices.forCapture(frame, stream, report.noise);
+      const isp = { ...this.choices.forCapture(frame, stream, report.noise), shadowLift };
       if (stream.offer.isDepth) {
         const isCorrected = isp.distortion !== undefined;
         return { kind: "depth", memory, traits, view, depth: report.depth!, isCorrected };
@@ -97,7 +107,27 @@ export class ReadoutOutcomes {
         isp,
       };
     };
-    return { result: finalResult(this.#sensorConfig, frame, outcome), sourceFor };
+    return { result: finalResult(this.#sensorConfig, frame, { ...outcome, curve }), sourceFor };
+  }
+
+  #toned(
+    frame: PlannedFrame,
+    { picture, report }: Readout,
+  ): { shadowLift?: ShadowLift; curve: MetadataEntries } {
+    if ("planes" in picture) return { curve: {} };
+    const isp = this.choices.forCapture(frame, { ...picture, useCase: "DEFAULT" }, report.noise);
+    const shadowLift = shadowLiftOf(this.#heap, frame, picture, isp);
+    return { shadowLift, curve: renderedCurve({ ...isp, shadowLift }) };
+  }
+
+  /** A Bayer sensor that has no noise model gets one from its frames. */
+  #withNoise(readout: Readout): Readout {
+    const { picture, report } = readout;
+    if (report.noise || "planes" in picture) return readout;
+    return {
+      ...readout,
+      report: { ...report, noise: this.#noise.noiseOf(this.#heap, picture, report.sensitivity) },
+    };
   }
 
   /** The crop region that the frame really gets, in the coordinates of metadata. */

@@ -62,9 +62,13 @@ export function tenBitToneTable(curve: ToneCurve): Uint16Array {
   );
 }
 
-/** The curve as android.tonemap.curve* holds it. Points crowd in the shadows, where it bends most. */
-export function tonePoints(curve: ToneCurve): readonly number[] {
-  if (curve.kind === "points") return curve.points;
+/** Input and output in turn. Points crowd in the shadows, where a curve bends most. */
+export function sampledPoints(toned: (linear: number) => number): number[] {
   return Array.from({ length: MAX_CURVE_POINTS }, (_, at) => (at / (MAX_CURVE_POINTS - 1)) ** 2)
-    .flatMap((linear) => [linear, toneAt(curve, linear)]);
+    .flatMap((linear) => [linear, toned(linear)]);
+}
+
+/** The curve as android.tonemap.curve* holds it. */
+export function tonePoints(curve: ToneCurve): readonly number[] {
+  return curve.kind === "points" ? curve.points : sampledPoints((linear) => toneAt(curve, linear));
 }

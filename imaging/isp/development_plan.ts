@@ -24,7 +24,6 @@ import { NEGLIGIBLE_PX } from "./geometry/source_region.ts";
 import type { HeapImage, IspSettings } from "./isp_settings.ts";
 import type { IspTables } from "./isp_tables.ts";
 import { shadowLines, shadowStage } from "./tone/shadow_rows.ts";
-import type { ShadowLift } from "./tone/shadow_survey.ts";
 
 export interface DevelopmentOrder {
   readonly window: Rect;
@@ -33,7 +32,6 @@ export interface DevelopmentOrder {
   readonly settings: IspSettings;
   readonly target: HeapImage;
   readonly recipe?: DenoiseRecipe;
-  readonly lift?: ShadowLift;
 }
 
 const MATRIX_ONE = 8192;
@@ -60,14 +58,14 @@ function clippedWithSensor(settings: IspSettings): IspSettings {
 export function developmentOf(
   tables: IspTables,
   raw: RawImage,
-  { window, overlap, settings: asked, target: { encoding, kind }, recipe, lift }: DevelopmentOrder,
+  { window, overlap, settings: asked, target: { encoding, kind }, recipe }: DevelopmentOrder,
 ): Development {
   const shoulder = asked.hasShoulder ? shoulderFor(asked.gains, asked.boost) : undefined;
   const headroom = shoulder?.headroom ?? 1, white = DEMOSAIC_WHITE / headroom;
   const settings = encoding.isHlg
     ? clippedWithSensor(asked)
     : { ...asked, boost: asked.boost / headroom };
-  const { shading, matrix, curves, noise, hotPixels } = settings;
+  const { shading, matrix, curves, noise, hotPixels, shadowLift: lift } = settings;
   const colour = kind === "p010" ? TEN_BIT_COLOUR : BYTE_COLOUR;
   const strayPx = settings.aberration
     ? aberrationPx(settings.aberration, Math.max(raw.width, raw.height))

@@ -26,7 +26,6 @@ import type { Enhancement, HeapImage, IspSettings, View } from "./isp_settings.t
 import { IspTables } from "./isp_tables.ts";
 import { unturnedSize } from "./output/store_strip.ts";
 import type { PlaneStep } from "./plane_steps.ts";
-import { surveyShadows } from "./tone/shadow_survey.ts";
 
 /** A YUV image does not say what curve made it. */
 const ASSUMED_CURVE: ToneCurve = { kind: "SRGB" };
@@ -51,7 +50,6 @@ export class Isp implements Disposable {
   develop(raw: RawImage, view: View, asked: IspSettings, target: HeapImage): Promise<void> {
     const { quarterTurns, isMirrored, crop } = view;
     const { encoding, ...layout } = target;
-    const { heap } = this.#pool;
     const settings = encoding.isHlg ? inHlg(asked) : asked;
     const framing = framingOf(
       raw,
@@ -62,14 +60,12 @@ export class Isp implements Disposable {
     );
     const recipe = rawRecipeFor(settings);
     const overlap = DEMOSAIC_REACH[settings.demosaic] + (recipe ? denoiseReach(recipe) : 0);
-    const lift = settings.localTone && surveyShadows(heap, raw, settings, settings.localTone.stops);
     const source = developmentOf(this.#tables, raw, {
       window: framing.window,
       overlap,
       settings,
       target,
       recipe,
-      lift,
     });
     const planes = source.hasFullChroma ? { ...framing, chroma: framing.luma } : framing;
     const steps = this.#steps(planes, settings, settings.curves[1], target, view);
@@ -177,7 +173,7 @@ function inHlg(settings: IspSettings): IspSettings {
     boost: settings.boost * HLG_REFERENCE_WHITE,
     curves,
     hasShoulder: false,
-    localTone: undefined,
+    shadowLift: undefined,
   };
 }
 

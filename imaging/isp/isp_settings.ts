@@ -7,6 +7,7 @@ import type { YuvEncoding } from "../colour/yuv_encoding.ts";
 import type { Aberration, Distortion } from "../lens_model.ts";
 import type { NoiseModel } from "../raw/raw_image.ts";
 import type { ShadingMap } from "../raw/shading.ts";
+import type { ShadowLift } from "./tone/shadow_survey.ts";
 
 export type Quality = "FAST" | "HIGH_QUALITY";
 
@@ -27,11 +28,8 @@ export interface IspSettings extends WhiteBalance, Enhancement {
   readonly shading: ShadingMap;
   /** Light above white, which the RAW holds by its gains and boost, is bent into range, not clipped. */
   readonly hasShoulder?: boolean;
-  /**
-   * Large regions far under the highlights are lifted, by as much as they need and at most by `stops`,
-   * which is up to 4. It is done after noise reduction, and leaves the highlights where they are.
-   */
-  readonly localTone?: { readonly stops: number };
+  /** It is done after noise reduction. */
+  readonly shadowLift?: ShadowLift;
   /** Red, green and blue. */
   readonly curves: readonly ToneCurve[];
   readonly demosaic: Quality;

@@ -113,3 +113,19 @@ export function estimateNoise(heap: Heap, raw: RawImage): NoiseModel {
     points = kept;
   }
 }
+
+/** An estimate holds for this many frames, unless the gain changes. */
+const FRAMES_PER_ESTIMATE = 16;
+
+/** For one sensor's frames in turn. */
+export class NoiseWatch {
+  #last: { noise: NoiseModel; sensitivity: number; uses: number } | undefined;
+
+  noiseOf(heap: Heap, raw: RawImage, sensitivity: number): NoiseModel {
+    if (this.#last?.sensitivity !== sensitivity || this.#last.uses >= FRAMES_PER_ESTIMATE) {
+      this.#last = { noise: estimateNoise(heap, raw), sensitivity, uses: 0 };
+    }
+    this.#last.uses++;
+    return this.#last.noise;
+  }
+}

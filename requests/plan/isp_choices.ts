@@ -7,17 +7,15 @@ import type { StreamUseCase } from "../../hal/streams.ts";
 import { matrixWithEffect } from "../../imaging/colour/effects.ts";
 import { IDENTITY } from "../../imaging/colour/matrix.ts";
 import type { Enhancement, IspSettings, Quality } from "../../imaging/isp/isp_settings.ts";
-import { MAX_LIFT_STOPS } from "../../imaging/isp/tone/shadow_survey.ts";
 import type { NoiseModel } from "../../imaging/raw/raw_image.ts";
 import { flatShading, type ShadingMap } from "../../imaging/raw/shading.ts";
 import { binnedSites } from "../../sensors/readout_modes.ts";
 import type { ReadoutMode } from "../../sensors/sensor.ts";
 import type { SensorConfig } from "../sensor_configs.ts";
-import { burstPlanOf } from "./burst_plan.ts";
 import type { PlannedFrame } from "./frames.ts";
+import { renderingOf } from "./own_rendering.ts";
 
 const MAX_RECORDING_AREA = 1920 * 1088;
-const STILL_LIFT_STOPS = 2;
 const NO_NOISE: NoiseModel = { shot: 0, read: 0 };
 
 export const NO_ENHANCEMENT: Enhancement = {
@@ -54,7 +52,6 @@ export class IspChoices {
     const { controls: { curves }, mode, ae, awb } = frame;
     const settings = tunedFor(stream, frame.controls.settings);
     const { module, traits } = this.#sensorConfig;
-    const rendering = renderingOf(settings);
     const correcting = <Flaw>(key: Correction, flaw?: Flaw) => {
       const quality = qualityOf(settings, key);
       return quality && flaw ? { ...flaw, quality } : undefined;
@@ -68,12 +65,7 @@ export class IspChoices {
         ? matrixWithEffect(IDENTITY, "MONO")
         : matrixWithEffect(awb.matrix, settings.require("android.control.effectMode")),
       curves,
-      hasShoulder: rendering !== undefined,
-      localTone: rendering && burstPlanOf(frame)?.isHdr
-        ? { stops: MAX_LIFT_STOPS }
-        : rendering === "HIGH_QUALITY"
-        ? { stops: STILL_LIFT_STOPS }
-        : undefined,
+      hasShoulder: renderingOf(settings) !== undefined,
       shading: this.shadingOf(settings),
       demosaic: settings.get("android.demosaic.mode") ?? "FAST",
       hotPixels: correcting("android.hotPixel.mode", { sites: this.#hotPixels.get(mode)! }),
@@ -128,13 +120,6 @@ function tunedFor({ useCase }: { useCase: StreamUseCase }, settings: Metadata): 
     : ["HIGH_QUALITY", "FAST"];
   const changed = TUNED_KEYS.filter((key) => settings.get(key) === from);
   return settings.with(Object.fromEntries(changed.map((key) => [key, to])));
-}
-
-/** The camera's own rendering. A manual curve is applied alone, and a test pattern keeps its values. */
-function renderingOf(settings: Metadata): Quality | undefined {
-  const mode = settings.get("android.tonemap.mode");
-  const isOwn = mode === "FAST" || mode === "HIGH_QUALITY";
-  return isOwn && settings.get("android.sensor.testPatternMode") === "OFF" ? mode : undefined;
 }
 
 type Correction =

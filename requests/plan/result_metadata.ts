@@ -59,10 +59,16 @@ function steadyPartOf(settings: Metadata, traits: CameraTraits): Metadata {
 export function finalResult(
   { traits, calibration }: SensorConfig,
   frame: PlannedFrame,
-  outcome: { timestamp: bigint; readout: Readout; region: Rect; shading: ShadingMap },
+  outcome: {
+    timestamp: bigint;
+    readout: Readout;
+    region: Rect;
+    shading: ShadingMap;
+    curve: MetadataEntries;
+  },
 ): Metadata {
   const { controls: { settings }, ae, af, awb } = frame;
-  const { timestamp, readout: { report, summary }, region, shading } = outcome;
+  const { timestamp, readout: { report, summary }, region, shading, curve } = outcome;
   const { noise } = report;
   const hyperfocal = traits.characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
   const sharpAt = traits.maxDioptres > 0 ? report.focusDioptres : hyperfocal;
@@ -105,6 +111,7 @@ export function finalResult(
       "camhal.stats.sceneLux": ae.sceneLux,
       "camhal.stats.colorTemperature": Math.round(1e6 / calibration.locate(...awb.grey).mired),
     },
+    ...curve,
     ...summary,
   });
 }

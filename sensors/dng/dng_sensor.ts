@@ -63,7 +63,6 @@ function specOf({ header: image, shots, baselineStops }: Sequence): CameraSpec {
     },
     hasFlash: false,
     isSimulated: false,
-    hasNoiseModel: shots.every(({ noise }) => noise !== undefined),
     reprocesses: false,
     measuresDepth: false,
     colour: image.colour.length > 0 ? image.colour : SRGB_SENSOR,

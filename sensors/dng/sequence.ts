@@ -86,12 +86,11 @@ export async function openSequence(
         `DefaultCrop differs in ${name}${rest.length > 0 ? ` and ${rest.length} more` : ""}`,
     );
   }
-  const allKnowNoise = shots.every(({ noise }) => noise !== undefined);
   return {
     header,
     firstSamples,
     baselineStops,
-    shots: allKnowNoise ? shots : shots.map((shot) => ({ ...shot, noise: undefined })),
+    shots,
     samplesOf: (index) =>
       index === 0
         ? Promise.resolve(firstSamples)

@@ -94,7 +94,6 @@ function specOf(facts: RawSensorFacts): CameraSpec {
     },
     hasFlash: false,
     isSimulated: false,
-    hasNoiseModel: false,
     reprocesses: false,
     measuresDepth: false,
     // Silicon behind dyes varies less between makers than it differs from sRGB.

@@ -38,8 +38,6 @@ export interface CameraSpec {
   readonly hasFlash: boolean;
   /** A simulated sensor has test patterns, a gyroscope, and known hot pixels and lateral colour. */
   readonly isSimulated: boolean;
-  /** Noise reduction needs to know the noise. */
-  readonly hasNoiseModel: boolean;
   readonly reprocesses: boolean;
   readonly measuresDepth: boolean;
   readonly highSpeed?: Size & { readonly frameRates: readonly number[] };

@@ -240,7 +240,7 @@ function controlEntries(spec: CameraSpec): MetadataEntries {
 }
 
 function processingEntries(
-  { isSimulated, hasNoiseModel, reprocesses, lens }: CameraSpec,
+  { isSimulated, reprocesses, lens }: CameraSpec,
 ): MetadataEntries {
   const forReprocessing = when(reprocesses, "ZERO_SHUTTER_LAG");
   return {
@@ -248,9 +248,11 @@ function processingEntries(
     "android.distortionCorrection.availableModes": lens.distortion === 0 ? undefined : QUALITIES,
     "android.edge.availableEdgeModes": [...QUALITIES, ...forReprocessing],
     "android.hotPixel.availableHotPixelModes": isSimulated ? QUALITIES : ["OFF"],
-    "android.noiseReduction.availableNoiseReductionModes": hasNoiseModel
-      ? [...QUALITIES, "MINIMAL", ...forReprocessing]
-      : ["OFF"],
+    "android.noiseReduction.availableNoiseReductionModes": [
+      ...QUALITIES,
+      "MINIMAL",
+      ...forReprocessing,
+    ],
   };
 }
 

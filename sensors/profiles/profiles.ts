@@ -42,7 +42,6 @@ export const BACK_CAMERA: CameraSpec = {
   },
   hasFlash: true,
   isSimulated: true,
-  hasNoiseModel: true,
   reprocesses: true,
   measuresDepth: true,
   highSpeed: { width: 1280, height: 720, frameRates: [120, 240] },

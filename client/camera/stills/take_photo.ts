@@ -1,7 +1,9 @@
 // One photo, from the wait for 3A to the finished file.
 
 import type { PixelFormat } from "../../../hal/buffers/formats.ts";
+import { outputSizes } from "../../../hal/characteristics/camera_traits.ts";
 import { expectName } from "../../../hal/input/names.ts";
+import { Metadata } from "../../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../../hal/metadata/tag_types.ts";
 import { pixelModeOf } from "../../../requests/settings/controls.ts";
 import { covers } from "../../../sensors/readout_modes.ts";
@@ -26,6 +28,15 @@ const FINISHING: MetadataEntries = {
   "android.noiseReduction.mode": "HIGH_QUALITY",
   "android.edge.mode": "HIGH_QUALITY",
 };
+
+/** A PNG keeps every pixel's colour, where the camera has RGBA at all the sizes of its YUV. */
+function streamFormatFor(format: FileFormat, characteristics: Metadata): PixelFormat {
+  const sizesIn = (wanted: PixelFormat) =>
+    outputSizes(characteristics).filter((output) => output.format === wanted).length;
+  return format === "png" && sizesIn("RGBA_8888") >= sizesIn("YCBCR_420_888")
+    ? "RGBA_8888"
+    : FILE_KINDS[format].format;
+}
 
 function captureStill(
   parts: CameraParts,
@@ -87,7 +98,7 @@ export async function takePhoto(parts: CameraParts, options: PhotoOptions): Prom
   const previews: PreviewResult[] = [];
   using stills = await captureStill(
     parts,
-    FILE_KINDS[format].format,
+    streamFormatFor(format, parts.session.device.characteristics),
     { ...options, controls },
     previews,
   );

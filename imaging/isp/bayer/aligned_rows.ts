@@ -9,7 +9,7 @@ import { type BayerStage, greenIsEven, hasRed, levelledWriter, planeOf } from ".
 export const ALIGN_REACH = 8;
 const SHIFT_ONE = 2 ** 20;
 const DROP_BITS = 15;
-const DROP_MASK = 2 ** DROP_BITS - 1;
+const DROP_MASK = (1 << DROP_BITS) - 1;
 
 /** The furthest, in pixels, that red or blue lies from its place along an axis of `length`. */
 export function aberrationPx({ redScale, blueScale }: Aberration, length: number): number {
@@ -24,7 +24,7 @@ function straying({ raw, columns }: BayerStage, { redScale, blueScale }: Aberrat
     shift: (y: number) =>
       Math.round((middleOfEight(y) - (raw.width - 1) / 2) * growth(y) * SHIFT_ONE),
     step: (y: number) => Math.round(16 * growth(y) * SHIFT_ONE),
-    drop: (y: number) => Math.round((y - (raw.height - 1) / 2) * growth(y) * 2 ** DROP_BITS),
+    drop: (y: number) => Math.round((y - (raw.height - 1) / 2) * growth(y) * (1 << DROP_BITS)),
   };
 }
 

@@ -123,15 +123,15 @@ Deno.test("greys follow the shoulder to white at the sensor's clip, and blown li
 });
 
 const ROOM = { width: 384, height: 288 };
-const LIFTING = { localTone: { stops: 2 }, curves: LINEAR };
 /** A window, in a room with a faint pattern. */
 const roomAt = (dark) => (x, y) =>
   x > 200 && y < 160 ? 0.8 : dark * (1 + 0.15 * Math.sign(Math.sin(y / 2)) * (x < 60));
 
 Deno.test("shadows are lifted with their detail, to the level that is reported, and leave no halo", async () => {
   const raw = rawOf(ROOM, roomAt(0.02));
-  const at = (await processed(raw, { ...LIFTING, curves: PLAIN.curves })).at(0);
-  const level = liftedLevel(surveyShadows(heap, raw, PLAIN, 2), 0.02);
+  const shadowLift = surveyShadows(heap, raw, PLAIN, 2);
+  const at = (await processed(raw, { shadowLift })).at(0);
+  const level = liftedLevel(shadowLift, 0.02);
   assert.ok(level > 0.06);
   assertNear(at(120, 250), 255 * srgbCurve(level), 1);
   assertAllNear(
