@@ -70,6 +70,7 @@ export {
   type BatchedRequest,
   CaptureSession,
   type OfflineCaptures,
+  type RepeatingRequest,
   type SubmitOptions,
 } from "./client/session/capture_session.ts";
 export {
@@ -113,6 +114,7 @@ export {
   type TraceEvent,
   type TraceSink,
 } from "./client/trace/trace.ts";
+export { type DngOptions, toDng } from "./client/files/image_files.ts";
 export { checkWritable, writeWholeFile } from "./client/files/whole_file.ts";
 
 export { readPointCloud } from "./imaging/depth_images.ts";
@@ -144,7 +146,7 @@ export type { Fault, Quirks } from "./hal/faults.ts";
 export type { ApiVersion } from "./hal/api_versions.ts";
 export type { MetadataQueue } from "./hal/metadata/metadata_queue.ts";
 export { Fence } from "./hal/buffers/fence.ts";
-export type { PixelFormat } from "./hal/buffers/formats.ts";
+export { PIXEL_FORMATS, type PixelFormat } from "./hal/buffers/formats.ts";
 export { type Rect, type Size, streamCrop } from "./hal/geometry.ts";
 export type { GraphicBuffer, Plane } from "./hal/buffers/graphic_buffer.ts";
 export { readJpegBlob } from "./hal/buffers/jpeg_blob.ts";

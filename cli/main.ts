@@ -8,6 +8,7 @@ import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
 import { addInspectCommand } from "./inspect.ts";
+import { addItsCommand } from "./its.ts";
 import { addCheckProfileCommand } from "./check_profile.ts";
 import { addMetadataCommand } from "./metadata.ts";
 import { addRecordCommand } from "./record.ts";
@@ -25,6 +26,7 @@ const COMMANDS = [
   addMetadataCommand,
   addInspectCommand,
   addServeCommand,
+  addItsCommand,
 ];
 const EXAMPLES = `
 Examples:

@@ -16,6 +16,9 @@ export interface CommonFlags extends SceneFlags {
   readonly workers?: number;
 }
 
+export const PROFILE_HELP =
+  "a phone to be: its dumpsys, bug report or JSON. Built in: monochrome, near-infrared, contrast-focus, multi-camera, wide-lens, ultra-high-resolution, flagship, automotive, foldable";
+
 export function withCommonOptions(command: Command): Command {
   command
     .optionsGroup("Camera:")
@@ -35,7 +38,7 @@ export function withCommonOptions(command: Command): Command {
     )
     .option(
       "--profile <file|name>",
-      "a phone to be: its dumpsys, bug report or JSON. Built in: monochrome, near-infrared, contrast-focus, multi-camera, wide-lens, ultra-high-resolution, flagship, automotive, foldable",
+      PROFILE_HELP,
     )
     .option("--seed <number>", "picks the sensor noise (default: 1)", parseNumber)
     .addOption(new Option("--clock <kind>", "(default: virtual)").choices(["virtual", "real"]))

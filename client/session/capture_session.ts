@@ -47,6 +47,11 @@ export interface BatchedRequest extends SubmitOptions {
   readonly streamIds?: readonly number[];
 }
 
+/** One request for every frame, or a function that gives each frame's by its count from 0, and nothing to end. */
+export type RepeatingRequest =
+  | BatchedRequest
+  | ((count: number) => BatchedRequest | undefined | Promise<BatchedRequest | undefined>);
+
 const SUBMIT_OPTIONS = ["acquireFences", "input", "physicalSettings"] as const;
 
 /** The device checks the rest. */
@@ -153,6 +158,39 @@ export class CaptureSession implements AsyncDisposable {
   /** Sends requests in one call, as constrained high speed wants. All are taken, or none. */
   submitBatch(requests: readonly BatchedRequest[]): Promise<PendingCapture[]> {
     return this.#inTurn(() => this.#submit(requests));
+  }
+
+  /**
+   * Keeps the camera busy with a request, and gives its captures in order, to be disposed of. It sends
+   * only as fast as they are taken, and other requests may go between. Leaving the loop stops it, and
+   * drops the frames in flight.
+   *
+   * ```ts
+   * import { CameraProvider } from "../../mod.ts";
+   *
+   * await using provider = await CameraProvider.create();
+   * await using session = await CaptureSession.open(provider, "1");
+   * await session.configure([{ id: 0, format: "YCBCR_420_888", width: 320, height: 240 }]);
+   * const settings = session.device.constructDefaultRequestSettings("PREVIEW");
+   * for await (using frame of session.repeat({ settings })) {
+   *   if (frame.result?.get("android.control.aeState") === "CONVERGED") break;
+   * }
+   * ```
+   */
+  async *repeat(request: RepeatingRequest): AsyncGenerator<Capture, void, undefined> {
+    const depth = this.device.characteristics.get("android.request.pipelineMaxDepth") ?? 1;
+    const inFlight: PendingCapture[] = [];
+    try {
+      for (let count = 0;; count++) {
+        const next = typeof request === "function" ? await request(count) : request;
+        if (next === undefined && typeof request === "function") break;
+        inFlight.push(...await this.submitBatch([next!]));
+        if (inFlight.length >= depth) yield await inFlight.shift()!.capture;
+      }
+      while (inFlight.length > 0) yield await inFlight.shift()!.capture;
+    } finally {
+      for (const { capture } of inFlight) (await capture)[Symbol.dispose]();
+    }
   }
 
   /** Sends a captured buffer back with its frame's result as `settings`, and waits for the outputs. */
