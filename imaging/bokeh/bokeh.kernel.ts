@@ -180,7 +180,7 @@ export function composeBokehRow(
   toStride: usize,
   from: usize,
   fromStride: usize,
- matte: usize,
+  matte: usize,
   upper: usize,
   lower: usize,
   plane: usize,
@@ -208,7 +208,11 @@ export function composeBokehRow(
       const code = load<u8>(matte + (at >> 2));
       let share = lerpLanes(blurred, nextBlurred, along);
       if (code !== 0) share = f32x4.splat(<f32> (code - 1) / 254);
-      const behind = lerpLanes(loadQuad(from + at, fromStride), lerpLanes(back, nextBack, along), share);
+      const behind = lerpLanes(
+        loadQuad(from + at, fromStride),
+        lerpLanes(back, nextBack, along),
+        share,
+      );
       const seen = f32x4.sub(behind, f32x4.mul(behind, lerpLanes(covered, nextCovered, along)));
       const codes = roundLanes(
         f32x4.pmin(f32x4.add(seen, lerpLanes(front, nextFront, along)), white),

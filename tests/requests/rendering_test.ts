@@ -70,12 +70,16 @@ Deno.test("a PNG photo has colour detail that 4:2:0 would lose", async () => {
   });
   const photo = await camera.takePhoto({ format: "png" });
   const png = await (await loadSharp())(photo.bytes).raw().toBuffer();
-  using frame = await camera.nextFrame({ size: { width: 640, height: 480 } });
+  let yuv;
+  for await (using frame of camera.frames({ size: { width: 640, height: 480 } })) {
+    yuv = toRgb(frame);
+    break;
+  }
   const swingOf = (rgb) =>
     Math.hypot(
       ...range(200, 240 * 640 + 220).map((at) =>
         rgb[3 * at] - rgb[3 * at + 1] - rgb[3 * at + 3] + rgb[3 * at + 4]
       ),
     );
-  assert.ok(swingOf(png) > 1.4 * swingOf(toRgb(frame)));
+  assert.ok(swingOf(png) > 1.4 * swingOf(yuv));
 });

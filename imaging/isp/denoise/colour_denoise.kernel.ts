@@ -13,9 +13,12 @@ function limitedForSplit(values: v128): v128 {
   return clampLanes(values, i16x8.splat(DEMOSAIC_FLOOR), i16x8.splat(DEMOSAIC_WHITE));
 }
 
-/** (R + 2G + B) / 4. @inline */
+/** (R + 2G + B) / 4, rounded: what luma lost would come back out of green, and turn shadows purple. @inline */
 export function lumaOfSplit(red: v128, green: v128, blue: v128): v128 {
-  return i16x8.shr_s(i16x8.add(i16x8.shr_s(i16x8.add(red, blue), 1), green), 1);
+  return i16x8.shr_s(
+    i16x8.sub(i16x8.add(i16x8.shr_s(i16x8.add(red, blue), 1), green), i16x8.splat(-1)),
+    1,
+  );
 }
 
 /** In place: red, green and blue become red less luma, luma, and blue less luma. */

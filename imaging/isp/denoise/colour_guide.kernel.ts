@@ -11,6 +11,8 @@ export const DARK_LUMA: i16 = 128;
 export const SHARE_BITS = 13;
 /** Blotches show where luma is under this many of its sigmas. */
 const DARK_SIGMAS: f32 = 6;
+/** A colour under two steps cannot be told from rounding, which a shadow lift would show. */
+const ROUNDING_VARIANCE: f32 = 3;
 /** Keeps divisions finite where there is no noise. */
 const LEAST_VARIANCE: f32 = 0.01;
 
@@ -176,7 +178,10 @@ export function summariseRow(
       f32x4.add(ofLuma, squareTimes(luma, f32x4.splat(1 / (DARK_SIGMAS * DARK_SIGMAS)))),
     );
     const ofColour = f32x4.add(v128.load(variances + at), v128.load(variances + at + 2 * plane));
-    const noise = f32x4.mul(f32x4.mul(ofColour, fades), darkness);
+    const noise = f32x4.add(
+      f32x4.mul(f32x4.mul(ofColour, fades), darkness),
+      f32x4.splat(ROUNDING_VARIANCE),
+    );
     const colour = f32x4.add(
       f32x4.add(f32x4.mul(red, red), f32x4.mul(blue, blue)),
       f32x4.splat(LEAST_VARIANCE),

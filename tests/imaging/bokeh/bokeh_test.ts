@@ -97,7 +97,9 @@ Deno.test("a sharp subject leaves no halo on the background, and a foreground sp
 /** Distances from a line that crosses the cells at a slant, in pixels. */
 const pastSlant = (x, y) => x - 1000 - 0.3 * y;
 const alongSlant = (frame, distance) =>
-  range(30, 15).map((row) => bilinear((x, y) => frame.at(2 * x, 2 * y), (1000 + 0.6 * row + distance) / 2, row));
+  range(30, 15).map((row) =>
+    bilinear((x, y) => frame.at(2 * x, 2 * y), (1000 + 0.6 * row + distance) / 2, row)
+  );
 const spreadOf = (values) => Math.max(...values) - Math.min(...values);
 const byDistance = (dioptresAt) => (across, down) =>
   dioptresAt(pastSlant(across * WIDE.width, down * WIDE.height));

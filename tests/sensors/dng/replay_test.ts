@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { dngFile, shotOf } from "../../../client/files/image_files.ts";
 import { Heap } from "../../../hal/buffers/heap.ts";
-import { CameraProvider, packedSamples } from "../../../mod.ts";
+import { CameraProvider, packedSamples, toDng } from "../../../mod.ts";
 import { dngCamera } from "../../../sensors/dng/dng_sensor.ts";
 import { buildDng, gainMap, opcodeList } from "../../imaging/files/dng_builder.ts";
 import {
@@ -16,7 +16,16 @@ import {
 } from "../../support/cameras.ts";
 import { scratchFolder } from "../../support/environment.ts";
 import { colourOf, decode, imageOf } from "../../support/images.ts";
-import { assertAllNear, assertNear, mean, randomIntegers, range } from "../../support/numbers.ts";
+import {
+  assertAllNear,
+  assertNear,
+  grid,
+  mean,
+  randomIntegers,
+  range,
+  variance,
+} from "../../support/numbers.ts";
+import { lumaOf } from "../../support/subjects.ts";
 
 const RAW_ONLY = { profiles: undefined, streams: [raw(48, 32)] };
 
@@ -217,4 +226,34 @@ Deno.test("with colour and gain held, our DNG replays to the same pixels", async
   await using replay = await openCamera({ sensor });
   const { rgb } = imageOf((await replay.shoot(held)).buffers.get(0));
   assertAllNear(rgb, imageOf(buffers.get(0)).rgb, 0);
+});
+
+Deno.test("a file with no noise profile gets one from its own samples, and its noise is reduced", async () => {
+  using folder = scratchFolder();
+  const size = { width: 320, height: 240 };
+  await using source = await openCamera({
+    ...SMALL,
+    scene: { source: "grey", lux: 20 },
+    streams: [raw()],
+  });
+  const { buffers, result } = await source.shoot(
+    { ...MID_GREY, "sensor.sensitivity": 3000 },
+    "MANUAL",
+  );
+  const unmodelled = result.with({ "android.sensor.noiseProfile": undefined });
+  folder.write(
+    "noisy.dng",
+    toDng(buffers.get(0), { characteristics: source.characteristics, result: unmodelled }),
+  );
+  await using replay = await openCamera({ profiles: undefined, sensor: folder.path("noisy.dng") });
+  const [noisy, clean] = await replay.burst(
+    ["OFF", "HIGH_QUALITY"].map((mode) => ({ "noiseReduction.mode": mode })),
+  );
+  const varianceAt = (metadata) =>
+    metadata.get("sensor.noiseProfile")[0] * 0.15 + metadata.get("sensor.noiseProfile")[1];
+  assertNear(varianceAt(clean.result) / varianceAt(result), 1, 0.25);
+  const [before, after] = [noisy, clean].map(({ buffers }) =>
+    variance(grid(size, (x, y) => lumaOf(buffers.get(0))(160 + x / 4 | 0, 120 + y)))
+  );
+  assert.ok(after < before / 10);
 });
