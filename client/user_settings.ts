@@ -1,4 +1,5 @@
-// The HAL ignores a key that it does not offer, as Android's does. A person who typed it should be told.
+// The HAL passes over a key or a mode that it does not offer, as Android's does. A person who typed it
+// should be told.
 
 import type { RequestTemplate } from "../hal/captures.ts";
 import { traitsOf } from "../hal/characteristics/camera_traits.ts";

@@ -206,8 +206,7 @@ export class RequestIntake {
       refuseUnless(!byId.has(id), `it has two sets of settings for ${name}`);
       refuseUnless(settings instanceof Metadata, `the settings of ${name} must be a Metadata`);
       const own = settings.pick(physicalKeysOf(traits.characteristics));
-      inContext(name, () => this.#reader.check(own));
-      byId.set(id, own);
+      byId.set(id, inContext(name, () => this.#reader.listed(own)));
     }
     return byId;
   }

@@ -1,5 +1,5 @@
 // A request's settings as the camera will apply them: gaps filled from the preview template, quantities
-// brought into range, and overruled modes replaced. The result reports these.
+// brought into range, and unlisted or overruled modes replaced. The result reports these.
 
 import { classOf } from "../../hal/buffers/formats.ts";
 import {
@@ -21,6 +21,7 @@ import { MeteringRegions, type Weights } from "./metering_regions.ts";
 import { withinRanges } from "./setting_limits.ts";
 import { highSpeedOverrides, withOverrides } from "./setting_overrides.ts";
 import { checkSettings, CURVE_KEYS } from "./settings_rules.ts";
+import { requireListed, withListedChoices } from "./unlisted_choices.ts";
 
 export interface Controls {
   /** Has every control. 3A's decisions still override the manual values in it. */
@@ -88,10 +89,22 @@ export class ControlReader {
     this.#last.forget("controls");
   }
 
-  /** Throws `ILLEGAL_ARGUMENT` for settings that the camera does not offer. */
-  check(requested: Metadata): Metadata {
-    const filled = this.#defaults.with(requested.pick(this.#traits.requestKeys));
-    checkSettings(filled.pick(this.#traits.requestKeys), this.#traits);
+  /** Throws `ILLEGAL_ARGUMENT` for settings that are malformed, or that the camera does not list. */
+  check(requested: Metadata): void {
+    requireListed(requested.pick(this.#traits.requestKeys), this.#traits);
+    this.listed(requested);
+  }
+
+  /** The camera's own keys, with listed choices. Throws `ILLEGAL_ARGUMENT` if they are malformed. */
+  listed(requested: Metadata): Metadata {
+    const { requestKeys } = this.#traits;
+    const own = withListedChoices(requested.pick(requestKeys), this.#traits, this.#defaults);
+    checkSettings(this.#defaults.with(own).pick(requestKeys), this.#traits);
+    return own;
+  }
+
+  #complete(requested: Metadata): Metadata {
+    const filled = this.#defaults.with(this.listed(requested));
     const keepsLens = this.#session.keepsLens || pixelModeOf(filled) !== "DEFAULT";
     return filled.with(
       withinRanges(filled, keepsLens ? { ...this.#traits, minZoomRatio: 1 } : this.#traits),
@@ -109,7 +122,7 @@ export class ControlReader {
         "a reprocess request's settings are the result of its input's capture, with android.sensor.timestamp",
       );
     }
-    const obeyed = this.check(requested.pick(REPROCESS_CONTROLS)).pick(REPROCESS_CONTROLS);
+    const obeyed = this.#complete(requested.pick(REPROCESS_CONTROLS)).pick(REPROCESS_CONTROLS);
     const none = new Float32Array();
     return {
       settings: requested.pick(this.#traits.resultKeys).with(obeyed),
@@ -122,7 +135,7 @@ export class ControlReader {
 
   #read(requested: Metadata): Controls {
     const { highSpeedRanges, leastBoost } = this.#session;
-    const checked = this.check(requested);
+    const checked = this.#complete(requested);
     const traits = inPixelMode(this.#traits, pixelModeOf(checked))!;
     const array = traits.activeArray;
     const limited = withOverrides(

@@ -6,7 +6,7 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import { ratioOf } from "../../hal/metadata/values.ts";
 import { MAX_MATRIX_TERM } from "../../imaging/isp/development_plan.ts";
-import { extendedSceneModesOf } from "./settings_rules.ts";
+import { extendedSceneModesOf } from "./unlisted_choices.ts";
 
 const GAIN_RANGE: Range = [0, 16];
 const GAMMA_RANGE: Range = [0.2, 10];

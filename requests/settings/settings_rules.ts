@@ -1,17 +1,9 @@
-// What a request's settings may hold. A choice that the camera does not offer is refused; a quantity
-// that is out of range is clamped instead, as the specification has it.
+// What makes a request's settings malformed. The HAL refuses these, and makes the best of all others.
 
 import { type CameraTraits, rowsOf } from "../../hal/characteristics/camera_traits.ts";
-import { LISTED_IN } from "../../hal/characteristics/pipeline.ts";
 import { illegalArgument, quote } from "../../hal/errors.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
-import type { TagName, TagValue } from "../../hal/metadata/tag_types.ts";
-import { requireTag } from "../../hal/metadata/tags.ts";
-
-const PAIRS_LISTED_IN = {
-  "android.control.aeTargetFpsRange": "android.control.aeAvailableTargetFpsRanges",
-  "android.jpeg.thumbnailSize": "android.jpeg.availableThumbnailSizes",
-} as const;
+import type { TagName } from "../../hal/metadata/tag_types.ts";
 
 /** In the order of android.control.maxRegions. */
 export const REGION_KEYS = [
@@ -29,45 +21,18 @@ export const CURVE_KEYS = [
 /** The last second of the year 9999, which is as far as EXIF can write. */
 const MAX_GPS_SECONDS = 253_402_300_799n;
 
-export function extendedSceneModesOf(
-  characteristics: Metadata,
-): TagValue<"android.control.extendedSceneMode">[] {
-  const names = Object.entries(requireTag("android.control.extendedSceneMode").enum!);
-  return rowsOf(characteristics.get("android.control.availableExtendedSceneModeMaxSizes") ?? [], 3)
-    .flatMap(([code]) => names.find(([, value]) => value === code)?.[0] as "DISABLED" ?? []);
-}
-
-function requireOffered(key: TagName, value: unknown, offered: readonly unknown[]): void {
-  if (value === undefined || offered.some((choice) => String(choice) === String(value))) return;
-  const text = (choice: unknown) => typeof choice === "string" ? choice : quote(choice);
-  throw illegalArgument(
-    `${key} ${text(value)} is not available on this camera; it has ${offered.map(text).join(", ")}`,
-  );
+/** A region with no weight is no region. */
+export function regionsIn(settings: Metadata, key: (typeof REGION_KEYS)[number]): number[][] {
+  return rowsOf(settings.get(key) ?? [], 5).filter(([, , , , weight]) => weight !== 0);
 }
 
 export function checkSettings(
   settings: Metadata,
-  { characteristics, highSpeed }: CameraTraits,
+  { characteristics }: CameraTraits,
 ): void {
   const rule = (key: TagName, holds: boolean, expected: string) => {
     if (!holds) throw illegalArgument(`${key} takes ${expected}, not ${quote(settings.get(key))}`);
   };
-  for (const key of Object.keys(LISTED_IN) as (keyof typeof LISTED_IN)[]) {
-    if (key === "android.control.sceneMode" && settings.get(key) === "DISABLED") continue;
-    requireOffered(key, settings.get(key), characteristics.get(LISTED_IN[key]) ?? []);
-  }
-  for (const key of Object.keys(PAIRS_LISTED_IN) as (keyof typeof PAIRS_LISTED_IN)[]) {
-    const more = key === "android.control.aeTargetFpsRange" ? highSpeed.map(({ fps }) => fps) : [];
-    requireOffered(key, settings.get(key), [
-      ...rowsOf(characteristics.require(PAIRS_LISTED_IN[key]), 2),
-      ...more,
-    ]);
-  }
-  requireOffered(
-    "android.control.extendedSceneMode",
-    settings.get("android.control.extendedSceneMode"),
-    extendedSceneModesOf(characteristics),
-  );
 
   const orientation = settings.get("android.jpeg.orientation") ?? 0;
   rule("android.jpeg.orientation", [0, 90, 180, 270].includes(orientation), "0, 90, 180 or 270");
@@ -75,17 +40,15 @@ export function checkSettings(
   const [, , width, height] = settings.require("android.scaler.cropRegion");
   rule("android.scaler.cropRegion", width >= 0 && height >= 0, "[x, y, width, height]");
 
-  REGION_KEYS.forEach((key, index) => {
-    const most = characteristics.require("android.control.maxRegions")[index];
-    const regions = rowsOf(settings.get(key) ?? [], 5).filter(([, , , , weight]) => weight !== 0);
+  for (const key of REGION_KEYS) {
     const isSound = ([left, top, right, bottom, weight]: number[]) =>
       right >= left && bottom >= top && weight > 0 && weight <= 1000;
     rule(
       key,
-      regions.length <= most && regions.every(isSound),
-      `up to ${most} of [left, top, right, bottom, weight], with weights from 0 to 1000`,
+      regionsIn(settings, key).every(isSound),
+      "[left, top, right, bottom, weight] for each region, with weights from 0 to 1000",
     );
-  });
+  }
 
   for (const key of settings.get("android.tonemap.mode") === "CONTRAST_CURVE" ? CURVE_KEYS : []) {
     const most = characteristics.require("android.tonemap.maxCurvePoints");

@@ -47,7 +47,7 @@ function onTablet({ tablet, stage }: Rig, command: string): AdbAnswer | undefine
   if (brightness) tablet.brightness = Math.min(255, Number(brightness));
   else if (command === "settings get system screen_brightness") {
     return { output: `${tablet.brightness}\n` };
-  }   else if (command === "settings get system user_rotation") return { output: "0\n" };
+  } else if (command === "settings get system user_rotation") return { output: "0\n" };
   else if (command === "input keyevent KEYCODE_POWER") tablet.isOn = !tablet.isOn;
   else if (command === "input keyevent KEYCODE_WAKEUP") tablet.isOn = true;
   else if (command.startsWith("dumpsys display")) {

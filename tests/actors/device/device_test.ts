@@ -138,10 +138,6 @@ Deno.test("a bad configuration or request is refused with its cause, and changes
   const requests = [
     [{ settings: null }, /first request after configureStreams must have settings/],
     [{ settings: { "android.jpeg.quality": 5 } }, /must be a Metadata/],
-    [
-      setting({ "control.afMode": "EDOF" }),
-      /EDOF is not available on this camera; it has OFF, AUTO/,
-    ],
     [setting({ "jpeg.orientation": 45 }), /0, 90, 180 or 270, not 45/],
     [setting({ "control.aeRegions": [9, 9, 1, 1, 5] }), /left, top, right, bottom, weight/],
     [setting({ "tonemap.mode": "CONTRAST_CURVE", "tonemap.curveRed": [0, 0] }), /2 to 64 pairs/],

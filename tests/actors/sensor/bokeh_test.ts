@@ -49,7 +49,8 @@ Deno.test("3A runs as ever under USE_EXTENDED_SCENE_MODE, and a mode that is not
       }),
     ),
   );
-  await assert.rejects(camera.shoot(inMode("VENDOR_START")), /VENDOR_START is not available/);
+  const { result: unlisted } = await camera.shoot(inMode("VENDOR_START"));
+  assert.equal(unlisted.get("android.control.extendedSceneMode"), "DISABLED");
 });
 
 Deno.test("a hot pixel does not bloom into a disc", async () => {

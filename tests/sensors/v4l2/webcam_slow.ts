@@ -204,10 +204,8 @@ testWith(
       "auto_exposure 1",
       "white_balance_automatic 0",
     ]);
-    await assert.rejects(
-      camera.shoot({ "control.awbMode": "TWILIGHT" }),
-      /TWILIGHT is not available/,
-    );
+    const { result: unlisted } = await camera.shoot({ "control.awbMode": "TWILIGHT" });
+    assert.equal(unlisted.get("android.control.awbMode"), "AUTO");
     await assert.rejects(
       camera.shoot({ "camhal.v4l2.controls": [5, 1] }),
       /an id from camhal.v4l2.availableControls/,
