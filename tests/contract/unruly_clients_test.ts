@@ -60,7 +60,7 @@ Deno.test("an event loop that is blocked for seconds does not time the sensor ou
     },
   };
   const [rendering, ending] = [Promise.withResolvers(), Promise.withResolvers()];
-  new ExposureTimer(clock, () => rendering.promise)
+  new ExposureTimer(clock, { capture: () => rendering.promise })
     .start(
       { frameNumber: 0, faults: [], submittedNs: nowNs, ae: { frameDurationNs: 33e6 } },
       ending.resolve,
@@ -74,7 +74,7 @@ Deno.test("an event loop that is blocked for seconds does not time the sensor ou
 Deno.test("on the real clock, frames keep their times through a short hold-up and not through a long one", () => {
   let nowNs = 1e9;
   const clock = { kind: "real", waitedNs: 0, now: () => nowNs, schedule: () => () => {} };
-  const timer = new ExposureTimer(clock, () => new Promise(() => {}));
+  const timer = new ExposureTimer(clock, { capture: () => new Promise(() => {}) });
   const startAfter = (ms, submittedNs = 0) => {
     nowNs += ms * 1e6;
     const frame = { faults: [], submittedNs, ae: { frameDurationNs: 4e6 } };

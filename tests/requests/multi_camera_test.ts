@@ -64,7 +64,9 @@ Deno.test("zoom crosses three lenses, and the picture grows with it as if there 
       [6, "4", 8.617],
     ]
   ) {
-    const own = { "control.zoomRatio": zoom, "control.afMode": "OFF" };
+    // AE would take a dark square that fills the middle for a backlit subject.
+    const corner = { "control.aeRegions": [0, 0, 100, 80, 1000] };
+    const own = { "control.zoomRatio": zoom, "control.afMode": "OFF", ...zoom > 1 && corner };
     await camera.preview(8, own);
     const { result, buffers } = await camera.shoot(own);
     assert.equal(result.get(ACTIVE), id);

@@ -71,7 +71,7 @@ Deno.test("a PNG photo has colour detail that 4:2:0 would lose", async () => {
   const photo = await camera.takePhoto({ format: "png" });
   const png = await (await loadSharp())(photo.bytes).raw().toBuffer();
   let yuv;
-  for await (using frame of camera.frames({ size: { width: 640, height: 480 } })) {
+  for await (const frame of camera.frames({ size: { width: 640, height: 480 } })) {
     yuv = toRgb(frame);
     break;
   }

@@ -57,10 +57,10 @@ Deno.test("HLG puts grey at 38%, in ten bits, beside an ordinary stream that is 
   assert.equal(capture.result.get("android.control.postRawSensitivityBoost"), 377);
 });
 
-Deno.test("HLG keeps apart highlights that an ordinary stream clips", async () => {
+Deno.test("HLG keeps apart highlights that the sRGB curve clips", async () => {
   const streams = [yuv(), { ...HLG, format: "IMPLEMENTATION_DEFINED" }];
   await using camera = await openCheckedCamera({ ...DEVICE, streams });
-  const own = { "control.aeExposureCompensation": 9 };
+  const own = { "control.aeExposureCompensation": 9, "tonemap.mode": "PRESET_CURVE" };
   await camera.preview(14, own);
   const capture = await camera.shoot(own);
   const [white, lightGrey] = [PATCHES[18], PATCHES[19]].map(insidePatch);

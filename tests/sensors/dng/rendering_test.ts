@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { transform } from "../../../imaging/colour/matrix.ts";
+import { greyThrough, shoulderFor } from "../../../imaging/colour/shoulder.ts";
 import { linearToSrgb } from "../../../imaging/colour/spaces.ts";
 import { readDng } from "../../../imaging/files/dng/dng_reader.ts";
 import { Camera, packedSamples } from "../../../mod.ts";
@@ -109,7 +110,11 @@ Deno.test("each file is as bright as its BaselineExposure, and all compensation 
     captures.forEach(({ buffers, result }, n) => {
       const gain = 2 ** (baselines[n] + steps / 6);
       assertNear(result.get("control.postRawSensitivityBoost"), 100 * gain, 0.5);
-      assertNear(colourOf(imageOf(buffers.get(0)))[1], 255 * linearToSrgb(0.02 * gain), 2);
+      assertNear(
+        colourOf(imageOf(buffers.get(0)))[1],
+        255 * linearToSrgb(greyThrough(shoulderFor([1], gain) ?? { clip: 1 }, 0.02 * gain)),
+        2,
+      );
     });
   }
   const manual = await camera.shoot({
