@@ -4,12 +4,15 @@ import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
 import { clamp, fitCropRegion, type Rect, rectOf, type Size, streamCrop } from "../hal/geometry.ts";
 import type { Metadata } from "../hal/metadata/metadata.ts";
 import { ROTATIONS, type StreamRotation } from "../hal/streams.ts";
+import { turnBy } from "../imaging/isp/geometry/undistort.ts";
 import type { View } from "../imaging/isp/isp_settings.ts";
 
 /** What one frame's streams have in common. */
 export interface Framing {
   /** On the active array. */
   readonly crop: Rect;
+  /** As a `View` has it. */
+  readonly roll?: number;
   /** Quarter turns of android.scaler.rotateAndCrop. */
   readonly clockwiseTurns: number;
   readonly isMirrored?: boolean;
@@ -74,7 +77,7 @@ export function onPicture({ crop, ...turning }: Framing, array: Size, picture: S
 }
 
 export function viewOf(
-  { crop, clockwiseTurns, isMirrored }: Framing,
+  { crop, roll, clockwiseTurns, isMirrored }: Framing,
   stream: Size & { rotation: StreamRotation },
 ): View {
   const region = clockwiseTurns & 1 ? streamCrop(crop, onItsSide(crop)) : crop;
@@ -82,6 +85,7 @@ export function viewOf(
     ((ROTATIONS.indexOf(stream.rotation) - clockwiseTurns) & 3) as View["quarterTurns"];
   return {
     crop: streamCrop(region, quarterTurns & 1 ? onItsSide(stream) : stream),
+    roll,
     quarterTurns,
     isMirrored,
   };
@@ -98,7 +102,7 @@ export function inRawPixels({ crop, ...orientation }: View, array: Size, raw: Si
 
 /** Where on the source the centre of a pixel of the output lies. */
 export function sourceOf(
-  { crop, quarterTurns, isMirrored }: View,
+  { crop, roll, quarterTurns, isMirrored }: View,
   size: Size,
   x: number,
   y: number,
@@ -106,7 +110,9 @@ export function sourceOf(
   let [across, down] = [(x + 0.5) / size.width, (y + 0.5) / size.height];
   if (isMirrored) across = 1 - across;
   for (let turn = 0; turn < quarterTurns; turn++) [across, down] = [1 - down, across];
-  return [crop.x + across * crop.width, crop.y + down * crop.height];
+  if (!roll) return [crop.x + across * crop.width, crop.y + down * crop.height];
+  const [right, below] = turnBy(roll)((across - 0.5) * crop.width, (down - 0.5) * crop.height);
+  return [crop.x + crop.width / 2 + right, crop.y + crop.height / 2 + below];
 }
 
 export const UNIT_SQUARE: Rect = { x: 0, y: 0, width: 1, height: 1 };

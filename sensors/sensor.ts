@@ -58,10 +58,14 @@ export interface SensorReport {
   readonly sensitivity: number;
   readonly focusDioptres: number;
   readonly isLensMoving: boolean;
+  /** How many times as large focusing has made the image as it is at infinity. Absent if unknown. */
+  readonly breathing?: number;
   readonly flashPower: number;
   readonly noise?: NoiseModel;
   /** From the gyroscope: how far, in array pixels, camera motion had moved the image by mid-frame. */
   readonly imageShift?: readonly [x: number, y: number];
+  /** From the gyroscope: how far it had turned the image about its centre by then, clockwise in radians. */
+  readonly imageRoll?: number;
   /** From the gyroscope: the RMS of the image's movement, in array pixels, while the middle row was exposed. */
   readonly motionBlur?: readonly [x: number, y: number];
   /** How far, in array pixels, the optical stabiliser had moved the image at a time during the frame. */

@@ -17,7 +17,7 @@ import { halvingModeFor } from "../../requests/plan/readout_choice.ts";
 import { finalResult } from "../../requests/plan/result_metadata.ts";
 import type { SensorConfig } from "../../requests/sensor_configs.ts";
 import { type ConfiguredStream, imageSizeOf } from "../../requests/streams/configured_stream.ts";
-import { VideoStabiliser } from "./video_stabiliser.ts";
+import { type SteadiedWindow, VideoStabiliser } from "./video_stabiliser.ts";
 
 export interface ReadoutOutcome {
   /** With every key. */
@@ -47,11 +47,12 @@ export class ReadoutOutcomes {
   readonly #sensorConfig: SensorConfig;
   readonly #heap: Heap;
   readonly #noise = new NoiseWatch();
-  readonly #stabiliser = new VideoStabiliser();
+  readonly #stabiliser: VideoStabiliser;
 
   constructor(sensorConfig: SensorConfig, heap: Heap) {
     this.#heap = heap;
     this.#sensorConfig = sensorConfig;
+    this.#stabiliser = new VideoStabiliser(sensorConfig.traits.activeArray);
     this.choices = new IspChoices(sensorConfig);
   }
 
@@ -63,18 +64,16 @@ export class ReadoutOutcomes {
     const { picture, memory, report, forRaw, withBokeh, halved } = readout;
     const { traits, traits: { activeArray } } = this.#sensorConfig;
     const asked = rectOf(settings.require("android.scaler.cropRegion"));
-    const region = this.#steadied(asked, exposure, readout);
+    const { region, roll } = this.#steadied(asked, exposure, readout);
     const shading = this.choices.shadingOf(settings);
     const outcome = { timestamp: BigInt(timestampNs), readout, region, shading };
 
     const { shadowLift, curve } = this.#toned(frame, readout);
 
     const sourceFor = ({ stream }: Output): FillSource => {
-      const framing = framingOf(
-        settings,
-        isSteadied(stream, settings) ? region : asked,
-        activeArray,
-      );
+      const framing = isSteadied(stream, settings)
+        ? { ...framingOf(settings, region, activeArray), roll }
+        : framingOf(settings, asked, activeArray);
       const shape = { ...imageSizeOf(stream, settings), rotation: stream.rotation };
       if ("planes" in picture) {
         const view = viewOf(onPicture(framing, activeArray, picture), shape);
@@ -91,7 +90,15 @@ export class ReadoutOutcomes {
       const isp = { ...this.choices.forCapture(frame, stream, report.noise), shadowLift };
       if (stream.offer.isDepth) {
         const isCorrected = isp.distortion !== undefined;
-        return { kind: "depth", memory, traits, view, depth: report.depth!, isCorrected };
+        return {
+          kind: "depth",
+          memory,
+          traits,
+          view,
+          depth: report.depth!,
+          isCorrected,
+          breathing: report.breathing,
+        };
       }
       const special = classOf(stream.format) !== "raw"
         ? withBokeh
@@ -135,12 +142,12 @@ export class ReadoutOutcomes {
     region: Rect,
     { frame: { controls: { settings } }, timestampNs }: Exposure,
     { report }: Readout,
-  ): Rect {
+  ): SteadiedWindow {
     if (settings.get("android.control.videoStabilizationMode") === "OFF") {
       this.#stabiliser.reset();
-      return region;
+      return { region, roll: 0 };
     }
     const shift = (report.imageShift ?? [0, 0]).map((pixels) => pixels * zoomOf(settings));
-    return this.#stabiliser.steady(region, shift, timestampNs);
+    return this.#stabiliser.steady(region, { shift, roll: report.imageRoll ?? 0 }, timestampNs);
   }
 }

@@ -22,7 +22,7 @@ const underWay = new WeakMap<RawImage, Set<UnderWay>>();
 
 /** All else that shapes a picture is the same for every stream of one frame and RAW. */
 function shapeOf(
-  { frameNumber, view: { crop, quarterTurns }, settings, target }: Order,
+  { frameNumber, view: { crop, roll, quarterTurns }, settings, target }: Order,
 ): unknown[] {
   const { demosaic, noiseReduction, edge } = settings;
   const { width, height, encoding } = target;
@@ -32,6 +32,7 @@ function shapeOf(
     crop.y,
     crop.width,
     crop.height,
+    roll,
     quarterTurns,
     width,
     height,

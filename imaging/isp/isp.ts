@@ -48,12 +48,12 @@ export class Isp implements Disposable {
   }
 
   develop(raw: RawImage, view: View, asked: IspSettings, target: HeapImage): Promise<void> {
-    const { quarterTurns, isMirrored, crop } = view;
+    const { quarterTurns, isMirrored } = view;
     const { encoding, ...layout } = target;
     const settings = encoding.isHlg ? inHlg(asked) : asked;
     const framing = framingOf(
       raw,
-      crop,
+      view,
       unturnedSize(target, quarterTurns),
       settings.distortion,
       target.kind === "p010",
@@ -71,7 +71,14 @@ export class Isp implements Disposable {
     const steps = this.#steps(planes, settings, settings.curves[1], target, view);
     return this.#pool.run(
       "develop",
-      { ...steps, source, overlap, quarterTurns, isMirrored, target: layout },
+      {
+        ...steps,
+        source,
+        overlap: overlap + framing.climb / 2,
+        quarterTurns,
+        isMirrored,
+        target: layout,
+      },
       this.isLowPriority,
     );
   }
@@ -86,8 +93,8 @@ export class Isp implements Disposable {
     if (source.kind === "p010" || target.kind === "p010") {
       return Promise.reject(illegalArgument("Cannot reprocess from or to YCBCR_P010"));
     }
-    const { quarterTurns, isMirrored, crop } = view;
-    const framing = framingOf(source, crop, unturnedSize(target, quarterTurns));
+    const { quarterTurns, isMirrored } = view;
+    const framing = framingOf(source, view, unturnedSize(target, quarterTurns));
     const recipe = yuvRecipeFor(enhancement);
     const denoise = recipe && [recipe.luma, recipe.chroma, recipe.chroma].map((passes, plane) => ({
       passes,

@@ -45,13 +45,15 @@ export type Turns = 0 | 1 | 2 | 3;
 export interface View {
   /** In the source's pixels, after any distortion correction. It may be fractional. */
   readonly crop: Rect;
+  /** The crop lies turned about its own middle by this, clockwise in radians. Up to `MAX_ROLL`. */
+  readonly roll?: number;
   /** Counterclockwise. For 1 and 3 the crop has the shape of the target on its side. */
   readonly quarterTurns: Turns;
   /** Left and right change places, after any turn. */
   readonly isMirrored?: boolean;
 }
 
-export type Orientation = Omit<View, "crop">;
+export type Orientation = Omit<View, "crop" | "roll">;
 
 /** Where one plane lies in the heap. Strides are in bytes. */
 export interface HeapPlane {

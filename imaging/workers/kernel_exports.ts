@@ -62,7 +62,7 @@ export interface Kernels {
   tenBitWarpRowLinear(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, drop: number): void;
   warpTilesCubic(out: number, outStride: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, first: number, rows: number): void;
   warpTilesLinear(out: number, outStride: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number, first: number, rows: number): void;
-  tracePath(path: number, plane: number, x: number, y: number, focalLength: number, k1: number, k2: number, k3: number, centreX: number, centreY: number, width: number, height: number, count: number, across: number, down: number): void;
+  tracePath(path: number, plane: number, x: number, y: number, focalLength: number, k1: number, k2: number, k3: number, centreX: number, centreY: number, width: number, height: number, count: number, across: number, down: number, cosine: number, sine: number): void;
   warpRowCubic(out: number, path: number, plane: number, source: number, stride: number, firstRow: number, lastRow: number, count: number): void;
   gatherRow(to: number, from: number, pixelStride: number, count: number): void;
   mirrorSites(even: number, odd: number, first: number, end: number, width: number): void;

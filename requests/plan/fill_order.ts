@@ -16,7 +16,12 @@ export type FillSource =
     | { readonly kind: "raw"; readonly raw: RawImage; readonly isp: IspSettings }
     | { readonly kind: "input"; readonly enhancement: Enhancement }
     | { readonly kind: "rawInput"; readonly isQuadBayer: boolean }
-    | { readonly kind: "depth"; readonly depth: DepthField; readonly isCorrected: boolean }
+    | {
+      readonly kind: "depth";
+      readonly depth: DepthField;
+      readonly isCorrected: boolean;
+      readonly breathing?: number;
+    }
   );
 
 export interface FillOrder {

@@ -198,6 +198,7 @@ export class SimulatedSensor implements Sensor {
       flashPower,
       noise: { shot, read: read + ROUNDING_VARIANCE / codes ** 2 },
       imageShift,
+      imageRoll: -standpoint.roll,
       motionBlur: path && spreadOf(path, timestampNs + mode.skewNs / 2, exposureNs),
       lensShift: path &&
         ((timeNs) => path(timeNs).map((shift, axis) => shift - unsteadied!(timeNs)[axis])),

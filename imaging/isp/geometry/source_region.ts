@@ -2,9 +2,9 @@
 
 import { clamp, type Rect, roundUp, sameSize, type Size } from "../../../hal/geometry.ts";
 import { type Distortion, distortionFactor } from "../../lens_model.ts";
-import type { IspSettings, Quality } from "../isp_settings.ts";
+import type { IspSettings, Quality, View } from "../isp_settings.ts";
 import { type Axis, reachOf } from "./scale_filter.ts";
-import { distortedBounds, type Undistort } from "./undistort.ts";
+import { distortedBounds, turnBy, type Undistort } from "./undistort.ts";
 
 /** The geometric steps of one plane, in order. */
 export interface PlaneFraming {
@@ -17,6 +17,8 @@ export interface Framing {
   readonly window: Rect;
   readonly luma: PlaneFraming;
   readonly chroma: PlaneFraming;
+  /** How many of the source's rows a rolled row crosses. */
+  readonly climb: number;
 }
 
 const LUMA_LOBES = 3;
@@ -29,6 +31,11 @@ const MAX_LINEAR_STRETCH = 0.08;
 const MAX_TILE_OVERREACH = 0.16;
 const TILE_ROWS = [8, 4];
 const RADIUS_STEPS = 8;
+/** In radians. The cubic warp climbs one row in seven at most, and the lens needs some of that. */
+export const MAX_ROLL = 5 * Math.PI / 180;
+/** Beyond this change of scale, a cubic aliases or is softer than the scaler. */
+const MAX_ROLLED_RESIZING = 0.125;
+const PERFECT_LENS: Distortion = { focalLengthPx: 1, terms: [0, 0, 0] };
 
 /** The whole quads of `frame` that hold `rect`, and at least one. */
 function quadsAround(rect: Rect, frame: Size): Rect {
@@ -102,10 +109,14 @@ function warpFor(quality: Quality, stretch: number, isTenBit: boolean, resizing?
     : { isCubic: false, tileRows: tileRowsFor(stretch) };
 }
 
+function rolledWarpFor(quality: Quality, resizing: number): Warp {
+  return { isCubic: true, scales: quality === "FAST" && resizing <= MAX_ROLLED_RESIZING };
+}
+
 /** Shows `crop` of a source of size `frame` at `size`. `isTenBit` is for planes of words. */
 export function framingOf(
   frame: Size,
-  crop: Rect,
+  { crop, roll: askedRoll = 0 }: Pick<View, "crop" | "roll">,
   size: Size,
   distortion?: IspSettings["distortion"],
   isTenBit = false,
@@ -114,21 +125,29 @@ export function framingOf(
   const isCopy = sameSize(crop, size) && sameSize(crop, quads) && crop.x === quads.x &&
     crop.y === quads.y;
   const severity = distortion && severityOf(distortion, frame);
-  const lens = severity && severity.shiftPx > NEGLIGIBLE_PX ? distortion : undefined;
+  const flawed = severity && severity.shiftPx > NEGLIGIBLE_PX ? distortion : undefined;
+  const rolledPx = Math.abs(askedRoll) * Math.hypot(crop.width, crop.height) / 2;
+  const roll = rolledPx > NEGLIGIBLE_PX ? askedRoll : 0;
+  const lens = flawed ?? PERFECT_LENS;
   const resizing = Math.max(
     Math.abs(crop.width / size.width - 1),
     Math.abs(crop.height / size.height - 1),
   );
-  const warp = lens &&
-    warpFor(lens.quality, severity!.stretch, isTenBit, isCopy ? undefined : resizing);
+  const warp = roll !== 0 ? rolledWarpFor(distortion?.quality ?? "FAST", resizing) : flawed &&
+    warpFor(flawed.quality, severity!.stretch, isTenBit, isCopy ? undefined : resizing);
   const hasScaler = !isCopy && !warp?.scales;
   const corrected = hasScaler ? quadsAround(withFilterReach(crop, size), frame) : crop;
   const { width, height } = hasScaler ? corrected : size;
   const [centreX, centreY] = [frame.width / 2, frame.height / 2];
 
+  // A turn about the crop's middle is a move, and then the same turn about the lens's centre.
+  const middle = [crop.x + crop.width / 2 - centreX, crop.y + crop.height / 2 - centreY];
+  const [moveX, moveY] = turnBy(-roll)(middle[0], middle[1]).map((at, axis) => at - middle[axis]);
+  const warped = (shrink: number) => moved(corrected, moveX - centreX, moveY - centreY, shrink);
+
   // Chroma's taps reach twice as far as luma's, so its bounds hold both.
-  const halfLens = lens && { ...lens, focalLengthPx: lens.focalLengthPx / 2 };
-  const bounds = halfLens && distortedBounds(halfLens, moved(corrected, -centreX, -centreY, 2));
+  const halfLens = { ...lens, focalLengthPx: lens.focalLengthPx / 2 };
+  const bounds = warp && distortedBounds(halfLens, roll, warped(2));
   const window = bounds
     ? quadsAround(moved(bounds, centreX / 2, centreY / 2, 1 / 2), frame)
     : corrected;
@@ -145,17 +164,18 @@ export function framingOf(
     return {
       undistort: warp && {
         kind: "undistort",
-        lens: shrink === 1 ? lens! : halfLens!,
-        isCubic: warp.isCubic && !(warp.scales && shrink === 2),
+        lens: shrink === 1 ? lens : halfLens,
+        roll,
+        isCubic: warp.isCubic && !(warp.scales && warp.tileRows && shrink === 2),
         tileRows: warp.tileRows,
         size: { width: width / shrink, height: height / shrink },
         from: moved(window, -centreX, -centreY, shrink),
-        to: moved(corrected, -centreX, -centreY, shrink),
+        to: warped(shrink),
       },
       scale: hasScaler
         ? { across: axis("x", "width", 8), down: axis("y", "height", 2) }
         : undefined,
     };
   };
-  return { window, luma: planeOf(1), chroma: planeOf(2) };
+  return { window, luma: planeOf(1), chroma: planeOf(2), climb: Math.abs(roll) * crop.width };
 }

@@ -1,6 +1,7 @@
-// The step that takes a lens's distortion out of a plane.
+// The step that takes a lens's distortion, and a camera's roll, out of a plane.
 
 import { type Rect, roundUp, type Size } from "../../../hal/geometry.ts";
+import { cos, sin } from "../../../platform/math.ts";
 import { type Distortion, distortionFactor } from "../../lens_model.ts";
 import { type Band, rowOf, type Span, type Workspace } from "../../workers/workspace.ts";
 
@@ -8,12 +9,14 @@ import { type Band, rowOf, type Span, type Workspace } from "../../workers/works
 export interface Undistort {
   readonly kind: "undistort";
   readonly lens: Distortion;
+  /** `to` lies turned about the lens's centre by this, clockwise in radians. Only cubic rows can turn. */
+  readonly roll: number;
   readonly isCubic: boolean;
   /** The height of a tile. With none the plane is warped row by row, which suits any lens and words. */
   readonly tileRows?: number;
   readonly from: Rect;
   readonly to: Rect;
-  /** The pixels that `to` comes out as. Only tiles can make that differ from its own size. */
+  /** The pixels that `to` comes out as. Linear rows keep to its own size. */
   readonly size: Size;
 }
 
@@ -23,13 +26,22 @@ const OUTLINE_STEPS = 16;
 /** As `tenBitWarpRowLinear` counts. */
 const HALF_ROW = 128;
 
+/** Turns points clockwise about the origin. */
+export function turnBy(radians: number): (x: number, y: number) => [number, number] {
+  const [cosine, sine] = [cos(radians), sin(radians)];
+  return (x, y) => [x * cosine - y * sine, x * sine + y * cosine];
+}
+
 /** A rectangle that holds all that undistorting `rect` reads. Both are from the lens's centre. */
-export function distortedBounds(lens: Distortion, rect: Rect): Rect {
+export function distortedBounds(lens: Distortion, roll: number, rect: Rect): Rect {
+  const turn = turnBy(roll);
   let x0 = Infinity, y0 = Infinity, x1 = -Infinity, y1 = -Infinity;
   for (let point = 0; point < 4 * (OUTLINE_STEPS + 1); point++) {
     const along = (point >> 2) / OUTLINE_STEPS, side = point & 1, isUpright = (point & 2) > 0;
-    const x = rect.x + rect.width * (isUpright ? side : along);
-    const y = rect.y + rect.height * (isUpright ? along : side);
+    const [x, y] = turn(
+      rect.x + rect.width * (isUpright ? side : along),
+      rect.y + rect.height * (isUpright ? along : side),
+    );
     const factor = distortionFactor(lens, x * x + y * y);
     x0 = Math.min(x0, x * factor);
     x1 = Math.max(x1, x * factor);
@@ -41,9 +53,12 @@ export function distortedBounds(lens: Distortion, rect: Rect): Rect {
 }
 
 /** In the pixels of `from`. */
-export function sourceOfRows({ lens, from, to, size }: Undistort, { first, end }: Span): Rect {
+export function sourceOfRows(
+  { lens, roll, from, to, size }: Undistort,
+  { first, end }: Span,
+): Rect {
   const [across, down] = [to.width / size.width, to.height / size.height];
-  const bounds = distortedBounds(lens, {
+  const bounds = distortedBounds(lens, roll, {
     x: to.x,
     y: to.y + first * down,
     width: roundUp(size.width, 8) * across,
@@ -63,13 +78,14 @@ export function undistort(step: Undistort, source: Band, out: Band, space: Works
     isCubic,
   } = step;
   const [across, down] = [to.width / width, to.height / size.height];
+  const [cosine, sine] = [cos(step.roll), sin(step.roll)];
   const plane = roundUp(width, 32) / 2;
   const path = space.take(5 * plane);
   const { origin, stride, first } = source, last = source.end - 1;
   // deno-fmt-ignore
   const trace = (y: number) => space.kernels.tracePath(
     path, plane, to.x + across / 2, to.y + y * down, focalLengthPx, k1, k2, k3,
-    -from.x - 0.5, -from.y - 0.5, from.width, from.height, width, across, down,
+    -from.x - 0.5, -from.y - 0.5, from.width, from.height, width, across, down, cosine, sine,
   );
 
   /** Tiles lie on a grid of the whole plane, so a strip that cuts one gets the same pixels. */

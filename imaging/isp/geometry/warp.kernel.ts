@@ -1,5 +1,5 @@
-// Takes radial distortion out of a plane of bytes, eight pixels at a time. Over eight pixels the
-// source runs along a straight line, so plain loads reach all that they need.
+// Takes radial distortion and roll out of a plane of bytes, eight pixels at a time. Over eight pixels
+// the source runs along a straight line, so plain loads reach all that they need.
 //
 // A row's path is five planes of int32, `plane` bytes apart, with an entry for each eight pixels: the
 // source's x and y at their middle, the change in each from one pixel to the next, and y's from row to row.
@@ -29,6 +29,7 @@ function placeOf(offsets: v128, factor: v128, centre: v128, least: v128, most: v
 /**
  * The path of the row whose first pixel is at `x`, `y` from the lens's centre. That centre is at
  * `centreX`, `centreY` in a source of `width` by `height`. Pixels lie `across` apart, and rows `down`.
+ * The row is turned clockwise about the centre, by the angle that has this `cosine` and `sine`.
  */
 export function tracePath(
   path: usize,
@@ -46,12 +47,15 @@ export function tracePath(
   count: u32,
   across: f32,
   down: f32,
+  cosine: f32,
+  sine: f32,
 ): void {
   const pitchX = f32x4.splat(across), pitchY = f32x4.splat(down);
   const one = <f32> (1 << PLACE_BITS),
     perPlace = f32x4.splat(<f32> (1 << (SLOPE_BITS - PLACE_BITS)));
   const perPixel = f32x4.mul(perPlace, pitchX), perRow = f32x4.mul(perPlace, pitchY);
-  const ys = f32x4.splat(y), perSquare = f32x4.splat(1 / (focalLength * focalLength));
+  const cosines = f32x4.splat(cosine), sines = f32x4.splat(sine);
+  const level = f32x4.splat(y), perSquare = f32x4.splat(1 / (focalLength * focalLength));
   const ones = f32x4.splat(one), step = f32x4.splat(32), least = f32x4.splat(-OVERHANG * one);
   const right = f32x4.splat((width + OVERHANG) * one),
     bottom = f32x4.splat((height + OVERHANG) * one);
@@ -66,16 +70,21 @@ export function tracePath(
     done < count;
     done += 32, path += 16, columns = f32x4.add(columns, step)
   ) {
-    const xs = f32x4.add(f32x4.splat(x), f32x4.mul(columns, pitchX));
+    const along = f32x4.add(f32x4.splat(x), f32x4.mul(columns, pitchX));
+    const xs = f32x4.sub(f32x4.mul(along, cosines), f32x4.mul(level, sines));
+    const ys = f32x4.add(f32x4.mul(along, sines), f32x4.mul(level, cosines));
     const square = f32x4.mul(f32x4.add(f32x4.mul(xs, xs), f32x4.mul(ys, ys)), perSquare);
     const factor = f32x4.add(ones, f32x4.mul(square, quadratic(square, a, b, c)));
-    const bend = f32x4.mul(quadratic(square, da, db, dc), perSquare), growth = f32x4.mul(bend, xs);
-    const stretchDown = f32x4.add(factor, f32x4.mul(bend, f32x4.mul(ys, ys)));
-    const stretch = f32x4.add(factor, f32x4.mul(xs, growth));
+    const bend = f32x4.mul(quadratic(square, da, db, dc), perSquare),
+      growth = f32x4.mul(bend, along);
+    const ahead = f32x4.mul(factor, cosines);
+    const stretchDown = f32x4.add(ahead, f32x4.mul(bend, f32x4.mul(ys, level)));
+    const stretch = f32x4.add(ahead, f32x4.mul(xs, growth));
+    const climb = f32x4.add(f32x4.mul(factor, sines), f32x4.mul(ys, growth));
     v128.store(path, placeOf(xs, factor, middleX, least, right));
     v128.store(path + plane, placeOf(ys, factor, middleY, least, bottom));
     v128.store(path + 2 * plane, roundLanes(f32x4.mul(stretch, perPixel)));
-    v128.store(path + 3 * plane, roundLanes(f32x4.mul(f32x4.mul(ys, growth), perPixel)));
+    v128.store(path + 3 * plane, roundLanes(f32x4.mul(climb, perPixel)));
     v128.store(path + 4 * plane, roundLanes(f32x4.mul(stretchDown, perRow)));
   }
 }

@@ -4,12 +4,13 @@ import {
   tapsOf,
   weightsOffsetOf,
 } from "../../../imaging/isp/geometry/scale_filter.ts";
+import { MAX_ROLL } from "../../../imaging/isp/geometry/source_region.ts";
 import { assertWrites, N, planar, planeIn } from "../../support/kernel_rows.ts";
 import { kernels, put, read, room } from "../../support/kernels.ts";
 import { grid, mean, range } from "../../support/numbers.ts";
 import { clamp, resample, rgbBytes } from "../twins/isp.ts";
 import * as detail from "../twins/isp_detail.ts";
-import { bicubic, bilinear, distorted } from "../twins/isp_geometry.ts";
+import { bicubic, bilinear, distorted, rolled } from "../twins/isp_geometry.ts";
 
 const { centredOn } = detail;
 
@@ -39,25 +40,39 @@ Deno.test("sharpenRowFast is within 1.5 of 255 of its twin, and sharpenRowFine w
 const PATH_LENGTH = 160;
 
 /** A path in the far corner of a 4000x3000 frame, and where in 64 rows of N its pixels belong. */
-function cornerPath(terms) {
+function cornerPath(terms, roll = 0) {
   const [lens, path] = [{ focalLengthPx: 3200, terms }, room(5 * N)];
-  const centre = distorted(lens, 1800, 1480).map((place, axis) =>
-    [8, 30][axis] - Math.round(place)
+  const sourceOf = (x) => distorted(lens, ...rolled(roll, 1800 + x, 1480));
+  const centre = sourceOf(0).map((place, axis) => [8, 30][axis] - Math.round(place));
+  const pitchAndTurn = [1, 1, Math.cos(roll), Math.sin(roll)];
+  kernels.tracePath(
+    path,
+    N,
+    1800,
+    1480,
+    3200,
+    ...terms,
+    ...centre,
+    N,
+    64,
+    PATH_LENGTH,
+    ...pitchAndTurn,
   );
-  kernels.tracePath(path, N, 1800, 1480, 3200, ...terms, ...centre, N, 64, PATH_LENGTH, 1, 1);
-  const placeOf = (x) => distorted(lens, 1800 + x, 1480).map((place, axis) => centre[axis] + place);
+  const placeOf = (x) => sourceOf(x).map((place, axis) => centre[axis] + place);
   return { path, placeOf };
 }
 
 Deno.test("with tracePath, warpRowCubic is within 4 of 255 of its twin", () => {
   const random = planeIn(Uint8Array, 22, 64, 0, 255);
   for (
-    const [name, source, interpolate, terms, bound] of [
+    const [name, source, interpolate, terms, bound, roll] of [
       ["warpRowCubic", random, bicubic, [-0.164, 0.01, 0.005], 4],
       ["warpRowCubic", random, bicubic, [0.164, 0, 0], 4],
+      ["warpRowCubic", random, bicubic, [-0.04, 0, 0], 4, -MAX_ROLL],
+      ["warpRowCubic", random, bicubic, [0, 0, 0], 4, MAX_ROLL],
     ]
   ) {
-    const { path, placeOf } = cornerPath(terms);
+    const { path, placeOf } = cornerPath(terms, roll);
     assertWrites(
       name,
       Uint8Array,
@@ -97,6 +112,8 @@ Deno.test("with tracePath, warpTilesLinear and warpTilesCubic are within 2 of 25
       PATH_LENGTH,
       pitch,
       pitch,
+      1,
+      0,
     );
     const placeOf = (x, y) =>
       distorted(lens, 1800 + x * pitch, 1480 + (y - (rows - 1) / 2) * pitch).map((place, axis) =>
@@ -213,13 +230,15 @@ Deno.test("tenBitWarpRowCubic is within 16 of 16,383 of its twin on a wave, and 
   const waveAt = (x, y) => Math.round(8192 + 3200 * (Math.sin(x / 3) + Math.sin(y / 3)));
   const source = put(Uint16Array, grid({ width: N, height: 64 }, waveAt));
   for (
-    const [name, interpolate, terms, bound] of [
+    const [name, interpolate, terms, bound, roll] of [
       ["tenBitWarpRowCubic", bicubic, [-0.164, 0.01, 0.005], 16],
       ["tenBitWarpRowCubic", bicubic, [0.164, 0, 0], 16],
+      ["tenBitWarpRowCubic", bicubic, [-0.04, 0, 0], 16, -MAX_ROLL],
+      ["tenBitWarpRowCubic", bicubic, [0, 0, 0], 16, MAX_ROLL],
       ["tenBitWarpRowLinear", bilinear, [-0.025, 0, 0], 64],
     ]
   ) {
-    const { path, placeOf } = cornerPath(terms);
+    const { path, placeOf } = cornerPath(terms, roll);
     assertWrites(
       name,
       Uint16Array,

@@ -24,6 +24,13 @@ export const bicubic = (sampleAt, x, y) => interpolate(catmullRom, sampleAt, x, 
 export const distorted = (lens, x, y) =>
   [x, y].map((offset) => offset * distortionFactor(lens, x * x + y * y));
 
+/** A point turned clockwise about the origin. */
+export const rolled = (
+  angle,
+  x,
+  y,
+) => [x * Math.cos(angle) - y * Math.sin(angle), x * Math.sin(angle) + y * Math.cos(angle)];
+
 /** A row of RAW10 or RAW12. */
 export function packRow(codes, bits) {
   const [unit, group, bytes] = [2 ** (bits - 8), 8 / (bits - 8), []];
