@@ -1,6 +1,6 @@
 // Filled polygons as a scene. They are painted at each readout size, so edges are exact at any of them.
 
-import { clamp, type Size } from "../../hal/geometry.ts";
+import { clamp, type Size, sumOf } from "../../hal/geometry.ts";
 
 export type Point = readonly [x: number, y: number];
 /** Linear red, green and blue reflectance, then opacity. */
@@ -32,38 +32,39 @@ export function packDrawing(
   size: Size,
 ): Record<"shapes" | "edges", Float32Array> {
   const scale = Math.max(size.width / drawing.width, size.height / drawing.height);
-  const place = ([x, y]: Point): Point => [
-    (x - drawing.width / 2) * scale + size.width / 2,
-    (y - drawing.height / 2) * scale + size.height / 2,
-  ];
+  const placeX = (x: number) => (x - drawing.width / 2) * scale + size.width / 2;
+  const placeY = (y: number) => (y - drawing.height / 2) * scale + size.height / 2;
   const shapes = new Float32Array(drawing.shapes.length * FLOATS_PER_SHAPE);
-  const edges: number[] = [];
+  const lengths = drawing.shapes.map(({ outlines }) => sumOf(outlines.map(({ length }) => length)));
+  const edges = new Float32Array(4 * sumOf(lengths));
+  let edge = 0;
   drawing.shapes.forEach(({ outlines, fill }, index) => {
-    const firstEdge = edges.length / 4;
-    let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
+    let left = Infinity, right = -Infinity, top = Infinity, bottom = -Infinity;
     for (const outline of outlines) {
-      let before = place(outline[outline.length - 1]);
-      for (const point of outline) {
-        const after = place(point);
-        edges.push(before[0], before[1], after[0], after[1]);
-        left = Math.min(left, after[0]);
-        right = Math.max(right, after[0]);
-        top = Math.min(top, after[1]);
-        bottom = Math.max(bottom, after[1]);
-        before = after;
+      // Each point ends one edge and starts the next. This runs for every point, so it makes no arrays.
+      for (let at = 0; at < outline.length; at++) {
+        const x = placeX(outline[at][0]), y = placeY(outline[at][1]);
+        const own = 4 * (edge + at), next = 4 * (edge + (at + 1) % outline.length);
+        edges[own + 2] = edges[next] = x;
+        edges[own + 3] = edges[next + 1] = y;
+        left = Math.min(left, x);
+        right = Math.max(right, x);
+        top = Math.min(top, y);
+        bottom = Math.max(bottom, y);
       }
+      edge += outline.length;
     }
     shapes.set([
-      firstEdge,
-      edges.length / 4 - firstEdge,
+      edge - lengths[index],
+      lengths[index],
       clamp(Math.floor(left) - 1, 0, size.width),
       clamp(Math.floor(right) + 2, 0, size.width),
       top,
       bottom,
-      ...packFill(fill, place),
+      ...packFill(fill, ([x, y]) => [placeX(x), placeY(y)]),
     ], index * FLOATS_PER_SHAPE);
   });
-  return { shapes, edges: new Float32Array(edges) };
+  return { shapes, edges };
 }
 
 /** Origin, slopes, whether radial, a spare, and the two colours. */

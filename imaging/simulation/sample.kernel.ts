@@ -30,6 +30,17 @@ function coverOf(place: f32, footprint: f32, length: f32): f32 {
   return max<f32>(0, min(half, length - place) + min(half, place)) / footprint;
 }
 
+/** Whether a block of pixels of bytes is all one colour, as most of a chart or a code is. @inline */
+function isPlain(corner: usize, columns: i32, rows: i32, pixelBytes: i32, rowBytes: i32): bool {
+  const first = load<u32>(corner);
+  for (let y = 0; y < rows; y++, corner += rowBytes) {
+    let differences: u32 = 0;
+    for (let x = 0; x < columns; x++) differences |= load<u32>(corner + x * pixelBytes) ^ first;
+    if (differences << 8) return false;
+  }
+  return true;
+}
+
 /**
  * The colour about (u, v). An enlargement is interpolated between square roots, where edges keep their
  * place to the eye and ring least. An average is of light itself.
@@ -52,6 +63,12 @@ function colourAt(
     top = <i32> max<f32>(0, floor(v - reachV) + 1);
   const right = <i32> min<f32>(<f32> (width - 1), ceil(u + reachU) - 1);
   const bottom = <i32> min<f32>(<f32> (height - 1), ceil(v + reachV) - 1);
+  const corner = picture + <usize> (top * width + left) * <usize> pixelBytes;
+  if (
+    !isFloat && isPlain(corner, right - left + 1, bottom - top + 1, pixelBytes, width * pixelBytes)
+  ) {
+    return linearAt(corner, false, table);
+  }
   const overAcross = <f32> 1 / across, overDown = <f32> 1 / down;
   let sum = f32x4.splat(0), total: f32 = 0;
   for (let y = top; y <= bottom; y++) {

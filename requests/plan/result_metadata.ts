@@ -84,6 +84,11 @@ export function finalResult(
     "android.flash.state": flashStateOf(traits, report.flashPower),
     "android.lens.focusDistance": report.focusDioptres,
     "android.lens.focusRange": [sharpAt + hyperfocal, Math.max(0, sharpAt - hyperfocal)],
+    "android.lens.intrinsicCalibration": intrinsicsAt(
+      Number(timestamp) + (frame.mode.skewNs + report.exposureNs) / 2,
+      traits,
+      report,
+    ),
     "android.lens.state": report.isLensMoving || af.state.endsWith("SCAN")
       ? "MOVING"
       : "STATIONARY",
@@ -114,6 +119,19 @@ export function finalResult(
     ...curve,
     ...summary,
   });
+}
+
+/** The static calibration is at infinity, with the stabiliser at rest. */
+function intrinsicsAt(
+  timeNs: number,
+  { characteristics }: CameraTraits,
+  { breathing = 1, lensShift }: Readout["report"],
+): number[] | undefined {
+  const [shiftX, shiftY] = lensShift?.(timeNs) ?? [0, 0];
+  const resting = characteristics.get("android.lens.intrinsicCalibration");
+  if (!resting) return undefined;
+  const [fx, fy, cx, cy, skew] = resting;
+  return [fx * breathing, fy * breathing, cx + shiftX, cy + shiftY, skew * breathing];
 }
 
 function flashStateOf({ hasFlash }: CameraTraits, power: number): TagValue<"android.flash.state"> {

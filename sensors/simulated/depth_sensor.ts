@@ -1,6 +1,6 @@
 // The distance to each point of the scene, from the same layers that the lens blurs.
 
-import type { Size } from "../../hal/geometry.ts";
+import { clamp, type Size } from "../../hal/geometry.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { DepthField } from "../sensor.ts";
 import type { Shift } from "./camera_motion.ts";
@@ -37,11 +37,18 @@ export class DepthSensor {
     [shiftX, shiftY]: Shift,
     [panX, panY]: Shift,
   ): Promise<DepthField> {
-    const key = keyOf(this.#eye, backdrop);
-    if (this.#map?.key !== key) this.#map = { key, ratios: await this.#draw(backdrop) };
+    // The map is not drawn again as the lens moves, only read larger or smaller.
+    const { breathing } = backdrop, mapped = { ...backdrop, breathing: 1 };
+    const key = keyOf(this.#eye, mapped);
+    if (this.#map?.key !== key) this.#map = { key, ratios: await this.#draw(mapped) };
     const placement = placed && placementOf(placed, this.#eye, this.#array);
     const [{ ratios }, { width, height }, array] = [this.#map!, this.#size, this.#array];
-    const cell = (share: number, cells: number) => Math.floor((share - Math.floor(share)) * cells);
+    const cell = (share: number, cells: number) =>
+      clamp(
+        Math.floor((0.5 + (share - Math.floor(share) - 0.5) / breathing) * cells),
+        0,
+        cells - 1,
+      );
     return (x, y) =>
       (placement && distanceAt(placement, x - shiftX + panX, y - shiftY + panY)) ??
         backdrop.distance * ratios[

@@ -40,6 +40,18 @@ const NEGLIGIBLE_SHARE = 0.001;
 const FLICKER_DEPTH = 0.35;
 const PIXELS_PER_HOT_ONE = 300_000;
 
+/** No lens is taken to focus nearer than life size, whatever its profile says. */
+const MAX_BREATHING = 2;
+
+/** A thin lens focuses nearer by moving out, and its image grows by this factor from that at infinity. */
+export function breathingOf(
+  { characteristics, maxDioptres }: CameraTraits,
+  dioptres: number,
+): number {
+  const metres = characteristics.require("android.lens.info.availableFocalLengths")[0] / 1000;
+  return 1 / Math.max(1 / MAX_BREATHING, 1 - metres * clamp(dioptres, 0, maxDioptres));
+}
+
 /** The light of one frame, split into what the sensor caches and a factor. */
 export interface Lighting {
   /** Scaled so that no response exceeds 1. */

@@ -24,7 +24,7 @@ export interface Placement {
 
 /** Nothing if it is out of sight, or seen edge on. */
 export function placementOf(
-  { content, width, pose, distance, standpoint }: Placed,
+  { content, width, pose, distance, standpoint, breathing }: Placed,
   { viewpoint = OWN_VIEWPOINT, focalLengthShare }: Eye,
   frame: Size,
 ): Placement | undefined {
@@ -33,7 +33,7 @@ export function placementOf(
   const middle = transform(axes, [size.width / 2, size.height / 2, 0]);
   const corner = [pose.x, pose.y, distance].map((metres, axis) => metres - middle[axis]);
   const inSpace = axes.map((term, at) => at % 3 === 2 ? corner[(at - 2) / 3] : term);
-  const focalLengthPx = focalLengthShare * frame.width;
+  const focalLengthPx = focalLengthShare * breathing * frame.width;
   const pinhole = multiply(
     [focalLengthPx, 0, frame.width / 2, 0, focalLengthPx, frame.height / 2, 0, 0, 1],
     turningOf(viewpoint),
@@ -41,7 +41,7 @@ export function placementOf(
     aboutAxis(-standpoint.roll),
     inSpace,
   );
-  const [parallaxX, parallaxY] = viewpoint.parallax.map((share) => share * frame.width);
+  const [parallaxX, parallaxY] = viewpoint.parallax.map((share) => share * breathing * frame.width);
   const toFrame = pinhole.with(2, pinhole[2] + parallaxX).with(5, pinhole[5] + parallaxY);
 
   const inPicture = ([a, b, c]: HalfPlane) =>

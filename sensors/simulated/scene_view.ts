@@ -1,7 +1,7 @@
 // A scene at one moment, from where the camera then is: what fills the view, and any subject before that.
 
 import type { Size } from "../../hal/geometry.ts";
-import { AT_REST, type Standpoint } from "./camera_motion.ts";
+import type { Standpoint } from "./camera_motion.ts";
 import { drawnSubject } from "./chart/chart.ts";
 import { rotationOf } from "./rotations.ts";
 import type { PictureFit, Pose, Scene, Still } from "./scene.ts";
@@ -15,6 +15,8 @@ export interface Backdrop {
   readonly roll: number;
   /** How much larger the camera's approach has made it. */
   readonly scale: number;
+  /** How much larger focusing has made the lens's image of it. */
+  readonly breathing: number;
 }
 
 /** A flat subject of a real size. */
@@ -24,6 +26,8 @@ export interface Placed {
   readonly pose: Pose;
   readonly distance: number;
   readonly standpoint: Standpoint;
+  /** The lens's focal length in pixels, over that at infinity. */
+  readonly breathing: number;
 }
 
 export interface SceneView {
@@ -31,6 +35,13 @@ export interface SceneView {
   readonly distance: number;
   readonly backdrop: Backdrop;
   readonly placed?: Placed;
+}
+
+/** How many times as large an image is as with its lens at infinity. */
+export interface Breathing {
+  readonly drawn: number;
+  /** Of the camera whose view a backdrop fills, when that is in focus on the subject. */
+  readonly filling: number;
 }
 
 /** How many times as far away as the subject its background is. */
@@ -67,12 +78,19 @@ export function backdropRatioOf({ backdrop, distance }: SceneView): number {
 }
 
 /** `content` is the scene's subject, or the picture that its video is showing. */
-export function viewOf(scene: Scene, content: Still, standpoint: Standpoint = AT_REST): SceneView {
+export function viewOf(
+  scene: Scene,
+  content: Still,
+  standpoint: Standpoint,
+  breathing: Breathing,
+): SceneView {
   const { width, pose, fit } = scene, { roll, travel } = standpoint;
   const distance = scene.distance - travel;
   const backdropAt = (content: Still, metres: number): Backdrop => {
     const scale = Number.isFinite(metres) ? metres / (metres - travel) : 1;
-    const moved = content === "grey" ? { roll: 0, scale: 1 } : { roll, scale };
+    const moved = content === "grey"
+      ? { roll: 0, scale: 1, breathing: 1 }
+      : { roll, scale, breathing: breathing.drawn / breathing.filling };
     return { content, fit, distance: metres - travel, ...moved };
   };
   if (width === null) return { distance, backdrop: backdropAt(content, scene.distance) };
@@ -81,7 +99,9 @@ export function viewOf(scene: Scene, content: Still, standpoint: Standpoint = AT
   return {
     distance,
     backdrop: backdropAt(scene.backdrop.content, behind),
-    placed: Number.isFinite(distance) ? { content, width, pose, distance, standpoint } : undefined,
+    placed: Number.isFinite(distance)
+      ? { content, width, pose, distance, standpoint, breathing: breathing.drawn }
+      : undefined,
   };
 }
 

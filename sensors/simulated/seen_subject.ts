@@ -17,6 +17,8 @@ export interface SeenPicture
   extends Pick<Extract<Reflectance, { kind: "picture" }>, "toPicture" | "surround"> {
   readonly image: SourceImage;
   readonly isInfrared: boolean;
+  /** The lens enlarges the frame by this. Below 1 the frame's edges go on outwards, so it stays filled. */
+  readonly magnification?: number;
 }
 
 /** Ready to be painted in a frame. */
@@ -57,7 +59,9 @@ export function seenSubject(
   frame: Size,
 ): Subject {
   const subject = drawnSubject(name);
-  if (!viewpoint && backdrop.roll === 0 && backdrop.scale === 1) return subject;
+  if (!viewpoint && backdrop.roll === 0 && backdrop.scale === 1 && backdrop.breathing === 1) {
+    return subject;
+  }
   const matrixAt = (ratio: number) =>
     projection(viewpoint ?? OWN_VIEWPOINT, frame, subject.wall, {
       ...backdrop,
@@ -93,8 +97,8 @@ function flattened({ wall, layers }: Subject, { isInfrared }: Eye): Drawing {
 export function seenBackdrop(backdrop: Backdrop, eye: Eye, frame: Size): Seen {
   const [{ content: image }, { viewpoint = OWN_VIEWPOINT, isInfrared }] = [backdrop, eye];
   if (typeof image === "string") return flattened(seenSubject(image, backdrop, eye, frame), eye);
-  const toPicture = invert(projection(viewpoint, frame, image, backdrop));
-  return { image, toPicture, surround: SURROUND, isInfrared };
+  const toPicture = invert(projection(viewpoint, frame, image, { ...backdrop, breathing: 1 }));
+  return { image, toPicture, surround: SURROUND, isInfrared, magnification: backdrop.breathing };
 }
 
 /** On black. A built-in scene is printed flat, with nothing past its edges. */

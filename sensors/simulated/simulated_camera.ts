@@ -41,7 +41,7 @@ function cameraOf(
       aberration: physics.aberration,
       open: (context: SensorContext) =>
         new SimulatedSensor(
-          { traits, physics, viewpoint, hasPhaseDetection },
+          { traits, reference, physics, viewpoint, hasPhaseDetection },
           context.pool,
           (context.seed + Math.imul(lensNumber, SEED_STEP)) >>> 0,
           playerOf(context),

@@ -11,15 +11,15 @@ import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import { asTheLensShows } from "../distorted_depth.ts";
 import { binnedSites } from "../readout_modes.ts";
 import type { DepthField, ReadoutMode, Sensor, SensorControls, SensorReport } from "../sensor.ts";
-import { type Shift, spreadOf } from "./camera_motion.ts";
+import { AT_REST, type Shift, spreadOf } from "./camera_motion.ts";
 import { DepthSensor } from "./depth_sensor.ts";
 import { ImagePlane } from "./image_plane.ts";
 import { measurePhase, type PhaseExposure } from "./phase_pixels.ts";
-import type { CameraPhysics, Lighting } from "./physics.ts";
+import { breathingOf, type CameraPhysics, type Lighting } from "./physics.ts";
 import { toDeviceAxes } from "./rotations.ts";
 import type { Scene } from "./scene.ts";
 import { isStill, type ScenePlayer } from "./scene_player.ts";
-import { type SceneView, viewOf } from "./scene_view.ts";
+import { type Breathing, type SceneView, viewOf } from "./scene_view.ts";
 import { LIGHT_ONE } from "./staged_subject.ts";
 import { viewingOf } from "./viewing.ts";
 import { type Eye, heldAt, landing, turningOf, type Viewpoint } from "./viewpoint.ts";
@@ -32,10 +32,14 @@ const ROUNDING_VARIANCE = 1 / 12;
 const HOT_PIXEL_LEVEL = 0.8;
 const PATH_POINTS = 65;
 const MAX_CALIBRATION_GAP = 0.25;
+/** The image's size follows focus in steps of this share, since each means painting the scene again. */
+const BREATHING_STEP = 0.004;
 
 /** What a sensor is built from. */
 export interface SensorDesign {
   readonly traits: CameraTraits;
+  /** The camera whose view a scene fills. */
+  readonly reference: CameraTraits;
   readonly physics: CameraPhysics;
   readonly viewpoint?: Viewpoint;
   readonly hasPhaseDetection?: boolean;
@@ -64,6 +68,7 @@ function focalLengthOf({ characteristics, focalLengthPx }: CameraTraits): number
 
 export class SimulatedSensor implements Sensor {
   readonly #traits: CameraTraits;
+  readonly #reference: CameraTraits;
   readonly #physics: CameraPhysics;
   readonly #hasPhaseDetection: boolean;
   readonly #ownEye: Eye;
@@ -76,12 +81,13 @@ export class SimulatedSensor implements Sensor {
   #lens = { dioptres: 0, durationNs: Infinity, timestampNs: 0 };
 
   constructor(
-    { traits, physics, viewpoint, hasPhaseDetection = false }: SensorDesign,
+    { traits, reference, physics, viewpoint, hasPhaseDetection = false }: SensorDesign,
     pool: WorkerPool,
     seed: number,
     player: ScenePlayer,
   ) {
     this.#traits = traits;
+    this.#reference = reference;
     this.#physics = physics;
     this.#hasPhaseDetection = hasPhaseDetection && traits.maxDioptres > 0;
     this.#ownEye = {
@@ -100,12 +106,14 @@ export class SimulatedSensor implements Sensor {
     this.#dropPlanes((mode) => !modes.includes(mode));
     const { subject: { content }, motion: { shake, pan } } = scene;
     if (!isStill(content)) return;
+    const breathing = this.#breathing(this.#lens.dioptres, scene.distance);
+    const { backdrop } = viewOf(scene, content, AT_REST, breathing);
     for (const mode of modes) {
       const { filters } = beforeMoving(
         this.#physics.lighting(scene, 0, mode),
         shake !== 0 || pan !== 0,
       );
-      await this.#planeOf(mode).prepare(viewOf(scene, content).backdrop, filters);
+      await this.#planeOf(mode).prepare(backdrop, filters);
     }
   }
 
@@ -146,17 +154,25 @@ export class SimulatedSensor implements Sensor {
     const controls = { ...requested, exposureNs, focusDioptres: this.#moveLens(requested) };
     const { mode, sensitivity, flashPower, focusDioptres, timestampNs, testPattern: pattern } =
       controls;
-    const { focalLengthPx } = this.#traits;
     const movement = this.#player.motion.from(timestampNs, scene);
+    const middleNs = timestampNs + (mode.skewNs + exposureNs) / 2;
+    const standpoint = movement.standpointAt(middleNs),
+      distance = scene.distance - standpoint.travel;
+    // As in focus, or else all of a long pan would grow and shrink with each move of the lens.
+    const focalLengthPx = this.#traits.focalLengthPx * breathingOf(this.#traits, 1 / distance);
     const { eye, depth } = this.#holdAt(scene.turn), turning = turningOf(eye.viewpoint);
     const inFrame = (shift: Shift): Shift => landing(turning, shift);
     const [path, unsteadied] = [controls.isStabilised, false].map((isStabilised) => {
       const upright = movement.path(focalLengthPx, isStabilised);
       return upright && ((timeNs: number) => inFrame(upright(timeNs)));
     });
-    const middleNs = timestampNs + (mode.skewNs + exposureNs) / 2;
-    const [imageShift, standpoint] = [path?.(middleNs), movement.standpointAt(middleNs)];
-    const view = viewOf(scene, await this.#player.contentAt(scene, timestampNs), standpoint);
+    const imageShift = path?.(middleNs);
+    const view = viewOf(
+      scene,
+      await this.#player.contentAt(scene, timestampNs),
+      standpoint,
+      this.#breathing(focusDioptres, distance),
+    );
     // A subject with a width is drawn where the pan has taken it, so only the rest of the path moves it.
     const panShift = inFrame([view.placed ? -standpoint.pan * focalLengthPx : 0, 0]);
     const codes = raw.whiteLevel - raw.blackLevels[0];
@@ -195,6 +211,7 @@ export class SimulatedSensor implements Sensor {
       sensitivity,
       focusDioptres,
       isLensMoving: focusDioptres !== requested.focusDioptres,
+      breathing: breathingOf(this.#traits, focusDioptres),
       flashPower,
       noise: { shot, read: read + ROUNDING_VARIANCE / codes ** 2 },
       imageShift,
@@ -298,6 +315,18 @@ export class SimulatedSensor implements Sensor {
     const dioptres = clamp(focusDioptres, from - reach, from + reach);
     this.#lens = { dioptres, durationNs: frameDurationNs, timestampNs };
     return dioptres;
+  }
+
+  /** Steps count from focus on the subject, so its size is exact there, and AF's last moves change nothing. */
+  #breathing(focusDioptres: number, distance: number): Breathing {
+    const inFocus = breathingOf(this.#traits, 1 / distance);
+    const steps = Math.round(
+      (breathingOf(this.#traits, focusDioptres) / inFocus - 1) / BREATHING_STEP,
+    );
+    return {
+      drawn: inFocus * (1 + steps * BREATHING_STEP),
+      filling: breathingOf(this.#reference, 1 / distance),
+    };
   }
 
   /** A fixed lens reports 0, but is built to focus at its hyperfocal distance. */

@@ -62,11 +62,12 @@ type Painting = Omit<IlluminateJob, "scene">;
 /** A picture is in the heap only while it is painted, which is seldom unless it changes anyway. */
 async function paintPicture(
   pool: WorkerPool,
-  { image, toPicture, surround, isInfrared }: SeenPicture,
+  { image, toPicture, surround, isInfrared, magnification = 1 }: SeenPicture,
   job: Painting,
 ): Promise<void> {
   using blocks = new DisposableStack();
-  const { width, height } = image, { distortion, filters, light, frame } = job;
+  const { width, height } = image, { distortion, light, frame } = job;
+  const filters = job.filters.map((filter) => ({ ...filter, scale: filter.scale * magnification }));
   let block = blocks.use(pool.heap.store(image.kind === "linear" ? image.values : image.bytes));
   const { address } = block;
   let picture: HeapPicture = image.kind === "yuv"
@@ -91,6 +92,7 @@ async function paintPicture(
   if (isInfrared) makeInfrared(block, picture.pixelBytes);
   await pool.run("illuminate", {
     ...job,
+    filters,
     scene: { kind: "picture", picture, toPicture, surround },
   });
 }

@@ -84,16 +84,16 @@ export function projection(
   viewpoint: Viewpoint,
   frame: Size,
   subject: Size,
-  { distance, fit, roll, scale: grown }: Omit<Backdrop, "content">,
+  { distance, fit, roll, scale: grown, breathing }: Omit<Backdrop, "content">,
 ): Matrix {
   const { magnification, parallax } = viewpoint;
-  const scale = grown * (fit === "cover" ? Math.max : Math.min)(
+  const scale = grown * breathing * (fit === "cover" ? Math.max : Math.min)(
     frame.width * magnification[0] / subject.width,
     frame.height * magnification[1] / subject.height,
   );
   const [x, y] = [
-    frame.width * (0.5 + parallax[0] / distance),
-    frame.height / 2 + frame.width * parallax[1] / distance,
+    frame.width * (0.5 + breathing * parallax[0] / distance),
+    frame.height / 2 + frame.width * breathing * parallax[1] / distance,
   ];
   return multiply(
     [1, 0, x, 0, 1, y, 0, 0, 1],
@@ -103,8 +103,11 @@ export function projection(
   );
 }
 
-/** Where a point lands under a matrix that has perspective in its last row. */
-export function landing(matrix: Matrix, [x, y]: Point): Point {
-  const [across, down, depth] = transform(matrix, [x, y, 1]);
-  return [across / depth, down / depth];
+/** Where a point lands under a matrix that has perspective in its last row. Written out, as a chart has 40,000. */
+export function landing(matrix: Matrix, point: Point): Point {
+  const x = point[0], y = point[1], depth = matrix[6] * x + matrix[7] * y + matrix[8];
+  return [
+    (matrix[0] * x + matrix[1] * y + matrix[2]) / depth,
+    (matrix[3] * x + matrix[4] * y + matrix[5]) / depth,
+  ];
 }

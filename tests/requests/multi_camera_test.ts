@@ -131,7 +131,7 @@ Deno.test("pose and intrinsics say where each physical stream shows a point", as
   await camera.preview(25);
   const { result, buffers, physicalResults } = await camera.shoot();
   assert.deepEqual([...physicalResults.keys()], ["2", "3", "4"]);
-  const squareMetres = 64 / camera.characteristics.get("android.lens.intrinsicCalibration")[0] *
+  const squareMetres = 64 / result.get("android.lens.intrinsicCalibration")[0] *
     distance;
   for (const { id, physicalCameraId } of streams) {
     const own = physicalResults.get(physicalCameraId);
@@ -161,8 +161,10 @@ Deno.test("a nearer thing moves further between two lenses", async () => {
       over(picture, [0.1, 0.2, 0.25, 0.16], (x, y) => isLeaf(rgbAt(x, y)) ? [x] : []).flat(),
     );
   };
-  // The branch is at half the chart's distance: 0.25 m here.
-  assertNear(await greenXAt(Infinity) - await greenXAt(0.5), 251.4 * 0.014 / 0.25, 1);
+  // The branch is at half the chart's distance: 0.25 m here. The chart fills the view of a 4.4 mm lens,
+  // which narrows as it focuses.
+  const unmoved = 320 + (await greenXAt(Infinity) - 320) * (1 - 0.0044 / 0.5);
+  assertNear(unmoved - await greenXAt(0.5), 251.4 * 0.014 / 0.25, 1);
 });
 
 Deno.test("a physical camera takes settings of its own, and RAW in its own Bayer order", async () => {

@@ -102,12 +102,12 @@ export function imageOf({ width, height }, layout = "i420", gap = 0) {
 /** Develops a RAW, or reprocesses a result of this function. */
 export async function processed(source, settings, options = {}) {
   const { width, height } = source.image ?? source;
-  const { crop = { x: 0, y: 0, width, height }, quarterTurns = 0, size = crop } = options;
+  const { crop = { x: 0, y: 0, width, height }, quarterTurns = 0, size = crop, roll } = options;
   const isSideways = quarterTurns % 2 === 1;
   const turned = isSideways ? { width: size.height, height: size.width } : size;
   const target = imageOf(turned, options.layout, options.gap);
   using isp = new Isp(options.pool ?? pool);
-  const rest = [{ crop, quarterTurns }, { ...PLAIN, ...settings }, target.image];
+  const rest = [{ crop, roll, quarterTurns }, { ...PLAIN, ...settings }, target.image];
   await (source.image ? isp.reprocess(source.image, ...rest) : isp.develop(source, ...rest));
   return target;
 }

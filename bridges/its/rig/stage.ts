@@ -58,7 +58,8 @@ export function sceneOn(
       width: PRINT_WIDTH_METRES,
       distance,
       lux,
-      background: plain(WALL_REFLECTANCE),
+      // Grey looks the same at any roll, so it is painted once.
+      background: "grey",
     };
   }
   // A scene has one light, so the screen's is taken for it, and the walls are made darker to match.

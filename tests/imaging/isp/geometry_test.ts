@@ -1,14 +1,24 @@
 import assert from "node:assert/strict";
 import { BAYER_ORDERS } from "../../../hal/characteristics/camera_traits.ts";
 import { encodingOf } from "../../../imaging/colour/yuv_encoding.ts";
+import { MAX_ROLL } from "../../../imaging/isp/geometry/source_region.ts";
 import { Isp } from "../../../imaging/isp/isp.ts";
+import { undistortionFactor } from "../../../imaging/lens_model.ts";
 import { JOB_KINDS } from "../../../imaging/workers/job_kinds.ts";
 import { compileKernels, WorkerPool } from "../../../imaging/workers/worker_pool.ts";
-import { imageOf, LAYOUTS, PLAIN, processed, rawOf } from "../../support/isp_frames.ts";
+import {
+  idealOf,
+  imageOf,
+  LAYOUTS,
+  PLAIN,
+  processed,
+  rawOf,
+  rmsError,
+} from "../../support/isp_frames.ts";
 import { heap, mosaicOf, pool, put, read, runStrip } from "../../support/kernels.ts";
 import { assertAllNear, grid, randomIntegers, range } from "../../support/numbers.ts";
-import { rgbBytes } from "../twins/isp.ts";
-import { packRow } from "../twins/isp_geometry.ts";
+import { rgbBytes, ycbcrBytes } from "../twins/isp.ts";
+import { packRow, rolled } from "../twins/isp_geometry.ts";
 
 const NOISE = { shot: 4e-3, read: 1e-4 };
 const scene = (
@@ -69,6 +79,7 @@ Deno.test("no byte depends on strips or on old scratch, and none strays, in any 
     const options = {
       ...view,
       quarterTurns: seed % 4,
+      roll: seed % 11 < 4 ? MAX_ROLL * (left / 50 - 1) : 0,
       layout: LAYOUTS[seed % 7],
       gap: gap % 2 * 5,
     };
@@ -87,6 +98,60 @@ Deno.test("no byte depends on strips or on old scratch, and none strays, in any 
       }
     }
   }
+});
+
+Deno.test("a rolled crop is within 1 code RMS of the scene, through any lens, scale and layout", async () => {
+  const wave = (x, y) =>
+    [0, 1, 2].map((colour) => 0.35 + 0.2 * Math.sin(x / 7 + colour) * Math.cos(y / 6));
+  const [frame, crop] = [{ width: 200, height: 150 }, { x: 40.5, y: 20, width: 120, height: 90 }];
+  for (
+    const [k1, quality, width, roll] of [
+      [0, "FAST", 128, MAX_ROLL],
+      [-0.025, "FAST", 112, -MAX_ROLL],
+      [-0.025, "HIGH_QUALITY", 120, 0.03],
+      [0.03, "FAST", 80, -0.05],
+    ]
+  ) {
+    const distortion = { quality, focalLengthPx: 160, terms: [k1, 0, 0] };
+    const raw = rawOf(frame, (x, y) => {
+      const factor = undistortionFactor(distortion, (x - 99.5) ** 2 + (y - 74.5) ** 2);
+      return wave(100 + (x - 99.5) * factor, 75 + (y - 74.5) * factor);
+    });
+    const size = { width, height: width * 3 / 4 }, pitch = crop.width / width;
+    const ideal = idealOf(size, (x, y) => {
+      const [right, below] = rolled(roll, (x + 0.5) * pitch - 60, (y + 0.5) * pitch - 45);
+      return wave(crop.x + 60 + right, crop.y + 45 + below);
+    });
+    const settings = { distortion, demosaic: "HIGH_QUALITY" };
+    const [planar, rgba] = [
+      await processed(raw, settings, { crop, size, roll }),
+      await processed(raw, settings, { crop, size, roll, layout: "rgba" }),
+    ];
+    const fromRgba = {
+      sizeOf: () => size,
+      at: () => (x, y) => ycbcrBytes(range(3).map((channel) => rgba.at(channel)(x, y)))[0],
+    };
+    for (
+      const error of [
+        rmsError(planar, ideal, [0], 0),
+        rmsError(planar, ideal, [1, 2], 0),
+        rmsError(fromRgba, ideal, [0], 0),
+      ]
+    ) {
+      assert.ok(error < 1, `${error} at ${width} wide`);
+    }
+  }
+});
+
+Deno.test("a roll that moves no pixel changes no byte", async () => {
+  const frame = { width: 64, height: 48 },
+    raw = rawOf(frame, scene),
+    settings = everything("FAST", frame);
+  const [level, almost] = [
+    await processed(raw, settings),
+    await processed(raw, settings, { roll: 1e-4 }),
+  ];
+  assert.equal(String(almost.samples()), String(level.samples()));
 });
 
 Deno.test("real workers give the same bytes, however many", async () => {

@@ -22,7 +22,7 @@ const GUARD = 0xa5;
 
 /** The buffer, and its planes as codes. Fails on a stray write or a low bit. */
 async function developed(raw, settings, dataSpace, options = {}) {
-  const { format = "YCBCR_P010", quarterTurns = 0 } = options;
+  const { format = "YCBCR_P010", quarterTurns = 0, roll } = options;
   const { crop = { x: 0, y: 0, width: raw.width, height: raw.height }, size = crop } = options;
   const [width, height] = quarterTurns % 2 ? [size.height, size.width] : [size.width, size.height];
   const layout = imageLayout(format, { width, height });
@@ -30,7 +30,12 @@ async function developed(raw, settings, dataSpace, options = {}) {
   buffer.dataSpace = dataSpace;
   buffer.bytes.fill(GUARD);
   using isp = new Isp(pool);
-  await isp.develop(raw, { crop, quarterTurns }, { ...PLAIN, ...settings }, heapImageOf(buffer));
+  await isp.develop(
+    raw,
+    { crop, roll, quarterTurns },
+    { ...PLAIN, ...settings },
+    heapImageOf(buffer),
+  );
   let codes = [...packedSamples(buffer)];
   if (format === "YCBCR_P010") {
     codes = Array.from(new Uint16Array(packedSamples(buffer).buffer), (word) => word / 64);
@@ -132,6 +137,7 @@ Deno.test("P010 is the 8-bit picture within 2 codes through any crop, lens and t
     [{}, {}],
     [lens("FAST", 0.03), {}],
     [lens("HIGH_QUALITY", 0.2), {}],
+    [lens("FAST", 0.03), { crop, roll: 0.08, size: { width: 128, height: 96 } }],
     [{ edge: "FAST", ...lens("FAST", -0.03) }, { crop, size: { width: 74, height: 54 } }],
     [{ edge: "HIGH_QUALITY" }, { crop, size: { width: 202, height: 150 } }],
   ];

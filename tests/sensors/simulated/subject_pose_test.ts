@@ -61,13 +61,14 @@ Deno.test("under zoom it grows by the ratio within 1%, on one lens or across thr
       ...device,
       scene: { source: BLACK, width: 0.1 },
     });
-    let focalLength;
     for (const zoom of zooms) {
       const own = { "control.zoomRatio": zoom };
       const empty = await shoot(camera, OUT_OF_SIGHT, own);
       for (const distance of [0.7, 1, 1.5]) {
         const { buffers, result } = await shoot(camera, { pose: {}, distance }, own);
-        focalLength ??= result.get(INTRINSICS)[0];
+        const lensZoom =
+          { 3: 0.5, 4: 3 }[result.get("android.logicalMultiCamera.activePhysicalId")] ?? 1;
+        const focalLength = result.get(INTRINSICS)[0] / lensZoom;
         const expected = focalLength * result.get("android.control.zoomRatio") * 0.1 / distance;
         const { side } = shadowOf(buffers.get(0), empty.buffers.get(0));
         assertNear(side / expected, 1, 0.01, `${zoom}x at ${distance} m`);
