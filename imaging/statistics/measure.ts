@@ -23,19 +23,24 @@ export const measure: JobKind<{ readonly raw: RawImage; readonly sums: number }>
     for (let row = firstRow; row < endRow; row++) {
       const [top, height] = span(row, ZONE_ROWS, quadRows);
       const step = Math.ceil(height / ROWS_PER_ZONE);
-      const rows = Math.ceil(height / step);
-      for (let at = 0; at < rows; at++) {
-        const quads = raw.address + (top + at * step) * 2 * raw.rowStride;
-        for (const down of gap % step === 0 ? [0] : [0, gap]) {
-          kernels.fetchRows(scratch, quads + down * 2 * raw.rowStride, 2 * raw.rowStride);
+      // Odd columns of zones read the rows between those of even ones. Otherwise a level edge's contrast
+      // would depend on which row it falls on, and focus breathing moves it.
+      const rowsFrom = (offset: number) => Math.ceil((height - offset) / step);
+      for (const offset of step > 1 ? [0, step >> 1] : [0]) {
+        for (let at = 0; at < rowsFrom(offset); at++) {
+          const quads = raw.address + (top + offset + at * step) * 2 * raw.rowStride;
+          for (const down of gap % step === 0 ? [0] : [0, gap]) {
+            kernels.fetchRows(scratch, quads + down * 2 * raw.rowStride, 2 * raw.rowStride);
+          }
         }
       }
       for (let column = 0; column < ZONE_COLUMNS; column++) {
         const [left, width] = span(column, ZONE_COLUMNS, groups);
+        const offset = (column & 1) * (step >> 1), rows = rowsFrom(offset);
         const zone = (row * ZONE_COLUMNS + column) * FLOATS_PER_ZONE;
         kernels.measureZone(
           sums + zone * 4,
-          raw.address + top * 2 * raw.rowStride + left * 16,
+          raw.address + (top + offset) * 2 * raw.rowStride + left * 16,
           raw.rowStride,
           width,
           rows,
