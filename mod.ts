@@ -98,6 +98,7 @@ export {
 } from "./client/framework/derived_result.ts";
 export { settingsFromDerived } from "./client/framework/derived_settings.ts";
 export type {
+  ColorSpaceProfile,
   DeviceStateOrientation,
   DynamicRangeCapability,
   ExtendedSceneModeCapability,

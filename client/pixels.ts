@@ -5,8 +5,8 @@ import type { GraphicBuffer, Plane } from "../hal/buffers/graphic_buffer.ts";
 import { illegalArgument, quote } from "../hal/errors.ts";
 import { clamp } from "../hal/geometry.ts";
 import { HLG_REFERENCE_WHITE, hlgToLinear } from "../imaging/colour/hlg.ts";
-import { invert, type Matrix } from "../imaging/colour/matrix.ts";
-import { linearToSrgb } from "../imaging/colour/spaces.ts";
+import { invert } from "../imaging/colour/matrix.ts";
+import { linearToSrgb, srgbToLinear } from "../imaging/colour/spaces.ts";
 import { encodingOf, tenBitWhiteOf, type YuvEncoding } from "../imaging/colour/yuv_encoding.ts";
 
 /** What it takes to read an image. A `GraphicBuffer` is one. */
@@ -82,10 +82,12 @@ function tabulated(curve: (value: number) => number): (value: number) => number 
   return (value) => table[Math.round(clamp(value, 0, 1) * TABLE_STEPS)];
 }
 
-/** Turns a row of HLG, with 255 for 1, into sRGB in place. What is brighter than white is clipped. */
-function hlgRowDecoder(primaries: Matrix): (rgb: Float64Array) => void {
+/** Turns a row of HLG or Display P3, with 255 for 1, into sRGB in place. What sRGB lacks is clipped. */
+function wideRowDecoder({ primaries, isHlg }: YuvEncoding): (rgb: Float64Array) => void {
   const toSrgb = invert(primaries);
-  const lightOf = tabulated((signal) => hlgToLinear(signal) / HLG_REFERENCE_WHITE);
+  const lightOf = tabulated(
+    isHlg ? (signal) => hlgToLinear(signal) / HLG_REFERENCE_WHITE : srgbToLinear,
+  );
   const codeOf = tabulated((light) => 255 * linearToSrgb(light));
   return (rgb) => {
     for (let at = 0; at < rgb.length; at += 3) {
@@ -153,7 +155,7 @@ function withoutAlpha({ bytes, width, height, rowStride }: Plane): Uint8Array {
   return rgb;
 }
 
-/** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. HLG becomes sRGB. */
+/** A YUV, Y8 or RGBA buffer as packed 8-bit RGB, decoded by its data space. HLG and P3 become sRGB. */
 export function toRgb(buffer: Pixels): Uint8Array {
   const { width, height, planes: [luma, cbPlane, crPlane] } = checkPixels(buffer);
   if (buffer.format === "RGBA_8888") return withoutAlpha(luma);
@@ -161,7 +163,8 @@ export function toRgb(buffer: Pixels): Uint8Array {
     throw illegalArgument(`Cannot convert ${buffer.format} to RGB: it is not YUV, Y8 or RGBA`);
   }
   const [encoding, isTenBit] = [encodingOf(buffer.dataSpace), buffer.format === "YCBCR_P010"];
-  const decodeHlg = encoding.isHlg ? hlgRowDecoder(encoding.primaries) : undefined;
+  const isWide = encoding.isHlg || buffer.dataSpace === "DISPLAY_P3";
+  const decodeWide = isWide ? wideRowDecoder(encoding) : undefined;
   const rgb = new Uint8ClampedArray(width * height * 3);
   const [cb, cr] = [new Float32Array(width), new Float32Array(width)];
   const row = new Float64Array(width * 3);
@@ -171,7 +174,7 @@ export function toRgb(buffer: Pixels): Uint8Array {
       widenChroma(crPlane, y, isTenBit, cr);
     }
     mixRow(luma.bytes.subarray(y * luma.rowStride), cb, cr, encoding, isTenBit, row);
-    decodeHlg?.(row);
+    decodeWide?.(row);
     rgb.set(row, y * row.length);
   }
   return new Uint8Array(rgb.buffer);

@@ -10,7 +10,8 @@ export const DYNAMIC_RANGE_PROFILES = ["STANDARD", "HLG10"] as const;
 /** As android.request.availableDynamicRangeProfilesMap numbers it. */
 export const HLG10_BIT = 2;
 export const PIXEL_MODES = ["DEFAULT", "MAXIMUM_RESOLUTION"] as const;
-export const STREAM_USE_CASES = [
+/** Those that a camera with the capability STREAM_USE_CASE must have. */
+export const MANDATORY_USE_CASES = [
   "DEFAULT",
   "PREVIEW",
   "STILL_CAPTURE",
@@ -18,6 +19,10 @@ export const STREAM_USE_CASES = [
   "PREVIEW_VIDEO_STILL",
   "VIDEO_CALL",
 ] as const;
+export const STREAM_USE_CASES: readonly [...typeof MANDATORY_USE_CASES, "CROPPED_RAW"] = [
+  ...MANDATORY_USE_CASES,
+  "CROPPED_RAW",
+];
 
 /** Android's number for each data space. */
 export const DATA_SPACES = {
@@ -28,11 +33,13 @@ export const DATA_SPACES = {
   V0_BT601_525: 0x10c40000,
   V0_BT709: 0x10c10000,
   V0_SRGB: 0x08810000,
+  DISPLAY_P3: 0x088a0000,
   BT2020_HLG: 0x0a060000,
   BT2020_ITU_HLG: 0x12060000,
   DEPTH: 0x1000,
   JPEG_APP_SEGMENTS: 0x1003,
   HEIF: 0x1004,
+  JPEG_R: 0x1005,
 } as const;
 
 /** Gralloc usage bits, to be combined with `|`. */

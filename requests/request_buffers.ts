@@ -55,6 +55,10 @@ export function checkInput(
       }`,
     );
     refuseUnless(
+      output.dataSpace !== "DISPLAY_P3",
+      `stream ${id} is in DISPLAY_P3, which is not reprocessed into`,
+    );
+    refuseUnless(
       !physicalCameraId,
       `stream ${id} is a physical stream, which is not reprocessed into`,
     );

@@ -15,6 +15,7 @@ import { FramePlanner, type LensSettings } from "./plan/frame_planner.ts";
 import { buffersOf, type Frame, type HeldBuffer } from "./plan/frames.ts";
 import { checkCapturable, checkDistinct, checkInput, checkOutputs } from "./request_buffers.ts";
 import type { ControlReader, Controls } from "./settings/controls.ts";
+import { overriddenSettings } from "./settings/zoom_override.ts";
 import type { ConfiguredStream } from "./streams/configured_stream.ts";
 
 /** What holds outside the camera when a request is made. */
@@ -101,12 +102,14 @@ export class RequestIntake {
       for (const buffer of buffersOf(checked)) this.#ledger.take(buffer);
       for (const { buffer, stream } of outputs) buffer.dataSpace = stream.dataSpace;
       const lent = outputs.map((held) => ({ ...held, releaseFenceMs: quirks.releaseFenceMs ?? 0 }));
-      const plan = input
-        ? { controls, sensorPlans: [], mode: this.#camera.module.modes[0], minDurationNs: 0 }
-        : this.#planner.plan(controls, lent, checked.lensSettings, deviceStates);
-      return {
-        ...plan,
+      const planFor = (controls: Controls) => ({
+        ...input
+          ? { controls, sensorPlans: [], mode: this.#camera.module.modes[0], minDurationNs: 0 }
+          : this.#planner.plan(controls, lent, checked.lensSettings, deviceStates),
         ...batchSize && { minDurationNs: 0 },
+      });
+      const frame: Frame = {
+        ...planFor(controls),
         frameNumber,
         outputs: lent,
         input,
@@ -115,6 +118,15 @@ export class RequestIntake {
         faults: this.#takeFaults(checked),
         submittedNs: this.#camera.clock.now(),
       };
+      const withZoomOf = (later: Frame): Frame => {
+        const zoomed = !later.input && overriddenSettings(settings, later.controls.settings);
+        if (!zoomed) return frame;
+        return { ...frame, ...planFor(this.#reader.read(zoomed)), overriddenBy: later.frameNumber };
+      };
+      const hasOverride = this.#camera.traits.requestKeys.includes(
+        "android.control.settingsOverride",
+      );
+      return hasOverride && !input ? { ...frame, withZoomOf } : frame;
     });
   }
 

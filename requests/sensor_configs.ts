@@ -1,12 +1,13 @@
 // A sensor config is one sensor in one pixel mode. A device has its own sensor's, and each physical camera's.
 
-import type { CameraTraits } from "../hal/characteristics/camera_traits.ts";
+import { type CameraTraits, traitsOf } from "../hal/characteristics/camera_traits.ts";
+import { CENTRE_LENS } from "../hal/characteristics/in_sensor_zoom.ts";
 import type { PixelMode } from "../hal/streams.ts";
 import { type Chroma, ColourCalibration } from "../imaging/colour/calibration.ts";
 import type { CameraModule } from "../sensors/sensor.ts";
 
 export interface SensorConfig {
-  /** Empty for the camera's own. */
+  /** Empty for the camera's own, and `CENTRE_LENS.id` for its in-sensor zoom. */
   readonly physicalId: string;
   readonly pixelMode: PixelMode;
   readonly module: CameraModule;
@@ -30,9 +31,17 @@ export function sensorConfigsOf(
       traits: traits.unbinned!,
     }]
     : [];
+  const centre: SensorConfig[] = module.centre
+    ? [{
+      ...own,
+      physicalId: CENTRE_LENS.id,
+      module: module.centre,
+      traits: traitsOf(module.centre.characteristics),
+    }]
+    : [];
   const physical = Array.from(module.physicalCameras ?? [])
     .flatMap(([id, lens]) => sensorConfigsOf(lens, traits.physical.get(id)!, id));
-  return [own, ...unbinned, ...physical];
+  return [own, ...unbinned, ...centre, ...physical];
 }
 
 /** Streams and requests have been checked against the same traits, so there is one. */

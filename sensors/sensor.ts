@@ -142,6 +142,8 @@ interface DescribedCamera {
   readonly likelyLight?: LikelyLight;
   /** The same camera under pixel mode MAXIMUM_RESOLUTION. */
   readonly unbinned?: RenderedCamera;
+  /** The middle of its sensor, as in-sensor zoom reads it. */
+  readonly centre?: RenderedCamera;
   /** The cameras behind a logical one, by id. */
   readonly physicalCameras?: ReadonlyMap<string, RenderedCamera>;
 }

@@ -10,6 +10,8 @@ interface ListedTag {
   typedef?: string;
   enum?: Record<string, number>;
   deprecated?: boolean;
+  /** The Android that added it, if that is after 13. */
+  since?: number;
 }
 
 /** Tags whose values are another tag's enumerators. The list says so in prose only. */
@@ -21,6 +23,7 @@ const NAMES_FROM: Record<string, string> = {
   "control.availableEffects": "control.effectMode",
   "control.availableModes": "control.mode",
   "control.availableSceneModes": "control.sceneMode",
+  "control.availableSettingsOverrides": "control.settingsOverride",
   "control.availableVideoStabilizationModes": "control.videoStabilizationMode",
   "control.awbAvailableModes": "control.awbMode",
   "distortionCorrection.availableModes": "distortionCorrection.mode",
@@ -40,6 +43,7 @@ const NAMES_FROM: Record<string, string> = {
 
 /** Tags that hold plain numbers beside their named values. */
 const OPEN_ENUMS = [
+  "request.availableColorSpaceProfilesMap",
   "request.availableDynamicRangeProfilesMap",
   "scaler.availableFormats",
   "scaler.availableStreamUseCases",
@@ -73,6 +77,7 @@ function row(tag: ListedTag, tags: ListedTag[]): string {
     names && `enum: { ${enumerators.join(", ")} }`,
     names && !tag.enum && "borrowsEnum: true",
     tag.deprecated && "deprecated: true",
+    tag.since && `since: ${tag.since}`,
   ];
   return `  "${tag.name}": { ${fields.filter(Boolean).join(", ")} },`;
 }
@@ -80,7 +85,7 @@ function row(tag: ListedTag, tags: ListedTag[]): string {
 const tags: ListedTag[] = JSON.parse(await Deno.readTextFile(Deno.args[0]));
 await Deno.writeTextFile(
   new URL("../hal/metadata/tag_table.ts", import.meta.url),
-  `// Every Android 13 camera metadata tag. Written by tools/generate_tag_table.ts.
+  `// Every Android 14 camera metadata tag. Written by tools/generate_tag_table.ts.
 
 /** The table that the registry and the metadata types derive from. */
 // deno-fmt-ignore

@@ -59,6 +59,33 @@ const NOT_APPLICABLE: readonly (readonly [reason: string, keys: readonly string[
     "flash.firingTime",
     "flash.info.chargeDuration",
   ]],
+  [
+    "camhal writes no Ultra HDR; the framework can make it from a JPEG and a P010 stream",
+    tablesOf("jpegr.availableJpegR"),
+  ],
+  ["Optional, and camhal does not do it: the view does not follow people by itself", [
+    "control.autoframing",
+    "control.autoframingAvailable",
+    "control.autoframingState",
+  ]],
+  ["Optional, and camhal does not do it: AE has no low light boost mode", [
+    "control.lowLightBoostInfoLuminanceRange",
+    "control.lowLightBoostState",
+  ]],
+  ["Optional: a result has one `lens.intrinsicCalibration` for its whole frame", [
+    "statistics.lensIntrinsicSamples",
+    "statistics.lensIntrinsicTimestamps",
+  ]],
+  ["Optional: a result gives its crop on the logical camera's array alone", [
+    "logicalMultiCamera.activePhysicalSensorCropRegion",
+  ]],
+  ["Camera extensions are a library above the HAL", [
+    "extension.currentType",
+    "extension.strength",
+  ]],
+  ["The camera service sets it, from the version of the HAL's interface", [
+    "info.sessionConfigurationQueryVersion",
+  ]],
   ["The simulated sensor does not warm up", ["sensor.temperature"]],
   ["Colour is a matrix and the request's curves, with no profile on top", [
     "sensor.profileHueSatMap",

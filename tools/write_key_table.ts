@@ -30,7 +30,7 @@ export function keysPage(): string {
   return `${
     [
       "# Metadata keys",
-      `What camhal does with each of Android 13's ${rows.length} keys. \`./task keys\` writes this page from the code.`,
+      `What camhal does with each of Android 14's ${rows.length} keys. \`./task keys\` writes this page from the code.`,
       table([["Status", "Keys", "Meaning"], ...counts]),
       "A note names the [built-in profiles](capabilities.md) that have a key which the default one lacks.",
       table([

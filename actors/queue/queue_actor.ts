@@ -44,6 +44,12 @@ function failureOf({ waiting: [oldest], faces }: Context): string | undefined {
   return faultOf(oldest, "request") ? INJECTED : wantsFaces(oldest) ? faces.failure : undefined;
 }
 
+/** A request with the zoom override gives its zoom to the one before it, if that is still here. */
+function joinedBy(waiting: readonly Frame[], frame: Frame): Frame[] {
+  const last = waiting.slice(-1).map((earlier) => earlier.withZoomOf?.(frame) ?? earlier);
+  return [...waiting.slice(0, -1), ...last, frame];
+}
+
 const haveAllDecided = ({ decisions }: Context) => Object.keys(decisions).length === 3;
 
 /** `onAdmit` hears when a frame has no other waiting before it, and so the next may be sent. */
@@ -107,7 +113,7 @@ export function requestQueueMachine(
     on: {
       REQUEST: {
         actions: enqueueActions(({ context: { waiting }, event, enqueue }) => {
-          enqueue.assign({ waiting: [...waiting, event.frame] });
+          enqueue.assign({ waiting: joinedBy(waiting, event.frame) });
           if (waiting.length === 0) enqueue(() => onAdmit(event.frameNumber));
         }),
       },

@@ -32,7 +32,7 @@ const MAX_AGE_NS = 250 * NS_PER_MS;
 const SHAPING_KEYS = TAGS.filter(({ name, kinds, id }) =>
   id !== null && kinds.includes("controls") &&
   /^android\.(control|flash|led|lens|sensor|statistics)\./.test(name) &&
-  !/captureIntent|faceDetectMode|lensShadingMapMode|Trigger/.test(name)
+  !/captureIntent|faceDetectMode|lensShadingMapMode|settingsOverride|Trigger/.test(name)
 ).map(({ name }) => name as TagName);
 
 /** The manual values that each routine overrules unless it is off. */

@@ -7,6 +7,7 @@ import type { Block } from "../../hal/buffers/heap.ts";
 import { writeJpegBlob } from "../../hal/buffers/jpeg_blob.ts";
 import { areaOf } from "../../hal/geometry.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
+import { encodingOf } from "../../imaging/colour/yuv_encoding.ts";
 import { jpegParts, segmentFor } from "../../imaging/files/jpeg.ts";
 import { heapImageOf } from "../../imaging/isp/heap_image.ts";
 import { Isp } from "../../imaging/isp/isp.ts";
@@ -159,12 +160,18 @@ export class StreamFiller implements AsyncDisposable {
     const { pool, module, clock } = this.#camera;
     const [{ stream }, result] = [order.output, order.wholeResult()];
     const size = imageSizeOf(stream, result);
-    using rgb = await renderRgb(pool.heap, size, (target) => this.#process(order, target));
+    using rgb = await renderRgb(
+      pool.heap,
+      size,
+      (target) => this.#process(order, target),
+      encodingOf(stream.dataSpace),
+    );
     const image = { ...size, rgb: rgb.view(Uint8Array) };
     const shot = {
       cameraName: module.name,
       characteristics: module.characteristics,
       result,
+      isDisplayP3: stream.dataSpace === "DISPLAY_P3",
       date: dateOfFrame(module, clock, result.require("android.sensor.timestamp")),
     };
     return isPicture(stream)

@@ -23,6 +23,7 @@ import {
   frameDurationOf,
   manualExposureOf,
 } from "../../requests/settings/exposure_request.ts";
+import { powerOfLevel } from "../../requests/settings/flash_strength.ts";
 import { sceneTuningOf } from "../../requests/settings/setting_overrides.ts";
 import { TORCH_POWER } from "../../sensors/sensor.ts";
 import { type FlickerWatch, probeLimits, watchFlicker, withAntibanding } from "./antibanding.ts";
@@ -192,11 +193,20 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
     return probe ? splitExposure(stops, probe) : planned;
   }
 
-  function flashPowerOf(now: Now): number {
-    const isPreflash = now.state === "PRECAPTURE" && now.memory.preflashStops !== undefined;
-    if (isPreflash || flashModeOf(now) === "TORCH") return TORCH_POWER;
-    const isStill = intentOf(now) === "STILL_CAPTURE";
-    return Number(flashModeOf(now) === "SINGLE" || (isStill && flashesForStill(now)));
+  const isPreflash = ({ state, memory }: Now) =>
+    state === "PRECAPTURE" && memory.preflashStops !== undefined;
+
+  const levelOf = (now: Now) => now.settings.get("android.flash.strengthLevel");
+
+  const torchPowerOf = (now: Now) =>
+    flashModeOf(now) === "TORCH" ? powerOfLevel(traits, "torch", levelOf(now)) : 0;
+
+  /** The light that is on top of the ambient, of which the torch is a part. */
+  function pulsePowerOf(now: Now, level?: number): number {
+    if (flashModeOf(now) === "TORCH") return 0;
+    if (isPreflash(now)) return TORCH_POWER;
+    if (flashModeOf(now) === "SINGLE") return powerOfLevel(traits, "single", level);
+    return Number(intentOf(now) === "STILL_CAPTURE" && flashesForStill(now));
   }
 
   return {
@@ -232,7 +242,7 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
       const { statistics, settings } = now;
       const flicker = watchFlicker(now.memory.flicker, statistics, now.state === "LOCKED");
       if (statistics === undefined) return { memory: { flicker } };
-      const isAmbient = statistics.flashPower === (flashModeOf(now) === "TORCH" ? TORCH_POWER : 0);
+      const isAmbient = statistics.flashPower === torchPowerOf(now);
       const ambient = isAmbient ? read(now, statistics, now.memory.ambient) : now.memory.ambient;
       const isCancelled = settings.get("android.control.aePrecaptureTrigger") === "CANCEL";
       // With only flash-lit frames to go by, they stand in for the ambient light.
@@ -250,22 +260,24 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
 
     decide(now) {
       const { settings, memory, state, minDurationNs } = now;
-      const flashPower = flashPowerOf(now);
-      const flashLux = flashModeOf(now) === "TORCH"
-        ? 0
-        : flashPower * (memory.flashLux ?? ASSUMED_FLASH_LUX);
+      const [pulsePower, fullLux] = [
+        pulsePowerOf(now, levelOf(now)),
+        memory.flashLux ?? ASSUMED_FLASH_LUX,
+      ];
+      const flashLux = pulsePower * fullLux;
       const flash = {
-        flashPower,
+        flashPower: pulsePower + torchPowerOf(now),
         flashShare: flashLux / (flashLux + ambientLux(now)),
         sceneLux: ambientLux(now),
         flicker: memory.flicker.seen,
       };
       if (modeOf(now) === "OFF") return { ...flash, ...manualExposureOf(settings, minDurationNs) };
+      // A pulse is exposed for as at its default level, or AE would undo the level that was asked for.
       const stops = flashLux === 0 || state === "LOCKED"
         ? memory.stops
-        : flashPower < 1
+        : isPreflash(now)
         ? memory.preflashStops!
-        : stopsOfLux(ambientLux(now) + flashLux, aperture);
+        : stopsOfLux(ambientLux(now) + pulsePowerOf(now) * fullLux, aperture);
       const split = splitOf(now, stops + compensationOf(now));
       const frameDurationNs = frameDurationOf(settings, Math.max(minDurationNs, split.exposureNs));
       return { ...flash, ...split, frameDurationNs };

@@ -8,6 +8,8 @@ import { PhoneReader } from "../../sensors/phones/phone_reader.ts";
 import * as TABLES from "./combination_tables.ts";
 import { type Derivations, deriveAll } from "./derivations.ts";
 import {
+  type ColorSpaceProfile,
+  colorSpaceProfilesOf,
   type DeviceStateOrientation,
   deviceStateOrientationsOf,
   type DynamicRangeCapability,
@@ -42,6 +44,8 @@ export interface DerivedCharacteristics {
   readonly "android.request.maxNumOutputProcStalling"?: number;
   /** `STANDARD` and then the others, on a camera that has others. */
   readonly "android.request.availableDynamicRangeProfiles"?: readonly DynamicRangeCapability[];
+  /** For `COLOR_SPACE_PROFILES`. */
+  readonly "android.request.availableColorSpaceProfiles"?: readonly ColorSpaceProfile[];
   /** The streams of the default pixel mode. */
   readonly "android.scaler.streamConfigurationMap"?: StreamConfigurationMap;
   /** The streams of pixel mode `MAXIMUM_RESOLUTION`. */
@@ -91,6 +95,8 @@ export const CHARACTERISTICS: Derivations<DerivedCharacteristics, Source> = {
   "android.request.maxNumOutputProcStalling": streamCountAt(2),
   "android.request.availableDynamicRangeProfiles": ({ characteristics }) =>
     dynamicRangesOf(characteristics),
+  "android.request.availableColorSpaceProfiles": ({ characteristics }) =>
+    colorSpaceProfilesOf(characteristics),
   "android.scaler.streamConfigurationMap": ({ map }) => map,
   "android.scaler.streamConfigurationMapMaximumResolution": ({ unbinnedMap }) => unbinnedMap,
   // Each list has its own thousand ids, and those below are left to the program.

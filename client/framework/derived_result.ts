@@ -57,6 +57,11 @@ export interface DerivedResult extends DerivedSettings {
     readonly xShift: number;
     readonly yShift: number;
   }[];
+  /** android.lens.intrinsicCalibration at times during the frame, on the sensor's clock. */
+  readonly "android.statistics.lensIntrinsicsSamples"?: readonly {
+    readonly timestampNs: bigint;
+    readonly lensIntrinsics: readonly number[];
+  }[];
 }
 
 interface Source {
@@ -111,6 +116,12 @@ export const RESULTS: Derivations<DerivedResult, Source> = {
     const ys = result.get("android.statistics.oisYShifts") ?? [];
     if (times?.length !== xs.length || xs.length !== ys.length) return undefined;
     return times.map((timestampNs, at) => ({ timestampNs, xShift: xs[at], yShift: ys[at] }));
+  },
+  "android.statistics.lensIntrinsicsSamples": ({ result }) => {
+    const times = result.get("android.statistics.lensIntrinsicTimestamps");
+    const samples = rowsOf(result.get("android.statistics.lensIntrinsicSamples") ?? [], 5);
+    if (times?.length !== samples.length) return undefined;
+    return times.map((timestampNs, at) => ({ timestampNs, lensIntrinsics: samples[at] }));
   },
   "android.tonemap.curve": ({ result }) => {
     const [red, green, blue] = (["Red", "Green", "Blue"] as const).map((channel) => {

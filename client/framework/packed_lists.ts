@@ -1,6 +1,7 @@
 // Characteristics that the HAL packs as rows of numbers and bit masks, and the framework names.
 
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
+import { colourSpaceRowsOf } from "../../hal/characteristics/colour_spaces.ts";
 import { DEVICE_STATES } from "../../hal/device_state.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
@@ -24,6 +25,15 @@ export interface DynamicRangeCapability {
   readonly sharesRequestWith: readonly string[];
   /** It adds more than three frames of latency, so it does not suit a preview. */
   readonly hasExtraLatency: boolean;
+}
+
+/** A colour space that a camera gives one format in. */
+export interface ColorSpaceProfile {
+  /** Such as `SRGB`, `DISPLAY_P3` or `BT2020_HLG`, or else its number in `ColorSpace.Named`. */
+  readonly colorSpace: string | number;
+  /** As `ImageFormat` numbers it: JPEG is 256, and 0 stands for all. */
+  readonly imageFormat: number;
+  readonly dynamicRangeProfiles: readonly string[];
 }
 
 /** How a foldable's sensor is turned in one state of the device. */
@@ -77,6 +87,15 @@ export function dynamicRangesOf(characteristics: Metadata): DynamicRangeCapabili
   const withStandard = tenBit.filter((row) => row.sharesRequestWith.includes("STANDARD"));
   const sharesRequestWith = ["STANDARD", ...withStandard.map(({ profile }) => profile)];
   return [{ profile: "STANDARD", sharesRequestWith, hasExtraLatency: false }, ...tenBit];
+}
+
+export function colorSpaceProfilesOf(characteristics: Metadata): ColorSpaceProfile[] | undefined {
+  const profiles = colourSpaceRowsOf(characteristics).map(({ space, format, ranges }) => ({
+    colorSpace: space,
+    imageFormat: format,
+    dynamicRangeProfiles: Object.keys(PROFILE_BITS).filter((name) => ranges & PROFILE_BITS[name]),
+  }));
+  return profiles.length > 0 ? profiles : undefined;
 }
 
 export function deviceStateOrientationsOf(

@@ -47,6 +47,14 @@ export function lensesOf(logical: CameraTraits): Lens[] {
   ];
 }
 
+/** `view` is in shares of the default lens's array. */
+export function seesAll({ magnification }: Pick<Lens, "magnification">, view: Rect): boolean {
+  const reach = [[view.x, view.width], [view.y, view.height]].map(([start, length]) =>
+    Math.max(0.5 - start, start + length - 0.5)
+  );
+  return magnification.every((factor, axis) => factor * reach[axis] <= 0.5 * SLACK);
+}
+
 /**
  * The narrowest lens of that orientation that sees all of `view`, or else the widest. `view` is in
  * shares of the default lens's array.
@@ -56,12 +64,7 @@ export function lensFor(
   view: Rect,
   orientation = lenses[0].orientation,
 ): Lens {
-  const reach = [[view.x, view.width], [view.y, view.height]].map(([start, length]) =>
-    Math.max(0.5 - start, start + length - 0.5)
-  );
   const narrowFirst = lenses.filter((lens) => lens.orientation === orientation)
     .sort((a, b) => b.zoom - a.zoom);
-  const seesAll = ({ magnification }: Lens) =>
-    magnification.every((factor, axis) => factor * reach[axis] <= 0.5 * SLACK);
-  return narrowFirst.find(seesAll) ?? narrowFirst.at(-1) ?? lenses[0];
+  return narrowFirst.find((lens) => seesAll(lens, view)) ?? narrowFirst.at(-1) ?? lenses[0];
 }

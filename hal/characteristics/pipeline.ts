@@ -20,6 +20,7 @@ export const LISTED_IN = {
   "android.control.effectMode": "android.control.availableEffects",
   "android.control.mode": "android.control.availableModes",
   "android.control.sceneMode": "android.control.availableSceneModes",
+  "android.control.settingsOverride": "android.control.availableSettingsOverrides",
   "android.control.videoStabilizationMode": "android.control.availableVideoStabilizationModes",
   "android.distortionCorrection.mode": "android.distortionCorrection.availableModes",
   "android.edge.mode": "android.edge.availableEdgeModes",
@@ -57,6 +58,7 @@ const CONTROLS: readonly TagName[] = [
   "android.control.zoomRatio",
   "android.demosaic.mode",
   "android.flash.mode",
+  "android.flash.strengthLevel",
   "android.jpeg.gpsCoordinates",
   "android.jpeg.gpsProcessingMethod",
   "android.jpeg.gpsTimestamp",
@@ -112,11 +114,13 @@ const REPORTS: readonly TagName[] = [
   "android.control.afSceneChange",
   "android.control.afState",
   "android.control.awbState",
+  "android.control.settingsOverridingFrameNumber",
   "android.flash.state",
   "android.lens.focusRange",
   "android.lens.state",
   "android.logicalMultiCamera.activePhysicalId",
   "android.request.pipelineDepth",
+  "android.scaler.rawCropRegion",
   "android.sensor.dynamicBlackLevel",
   "android.sensor.dynamicWhiteLevel",
   "android.sensor.greenSplit",
@@ -163,6 +167,13 @@ function isOffered(key: TagName, characteristics: Metadata): boolean {
       return characteristics.require("android.control.maxRegions")[2] > 0;
     case "android.control.extendedSceneMode":
       return characteristics.has("android.control.availableExtendedSceneModeMaxSizes");
+    case "android.control.settingsOverridingFrameNumber":
+      return characteristics.has("android.control.availableSettingsOverrides");
+    case "android.flash.strengthLevel":
+      return (characteristics.get("android.flash.singleStrengthMaxLevel") ?? 1) > 1 ||
+        (characteristics.get("android.flash.torchStrengthMaxLevel") ?? 1) > 1;
+    case "android.scaler.rawCropRegion":
+      return lists("android.scaler.availableStreamUseCases", "CROPPED_RAW");
     case "android.led.transmit":
       return lists("android.led.availableLeds", "TRANSMIT");
     case "android.logicalMultiCamera.activePhysicalId":

@@ -83,7 +83,7 @@ function writePayload(view: DataView, at: number, entry: RawEntry): void {
       throw illegalArgument(
         `${
           labelOf(entry)
-        } holds ${value}, which Android 13 does not name; a block needs its number`,
+        } holds ${value}, which Android 14 does not name; a block needs its number`,
       );
     }
     write(view, at + index * bytes, value);

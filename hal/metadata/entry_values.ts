@@ -93,16 +93,23 @@ export function exactValueOf(entry: RawEntry): Value | undefined {
   }
 }
 
-/** The tag that an id stands for, if the registry has it. Throws if name or type say otherwise. */
+/**
+ * The tag that an id stands for, if the registry has it. Throws if name or type say otherwise, but
+ * for a tag that came after Android 13: an older phone may have its own use for that id or name.
+ */
 export function identify(
   { id, name, type }: Omit<RawEntry, "values">,
   vendorId?: bigint,
 ): Tag | undefined {
   const named = name === undefined ? undefined : findTag(name);
+  const tag = findTag(id);
+  const isClaimedLater = [named, tag].every((one) => one === undefined || one.since !== undefined);
+  if (isClaimedLater) {
+    return tag?.type === type && (name === undefined || named === tag) ? tag : undefined;
+  }
   if (named && named.id !== null && named.id !== id) {
     throw illegalArgument(`${named.name} has the id ${hexId(named.id)}, not ${hexId(id)}`);
   }
-  const tag = findTag(id);
   if (isVendorTag(id) && named !== tag && vendorId !== CAMHAL_VENDOR_ID) return undefined;
   if (tag && name !== undefined && named !== tag) {
     throw illegalArgument(`the id ${hexId(id)} is that of ${tag.name}, not ${quote(name)}`);

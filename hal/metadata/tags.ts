@@ -27,6 +27,8 @@ export interface Tag {
   /** Whether `enum` is another tag's, as in a list of available modes. */
   readonly borrowsEnum?: boolean;
   readonly deprecated?: boolean;
+  /** The Android that added it, if that is after 13. */
+  readonly since?: number;
 }
 
 /** A tag that a vendor defines. Its full name is its section's, a dot, and `tagName`. */
@@ -46,7 +48,7 @@ function tagsOf(table: Record<string, Omit<Tag, "name">>): readonly Tag[] {
   return Object.freeze(Object.entries(table).map(([name, row]) => Object.freeze({ name, ...row })));
 }
 
-/** All of Android 13's tags. */
+/** All of Android 14's tags. */
 export const TAGS: readonly Tag[] = tagsOf(TAG_TABLE);
 
 /** The tags that camhal adds to Android's. */

@@ -20,6 +20,15 @@ const BRADFORD: Matrix = [
   [0.0389, -0.0685, 1.0296],
 ].flat();
 
+/** From linear sRGB to the primaries with these chromaticities, under the same white. */
+export function fromSrgb(x: number[], y: number[]): Matrix {
+  const chromaticities = [...x, ...y, ...x.map((_, at) => 1 - x[at] - y[at])];
+  const toXyz = multiply(chromaticities, diagonal(transform(invert(chromaticities), D65)));
+  return multiply(invert(toXyz), SRGB_TO_XYZ);
+}
+
+export const SRGB_TO_P3: Matrix = fromSrgb([0.68, 0.265, 0.15], [0.32, 0.69, 0.06]);
+
 export function srgbToLinear(value: number): number {
   return value <= 0.04045 ? value / 12.92 : pow((value + 0.055) / 1.055, 2.4);
 }

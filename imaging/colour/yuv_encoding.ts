@@ -1,16 +1,8 @@
 // What a stream's data space means for its samples: primaries, luma weights, range and perhaps a curve.
 
 import type { DataSpace } from "../../hal/streams.ts";
-import {
-  diagonal,
-  IDENTITY,
-  invert,
-  type Matrix,
-  multiply,
-  transform,
-  type Triple,
-} from "./matrix.ts";
-import { D65, SRGB_TO_XYZ } from "./spaces.ts";
+import { IDENTITY, type Matrix, type Triple } from "./matrix.ts";
+import { fromSrgb, SRGB_TO_P3 } from "./spaces.ts";
 
 export interface YuvEncoding {
   /** From linear sRGB to the space's own primaries. */
@@ -23,12 +15,6 @@ export interface YuvEncoding {
   readonly chromaSpan: number;
   /** The samples are hybrid log-gamma, whatever the tone curves. */
   readonly isHlg?: boolean;
-}
-
-function fromSrgb(x: number[], y: number[]): Matrix {
-  const chromaticities = [...x, ...y, ...x.map((_, at) => 1 - x[at] - y[at])];
-  const toXyz = multiply(chromaticities, diagonal(transform(invert(chromaticities), D65)));
-  return multiply(invert(toXyz), SRGB_TO_XYZ);
 }
 
 const BT601 = { redWeight: 0.299, blueWeight: 0.114 };
@@ -45,7 +31,7 @@ const WORDS_PER_CODE = 16;
 
 export const JFIF: YuvEncoding = { ...BT601, ...FULL, primaries: IDENTITY };
 
-const VIDEO_ENCODINGS: Partial<Record<DataSpace, YuvEncoding>> = {
+const ENCODINGS: Partial<Record<DataSpace, YuvEncoding>> = {
   V0_BT601_625: {
     ...BT601,
     ...LIMITED,
@@ -57,12 +43,13 @@ const VIDEO_ENCODINGS: Partial<Record<DataSpace, YuvEncoding>> = {
     primaries: fromSrgb([0.63, 0.31, 0.155], [0.34, 0.595, 0.07]),
   },
   V0_BT709: { ...LIMITED, redWeight: 0.2126, blueWeight: 0.0722, primaries: IDENTITY },
+  DISPLAY_P3: { ...JFIF, primaries: SRGB_TO_P3 },
   BT2020_HLG: { ...BT2100_HLG, ...FULL },
   BT2020_ITU_HLG: { ...BT2100_HLG, ...LIMITED },
 };
 
 export function encodingOf(dataSpace: DataSpace): YuvEncoding {
-  return VIDEO_ENCODINGS[dataSpace] ?? JFIF;
+  return ENCODINGS[dataSpace] ?? JFIF;
 }
 
 /** The 10-bit codes that stand for 255 8-bit ones. Full range reaches 1023; limited range only scales. */

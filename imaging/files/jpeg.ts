@@ -2,6 +2,7 @@
 
 import type { Size } from "../../hal/geometry.ts";
 import { encodeJpeg, type RgbImage } from "./codecs.ts";
+import { displayP3Segment } from "./icc.ts";
 import { encodeInBands } from "./jpeg_bands.ts";
 import { exifSegment, MAX_SEGMENT_BYTES, type Shot } from "./tiff/exif.ts";
 
@@ -30,6 +31,7 @@ export async function jpegParts(image: RgbImage, shot: Shot): Promise<Uint8Array
   return [
     head.subarray(0, START_MARKER_BYTES),
     segment,
+    ...shot.isDisplayP3 ? [await displayP3Segment()] : [],
     head.subarray(START_MARKER_BYTES),
     ...rest,
   ];

@@ -70,6 +70,6 @@ export interface HeapLayout extends Size {
 }
 
 export interface HeapImage extends HeapLayout {
-  /** Always JFIF for `rgb` and `rgba`. */
+  /** For `rgb` and `rgba` it is JFIF in all but its primaries. */
   readonly encoding: YuvEncoding;
 }

@@ -7,6 +7,8 @@ export interface SrgbImage extends Size {
   readonly kind: "srgb";
   readonly bytes: Uint8Array;
   readonly pixelBytes: 3 | 4;
+  /** The primaries are Display P3's instead, under the same curve. */
+  readonly isDisplayP3?: boolean;
 }
 
 /** Linear red, green and blue in sRGB's primaries, and a fourth float of padding. Over 1 is a light source. */

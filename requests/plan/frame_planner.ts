@@ -1,13 +1,15 @@
 // Shares a request out among a device's sensors: which lens serves the camera's own streams, which
 // serve physical streams, and what the request's settings are in the terms of each.
 
+import { classOf } from "../../hal/buffers/formats.ts";
 import {
   type CameraTraits,
   inPixelMode,
   magnificationOf,
   rowsOf,
 } from "../../hal/characteristics/camera_traits.ts";
-import { type Lens, lensesOf, lensFor } from "../../hal/characteristics/lens_choice.ts";
+import { CENTRE_LENS } from "../../hal/characteristics/in_sensor_zoom.ts";
+import { type Lens, lensesOf, lensFor, seesAll } from "../../hal/characteristics/lens_choice.ts";
 import { type DeviceState, orientationIn } from "../../hal/device_state.ts";
 import { fitCropRegion, intersect, type Rect, rectOf } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
@@ -100,7 +102,11 @@ export class FramePlanner {
     const pixelMode = pixelModeOf(controls.settings);
     const byLens = Map.groupBy(outputs, ({ stream }) => stream.physicalCameraId);
     const lens = this.#activeLens(controls, states);
-    const lead = this.#leadPlan(controls, byLens.get("") ?? [], lens);
+    const lead = this.#leadPlan(
+      controls,
+      byLens.get("") ?? [],
+      this.#zoomsInSensor(controls) ? CENTRE_LENS : lens,
+    );
     const others = [...byLens].filter(([id]) => id !== "").map(([id, own]) =>
       this.#physicalPlan(
         controls,
@@ -133,7 +139,21 @@ export class FramePlanner {
     return lensFor(lenses, viewSharesOf(settings, array), orientation);
   }
 
-  #leadPlan(controls: Controls, outputs: readonly Output[], lens?: Lens): SensorPlan {
+  /** Only if each RAW stream may be cropped, and the cropped RAW shows all that the other streams do. */
+  #zoomsInSensor({ settings, array }: Controls): boolean {
+    const raw = this.#configured.filter(({ format, physicalCameraId, streamType }) =>
+      classOf(format) === "raw" && !physicalCameraId && streamType !== "INPUT"
+    );
+    return raw.length > 0 && raw.every(({ useCase }) => useCase === "CROPPED_RAW") &&
+      this.#camera.module.centre !== undefined && pixelModeOf(settings) === "DEFAULT" &&
+      seesAll(CENTRE_LENS, viewSharesOf(settings, array));
+  }
+
+  #leadPlan(
+    controls: Controls,
+    outputs: readonly Output[],
+    lens?: Omit<Lens, "orientation">,
+  ): SensorPlan {
     const { settings } = controls;
     const [pixelMode, zoom] = [pixelModeOf(settings), zoomOf(settings)];
     const sensorConfig = findSensorConfig(

@@ -60,6 +60,10 @@ export interface Frame {
   readonly activePhysicalId?: string;
   /** The latest that were found before its exposure, if it asks for any. */
   readonly faces?: readonly SeenFace[];
+  /** The number of the later request whose zoom it has. */
+  readonly overriddenBy?: number;
+  /** The frame planned again with a later one's zoom. A camera with no zoom override has none. */
+  readonly withZoomOf?: (later: Frame) => Frame;
   /** The shortest duration that its streams allow. */
   readonly minDurationNs: number;
   readonly submittedNs: number;

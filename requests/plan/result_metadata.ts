@@ -1,13 +1,14 @@
 // A frame's two partial results. They hold what the frame was really given, and share no key.
 
 import type { CameraTraits } from "../../hal/characteristics/camera_traits.ts";
+import { CENTRE_LENS } from "../../hal/characteristics/in_sensor_zoom.ts";
 import { CALIBRATION_KEYS } from "../../hal/characteristics/pipeline.ts";
 import { type Rect, rectOf, type Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName, TagValue } from "../../hal/metadata/tag_types.ts";
 import { neutralOf } from "../../imaging/colour/calibration.ts";
 import type { ShadingMap } from "../../imaging/raw/shading.ts";
-import { sharesOf, stretchedOnto, wholeRectValues } from "../framing.ts";
+import { sharesOf, stretchedOnto, unzoomed, wholeRectValues } from "../framing.ts";
 import type { OpenCamera } from "../open_camera.ts";
 import type { SensorConfig } from "../sensor_configs.ts";
 import { REGION_KEYS } from "../settings/settings_rules.ts";
@@ -57,7 +58,7 @@ function steadyPartOf(settings: Metadata, traits: CameraTraits): Metadata {
 
 /** It has every key, also those that the camera does not report. */
 export function finalResult(
-  { traits, calibration }: SensorConfig,
+  { traits, calibration, physicalId }: SensorConfig,
   frame: PlannedFrame,
   outcome: {
     timestamp: bigint;
@@ -81,6 +82,9 @@ export function finalResult(
     },
     "android.control.afSceneChange": af.hasSceneChanged ? "DETECTED" : "NOT_DETECTED",
     "android.control.postRawSensitivityBoost": ae.boost,
+    "android.control.settingsOverride": frame.overriddenBy === undefined ? "OFF" : "ZOOM",
+    // The tag is an int32 that holds an unsigned number.
+    "android.control.settingsOverridingFrameNumber": (frame.overriddenBy ?? frame.frameNumber) | 0,
     "android.flash.state": flashStateOf(traits, report.flashPower),
     "android.lens.focusDistance": report.focusDioptres,
     "android.lens.focusRange": [sharpAt + hyperfocal, Math.max(0, sharpAt - hyperfocal)],
@@ -94,6 +98,17 @@ export function finalResult(
       : "STATIONARY",
     "android.request.pipelineDepth": traits.pipelineDepth,
     "android.scaler.cropRegion": wholeRectValues(region),
+    "android.scaler.rawCropRegion": frame.outputs.some(({ stream }) =>
+        stream.useCase === "CROPPED_RAW"
+      )
+      ? wholeRectValues(
+        unzoomed(
+          { x: 0, y: 0, ...traits.activeArray },
+          traits.activeArray,
+          physicalId === CENTRE_LENS.id ? CENTRE_LENS.zoom : 1,
+        ),
+      )
+      : undefined,
     "android.sensor.dynamicBlackLevel": traits.blackLevels,
     "android.sensor.dynamicWhiteLevel": traits.whiteLevel,
     "android.sensor.exposureTime": report.exposureNs,

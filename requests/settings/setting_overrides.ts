@@ -10,6 +10,7 @@ import {
 import { illegalArgument } from "../../hal/errors.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
+import { strengthLevelOf } from "./flash_strength.ts";
 
 const POST_PROCESSING: readonly TagName[] = [
   "android.colorCorrection.aberrationMode",
@@ -106,6 +107,7 @@ export function withOverrides(requested: Metadata, traits: CameraTraits): Metada
   const settings = requested.with(routineModes(requested, traits));
   const is = (key: TagName, value: string) => settings.get(key) === value;
   return settings.with({
+    "android.flash.strengthLevel": strengthLevelOf(settings, traits),
     ...!is("android.control.awbMode", "OFF") &&
       is("android.colorCorrection.mode", "TRANSFORM_MATRIX") &&
       { "android.colorCorrection.mode": "FAST" },

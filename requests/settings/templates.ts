@@ -32,6 +32,7 @@ const FOR_ALL: MetadataEntries = {
   "android.control.extendedSceneMode": "DISABLED",
   "android.control.postRawSensitivityBoost": 100,
   "android.control.sceneMode": "DISABLED",
+  "android.control.settingsOverride": "OFF",
   "android.control.videoStabilizationMode": "OFF",
   "android.control.zoomRatio": 1,
   "android.flash.mode": "OFF",

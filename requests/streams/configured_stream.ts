@@ -9,6 +9,7 @@ import {
   inPixelMode,
   type OutputSize,
 } from "../../hal/characteristics/camera_traits.ts";
+import { givesDisplayP3 } from "../../hal/characteristics/colour_spaces.ts";
 import { inContext, quote, refuseUnless } from "../../hal/errors.ts";
 import { type Size, sizeText } from "../../hal/geometry.ts";
 import { expectObject } from "../../hal/input/arguments.ts";
@@ -66,13 +67,18 @@ function dataSpacesOf(
 ): readonly DataSpace[] {
   const forHeic = (space: DataSpace) =>
     characteristics.get("android.heic.info.supported") ? [space] : [];
+  const wide = streamType === "OUTPUT" && givesDisplayP3(characteristics, format)
+    ? ["DISPLAY_P3" as const]
+    : [];
   if (dynamicRangeProfile === "HLG10") return HLG_SPACES;
   if (classOf(format) === "raw") return ["UNKNOWN", "ARBITRARY"];
-  if (format === "BLOB") return ["UNKNOWN", "V0_JFIF", "DEPTH", ...forHeic("JPEG_APP_SEGMENTS")];
+  if (format === "BLOB") {
+    return ["UNKNOWN", "V0_JFIF", ...wide, "DEPTH", ...forHeic("JPEG_APP_SEGMENTS")];
+  }
   if (format === "Y16") return ["DEPTH"];
   if (format === "RGBA_8888") return ["UNKNOWN", "V0_SRGB"];
   const isJfifOnly = streamType !== "OUTPUT" || hasOwnIsp;
-  return isJfifOnly ? YUV_SPACES.slice(0, 2) : [...YUV_SPACES, ...forHeic("HEIF")];
+  return isJfifOnly ? YUV_SPACES.slice(0, 2) : [...YUV_SPACES, ...wide, ...forHeic("HEIF")];
 }
 
 /** A stream that is turned on its side may have a listed size either way round. */
@@ -214,6 +220,10 @@ function checkLaterFields(stream: Shape, { characteristics }: CameraTraits): voi
     useCase === "DEFAULT" ||
       (characteristics.get("android.scaler.availableStreamUseCases") ?? []).includes(useCase),
     `this camera has no stream use case ${useCase}`,
+  );
+  refuseUnless(
+    useCase !== "CROPPED_RAW" || classOf(format) === "raw",
+    `the use case CROPPED_RAW is for a RAW stream, not ${format}`,
   );
   if (dynamicRangeProfile === "STANDARD") return;
   refuseUnless(

@@ -3,6 +3,13 @@
 
 import { classOf } from "../../hal/buffers/formats.ts";
 import { rowsOf, traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import {
+  ANY_FORMAT,
+  COLOUR_SPACE_FORMATS,
+  colourSpaceRowsOf,
+  colourSpaceValues,
+  STANDARD_BIT,
+} from "../../hal/characteristics/colour_spaces.ts";
 import { lensesOf } from "../../hal/characteristics/lens_choice.ts";
 import {
   asMaximumResolution,
@@ -53,6 +60,36 @@ function dynamicRange(phone: PhoneReader, leftOut: Set<string>): MetadataEntries
     "android.request.availableDynamicRangeProfilesMap": hasHlg ? rows.flat() : undefined,
     "android.request.recommendedTenBitDynamicRangeProfile": hasHlg ? HLG10_BIT : undefined,
   };
+}
+
+/** sRGB and Display P3 in 8 bits, and BT.2020 in HLG. `fitted` has its dynamic range profiles. */
+function colourSpaces(phone: PhoneReader, fitted: Metadata, leftOut: Set<string>): MetadataEntries {
+  const key = "android.request.availableColorSpaceProfilesMap";
+  const rangesOf: Record<string, number> = {
+    SRGB: STANDARD_BIT,
+    DISPLAY_P3: STANDARD_BIT,
+    BT2020_HLG: fitted.has("android.request.availableDynamicRangeProfilesMap") ? HLG10_BIT : 0,
+  };
+  const formats = [ANY_FORMAT, ...Object.values(COLOUR_SPACE_FORMATS)];
+  const rows = kept(
+    colourSpaceRowsOf(new Metadata({ [key]: phone.get(key) }))
+      .map((row) => ({ ...row, ranges: row.ranges & (rangesOf[row.space] ?? 0) })),
+    ({ format, ranges }) => ranges !== 0 && formats.includes(format),
+    ({ space, format }) => `colour space ${space} in format ${format}`,
+    leftOut,
+  );
+  return { [key]: orNothing(colourSpaceValues(rows)) };
+}
+
+/** Each default is one of the levels, and a camera with no flash has none. */
+function flashLevels(phone: PhoneReader, { hasFlash }: CameraSpec): MetadataEntries {
+  return Object.fromEntries((["single", "torch"] as const).flatMap((kind) => {
+    const mostKey = `android.flash.${kind}StrengthMaxLevel` as const;
+    const usualKey = `android.flash.${kind}StrengthDefaultLevel` as const;
+    const given = phone.get(mostKey);
+    const most = given === undefined ? undefined : hasFlash ? Math.max(1, given) : 1;
+    return [[mostKey, most], [usualKey, most && clamp(phone.get(usualKey) ?? most, 1, most)]];
+  }));
 }
 
 function extendedSceneModes(phone: PhoneReader, leftOut: Set<string>): MetadataEntries {
@@ -194,11 +231,18 @@ export function fitFeatures(
   if (phone.get("android.scaler.multiResolutionStreamSupported")) {
     leftOut.add("multi-resolution streams");
   }
-  return fitted.with(large).with({
-    ...dynamicRange(phone, leftOut),
+  if (phone.get("android.control.autoframingAvailable")) leftOut.add("autoframing");
+  if (phone.get("android.jpegr.availableJpegRStreamConfigurations")) leftOut.add("JPEG_R");
+  const ranged = fitted.with(large).with(dynamicRange(phone, leftOut));
+  return ranged.with({
+    ...colourSpaces(phone, ranged, leftOut),
+    ...flashLevels(phone, spec),
     ...extendedSceneModes(phone, leftOut),
     ...recommendations(phone, fitted),
     ...lensKeys(phone, fitted, lenses, leftOut),
+    "android.control.autoframingAvailable": fitted.has("android.control.autoframingAvailable")
+      ? false
+      : undefined,
     "android.flash.info.strengthMaximumLevel": levels || undefined,
     "android.flash.info.strengthDefaultLevel": levels
       ? clamp(phone.get("android.flash.info.strengthDefaultLevel") ?? 1, 1, levels)

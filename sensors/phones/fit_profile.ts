@@ -14,7 +14,7 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
 import { withKeyLists } from "../profiles/characteristics.ts";
-import { bokeh, COLOUR_ONLY, describeWith, tenBit } from "../profiles/features.ts";
+import { bokeh, COLOUR_ONLY, describeWith, tenBit, zoomOverride } from "../profiles/features.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { fitFeatures } from "./fit_features.ts";
 import { fitStreams } from "./fit_streams.ts";
@@ -23,7 +23,7 @@ import { hasUsableColour, specOf } from "./phone_spec.ts";
 
 /** Keys that tell of features which are not simulated, or that `fitFeatures` puts back. */
 const UNSIMULATED =
-  /heic\.available|MaximumResolution|DynamicDepth|MultiResolution|SecureImage|BufferManagement|readoutTimestamp/;
+  /heic\.available|jpegr\.|lowLightBoost|MaximumResolution|DynamicDepth|MultiResolution|SecureImage|BufferManagement|readoutTimestamp/;
 const COLOUR_KEYS =
   /sensor\.(colorTransform|calibrationTransform|forwardMatrix|referenceIlluminant)/;
 /** The simulation reads these from its own description, which has the phone's values where they were sound. */
@@ -45,6 +45,8 @@ const NEEDED_LISTS: readonly TagName[] = [
 /** A camera that has the feature takes its control, whatever its list of keys says. */
 const FEATURE_CONTROLS: readonly TagName[] = [
   "android.control.extendedSceneMode",
+  "android.control.settingsOverride",
+  "android.flash.strengthLevel",
   "android.sensor.pixelMode",
 ];
 
@@ -123,6 +125,7 @@ function fitCapabilities(
     ULTRA_HIGH_RESOLUTION_SENSOR: unbinned !== undefined,
     REMOSAIC_REPROCESSING: unbinned?.reprocessing.has("RAW16") ?? false,
     DYNAMIC_RANGE_TEN_BIT: fitted.has("android.request.availableDynamicRangeProfilesMap"),
+    COLOR_SPACE_PROFILES: fitted.has("android.request.availableColorSpaceProfilesMap"),
     STREAM_USE_CASE: fitted.has("android.scaler.availableStreamUseCases"),
   };
   if (outputs.length === 0) {
@@ -149,7 +152,7 @@ function fitCharacteristics(
   // An even origin keeps the Bayer order the same from either corner.
   const area = [left & ~1, top & ~1, spec.array.width, spec.array.height];
   const blurs = given.has("android.control.availableExtendedSceneModeMaxSizes");
-  const ours = describeWith(spec, tenBit, ...blurs ? [bokeh] : [])
+  const ours = describeWith(spec, tenBit, zoomOverride, ...blurs ? [bokeh] : [])
     .with({ "android.sensor.info.activeArraySize": area });
   const isMonochrome = ["MONO", "NIR"].includes(
     phone.get("android.sensor.info.colorFilterArrangement")!,

@@ -4,7 +4,7 @@ import { PIXEL_FORMATS } from "../../hal/buffers/formats.ts";
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { intersect, rectOf } from "../../hal/geometry.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
-import { STREAM_USE_CASES } from "../../hal/streams.ts";
+import { MANDATORY_USE_CASES } from "../../hal/streams.ts";
 import type { Profile } from "../profiles/profiles.ts";
 import { type Demand, type Demands, type Terms, termsFor } from "./demand_terms.ts";
 import { PhoneReader } from "./phone_reader.ts";
@@ -114,7 +114,11 @@ export function furtherDemands(terms: Terms, physicalCameras: readonly Profile[]
         offers("YCBCR_P010"),
       ];
     },
-    STREAM_USE_CASE: () => lists("scaler.availableStreamUseCases", ...STREAM_USE_CASES),
+    STREAM_USE_CASE: () => lists("scaler.availableStreamUseCases", ...MANDATORY_USE_CASES),
+    COLOR_SPACE_PROFILES: () => [[
+      list("request.availableColorSpaceProfilesMap").length > 0,
+      "a request.availableColorSpaceProfilesMap",
+    ]],
     "face detection": () => [
       [
         numbers("statistics.info.maxFaceCount")[0] >=

@@ -52,7 +52,7 @@ function asLogical([logical, ...lenses]: readonly Profile[], ids: readonly strin
   };
 }
 
-/** `leftOut` is told of keys that are newer than Android 13, and have no id to be kept under. */
+/** `leftOut` is told of keys that are newer than Android 14, and have no id to be kept under. */
 export async function camerasInJson(text: string, leftOut: Set<string>): Promise<Profile[]> {
   const jsonc = await import("../../deps/jsonc.ts");
   const errors: { error: number; offset: number; length: number }[] = [];

@@ -6,8 +6,11 @@ import type { CameraSpec, LensSpec } from "./camera_spec.ts";
 import {
   adding,
   bokeh,
+  croppedRaw,
   describeWith,
+  displayP3,
   type Feature,
+  flashStrength,
   heic,
   led,
   logical,
@@ -17,6 +20,7 @@ import {
   tenBit,
   unfiltered,
   useCases,
+  zoomOverride,
 } from "./features.ts";
 import { BACK_CAMERA, builtInProfiles, FRONT_CAMERA, type Profile } from "./profiles.ts";
 
@@ -113,13 +117,28 @@ const DEVICES: Record<string, (camera: Maker, resize: Resize) => Profile[]> = {
       "flagship back",
       BACK_CAMERA,
       tenBit,
+      displayP3,
       useCases,
+      croppedRaw,
+      zoomOverride,
+      flashStrength,
       heic,
       bokeh,
       offline,
       opticalBlack(16),
     ),
-    camera("1", "flagship front", FRONT_CAMERA, tenBit, useCases, heic, offline, led),
+    camera(
+      "1",
+      "flagship front",
+      FRONT_CAMERA,
+      tenBit,
+      displayP3,
+      useCases,
+      zoomOverride,
+      heic,
+      offline,
+      led,
+    ),
   ],
 
   // The vehicle's axes start at its rear axle: x to the right, y forwards and z up.

@@ -2,6 +2,11 @@
 
 import { classOf, formatOfCode, imageLayout, PIXEL_FORMATS } from "../../hal/buffers/formats.ts";
 import { COLOUR_TABLES, type Range, rowsOf } from "../../hal/characteristics/camera_traits.ts";
+import {
+  COLOUR_SPACE_FORMATS,
+  colourSpaceValues,
+  STANDARD_BIT,
+} from "../../hal/characteristics/colour_spaces.ts";
 import { asMaximumResolution } from "../../hal/characteristics/maximum_resolution.ts";
 import { physicalIdBytes } from "../../hal/characteristics/physical_ids.ts";
 import { PHYSICAL_CONTROLS } from "../../hal/characteristics/pipeline.ts";
@@ -9,7 +14,7 @@ import type { Size } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName, TagValue } from "../../hal/metadata/tag_types.ts";
 import { requireTag, TAGS } from "../../hal/metadata/tags.ts";
-import { HLG10_BIT, STREAM_USE_CASES } from "../../hal/streams.ts";
+import { HLG10_BIT, MANDATORY_USE_CASES, STREAM_USE_CASES } from "../../hal/streams.ts";
 import type { CameraSpec } from "./camera_spec.ts";
 import { describeCamera, withKeyLists } from "./characteristics.ts";
 import { recommendedEntries } from "./recommended_streams.ts";
@@ -23,6 +28,7 @@ export const COLOUR_ONLY =
   /sensor\.(colorTransform|calibrationTransform|forwardMatrix|referenceIlluminant|neutralColorPoint|greenSplit)|colorCorrection\.(mode|gains|transform)/;
 
 const UNBINNED_FPS = 2;
+const SINGLE_FLASH_LEVELS = 10;
 
 /** The camera with these features, and its lists of keys to match. */
 export function describeWith(spec: CameraSpec, ...features: Feature[]): Metadata {
@@ -89,9 +95,40 @@ export const tenBit: Feature = (described) =>
   );
 
 export const useCases: Feature = adding(
-  { "android.scaler.availableStreamUseCases": STREAM_USE_CASES },
+  { "android.scaler.availableStreamUseCases": MANDATORY_USE_CASES },
   "STREAM_USE_CASE",
 );
+
+/** It comes after `useCases`. */
+export const croppedRaw: Feature = adding({
+  "android.scaler.availableStreamUseCases": STREAM_USE_CASES,
+});
+
+export const zoomOverride: Feature = adding({
+  "android.control.availableSettingsOverrides": ["OFF", "ZOOM"],
+});
+
+/** The torch has the same levels as when the camera is closed. */
+export const flashStrength: Feature = (described) =>
+  described.with({
+    "android.flash.singleStrengthDefaultLevel": SINGLE_FLASH_LEVELS,
+    "android.flash.singleStrengthMaxLevel": SINGLE_FLASH_LEVELS,
+    "android.flash.torchStrengthDefaultLevel": described.get(
+      "android.flash.info.strengthDefaultLevel",
+    ),
+    "android.flash.torchStrengthMaxLevel": described.get("android.flash.info.strengthMaximumLevel"),
+  });
+
+/** It comes after `tenBit`. */
+export const displayP3: Feature = adding({
+  "android.request.availableColorSpaceProfilesMap": colourSpaceValues([
+    ...["SRGB", "DISPLAY_P3"].flatMap((space) =>
+      Object.values(COLOUR_SPACE_FORMATS).map((format) => ({ space, format, ranges: STANDARD_BIT }))
+    ),
+    ...[PIXEL_FORMATS.IMPLEMENTATION_DEFINED, PIXEL_FORMATS.YCBCR_P010]
+      .map((format) => ({ space: "BT2020_HLG", format, ranges: HLG10_BIT })),
+  ]),
+}, "COLOR_SPACE_PROFILES");
 
 export const heic: Feature = adding({
   "android.heic.info.supported": true,

@@ -1,6 +1,7 @@
 // A profile as a camera that can be opened, with its unbinned mode and its physical cameras.
 
 import { type CameraTraits, traitsOf } from "../../hal/characteristics/camera_traits.ts";
+import { centreOf } from "../../hal/characteristics/in_sensor_zoom.ts";
 import { physicalIdsOf } from "../../hal/characteristics/physical_ids.ts";
 import { illegalArgument, inContext, quote } from "../../hal/errors.ts";
 import { expectPhysicalCameras, expectProfile } from "../phones/profile_argument.ts";
@@ -48,11 +49,13 @@ function cameraOf(
         ),
     };
   };
-  const { unbinned } = traits;
+  const { unbinned } = traits, centre = lensNumber === 0 ? centreOf(characteristics) : undefined;
   return {
     ...describe(traits),
     characteristics,
     modes: readoutModes(traits),
+    centre: centre &&
+      { ...describe(traitsOf(centre)), characteristics: centre, modes: readoutModes(traits) },
     unbinned: unbinned && {
       ...describe(unbinned),
       characteristics: unbinned.characteristics,

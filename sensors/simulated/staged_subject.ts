@@ -9,6 +9,8 @@ import {
   sameSize,
   type Size,
 } from "../../hal/geometry.ts";
+import { invert } from "../../imaging/colour/matrix.ts";
+import { SRGB_TO_P3 } from "../../imaging/colour/spaces.ts";
 import type { Mosaic } from "../../imaging/raw/raw_image.ts";
 import { type Drawing, packDrawing } from "../../imaging/simulation/drawing.ts";
 import { canEnlarge } from "../../imaging/simulation/enlarge.ts";
@@ -59,6 +61,16 @@ export function windowAround({ x, y, width, height }: Rect, frame: Size): Rect {
 
 type Painting = Omit<IlluminateJob, "scene">;
 
+const P3_TO_SRGB = invert(SRGB_TO_P3);
+
+/** Its response to P3's primaries. No colour is turned into sRGB on the way, so none is clipped. */
+function facingP3(filter: SiteFilter): SiteFilter {
+  const response = [0, 1, 2].map((primary) =>
+    filter.response.reduce((sum, term, row) => sum + term * P3_TO_SRGB[3 * row + primary], 0)
+  );
+  return { ...filter, response };
+}
+
 /** A picture is in the heap only while it is painted, which is seldom unless it changes anyway. */
 async function paintPicture(
   pool: WorkerPool,
@@ -67,7 +79,10 @@ async function paintPicture(
 ): Promise<void> {
   using blocks = new DisposableStack();
   const { width, height } = image, { distortion, light, frame } = job;
-  const filters = job.filters.map((filter) => ({ ...filter, scale: filter.scale * magnification }));
+  const filters = job.filters.map((filter) => ({
+    ...image.kind === "srgb" && image.isDisplayP3 ? facingP3(filter) : filter,
+    scale: filter.scale * magnification,
+  }));
   let block = blocks.use(pool.heap.store(image.kind === "linear" ? image.values : image.bytes));
   const { address } = block;
   let picture: HeapPicture = image.kind === "yuv"

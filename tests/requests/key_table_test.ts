@@ -9,10 +9,10 @@ import { ROOT, sharedPath, testWith } from "../support/environment.ts";
 
 const DEFINITIONS = "spec/metadata_definitions.xml";
 
-Deno.test("docs/keys.md is what the code gives, with one status for each of the 317 keys", () => {
+Deno.test("docs/keys.md is what the code gives, with one status for each of the 346 keys", () => {
   const page = Deno.readTextFileSync(join(ROOT, "docs/keys.md"));
   assert.equal(page, keysPage(), "run: deno task keys");
-  assert.equal(new Set(page.match(/^\| `android\.[\w.]+`/gm)).size, 317);
+  assert.equal(new Set(page.match(/^\| `android\.[\w.]+`/gm)).size, 346);
 });
 
 testWith(
@@ -46,6 +46,37 @@ testWith(
   },
 );
 
+const ANDROID_14 = "spec/metadata_definitions_android14.xml";
+
+testWith(
+  { shared: [ANDROID_14] },
+  "each of Android 14's keys has its type, and its place in its section",
+  () => {
+    const [path, counts, defined] = [[], new Map(), []];
+    const xml = Deno.readTextFileSync(sharedPath(ANDROID_14));
+    for (
+      const [, end, kind, attributes] of xml.matchAll(/<(\/?)(namespace|section|entry)\b([^>]*)>/g)
+    ) {
+      if (end) {
+        path.pop();
+        continue;
+      }
+      const section = path.join(".");
+      path.push(attributes.match(/\bname="(\w+)"/)[1]);
+      // One key is defined twice, for requests and for results.
+      if (kind !== "entry" || defined.some((row) => row.startsWith(`${path.join(".")} `))) continue;
+      const place = attributes.includes('synthetic="true"') ? null : counts.get(section) ?? 0;
+      if (place !== null) counts.set(section, place + 1);
+      defined.push(`${path.join(".")} ${attributes.match(/\btype="(\w+)"/)[1]} ${place}`);
+    }
+    assert.deepEqual(
+      TAGS.map(({ name, type, id }) => `${name} ${type} ${id === null ? null : id & 0xffff}`)
+        .sort(),
+      defined.sort(),
+    );
+  },
+);
+
 for (const name of BUILT_IN_DEVICES.filter((name) => name !== "default")) {
   Deno.test(`each camera of ${name} has just the characteristics and the results that it lists`, async () => {
     const everything = {
@@ -70,7 +101,8 @@ for (const name of BUILT_IN_DEVICES.filter((name) => name !== "default")) {
       });
       assert.deepEqual(
         (await camera.shoot(everything, "STILL_CAPTURE")).result.keys().sort(),
-        listed("Result"),
+        // Only a request with a cropped RAW has that one.
+        listed("Result").filter((key) => key !== "android.scaler.rawCropRegion"),
       );
       assert.deepEqual(characteristics.keys().sort(), listed("Characteristics"));
     }

@@ -35,7 +35,7 @@ const FORMATS: Record<string, PixelFormat> = {
   rawStats: "RAW16",
   dng: "RAW16",
 };
-const USE_CASES = [
+const USE_CASES: readonly StreamUseCase[] = [
   "DEFAULT",
   "PREVIEW",
   "STILL_CAPTURE",
@@ -81,9 +81,9 @@ export function surfaceFrom(
     width: json.width > 0 ? json.width : largest.width,
     height: json.height > 0 ? json.height : largest.height,
     physicalCameraId,
-    useCase: USE_CASES[json.useCase] as StreamUseCase | undefined,
+    useCase: USE_CASES[json.useCase],
     dynamicRangeProfile: json.hlg10 ? "HLG10" : undefined,
-    dataSpace: json.colorSpace === DISPLAY_P3 ? "DISPLAY_P3" as Stream["dataSpace"] : undefined,
+    dataSpace: json.colorSpace === DISPLAY_P3 ? "DISPLAY_P3" : undefined,
   };
   const cell = { width: json.gridWidth ?? stream.width, height: json.gridHeight ?? stream.height };
   return { name, stream, cell: name === "rawStats" ? cell : undefined };

@@ -12,11 +12,15 @@ export interface Shot {
   readonly characteristics: Metadata;
   readonly result: Metadata;
   readonly date: Date;
+  /** Otherwise a JPEG is sRGB. */
+  readonly isDisplayP3?: boolean;
 }
 
 const ORIENTATION_OF_DEGREES: Record<number, number> = { 0: 1, 90: 6, 180: 3, 270: 8 };
 const RESOLUTION: Directory = { XResolution: 72, YResolution: 72, ResolutionUnit: 2 };
 const INFINITE_DISTANCE = [[0xffffffff, 1]] as const;
+/** It leaves the colour space to the ICC profile. */
+const UNCALIBRATED = 0xffff;
 export const MAX_SEGMENT_BYTES = 65_537;
 
 const exifDate = (date: Date) =>
@@ -108,7 +112,7 @@ export function exifSegment(shot: Shot, size?: Size, thumbnail?: Uint8Array): Ui
     ISO: isoOf(shot.result, boost),
     ComponentsConfiguration: [1, 2, 3, 0],
     FlashpixVersion: "0100",
-    ColorSpace: 1,
+    ColorSpace: shot.isDisplayP3 ? UNCALIBRATED : 1,
     PixelXDimension: size?.width,
     PixelYDimension: size?.height,
   });

@@ -5,6 +5,7 @@ import { loadSharp } from "../../files/codecs.ts";
 import { readDng } from "../../files/dng/dng_reader.ts";
 import { adviceOn } from "../../files/formats/advice.ts";
 import { type FileFormat, formatOf } from "../../files/formats/file_format.ts";
+import { isWiderThanSrgb } from "../../files/icc.ts";
 import { isTiff } from "../../files/tiff/tiff_reader.ts";
 import type { SourceImage } from "../../simulation/source_image.ts";
 import { MAX_FLOAT_PIXELS, MAX_PIXELS, MAX_SIDE } from "../limits.ts";
@@ -17,7 +18,7 @@ type Pipeline = ReturnType<Awaited<ReturnType<typeof loadSharp>>>;
 
 export const NOT_A_PICTURE = "it is not a JPEG, PNG, WebP, TIFF, GIF, AVIF or SVG picture";
 
-/** Turns it upright, converts it to sRGB, and lays any transparency over white paper. */
+/** Turns it upright, converts it to sRGB or, if it is wider, Display P3, and lays any transparency over white paper. */
 export async function decodeStill(bytes: Uint8Array): Promise<SourceImage> {
   const format = formatOf(bytes);
   if (format?.reader === "radiance") return decodeRadiance(bytes);
@@ -32,20 +33,31 @@ export async function decodeStill(bytes: Uint8Array): Promise<SourceImage> {
       // A TIFF's damaged strips would otherwise come out black.
       failOn: isTiff(bytes) ? "error" : "truncated",
     });
+    const { space, depth, icc } = await source.metadata();
     if (isTiff(bytes)) {
-      const { space, depth } = await source.metadata();
       if (depth === "float" && (space === "scrgb" || space === "b-w")) {
         return await linearOf(sharp(bytes, { failOn: "error", ignoreIcc: true }));
       }
       // sharp cannot flatten 8-bit Lab as it is.
       if (space === "lab") source.pipelineColourspace("srgb");
     }
+    const isDisplayP3 = icc !== undefined && isWiderThanSrgb(icc);
+    // In 8 bits sharp goes by way of sRGB, which would clip.
+    if (isDisplayP3) source.pipelineColourspace("rgb16").withIccProfile("p3");
     const { data, info } = await upright(source, MAX_SIDE)
       .flatten({ background: "white" })
       .toColourspace("srgb")
       .raw({ depth: "uchar" })
       .toBuffer({ resolveWithObject: true });
-    return { kind: "srgb", bytes: data, pixelBytes: 3, width: info.width, height: info.height };
+    const { width, height } = info;
+    return {
+      kind: "srgb",
+      bytes: data,
+      pixelBytes: 3,
+      width,
+      height,
+      ...isDisplayP3 && { isDisplayP3 },
+    };
   } catch (error) {
     throw illegalArgument(causeOf(bytes, format, error), error);
   }

@@ -86,7 +86,20 @@ Deno.test("every framework-only key is derived, but for the multi-resolution map
     "android.sensor.readoutTimestamp",
     "android.statistics.lensShadingCorrectionMap",
   ]);
-  assert.equal(DERIVED_KEYS.length, 23);
+  assert.equal(DERIVED_KEYS.length, 25);
+});
+
+Deno.test("each time of the lens's intrinsics gets its five values", () => {
+  const samplesOf = (times) =>
+    deriveResult(
+      Metadata.fromJSON({
+        "statistics.lensIntrinsicTimestamps": times,
+        "statistics.lensIntrinsicSamples": [1, 2, 3, 4, 0, 5, 6, 7, 8, 0],
+      }),
+      new Metadata(),
+    )["android.statistics.lensIntrinsicsSamples"];
+  assert.deepEqual(samplesOf([10, 20])[1], { timestampNs: 20n, lensIntrinsics: [5, 6, 7, 8, 0] });
+  assert.equal(samplesOf([10]), undefined);
 });
 
 Deno.test("a key is absent where its tags are", () => {

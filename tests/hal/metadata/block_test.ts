@@ -217,7 +217,7 @@ Deno.test("camhal's tags are in the registry, but not among Android's", () => {
     assert.ok(tagId >= 0x80000000);
     for (const id of [tagId, tagId | 0]) assert.equal(findTag(id).name, `camhal.stats.${tagName}`);
   }
-  assert.equal(TAGS.length, 317);
+  assert.equal(TAGS.length, 346);
   assert.throws(() => new Metadata({ "camhal.stats.lux": 1 }), /did you mean camhal\.stats\./);
 });
 

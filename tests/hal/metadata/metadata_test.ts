@@ -11,15 +11,19 @@ import {
 
 testWith(
   { shared: ["spec/tags.json"] },
-  "the registry has every tag with its id, type, shape and enum",
+  "the registry has every tag of Android 13 with its id, type, shape and enum",
   () => {
     const listed = JSON.parse(Deno.readTextFileSync(sharedPath("spec/tags.json")));
-    assert.deepEqual(TAGS.map(({ name }) => name), listed.map(({ name }) => name));
+    assert.deepEqual(
+      TAGS.filter(({ since }) => !since).map(({ name }) => name),
+      listed.map(({ name }) => name),
+    );
     for (const { name, id, type, kinds, shape, enum: names } of listed) {
       const tag = findTag(name);
       assert.deepEqual([tag.id, tag.type, tag.kinds], [id, type, kinds], name);
       if (id !== null) assert.equal(findTag(id), tag);
-      if (names) assert.deepEqual(tag.enum, names, name);
+      // Android 14 adds values to some.
+      if (names) assert.deepEqual({ ...tag.enum, ...names }, tag.enum, name);
       if (shape && String(shape) !== "1") {
         assert.deepEqual(
           tag.shape,

@@ -99,14 +99,29 @@ Deno.test("an excerpt reads with any indentation, line ends and encoding", async
 });
 
 Deno.test("enum names of a newer Android are kept as text, but cannot go in a block", async () => {
-  const newerTag = parseDump("android.control.autoframing (10037): byte[1]\n[AUTO ]");
+  const newerTag = parseDump("android.control.zoomMethod (1003c): byte[1]\n[AUTO ]");
   const newerName = parseDump("android.control.aeMode (10003): byte[2]\n[ON ON_BOOST ]", {
     keepsUnknownNames: true,
   });
-  assert.match(formatDump(await viaJson(newerTag)), /autoframing \(10037\).*\n +\[AUTO \]/);
+  assert.match(formatDump(await viaJson(newerTag)), /zoomMethod \(1003c\).*\n +\[AUTO \]/);
   assert.match(formatDump(await viaJson(newerName)), /\[ON ON_BOOST \]/);
   assert.throws(() => newerName.get("android.control.aeMode"), /has no value "ON_BOOST"/);
   assert.throws(() => encodeMetadata(newerTag), /holds AUTO, .* needs its number/);
+});
+
+Deno.test("an id or a name that Android 14 took may mean something else on an older phone", async () => {
+  const entries = [
+    "android.flash.makersOwn (40006): int32[1]\n    [3 ]",
+    "android.control.unknownTag (10035): float[1]\n    [0.50000000 ]",
+    "android.extension.strength (220000): int32[1]\n    [3 ]",
+  ];
+  for (const entry of entries) {
+    const metadata = parseDump(entry);
+    assert.deepEqual([metadata.size, metadata.keys()], [1, []]);
+    assert.ok(formatDump(await viaJson(metadata)).includes(entry), entry);
+  }
+  const unnamed = parseDump("android.control.unknownTag (10035): int32[2]\n[0 1 ]");
+  assert.deepEqual(unnamed.get("android.control.availableSettingsOverrides"), ["OFF", "ZOOM"]);
 });
 
 Deno.test("a mistake in a dump is reported with its line", () => {

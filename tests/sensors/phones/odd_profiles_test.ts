@@ -272,14 +272,14 @@ const [XIAOMI, MEIZU, EMULATOR] = [
   "emulator_android9",
 ].map((name) => `samples/dumpsys-odd/${name}.txt`);
 
-testWith({ shared: [XIAOMI] }, "a phone of Android 16 keeps its other capabilities", async () => {
+testWith({ shared: [XIAOMI] }, "a phone of Android 16 keeps its capabilities", async () => {
   const notices = [];
   await using camera = await Camera.open({
     profile: sharedPath(XIAOMI),
     onNotice: (notice) => notices.push(notice),
   });
-  assert.equal(camera.characteristics.get(CAPABILITIES).length, 11);
-  assert.match(notices[0], /availableCapabilities COLOR_SPACE_PROFILES/);
+  assert.equal(camera.characteristics.get(CAPABILITIES).length, 12);
+  assert.ok(camera.characteristics.get(CAPABILITIES).includes("COLOR_SPACE_PROFILES"));
   assert.doesNotMatch(notices[0], /object Object/);
   // The excerpt does lack the keys of a logical camera.
   const broken = checkCharacteristics(await readMetadataFile(sharedPath(XIAOMI)));
