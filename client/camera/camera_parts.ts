@@ -39,6 +39,8 @@ export class CameraParts {
   /** V4L2 does not say which frame a control lands on, so a result may be from before its request. */
   readonly hasLateControls: boolean;
   readonly #provider: CameraProvider;
+  /** The provider no longer gives it once the camera is unplugged. */
+  readonly #name: string;
 
   constructor(provider: CameraProvider, session: CaptureSession, options: CameraOptions) {
     const { device, device: { id, characteristics } } = session;
@@ -46,6 +48,7 @@ export class CameraParts {
     const preview = { format: frameFormatNamed(options.format), size: options.size };
     const sceneRevision = () => provider.sceneRevision;
     this.#provider = provider;
+    this.#name = provider.getCameraName(session.device.id);
     this.session = session;
     this.host = { clock: provider.clockOf(id), onNotice: provider.onNotice };
     this.hasLateControls = characteristics.has("camhal.v4l2.device");
@@ -91,6 +94,6 @@ export class CameraParts {
   shotOf(result: Metadata): Shot {
     const { id, characteristics } = this.session.device;
     const date = this.#provider.dateOf(id, result.require("android.sensor.timestamp"));
-    return shotOf({ name: this.#provider.getCameraName(id), characteristics }, result, date);
+    return shotOf({ name: this.#name, characteristics }, result, date);
   }
 }

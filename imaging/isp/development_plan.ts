@@ -109,6 +109,7 @@ export function developmentOf(
     colourNoise: colourNoise(settings),
     denoise: recipe && {
       ...recipe,
+      dithers: lift !== undefined,
       noise,
       gains: colourGains(settings),
       shades: tables.addressOf(

@@ -24,7 +24,7 @@ export interface ReplayedCamera extends RenderedCamera {
   shownBoost(frameNumber: number): Range;
 }
 
-const AS_SHOT_MIRED_SPREAD = 25;
+const AS_SHOT_SPREADS = { miredSpread: 5, locusSpread: 0.01 };
 const PORTRAIT_SIZES = COMMON_SIZES.flatMap(({ width, height }) => [
   { width: height, height: width },
   ...width === height ? [] : [{ width, height }],
@@ -87,7 +87,7 @@ function likelyLightOf(sequence: Sequence): LikelyLight | undefined {
   const { neutral: asShot, colour } = sequence.header;
   // With no colour matrix nothing says which colours could be a light, and the average must do.
   const neutral = asShot ?? (colour.length === 0 ? averageColour(sequence) : undefined);
-  return neutral && { grey: chromaOf(neutral), miredSpread: AS_SHOT_MIRED_SPREAD };
+  return neutral && { grey: chromaOf(neutral), ...AS_SHOT_SPREADS };
 }
 
 function averageColour({ header, firstSamples: samples }: Sequence): number[] {

@@ -7,7 +7,7 @@ import { capture } from "./captures.ts";
 const COFFEE = "samples/photos/coffee.png";
 testWith({ shared: [COFFEE] }, "a picture comes back through the lens and sensor", async () => {
   using folder = scratchFolder();
-  await capture(folder, "--scene", sharedPath(COFFEE));
+  await capture(folder, "--scene", sharedPath(COFFEE), "--set", "control.awbMode=DAYLIGHT");
   const [ours, original] = await Promise.all(
     [folder.path("photo.jpg"), sharedPath(COFFEE)].map((path) => decode(path, 400, 300)),
   );
@@ -33,7 +33,16 @@ for (const { light, ours, theirs, degrees } of BALANCES) {
     `a real DNG's chart has LibRaw's hues within ${degrees} degrees, balanced for ${light}`,
     async () => {
       using folder = scratchFolder();
-      await capture(folder, "--sensor", sharedPath(CANON), ...ours);
+      await capture(
+        folder,
+        "--sensor",
+        sharedPath(CANON),
+        "--set",
+        "tonemap.mode=PRESET_CURVE",
+        "--set",
+        "noiseReduction.mode=OFF",
+        ...ours,
+      );
       await runProgram("dcraw_emu", [
         ...theirs,
         "-g",

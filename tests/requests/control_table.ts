@@ -251,7 +251,11 @@ export const CONTROLS = {
   "control.sceneMode": {
     ...auto(10, { "control.mode": "USE_SCENE_MODE" }),
     scene: { lux: 1000 },
-    effect(captures) {
+    effect(all) {
+      // HDR shows only in a still, which burst_test.ts takes.
+      const captures = all.filter(({ result }) =>
+        result.get("android.control.sceneMode") !== "HDR"
+      );
       const keys = [
         "sensor.exposureTime",
         "sensor.sensitivity",

@@ -11,8 +11,8 @@ export const DARK_LUMA: i16 = 128;
 export const SHARE_BITS = 13;
 /** Blotches show where luma is under this many of its sigmas. */
 const DARK_SIGMAS: f32 = 6;
-/** A colour under two steps cannot be told from rounding, which a shadow lift would show. */
-const ROUNDING_VARIANCE: f32 = 3;
+/** A colour under half a step cannot be told from rounding, which a shadow lift would show. */
+const ROUNDING_VARIANCE: f32 = 0.25;
 /** Keeps divisions finite where there is no noise. */
 const LEAST_VARIANCE: f32 = 0.01;
 

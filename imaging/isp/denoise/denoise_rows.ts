@@ -29,6 +29,8 @@ export interface DenoiseStage extends DenoiseRecipe {
   readonly gains: readonly [number, number, number];
   /** The address of a table from `blockShades`. */
   readonly shades: number;
+  /** For shadows that will be lifted. */
+  readonly dithers: boolean;
 }
 
 const BLOCK_PX = 4;
@@ -138,6 +140,15 @@ export function denoisedRows(
   );
   return (rgb, y) => {
     const luma = lumas(y), colours = guide(y >> 1), row = split(y);
-    space.kernels.mergeRow(rgb, row, luma, colours, plane, stage.colourEasing, quads);
+    space.kernels.mergeRow(
+      rgb,
+      row,
+      luma,
+      colours,
+      plane,
+      stage.colourEasing,
+      quads,
+      Number(stage.dithers),
+    );
   };
 }

@@ -5,7 +5,14 @@ import { liftedLevel, surveyShadows } from "../../../imaging/isp/tone/shadow_sur
 import { curvesOf, inside, PLAIN, processed, rawOf } from "../../support/isp_frames.ts";
 import { assertWithin, assertWrites, N, planar } from "../../support/kernel_rows.ts";
 import { heap, kernels, put, read } from "../../support/kernels.ts";
-import { assertAllNear, assertNear, mean, randomIntegers, range } from "../../support/numbers.ts";
+import {
+  assertAllNear,
+  assertNear,
+  grid,
+  mean,
+  randomIntegers,
+  range,
+} from "../../support/numbers.ts";
 import { srgbCurve } from "../twins/isp.ts";
 import * as twin from "../twins/isp_tone.ts";
 
@@ -154,4 +161,31 @@ Deno.test("the lift stops at its limit, and leaves alone print, a dim picture, b
   const lamp = (x, y) => x > 300 && y < 60 ? 0.8 : 0.002;
   assert.equal(survey(lamp, { noise: { shot: 0, read: 1e-4 } }), undefined);
   assert.ok(survey(lamp).stops > 1);
+});
+
+Deno.test("a faint colour in a shadow that is lifted four stops keeps its hue, with no patches", async () => {
+  const noise = { shot: 3e-5, read: 6e-8 }, brown = [1.25, 1, 0.8];
+  const raw = rawOf(
+    ROOM,
+    (x, y) => y < 40 ? 0.9 : brown.map((share) => share * (0.0005 + x / 1e6)),
+    { noise, gains: GAINS },
+  );
+  const settings = {
+    ...PLAIN,
+    noise,
+    gains: GAINS,
+    hasShoulder: true,
+    demosaic: "HIGH_QUALITY",
+    noiseReduction: "HIGH_QUALITY",
+  };
+  const result = await processed(raw, {
+    ...settings,
+    shadowLift: surveyShadows(heap, raw, settings, 4),
+  });
+  for (const left of range(8).map((at) => 10 + 22 * at)) {
+    const [cb, cr] = [1, 2].map((plane) =>
+      mean(grid({ width: 20, height: 60 }, (x, y) => result.at(plane)(left + x, 70 + y))) - 128
+    );
+    assert.ok(cb < -0.5 && cr > 0.5 && Math.abs(cb + cr) < 1.5, `${cb} and ${cr} at ${left}`);
+  }
 });

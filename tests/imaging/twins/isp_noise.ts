@@ -57,7 +57,7 @@ export function guide(at, variances, limit) {
 export function summary([toRed, luma, toBlue], variances, strength, fade) {
   const [ofRed, ofLuma, ofBlue] = variances.map(Math.sqrt);
   const lit = Math.max(luma, DARK_LUMA), darkness = 1 / (1 + (lit / 6 / ofLuma) ** 2);
-  const blotch = fade ** 2 * (ofRed ** 2 + ofBlue ** 2) * darkness + 3;
+  const blotch = fade ** 2 * (ofRed ** 2 + ofBlue ** 2) * darkness + 0.25;
   const kept = Math.max(0, 1 - blotch / (toRed ** 2 + toBlue ** 2 + 0.01));
   const shares = [toRed, toBlue].map((colour) => 8192 * kept * colour / lit);
   return [ofLuma, ...shares, strength * ofRed, strength * ofBlue];
