@@ -43,7 +43,7 @@ export interface Kernels {
   narrowRow(bytes: number, values: number, plane: number, count: number): void;
   sigmaRow(sigmas: number, upper: number, lower: number, table: number, isChroma: number, count: number): void;
   widenRow(out: number, plane: number, bytes: number, count: number): void;
-  mergeRow(rgb: number, split: number, luma: number, guide: number, plane: number, easing: number, quads: number): void;
+  mergeRow(rgb: number, split: number, luma: number, guide: number, plane: number, easing: number, quads: number, dithers: number): void;
   splitRow(rgb: number, channel: number, count: number): void;
   binRow(out: number, row0: number, row1: number, row2: number, row3: number, plane: number, blocks: number): void;
   guideRow(out: number, above: number, row: number, below: number, variances: number, plane: number, step: number, limit: number, blocks: number): void;
