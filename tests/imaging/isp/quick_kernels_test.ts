@@ -106,7 +106,7 @@ Deno.test("curves that lines cannot follow, or that differ by channel, are left 
   assert.equal(linesFor([SRGB, SRGB, { kind: "REC709" }]), undefined);
 });
 
-Deno.test("lineariseFixedRow, squared, is within 2.5 of 4095 of its twin, and is not used where 16 bits fall short", () => {
+Deno.test("lineariseFixedRow, squared, is within 2 of 4095 of its twin, and is not used where 16 bits fall short", () => {
   const mapOf = (gains) => ({ columns: 3, rows: 2, gains });
   const shaded = mapOf(randomIntegers(2, 24, 100, 250).map((gain) => gain / 100));
   for (
@@ -164,7 +164,7 @@ Deno.test("lineariseFixedRow, squared, is within 2.5 of 4095 of its twin, and is
       "lineariseFixedRow",
       read(Int16Array, out, 2 * N).map((root) => root ** 2 / 4096),
       expected,
-      2.5,
+      2,
     );
   }
   const fixedFor = (whiteLevel, gain) =>
