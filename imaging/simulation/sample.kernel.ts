@@ -24,9 +24,17 @@ function weightAt(offset: f32, overFootprint: f32, isAveraged: bool): f32 {
   return away < 2 ? ((2.5 - 0.5 * away) * away - 4) * away + 2 : 0;
 }
 
+/** By comparing, since the processor is slow at `min` and `max` of floats. @inline */
+function within(place: f32, last: i32): f32 {
+  if (place < 0) return 0;
+  if (place > <f32> last) return <f32> last;
+  return place;
+}
+
 /** The share of a footprint about `place` that lies between 0 and `length`. @inline */
 function coverOf(place: f32, footprint: f32, length: f32): f32 {
   const half = footprint * 0.5;
+  if (place >= half && length - place >= half) return 1;
   return max<f32>(0, min(half, length - place) + min(half, place)) / footprint;
 }
 
@@ -59,10 +67,10 @@ function colourAt(
   const isWide = across > MAX_INTERPOLATED, isTall = down > MAX_INTERPOLATED;
   const isLinear = isWide || isTall, isFloat = pixelBytes == 16;
   const reachU: f32 = isWide ? across : 2, reachV: f32 = isTall ? down : 2;
-  const left = <i32> max<f32>(0, floor(u - reachU) + 1),
-    top = <i32> max<f32>(0, floor(v - reachV) + 1);
-  const right = <i32> min<f32>(<f32> (width - 1), ceil(u + reachU) - 1);
-  const bottom = <i32> min<f32>(<f32> (height - 1), ceil(v + reachV) - 1);
+  const left = max(0, <i32> floor(u - reachU) + 1),
+    top = max(0, <i32> floor(v - reachV) + 1);
+  const right = <i32> within(ceil(u + reachU) - 1, width - 1);
+  const bottom = <i32> within(ceil(v + reachV) - 1, height - 1);
   const corner = picture + <usize> (top * width + left) * <usize> pixelBytes;
   if (
     !isFloat && isPlain(corner, right - left + 1, bottom - top + 1, pixelBytes, width * pixelBytes)
@@ -133,8 +141,8 @@ export function sampleRow(
       height,
       pixelBytes,
       table,
-      min(max<f32>(u - 0.5, 0), <f32> (width - 1)),
-      min(max<f32>(v - 0.5, 0), <f32> (height - 1)),
+      within(u - 0.5, width - 1),
+      within(v - 0.5, height - 1),
       across,
       down,
     );
