@@ -55,7 +55,11 @@ export type QueueMail =
   | About<"BUFFER_RETURNED", { streamId: number; bufferId: number }>
   | Cancel;
 
-export type SensorMail = About<"EXPOSE", { frame: PlannedFrame }> | Cancel;
+export type SensorMail =
+  | About<"EXPOSE", { frame: PlannedFrame }>
+  /** This request's zoom overrides that of the newest frame that the sensor has. */
+  | About<"ZOOM", { frame: Frame }>
+  | Cancel;
 
 export type ReprocessMail = About<"REPROCESS", { frame: Frame }> | Cancel;
 

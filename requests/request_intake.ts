@@ -15,6 +15,7 @@ import { FramePlanner, type LensSettings } from "./plan/frame_planner.ts";
 import { buffersOf, type Frame, type HeldBuffer } from "./plan/frames.ts";
 import { checkCapturable, checkDistinct, checkInput, checkOutputs } from "./request_buffers.ts";
 import type { ControlReader, Controls } from "./settings/controls.ts";
+import { offers } from "./settings/setting_overrides.ts";
 import { overriddenSettings } from "./settings/zoom_override.ts";
 import type { ConfiguredStream } from "./streams/configured_stream.ts";
 
@@ -44,6 +45,7 @@ export class RequestIntake {
   readonly #reader: ControlReader;
   readonly #ledger: BufferLedger;
   readonly #planner: FramePlanner;
+  readonly #hasZoomOverride: boolean;
   #settingsQueue: MetadataQueue | undefined;
   #faults: Fault[] = [];
   #last: Pick<Checked, "settings" | "lensSettings"> | undefined;
@@ -54,6 +56,7 @@ export class RequestIntake {
     this.#reader = reader;
     this.#ledger = ledger;
     this.#planner = new FramePlanner(camera);
+    this.#hasZoomOverride = offers(camera.traits, "android.control.settingsOverride", "ZOOM");
   }
 
   get settingsQueue(): MetadataQueue {
@@ -118,15 +121,11 @@ export class RequestIntake {
         faults: this.#takeFaults(checked),
         submittedNs: this.#camera.clock.now(),
       };
-      const withZoomOf = (later: Frame): Frame => {
-        const zoomed = !later.input && overriddenSettings(settings, later.controls.settings);
-        if (!zoomed) return frame;
-        return { ...frame, ...planFor(this.#reader.read(zoomed)), overriddenBy: later.frameNumber };
+      const zoomFrom = (later: Frame) => {
+        const zoomed = overriddenSettings(settings, later.controls.settings);
+        return zoomed && { ...planFor(this.#reader.read(zoomed)), overriddenBy: later.frameNumber };
       };
-      const hasOverride = this.#camera.traits.requestKeys.includes(
-        "android.control.settingsOverride",
-      );
-      return hasOverride && !input ? { ...frame, withZoomOf } : frame;
+      return this.#hasZoomOverride && !input ? { ...frame, zoomFrom } : frame;
     });
   }
 

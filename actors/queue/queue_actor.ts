@@ -11,6 +11,7 @@ import {
   type HeldBuffer,
   INJECTED,
 } from "../../requests/plan/frames.ts";
+import { overridesZoom } from "../../requests/settings/zoom_override.ts";
 import { failRequest } from "../frame_dispatch.ts";
 import { postFrom, type QueueMail, type RoutineMail } from "../mail.ts";
 import { type FaceMemory, NO_FACES, remembering, withFaces } from "./face_priority.ts";
@@ -42,12 +43,6 @@ function oldestIfItFits({ waiting: [oldest], held }: Context): Frame | undefined
 function failureOf({ waiting: [oldest], faces }: Context): string | undefined {
   if (oldest === undefined) return undefined;
   return faultOf(oldest, "request") ? INJECTED : wantsFaces(oldest) ? faces.failure : undefined;
-}
-
-/** A request with the zoom override gives its zoom to the one before it, if that is still here. */
-function joinedBy(waiting: readonly Frame[], frame: Frame): Frame[] {
-  const last = waiting.slice(-1).map((earlier) => earlier.withZoomOf?.(frame) ?? earlier);
-  return [...waiting.slice(0, -1), ...last, frame];
 }
 
 const haveAllDecided = ({ decisions }: Context) => Object.keys(decisions).length === 3;
@@ -112,9 +107,17 @@ export function requestQueueMachine(
     initial: "sensorReady",
     on: {
       REQUEST: {
-        actions: enqueueActions(({ context: { waiting }, event, enqueue }) => {
-          enqueue.assign({ waiting: joinedBy(waiting, event.frame) });
-          if (waiting.length === 0) enqueue(() => onAdmit(event.frameNumber));
+        actions: enqueueActions((args) => {
+          const { context: { waiting }, event: { frame, frameNumber }, enqueue } = args;
+          // The zoom override is for the request before, which is either here or with the sensor.
+          const overrides = !frame.input && overridesZoom(frame.controls.settings);
+          const earlier = waiting.map((one, at) =>
+            overrides && at === waiting.length - 1 ? { ...one, ...one.zoomFrom?.(frame) } : one
+          );
+          enqueue.assign({ waiting: [...earlier, frame] });
+          if (waiting.length > 0) return;
+          if (overrides) postFrom(args, cameraId)("sensor", { type: "ZOOM", frameNumber, frame });
+          enqueue(() => onAdmit(frameNumber));
         }),
       },
       BUFFER_RETURNED: {

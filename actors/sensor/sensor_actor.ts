@@ -10,6 +10,7 @@ import {
   feedsThreeA,
   type PlannedFrame,
   type Statistics,
+  withLateZoom,
 } from "../../requests/plan/frames.ts";
 import { failRequest, injectedFatalError } from "../frame_dispatch.ts";
 import { postFrom, type SensorMail } from "../mail.ts";
@@ -154,6 +155,14 @@ export function sensorMachine(camera: OpenCamera, driver: SensorDriver): AnyStat
     always: { guard: "3A can decide the next frame", actions: "invite queue" },
     on: {
       EXPOSE: { actions: assign(({ event }) => ({ next: event.frame, hasInvitedQueue: false })) },
+      ZOOM: {
+        actions: assign(({ context: { next, exposure }, event }) =>
+          next ? { next: withLateZoom(next, event.frame) } : {
+            exposure: exposure &&
+              { ...exposure, frame: withLateZoom(exposure.frame, event.frame) },
+          }
+        ),
+      },
       MEASURED: {
         actions: assign(({ context, event }) => ({
           unreported: noting(context, event.frameNumber, event.statistics),

@@ -62,8 +62,8 @@ export interface Frame {
   readonly faces?: readonly SeenFace[];
   /** The number of the later request whose zoom it has. */
   readonly overriddenBy?: number;
-  /** The frame planned again with a later one's zoom. A camera with no zoom override has none. */
-  readonly withZoomOf?: (later: Frame) => Frame;
+  /** What changes in the frame if it takes the zoom of `later`. A camera with no override has none. */
+  readonly zoomFrom?: (later: Frame) => Partial<Frame> | undefined;
   /** The shortest duration that its streams allow. */
   readonly minDurationNs: number;
   readonly submittedNs: number;
@@ -127,6 +127,22 @@ export interface Decisions {
 
 /** A frame that 3A has decided on. */
 export type PlannedFrame = Frame & Decisions;
+
+/**
+ * Once 3A has decided, it is too late to change lens or readout mode. The ISP can still crop to a
+ * later request's zoom, if the same lenses serve it.
+ */
+export function withLateZoom(frame: PlannedFrame, later: Frame): PlannedFrame {
+  const { controls, overriddenBy, sensorPlans: plans } = frame.zoomFrom?.(later) ?? {};
+  if (
+    !controls ||
+    !plans?.every((plan, at) => plan.sensorConfig === frame.sensorPlans[at].sensorConfig)
+  ) {
+    return frame;
+  }
+  const sensorPlans = plans.map((plan, at) => ({ ...plan, mode: frame.sensorPlans[at].mode }));
+  return { ...frame, controls, overriddenBy, sensorPlans };
+}
 
 /** A frame that the sensor has begun. */
 export interface Exposure {

@@ -10,9 +10,11 @@ const ZOOM_KEYS = [
   ...REGION_KEYS,
 ] as const;
 
-/** Undefined if `later` overrides nothing. In another pixel mode its coordinates would be on another array. */
+export function overridesZoom(settings: Metadata): boolean {
+  return settings.get("android.control.settingsOverride") === "ZOOM";
+}
+
+/** Undefined if `later` is in another pixel mode, as its coordinates are then on another array. */
 export function overriddenSettings(own: Metadata, later: Metadata): Metadata | undefined {
-  const overrides = later.get("android.control.settingsOverride") === "ZOOM" &&
-    pixelModeOf(later) === pixelModeOf(own);
-  return overrides ? own.with(later.pick(ZOOM_KEYS)) : undefined;
+  return pixelModeOf(later) === pixelModeOf(own) ? own.with(later.pick(ZOOM_KEYS)) : undefined;
 }

@@ -67,38 +67,46 @@ Deno.test("AE does not undo a flash level, and ignores it when the flash is its 
   assertNear(await still("ON_ALWAYS_FLASH", 2), full, 5);
 });
 
-Deno.test("a request with the zoom override zooms the frame before it", async () => {
-  await using camera = await openCheckedCamera({ ...FLAGSHIP, streams: [yuv(320, 240)] });
-  const zooms = [1, 1, 1, 1, 1, 1.5, 2, 2.5, 3, 4];
-  const run = (overrides) =>
-    camera.burst(
-      zooms.map((zoom, at) => ({
-        ...MID_GREY,
-        "control.zoomRatio": zoom,
-        "control.settingsOverride": overrides(at) ? "ZOOM" : "OFF",
-      })),
-      "MANUAL",
+// A JPEG keeps its buffers for longer, so each request comes later.
+const PLACES = {
+  "in the queue": [yuv(320, 240)],
+  "at the sensor": [yuv(320, 240), jpeg(640, 480, 1)],
+};
+
+for (const [where, streams] of Object.entries(PLACES)) {
+  Deno.test(`a request with the zoom override zooms the frame before it, ${where}`, async () => {
+    await using camera = await openCheckedCamera({ ...FLAGSHIP, streams });
+    const zooms = [1, 1, 1, 1, 1, 1.5, 2, 2.5, 3, 4];
+    const run = (overrides) =>
+      camera.burst(
+        zooms.map((zoom, at) => ({
+          ...MID_GREY,
+          "control.zoomRatio": zoom,
+          "control.settingsOverride": overrides(at) ? "ZOOM" : "OFF",
+        })),
+        "MANUAL",
+      );
+    const plain = await run(() => false);
+    assert.deepEqual(valuesOf(resultsOf(plain), "android.control.zoomRatio"), zooms);
+    const early = await run((at) => at >= 5 && at < 9);
+    const results = resultsOf(early);
+    const ahead = [0, 0, 0, 0, 1, 1, 1, 1, 0, 0];
+    assert.deepEqual(
+      valuesOf(results, "android.control.zoomRatio"),
+      ahead.map((by, at) => zooms[at + by]),
     );
-  const plain = await run(() => false);
-  assert.deepEqual(valuesOf(resultsOf(plain), "android.control.zoomRatio"), zooms);
-  const early = await run((at) => at >= 5 && at < 9);
-  const results = resultsOf(early);
-  const ahead = [0, 0, 0, 0, 1, 1, 1, 1, 0, 0];
-  assert.deepEqual(
-    valuesOf(results, "android.control.zoomRatio"),
-    ahead.map((by, at) => zooms[at + by]),
-  );
-  assert.deepEqual(
-    valuesOf(results, "android.control.settingsOverride"),
-    ahead.map((by) => by ? "ZOOM" : "OFF"),
-  );
-  assert.deepEqual(
-    valuesOf(results, "android.control.settingsOverridingFrameNumber"),
-    ahead.map((by, at) => early[at].frameNumber + by),
-  );
-  const [sooner, own, later] = [early[6], plain[6], plain[7]].map(pictureOf);
-  assert.ok(difference(sooner, later) < difference(sooner, own) / 4);
-});
+    assert.deepEqual(
+      valuesOf(results, "android.control.settingsOverride"),
+      ahead.map((by) => by ? "ZOOM" : "OFF"),
+    );
+    assert.deepEqual(
+      valuesOf(results, "android.control.settingsOverridingFrameNumber"),
+      ahead.map((by, at) => early[at].frameNumber + by),
+    );
+    const [sooner, own, later] = [early[6], plain[6], plain[7]].map(pictureOf);
+    assert.ok(difference(sooner, later) < difference(sooner, own) / 4);
+  });
+}
 
 Deno.test("Display P3 keeps a colour of the scene that sRGB lacks, in JPEG and YUV", async () => {
   using folder = scratchFolder();

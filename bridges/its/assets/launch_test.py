@@ -13,6 +13,7 @@ import threading
 import time
 import types
 
+import numpy
 import serial
 from serial.tools import list_ports
 
@@ -95,6 +96,8 @@ class Arduino:
 time.sleep, threading.Thread.start, threading.Thread.join = sleep, start, join
 socket.socket.settimeout = settimeout
 serial.Serial, list_ports.comports = Arduino, lambda: [ARDUINO]
+# The suite uses this name, which numpy 1.24 dropped.
+numpy.float = float
 
 # Some tests write into the folder that they are run from.
 os.chdir(os.environ["CAMHAL_LOGS"])
