@@ -36,11 +36,17 @@ export class MotionSensors {
     [this.#startNs, this.#fromCamera] = [nowNs, []];
   }
 
-  addFrame(result: Metadata): void {
+  /**
+   * An event stands for the span that ends at its time, and a camera's sample for the span about its own.
+   * A frame's last span ends with the frame, where the rate may change.
+   */
+  addFrame(result: Metadata, frameNs: number): void {
     if (this.#startNs === undefined) return;
     const rates = result.get("camhal.gyro.rates") ?? [];
-    result.get("camhal.gyro.timestamps")?.forEach((timeNs, at) => {
-      const [time, [x, y, z]] = [Number(timeNs), rates.slice(3 * at, 3 * at + 3)];
+    const endNs = Number(result.require("android.sensor.timestamp")) + frameNs;
+    result.get("camhal.gyro.timestamps")?.forEach((timeNs, at, { length }) => {
+      const time = at === length - 1 ? endNs : Number(timeNs) + GYROSCOPE_NS / 2;
+      const [x, y, z] = rates.slice(3 * at, 3 * at + 3);
       if (time > (this.#fromCamera.at(-1)?.time ?? this.#startNs!)) {
         this.#fromCamera.push({ time, x, y, z });
       }
@@ -62,10 +68,12 @@ export class MotionSensors {
       ));
     const taken = this.#fromCamera.splice(0);
     const gyro = [
-      ...taken.flatMap((
-        event,
-        at,
-      ) => [...between(taken[at - 1]?.time ?? startNs, event.time), event]),
+      ...taken.flatMap((event, at) => {
+        const fromNs = taken[at - 1]?.time ?? startNs;
+        return event.time - fromNs > 2 * GYROSCOPE_NS
+          ? [...between(fromNs, event.time), event]
+          : [event];
+      }),
       ...between(taken.at(-1)?.time ?? startNs, nowNs),
     ];
     const turns = timesBetween(startNs, nowNs, OTHERS_NS).map((

@@ -7,10 +7,8 @@ import { Mount } from "./mount.ts";
 import { sceneOn, type Stage, type Tablet } from "./stage.ts";
 import type { Storage } from "./storage.ts";
 
-/** A servo trembles as it turns, by this many degrees. */
+/** A servo that has begun to turn trembles by this many degrees, also while it holds its place. */
 const SERVO_SHAKE = 0.05;
-/** A camera that is set quite still goes back to where it began. */
-const ALMOST_STILL = 1e-9;
 
 export class Rig {
   readonly provider: CameraProvider;
@@ -52,11 +50,11 @@ export class Rig {
     this.#staged = staged;
     // A front camera looks back at one who looks at the screen.
     const clockwise = characteristics.get("android.lens.facing") === "FRONT" ? 1 : -1;
-    const rate = clockwise * this.mount.rateOver(startNs, frameNs);
-    const roll = rate || (this.mount.degreesAt(startNs) === 0 ? 0 : ALMOST_STILL);
+    const roll = clockwise * this.mount.rateOver(startNs, frameNs);
     if (roll === this.#roll) return;
     this.#roll = roll;
-    await this.provider.setScene({ motion: { roll, shake: roll === 0 ? 0 : SERVO_SHAKE } });
+    // A camera that was set quite still would jump back to where it began.
+    await this.provider.setScene({ motion: { roll, shake: SERVO_SHAKE } });
   }
 
   passFrame(result: Metadata, frameNs: number): void {
@@ -64,6 +62,6 @@ export class Rig {
       this.#nowNs,
       Number(result.require("android.sensor.timestamp")) + frameNs,
     );
-    this.sensors.addFrame(result);
+    this.sensors.addFrame(result, frameNs);
   }
 }
