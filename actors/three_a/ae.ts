@@ -15,6 +15,7 @@ import {
   stopsOfLux,
 } from "../../imaging/three_a/metering.ts";
 import { type AeCause, aeChart } from "../../machines/ae_chart.ts";
+import { zoomOf } from "../../requests/framing.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import type { Statistics } from "../../requests/plan/frames.ts";
 import {
@@ -51,6 +52,8 @@ interface Memory {
   /** Frames that the preflash has been lit for. */
   readonly preflashFrames: number;
   readonly flicker: FlickerWatch;
+  /** The zoom ratio of the last request that was metered for. */
+  readonly zoom?: number;
 }
 
 type Now = Situation<"ae", Memory>;
@@ -178,6 +181,10 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
     const { ambient } = now.memory;
     const agreed = agrees(now, ambient, SEARCH_STOPS / 4) ? ambient : now.memory.agreed;
     if (state === settled && isGood(now)) return { memory: { agreed } };
+    // No frame has shown the new view yet, so its first keeps the exposure that had settled.
+    if (state === settled && now.memory.zoom !== zoomOf(now.settings)) {
+      return { causes: [{ type: "SCAN_START" }] };
+    }
     const { stops, isDone } = search(now);
     const causes: AeCause[] = state === "SEARCHING" ? [] : [{ type: "SCAN_START" }];
     if (isDone) causes.push({ type: "SCAN_DONE", needsFlash: needsFlash(now) });
@@ -255,7 +262,7 @@ export function aeRoutine({ traits }: OpenCamera): Routine<"ae", Memory, AeCause
       const step = isCancelled || modeOf(now) === "OFF"
         ? {}
         : track({ ...now, memory }, statistics);
-      return { ...step, memory: { ...memory, ...step.memory } };
+      return { ...step, memory: { ...memory, ...step.memory, zoom: zoomOf(settings) } };
     },
 
     decide(now) {

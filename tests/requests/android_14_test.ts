@@ -228,6 +228,21 @@ Deno.test("from a zoom of 2, cropped RAW is the middle of the sensor with all of
   assertNear(centre[1], centre[0], 1);
 });
 
+Deno.test("the first frame at a new zoom keeps the settled exposure, and AE then follows", async () => {
+  await using camera = await openCheckedCamera({
+    ...FLAGSHIP,
+    scene: { source: "backlit" },
+    streams: [yuv(320, 240)],
+  });
+  const exposureOf = (result) =>
+    Number(result.get("android.sensor.exposureTime")) * result.get("android.sensor.sensitivity");
+  const settled = (await camera.preview(14)).at(-1);
+  const zoomed = await camera.preview(10, { "control.zoomRatio": 5 });
+  assert.equal(zoomed[0].get("android.control.aeState"), "SEARCHING");
+  assert.equal(exposureOf(zoomed[0]), exposureOf(settled));
+  assert.ok(Math.abs(Math.log2(exposureOf(zoomed.at(-1)) / exposureOf(settled))) > 0.2);
+});
+
 Deno.test("a phone keeps what can be simulated of these, and the rest is named", async () => {
   using folder = scratchFolder();
   const { characteristics } = FLAGSHIP.profiles[0];
