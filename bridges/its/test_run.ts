@@ -81,7 +81,10 @@ function verdictOf(
   if (code !== 0) {
     const reason = [...ownErrors, lastError(output) ?? lastError(errors) ?? `exit code ${code}`]
       .join("; ");
-    return { result: "FAIL", reason: reason.replace(/\s+/g, " ").slice(0, MAX_REASON_LENGTH) };
+    return {
+      result: "FAIL",
+      reason: reason.replace(/\s+/g, " ").trim().slice(0, MAX_REASON_LENGTH),
+    };
   }
   const [, passed, skipped] = /Passed (\d+), Requested \d+, Skipped (\d+)/.exec(output) ?? [];
   if (Number(skipped) > 0) {

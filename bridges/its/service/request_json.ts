@@ -3,11 +3,15 @@
 import { findTag, type Metadata, type Size, type Tag } from "../../../mod.ts";
 import type { Json } from "../line_server.ts";
 
+/** An integer loses its fraction, and a 32-bit one wraps. */
+function asJavaReads({ type }: Tag, value: number): number {
+  if (type === "int32") return value | 0;
+  return type === "byte" || type === "int64" ? Math.trunc(value) : value;
+}
+
 /** One of the framework's objects, or a number, as the HAL's values. */
 function valuesOf(tag: Tag, value: Json): Json[] {
-  if (typeof value === "number") {
-    return [tag.type === "float" || tag.type === "double" ? value : Math.trunc(value)];
-  }
+  if (typeof value === "number") return [asJavaReads(tag, value)];
   if (typeof value !== "object" || value === null) return [value];
   if (Array.isArray(value)) return value.flatMap((item) => valuesOf(tag, item));
   const { numerator, denominator, left, top, right, bottom, x, y, width, height, weight } = value;
