@@ -13,8 +13,8 @@ Deno.test("repeat gives each frame's request in order, lets others between, and 
   }
   assert.deepEqual(seen, [1, 2, 3, 4, 5, 6]);
 
-  for await (using frame of session.repeat({ settings: camera.settings() })) {
-    if (frame.frameNumber === 9) break;
+  for await (using later of session.repeat({ settings: camera.settings() })) {
+    if (later.frameNumber === 9) break;
   }
   const sent = camera.events.length;
   await session.idle();
