@@ -1,7 +1,7 @@
 // What one sensor's readout comes to: its result, and the source of each of its buffers.
 
 import { classOf } from "../../hal/buffers/formats.ts";
-import { Heap } from "../../hal/buffers/heap.ts";
+import type { Heap } from "../../hal/buffers/heap.ts";
 import { type Rect, rectOf, sameSize } from "../../hal/geometry.ts";
 import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";

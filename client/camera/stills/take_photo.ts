@@ -3,7 +3,7 @@
 import type { PixelFormat } from "../../../hal/buffers/formats.ts";
 import { outputSizes } from "../../../hal/characteristics/camera_traits.ts";
 import { expectName } from "../../../hal/input/names.ts";
-import { Metadata } from "../../../hal/metadata/metadata.ts";
+import type { Metadata } from "../../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../../hal/metadata/tag_types.ts";
 import { pixelModeOf } from "../../../requests/settings/controls.ts";
 import { covers } from "../../../sensors/readout_modes.ts";
