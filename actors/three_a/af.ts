@@ -233,7 +233,9 @@ export function afRoutine({ traits }: OpenCamera): Routine<"af", Memory, AfCause
       statistics.focusDioptres === baseline.dioptres && !isQuiet;
     if (!isComparable) return react(now, false, { doubts });
     const scene = extendWatch(baseline.scene, viewOf(now));
-    if (hasSceneChanged(scene)) return react(now, isFree, { changeFrame: frameNumber });
+    // Shake alone changes sharpness, so a focus that phase detection still confirms is kept.
+    const scans = isFree && !(isFocused && reading && !isDoubted);
+    if (hasSceneChanged(scene)) return react(now, scans, { changeFrame: frameNumber });
     if (isFree && now.memory.isRough && isAtRest(scene)) return react(now, true);
     return { memory: { baseline: { ...baseline, scene }, doubts } };
   }

@@ -251,12 +251,10 @@ function stepAveraging(sweep: Sweep, frameNumber: number): Sweep {
     samples.length >= AVERAGED_SAMPLES.most ||
     (centre === maxDioptres && sweep.centre === centre && isTooNear(sweep, curve));
   if (isOver) {
-    return enter(
-      "settling",
-      { ...sweep, centre, hasPeak: isFound(tolerance, SURE) },
-      frameNumber,
-      centre,
-    );
+    const hasPeak = isFound(tolerance, SURE);
+    // An unsure estimate of infinity can only be too far, so the lens rests a little nearer.
+    const rest = hasPeak ? centre : clamp(centre, tolerance / 2, maxDioptres);
+    return enter("settling", { ...sweep, centre, hasPeak }, frameNumber, rest);
   }
   const steps = AVERAGING_PLAN[(frameNumber - sweep.phaseFrame) % AVERAGING_PLAN.length];
   const dioptres = clamp(centre + steps * FINE_STEP_DIOPTRES, 0, maxDioptres);
