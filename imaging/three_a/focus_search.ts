@@ -217,11 +217,17 @@ function isTooNear({ maxDioptres }: Sweep, curve?: ContrastCurve): boolean {
   return curve !== undefined && curve.riseAt(maxDioptres + PAST_REACH_DIOPTRES) > SURE;
 }
 
+/** At an end of its travel the lens sees one side of a flat-topped peak, which a fit puts too far in. */
+function drawnToEnd(peak: number, maxDioptres: number): number {
+  const end = peak > maxDioptres / 2 ? maxDioptres : 0;
+  return end + (peak - end) * Math.min(1, Math.abs(peak - end) / (FINE_STEP_DIOPTRES / 2));
+}
+
 function stepFine(sweep: Sweep, frameNumber: number, isAnswered: boolean): Sweep {
   const { samples, maxDioptres, finePlan: [next, ...finePlan] } = sweep;
   if (next !== undefined) return moveTo({ ...sweep, finePlan }, frameNumber, next);
   if (!isAnswered) return sweep;
-  const peak = clamp(peakOf(samples), 0, maxDioptres);
+  const peak = drawnToEnd(clamp(peakOf(samples), 0, maxDioptres), maxDioptres);
   // What little motion there was is not worth a term of the fit.
   const still = samples.map((sample) => ({ ...sample, motion: [] }));
   const hasPeak = !(peak > maxDioptres - PAST_REACH_DIOPTRES && isTooNear(sweep, fitCurve(still)));
