@@ -11,10 +11,10 @@ const EXAMPLE = "{ id, name, characteristics }";
 function expectFields(profile: Profile): void {
   const { characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
   expectMetadata("characteristics", characteristics);
-  if (typeof (profile.hasPhaseDetection ?? false) !== "boolean") {
-    throw illegalArgument(
-      `hasPhaseDetection is true or false, not ${quote(profile.hasPhaseDetection)}`,
-    );
+  for (const name of ["hasPhaseDetection", "hasFocusBreathing"] as const) {
+    if (typeof (profile[name] ?? false) !== "boolean") {
+      throw illegalArgument(`${name} is true or false, not ${quote(profile[name])}`);
+    }
   }
   if (!(Number.isInteger(resourceCost) && resourceCost >= 0 && resourceCost <= 100)) {
     throw illegalArgument(

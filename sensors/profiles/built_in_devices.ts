@@ -87,7 +87,7 @@ const DEVICES: Record<string, (camera: Maker, resize: Resize) => Profile[]> = {
   "near-infrared": (camera) => [camera("0", "near-infrared", FRONT_CAMERA, unfiltered("NIR"))],
 
   "contrast-focus": (camera) => [
-    { ...camera("0", "back", BACK_CAMERA), hasPhaseDetection: false },
+    { ...camera("0", "back", BACK_CAMERA), hasPhaseDetection: false, hasFocusBreathing: false },
     camera("1", "front", FRONT_CAMERA),
   ],
 
@@ -203,5 +203,6 @@ export function builtInDevice(
     name: `Simulated ${kind} camera`,
     characteristics: describeWith(resize(spec), ...features),
     hasPhaseDetection: spec.lens.maxDioptres > 0,
+    hasFocusBreathing: true,
   }), resize);
 }

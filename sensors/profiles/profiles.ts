@@ -15,6 +15,8 @@ export interface Profile {
   readonly conflictingDevices?: readonly string[];
   /** Whether its sensor has phase-detection pixels. Without them, the default, AF goes by contrast. */
   readonly hasPhaseDetection?: boolean;
+  /** Whether its image grows as it focuses nearer. Default false. */
+  readonly hasFocusBreathing?: boolean;
   /** For a logical camera, one for each of android.logicalMultiCamera.physicalIds. */
   readonly physicalCameras?: readonly Profile[];
 }
@@ -80,6 +82,7 @@ export function builtInProfiles(): Profile[] {
       name: "Simulated back camera",
       characteristics: describeCamera(BACK_CAMERA),
       hasPhaseDetection: true,
+      hasFocusBreathing: true,
     },
     { id: "1", name: "Simulated front camera", characteristics: describeCamera(FRONT_CAMERA) },
   ];

@@ -25,11 +25,13 @@ function playerOf(context: SensorContext): ScenePlayer {
 
 /** The scene fills the view of `reference`. `lensNumber` is 0 for that camera's own lens. */
 function cameraOf(
-  { name, characteristics, resourceCost = 50, conflictingDevices = [], hasPhaseDetection }: Profile,
+  profile: Profile,
   traits: CameraTraits,
   reference: CameraTraits,
   lensNumber: number,
 ): RenderedCamera {
+  const { name, characteristics, resourceCost = 50, conflictingDevices = [] } = profile;
+  const { hasPhaseDetection, hasFocusBreathing } = profile;
   const describe = (traits: CameraTraits) => {
     const physics = new CameraPhysics(traits);
     const viewpoint = traits === reference ? undefined : viewpointOf(traits, reference);
@@ -42,7 +44,7 @@ function cameraOf(
       aberration: physics.aberration,
       open: (context: SensorContext) =>
         new SimulatedSensor(
-          { traits, reference, physics, viewpoint, hasPhaseDetection },
+          { traits, reference, physics, viewpoint, hasPhaseDetection, hasFocusBreathing },
           context.pool,
           (context.seed + Math.imul(lensNumber, SEED_STEP)) >>> 0,
           playerOf(context),

@@ -43,6 +43,7 @@ export interface SensorDesign {
   readonly physics: CameraPhysics;
   readonly viewpoint?: Viewpoint;
   readonly hasPhaseDetection?: boolean;
+  readonly hasFocusBreathing?: boolean;
 }
 
 /** What depends on how the device is turned. */
@@ -71,6 +72,7 @@ export class SimulatedSensor implements Sensor {
   readonly #reference: CameraTraits;
   readonly #physics: CameraPhysics;
   readonly #hasPhaseDetection: boolean;
+  readonly #breathingOf: typeof breathingOf;
   readonly #ownEye: Eye;
   readonly #pool: WorkerPool;
   readonly #seed: number;
@@ -81,7 +83,8 @@ export class SimulatedSensor implements Sensor {
   #lens = { dioptres: 0, durationNs: Infinity, timestampNs: 0 };
 
   constructor(
-    { traits, reference, physics, viewpoint, hasPhaseDetection = false }: SensorDesign,
+    { traits, reference, physics, viewpoint, hasPhaseDetection = false, hasFocusBreathing }:
+      SensorDesign,
     pool: WorkerPool,
     seed: number,
     player: ScenePlayer,
@@ -90,6 +93,7 @@ export class SimulatedSensor implements Sensor {
     this.#reference = reference;
     this.#physics = physics;
     this.#hasPhaseDetection = hasPhaseDetection && traits.maxDioptres > 0;
+    this.#breathingOf = hasFocusBreathing ? breathingOf : () => 1;
     this.#ownEye = {
       viewpoint,
       isInfrared: physics.isInfrared,
@@ -159,7 +163,8 @@ export class SimulatedSensor implements Sensor {
     const standpoint = movement.standpointAt(middleNs),
       distance = scene.distance - standpoint.travel;
     // As in focus, or else all of a long pan would grow and shrink with each move of the lens.
-    const focalLengthPx = this.#traits.focalLengthPx * breathingOf(this.#traits, 1 / distance);
+    const focalLengthPx = this.#traits.focalLengthPx *
+      this.#breathingOf(this.#traits, 1 / distance);
     const { eye, depth } = this.#holdAt(scene.turn), turning = turningOf(eye.viewpoint);
     const inFrame = (shift: Shift): Shift => landing(turning, shift);
     const [path, unsteadied] = [controls.isStabilised, false].map((isStabilised) => {
@@ -211,7 +216,7 @@ export class SimulatedSensor implements Sensor {
       sensitivity,
       focusDioptres,
       isLensMoving: focusDioptres !== requested.focusDioptres,
-      breathing: breathingOf(this.#traits, focusDioptres),
+      breathing: this.#breathingOf(this.#traits, focusDioptres),
       flashPower,
       noise: { shot, read: read + ROUNDING_VARIANCE / codes ** 2 },
       imageShift,
@@ -319,13 +324,13 @@ export class SimulatedSensor implements Sensor {
 
   /** Steps count from focus on the subject, so its size is exact there, and AF's last moves change nothing. */
   #breathing(focusDioptres: number, distance: number): Breathing {
-    const inFocus = breathingOf(this.#traits, 1 / distance);
+    const inFocus = this.#breathingOf(this.#traits, 1 / distance);
     const steps = Math.round(
-      (breathingOf(this.#traits, focusDioptres) / inFocus - 1) / BREATHING_STEP,
+      (this.#breathingOf(this.#traits, focusDioptres) / inFocus - 1) / BREATHING_STEP,
     );
     return {
       drawn: inFocus * (1 + steps * BREATHING_STEP),
-      filling: breathingOf(this.#reference, 1 / distance),
+      filling: this.#breathingOf(this.#reference, 1 / distance),
     };
   }
 

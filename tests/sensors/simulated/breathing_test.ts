@@ -4,6 +4,7 @@ import { assertAllNear, assertNear, range } from "../../support/numbers.ts";
 import { BLACK, LINEAR, lumaOf, pixelsOf, shadowOf } from "../../support/subjects.ts";
 
 const INTRINSICS = "android.lens.intrinsicCalibration";
+const profiles = [{ ...smallProfile(), hasFocusBreathing: true }];
 
 /** The second frame, by which the lens has got there. */
 async function shoot(camera, dioptres) {
@@ -12,7 +13,7 @@ async function shoot(camera, dioptres) {
 }
 
 Deno.test("the focal length in pixels is a thin lens's image distance, and a subject lies where it says", async () => {
-  await using camera = await openCheckedCamera({ scene: { source: "grey" } });
+  await using camera = await openCheckedCamera({ profiles, scene: { source: "grey" } });
   const [atInfinity] = camera.characteristics.get(INTRINSICS);
   const empty = (await shoot(camera, 0)).buffers.get(0);
   await camera.provider.setScene({ source: BLACK, width: 0.05, distance: 0.5, pose: { x: 0.25 } });
@@ -28,6 +29,7 @@ Deno.test("a picture that fills the view breathes too, and leaves no gap when it
   const pictureWith = (spot) =>
     pixelsOf(320, 240, (x, y) => Math.abs(x - 279.5) < 10 && Math.abs(y - 119.5) < 10 ? spot : 230);
   await using camera = await openCheckedCamera({
+    profiles,
     scene: { source: pictureWith(230), distance: 0.2 },
   });
   const { buffers: plain, result: inFocus } = await shoot(camera, 5);
@@ -42,7 +44,7 @@ Deno.test("a picture that fills the view breathes too, and leaves no gap when it
 
 Deno.test("a fixed lens keeps its static calibration", async () => {
   await using camera = await openCheckedCamera({
-    profiles: [smallProfile({ lens: { maxDioptres: 0 } })],
+    profiles: [{ ...smallProfile({ lens: { maxDioptres: 0 } }), hasFocusBreathing: true }],
     scene: { source: "grey", distance: 0.1 },
   });
   const [result] = await camera.preview(1);
