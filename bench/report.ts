@@ -33,7 +33,7 @@ export function report(
       value.toFixed(
         Number.isInteger(value) || Math.abs(value) >= 100 ? 0 : Math.abs(value) < 10 ? 2 : 1,
       ).padStart(8)
-    } ${unit.padEnd(8)}${verdict}`.trimEnd(),
+    } ${unit.padEnd(7)} ${verdict}`.trimEnd(),
   );
   if (!isMet) Deno.exitCode = 1;
 }
