@@ -131,6 +131,8 @@ export function resultJson(result: Metadata, characteristics: Metadata): Json {
     "android.statistics.lensShadingCorrectionMap": shading &&
       { map: shading.gains.flat(2), width: shading.columns, height: shading.rows },
     "android.statistics.faces": derived["android.statistics.faces"]?.map((face) => ({
+      // Face.ID_UNSUPPORTED, for a face of the SIMPLE mode.
+      id: -1,
       ...face,
       bounds: rectJson(face.bounds),
     })),
