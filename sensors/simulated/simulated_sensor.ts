@@ -325,9 +325,9 @@ export class SimulatedSensor implements Sensor {
   /** Steps count from focus on the subject, so its size is exact there, and AF's last moves change nothing. */
   #breathing(focusDioptres: number, distance: number): Breathing {
     const inFocus = this.#breathingOf(this.#traits, 1 / distance);
-    const steps = Math.round(
-      (this.#breathingOf(this.#traits, focusDioptres) / inFocus - 1) / BREATHING_STEP,
-    );
+    const away = (this.#breathingOf(this.#traits, focusDioptres) / inFocus - 1) / BREATHING_STEP;
+    // The first step is a whole one, so a camera that opens near its focus paints once.
+    const steps = Math.abs(away) < 1 ? 0 : Math.round(away);
     return {
       drawn: inFocus * (1 + steps * BREATHING_STEP),
       filling: this.#breathingOf(this.#reference, 1 / distance),
