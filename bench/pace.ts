@@ -62,7 +62,9 @@ export async function openPaced(id: string, options: ProviderOptions = {}): Prom
       frame += batch.length;
       for (const { capture, result } of await session.submitBatch(batch)) {
         result.then((metadata) => {
-          const timeNs = metadata!.require("android.sensor.timestamp");
+          // A failed request has no result, and is counted by its error.
+          if (!metadata) return;
+          const timeNs = metadata.require("android.sensor.timestamp");
           if (counts) pace.dropped += Math.ceil(Number(timeNs - lastNs) / frameNs - 1.01);
           lastNs = timeNs;
         });
