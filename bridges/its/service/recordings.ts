@@ -22,6 +22,7 @@ interface Recording {
 
 /** 3A gets this long at most to settle before the recording starts. */
 const LEAD_IN_NS = 2e9;
+const ZOOM_LEAD_IN_MS = 500;
 const MAX_SECONDS = 600;
 /** What a recording's results keep. */
 const RESULT_KEYS: readonly TagName[] = [
@@ -148,7 +149,11 @@ export function recordZoomingPreview(camera: OpenCamera, rig: Rig, command: Json
     { length },
     (_, at) => ({ "android.control.zoomRatio": zoomStart + at * stepSize }),
   );
-  return recordPreview(camera, rig, command, steps, stepDuration * 1e6);
+  // The suite discards a recording's start, where a phone's 3A is still settling at the first zoom.
+  const leadIn = Array(Math.min(VIDEO_FPS, Math.ceil(ZOOM_LEAD_IN_MS / stepDuration))).fill(
+    steps[0],
+  );
+  return recordPreview(camera, rig, command, [...leadIn, ...steps], stepDuration * 1e6);
 }
 
 export function recordMeteringPreview(camera: OpenCamera, rig: Rig, command: Json): Promise<Json> {

@@ -51,7 +51,11 @@ testWith(
     assert.deepEqual([
       ...new Set(recorded.captureMetadata.map((result) => result["android.control.zoomRatio"])),
     ], [1, 1.5, 2]);
-    assert.equal(frames.filter(({ key_frame }) => key_frame).length, 2);
+    const zoomStartsAt = recorded.captureMetadata.findIndex((result) =>
+      result["android.control.zoomRatio"] > 1
+    );
+    assert.ok(zoomStartsAt >= 15, "the first zoom is held through the lead-in");
+    assert.equal(frames.filter(({ key_frame }) => key_frame).length, 3);
   },
 );
 
