@@ -200,7 +200,10 @@ export class LiveCamera implements AsyncDisposable {
     const { provider, camera } = this.#parts;
     if (this.#owesReplug) {
       this.#owesReplug = false;
-      provider.setDeviceStatus(camera, "PRESENT");
+      // The provider finds a real camera again by itself, and may have been first.
+      if (provider.deviceStatusOf(camera) !== "PRESENT") {
+        provider.setDeviceStatus(camera, "PRESENT");
+      }
     }
     this.#session = await openSession(this.#parts);
     this.#settings.release();

@@ -16,7 +16,7 @@ export class CameraList implements AsyncDisposable {
     this.#host = {
       ...host,
       statusChanged: (id, status) => {
-        if (status === "NOT_PRESENT") this.#hardware?.forget(id);
+        this.#hardware?.setLost(id, status === "NOT_PRESENT");
         host.statusChanged(id, status);
       },
     };

@@ -132,6 +132,14 @@ export class CameraProvider implements AsyncDisposable {
     return this.#cameras.get(id).clock;
   }
 
+  /**
+   * What the callback was last told of a camera.
+   * @internal
+   */
+  deviceStatusOf(id: string): DeviceStatus {
+    return this.#cameras.get(id).status;
+  }
+
   /** Looks now for V4L2 cameras that were plugged in or out. It also does so every second. */
   async rescan(): Promise<void> {
     await this.#cameras.rescan();

@@ -127,7 +127,8 @@ export class CameraSlot {
   replug(module: CameraModule): void {
     this.module = module;
     this.#traits = undefined;
-    this.setStatus("PRESENT");
+    // A program may have said so first.
+    if (this.status !== "PRESENT") this.setStatus("PRESENT");
   }
 
   tellTorch(type: TorchCause["type"]): void {

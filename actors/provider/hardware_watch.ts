@@ -14,7 +14,7 @@ export class HardwareWatch implements AsyncDisposable {
   readonly #options: V4l2Options;
   readonly #listener: HardwareListener;
   /** By path. A node that is no camera, or cannot be opened, has no id. */
-  readonly #nodes = new Map<string, { mark: string; id?: string }>();
+  readonly #nodes = new Map<string, { mark: string; id?: string; isLost?: boolean }>();
   readonly #timer = setInterval(() => this.scan(), POLL_MS);
   #scanning: Promise<void> = Promise.resolve();
 
@@ -28,9 +28,9 @@ export class HardwareWatch implements AsyncDisposable {
     return this.#scanning = this.#scanning.then(() => this.#scan());
   }
 
-  /** The camera found itself gone. If its node is still there at the next scan, it is back. */
-  forget(id: string): void {
-    for (const [path, node] of this.#nodes) if (node.id === id) this.#nodes.delete(path);
+  /** A lost camera whose node is still there at the next scan is back. */
+  setLost(id: string, isLost: boolean): void {
+    for (const node of this.#nodes.values()) if (node.id === id) node.isLost = isLost;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -40,10 +40,10 @@ export class HardwareWatch implements AsyncDisposable {
 
   async #scan(): Promise<void> {
     const present = videoNodes(this.#options);
-    for (const [path, { mark, id }] of this.#nodes) {
-      if (present.get(path) === mark) continue;
+    for (const [path, { mark, id, isLost }] of this.#nodes) {
+      if (present.get(path) === mark && !isLost) continue;
       this.#nodes.delete(path);
-      if (id !== undefined) this.#listener.unplugged(id);
+      if (id !== undefined && !isLost) this.#listener.unplugged(id);
     }
     for (const [path, mark] of [...present].filter(([path]) => !this.#nodes.has(path))) {
       const found = await v4l2Camera(path, this.#options).catch(() => undefined);

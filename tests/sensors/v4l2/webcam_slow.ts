@@ -271,6 +271,26 @@ testWith(
   },
 );
 
+testWith(NEEDS, "a program and the scan may both find that a camera is back", async () => {
+  for (const isScanning of [false, true]) {
+    using folder = pluggedIn();
+    await using provider = await CameraProvider.create({ standIn: folder.standIn });
+    provider.setDeviceStatus(ID, "NOT_PRESENT");
+    const scan = isScanning && provider.rescan();
+    // The scan starts, and waits for the node's answer.
+    await Promise.resolve();
+    provider.setDeviceStatus(ID, "PRESENT");
+    await scan;
+    await provider.rescan();
+    assert.ok(provider.getCameraIdList().includes(ID));
+    provider.setDeviceStatus(ID, "NOT_PRESENT");
+    provider.setDeviceStatus(ID, "PRESENT");
+    folder.unplug("video0");
+    await provider.rescan();
+    assert.ok(!provider.getCameraIdList().includes(ID));
+  }
+});
+
 testWith(NEEDS, "a busy, forbidden, absent or wrong node says what to do", async () => {
   for (
     const [changes, options, error] of [
