@@ -2,7 +2,7 @@
 
 import { lensesOf } from "../../hal/characteristics/lens_choice.ts";
 import type { RawImage } from "../../imaging/raw/raw_image.ts";
-import { warmUp } from "../../imaging/warm_up.ts";
+import { mapAhead, warmUp } from "../../imaging/warm_up.ts";
 import type { OpenCamera } from "../../requests/open_camera.ts";
 import { burstPlanOf } from "../../requests/plan/burst_plan.ts";
 import {
@@ -33,7 +33,9 @@ export class SensorDriver implements AsyncDisposable {
   readonly #sensors: ReadonlyMap<SensorConfig, Sensor>;
   /** For each sensor of the frame under way, if that is a burst. */
   readonly #bursts = new Map<SensorPlan, Burst>();
+  readonly #closing = new AbortController();
   #sensorIdle: Promise<unknown> = Promise.resolve();
+  #mapped: Promise<unknown> | undefined;
 
   constructor(camera: OpenCamera, seed: number) {
     const context = { pool: camera.pool, seed };
@@ -62,7 +64,7 @@ export class SensorDriver implements AsyncDisposable {
       if (clock.kind === "real") {
         await warmUp(pool, module.shading);
         if (outputs.some(({ format }) => format === "BLOB")) {
-          await warmUp(pool, module.shading, "HIGH_QUALITY");
+          await warmUp(pool, module.shading, "still");
         }
       }
       for (const [{ physicalId, pixelMode, module }, sensor] of this.#sensors) {
@@ -73,13 +75,19 @@ export class SensorDriver implements AsyncDisposable {
         const modes = new Set(served.map((stream) => readoutModeOf(module, [stream])));
         await sensor.prepare([...modes], scene);
       }
+      // A stream with a stall comes in on a preview that is under way, and must not hold it up.
+      if (clock.kind === "real" && outputs.some(({ offer }) => offer.stallNs > 0)) {
+        this.#mapped = Promise.all([this.#mapped, mapAhead(pool, outputs, this.#closing.signal)]);
+      }
     });
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#closing.abort();
     this.timer.abandon();
     this.recent.clear();
     await this.#sensorIdle;
+    await this.#mapped;
     await this.statistics[Symbol.asyncDispose]();
     for (const sensor of this.#sensors.values()) sensor[Symbol.dispose]();
   }

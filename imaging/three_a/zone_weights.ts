@@ -69,6 +69,7 @@ export function brightLevel(values: Float32Array, weights: Float32Array, share: 
 }
 
 /** From 0 at `from` to 1 at `to`. A decision that goes by degrees does not flip as the view shakes. */
-export function rampOf(value: number, [from, to]: Range): number {
-  return clamp((value - from) / (to - from), 0, 1);
+export function rampOf(value: number, range: Range): number {
+  // It runs for each zone, and destructuring would make an iterator each time.
+  return clamp((value - range[0]) / (range[1] - range[0]), 0, 1);
 }

@@ -25,6 +25,7 @@ import { histogram } from "../statistics/histogram.ts";
 import { measure } from "../statistics/measure.ts";
 import { toJfif } from "../wire/to_jfif.ts";
 import { unpackBayer } from "../wire/unpack_bayer.ts";
+import { mapPages } from "./map_pages.ts";
 
 export const JOB_KINDS = {
   addFrame,
@@ -43,6 +44,7 @@ export const JOB_KINDS = {
   halve,
   histogram,
   illuminate,
+  mapPages,
   measure,
   pack,
   ramp,

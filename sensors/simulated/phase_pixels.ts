@@ -81,14 +81,14 @@ function edgesIn(
   lines: number,
 ): Edges | undefined {
   const { light: { width, height, rowStride }, binning, gain, vignetting, depth } = exposure;
-  const [column, row] = [zone % ZONE_COLUMNS, Math.floor(zone / ZONE_COLUMNS)];
+  const column = zone % ZONE_COLUMNS, row = Math.floor(zone / ZONE_COLUMNS);
   const left = Math.min(column * width / ZONE_COLUMNS & ~1, width - 2 - gap) + exposure.greenColumn;
   const right = Math.min((column + 1) * width / ZONE_COLUMNS, width - gap);
   const blur = Math.abs(exposure.subjectDioptres - exposure.focusDioptres) *
     exposure.blurPerDioptre;
   const reach = gap * binning + blur / 2;
   // The lens's shading has no disparity, and calibration takes its slope out.
-  const [across, down] = [(left + right - width) / 2, ((row + 0.5) / ZONE_ROWS - 0.5) * height];
+  const across = (left + right - width) / 2, down = ((row + 0.5) / ZONE_ROWS - 0.5) * height;
   const shaded = 1 - 4 * vignetting * across * gap / (1 + vignetting * (across ** 2 + down ** 2));
   let count = 0, level = 0, energy = 0, mean = 0, square = 0;
   for (let line = 0; line < lines; line++) {

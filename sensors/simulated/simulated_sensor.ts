@@ -110,9 +110,14 @@ export class SimulatedSensor implements Sensor {
     this.#dropPlanes((mode) => !modes.includes(mode));
     const { subject: { content }, motion: { shake, pan } } = scene;
     if (!isStill(content)) return;
-    const breathing = this.#breathing(this.#lens.dioptres, scene.distance);
-    const { backdrop } = viewOf(scene, content, AT_REST, breathing);
+    const coarsest = Math.max(...modes.map(({ binning }) => binning));
     for (const mode of modes) {
+      // The preview starts with the lens where it is. A still comes once AF has found the subject.
+      const dioptres = mode.binning === coarsest
+        ? this.#lens.dioptres
+        : Math.min(1 / scene.distance, this.#traits.maxDioptres);
+      const breathing = this.#breathing(dioptres, scene.distance);
+      const { backdrop } = viewOf(scene, content, AT_REST, breathing);
       const { filters } = beforeMoving(
         this.#physics.lighting(scene, 0, mode),
         shake !== 0 || pan !== 0,
