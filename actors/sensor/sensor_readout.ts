@@ -10,6 +10,7 @@ import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import {
   type Exposure,
+  feedsThreeA,
   givesQuadBayer,
   type HeldRaw,
   type PlannedFrame,
@@ -40,7 +41,7 @@ function sensorControlsOf({ frame, timestampNs, burstIndex }: Exposure): SensorC
     frameDurationNs,
     flashPower,
     focusDioptres: af.dioptres,
-    phaseWindow: af.phaseWindow,
+    phaseWindow: feedsThreeA(frame) ? af.phaseWindow : undefined,
     aperture: settings.require("android.lens.aperture"),
     filterDensity: settings.require("android.lens.filterDensity"),
     isStabilised: settings.get("android.lens.opticalStabilizationMode") === "ON",

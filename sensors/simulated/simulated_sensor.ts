@@ -80,7 +80,7 @@ export class SimulatedSensor implements Sensor {
   readonly #hotPixels: readonly number[];
   readonly #planes = new Map<ReadoutMode, ImagePlane>();
   #held: Held | undefined;
-  #lens = { dioptres: 0, durationNs: Infinity, timestampNs: 0 };
+  #lens: { dioptres: number; durationNs: number; timestampNs: number };
 
   constructor(
     { traits, reference, physics, viewpoint, hasPhaseDetection = false, hasFocusBreathing }:
@@ -103,6 +103,10 @@ export class SimulatedSensor implements Sensor {
     this.#seed = seed;
     this.#player = player;
     this.#hotPixels = physics.hotPixels();
+    // Where AF starts, so that what `prepare` paints serves the first frame.
+    const hyperfocal = traits.characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
+    const dioptres = Math.min(hyperfocal, traits.maxDioptres);
+    this.#lens = { dioptres, durationNs: Infinity, timestampNs: 0 };
   }
 
   async prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void> {

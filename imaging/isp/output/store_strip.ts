@@ -103,10 +103,12 @@ export function storeStrip(
     return space.later(() => {
       const { rgbRow, rgbaRow, fullRgbaRow, copyRow } = space.kernels;
       const packRow = bytes === 3 ? rgbRow : chromaShrink === 1 ? fullRgbaRow : rgbaRow;
+      // The kernels write sixteen pixels at a time.
+      const isInPlace = width % 16 === 0;
       for (let y = 0; y < height; y++) {
-        const chromaY = y >> chromaShrink - 1;
-        packRow(packed, rowOf(luma, y), rowOf(cb, chromaY), rowOf(cr, chromaY), width);
-        copyRow(addressOf(0, y), packed, width * bytes);
+        const chromaY = y >> chromaShrink - 1, out = isInPlace ? addressOf(0, y) : packed;
+        packRow(out, rowOf(luma, y), rowOf(cb, chromaY), rowOf(cr, chromaY), width);
+        if (!isInPlace) copyRow(addressOf(0, y), packed, width * bytes);
       }
     });
   }

@@ -1,22 +1,14 @@
 import assert from "node:assert/strict";
-import { WorkerPool } from "../../../imaging/workers/worker_pool.ts";
 import { packedSamples } from "../../../mod.ts";
 import { jpeg, MID_GREY, openCheckedCamera, smallProfile, yuv } from "../../support/cameras.ts";
 import { imageOf } from "../../support/images.ts";
+import { jobsIn } from "../../support/jobs.ts";
 import { difference } from "../../support/measures.ts";
 
 /** The widths of the RAWs that are developed while `work` runs. */
 async function developedIn(work) {
-  const [widths, { run }] = [[], WorkerPool.prototype];
-  WorkerPool.prototype.run = function (name, job, ...rest) {
-    if (name === "develop" && job.source.raw) widths.push(job.source.raw.width);
-    return run.call(this, name, job, ...rest);
-  };
-  try {
-    return [await work(), widths];
-  } finally {
-    WorkerPool.prototype.run = run;
-  }
+  const [outcome, jobs] = await jobsIn(work, "develop");
+  return [outcome, jobs.flatMap(({ source }) => source.raw?.width ?? [])];
 }
 
 Deno.test("two streams that want the same picture share its development, and others do not", async () => {

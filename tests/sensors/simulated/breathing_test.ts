@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { MID_GREY, openCheckedCamera, smallProfile } from "../../support/cameras.ts";
+import { MID_GREY, openCheckedCamera, smallProfile, yuv } from "../../support/cameras.ts";
+import { jobsIn } from "../../support/jobs.ts";
 import { assertAllNear, assertNear, range } from "../../support/numbers.ts";
 import { BLACK, LINEAR, lumaOf, pixelsOf, shadowOf } from "../../support/subjects.ts";
 
@@ -66,4 +67,20 @@ Deno.test("the principal point goes where the optical stabiliser takes it", asyn
     assertAllNear(result.get(INTRINSICS).slice(2, 4), [320 + x, 240 + y], 0.3);
   }
   assert.ok(captures.some(({ result }) => Math.abs(result.get(INTRINSICS)[2] - 320) > 2));
+});
+
+Deno.test("what is painted at configuration serves the first preview, and the first still in focus", async () => {
+  for (const [distance, frames, streamId] of [[1, 1, 0], [0.25, 30, 1]]) {
+    await using camera = await openCheckedCamera({
+      profiles: [{ ...profiles[0], hasPhaseDetection: true }],
+      scene: { distance },
+      streams: [yuv(320, 240), yuv(640, 480, 1)],
+    });
+    const [, paintings] = await jobsIn(async () => {
+      await camera.burst(range(frames).map(() => ({})), "PREVIEW", [0]);
+      await camera.burst([{}], "PREVIEW", [streamId]);
+    }, "illuminate");
+    const widths = paintings.map(({ frame }) => frame.width);
+    assert.ok(!widths.includes(320 << streamId), `${widths} at ${distance} m`);
+  }
 });
