@@ -17,8 +17,6 @@ const REPROCESS_KEYS = [
   "android.edge.mode",
   "android.reprocess.effectiveExposureFactor",
 ] as const;
-/** The framework's extensions by their numbers, and the scene mode that does each. */
-export const EXTENSIONS: ReadonlyMap<number, "HDR" | "NIGHT"> = new Map([[3, "HDR"], [4, "NIGHT"]]);
 
 const idsOf = (surfaces: readonly Surface[]) => surfaces.map(({ stream }) => stream.id);
 
@@ -138,29 +136,6 @@ export async function doCaptureWithFlash(
   ], []);
   await previewUntilSettled(camera, preview, first, rest);
   await takeAll(camera, stillsFrom(camera, command.stillCaptureRequest, surfaces), surfaces, reply);
-}
-
-export async function doCaptureWithExtensions(
-  camera: OpenCamera,
-  command: Json,
-  reply: Reply,
-): Promise<void> {
-  const sceneMode = EXTENSIONS.get(command.extension);
-  if (!sceneMode) throw new Error(`no camera here has the extension ${command.extension}`);
-  const inMode = (settings: Metadata) =>
-    settings.with({
-      "android.control.mode": "USE_SCENE_MODE",
-      "android.control.sceneMode": sceneMode,
-    });
-  const { preview, surfaces } = await configured(camera, command, true);
-  const settings = inMode(camera.template("PREVIEW"));
-  await previewUntilSettled(camera, preview, settings, settings);
-  await takeAll(
-    camera,
-    stillsFrom(camera, command.captureRequests, surfaces).map(inMode),
-    surfaces,
-    reply,
-  );
 }
 
 /** Each request is taken unfinished, and then sent back with its own noise and edge modes. */

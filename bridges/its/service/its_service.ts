@@ -4,12 +4,7 @@
 import type { Json, Send } from "../line_server.ts";
 import { SENSORS } from "../rig/motion_sensors.ts";
 import type { Rig } from "../rig/rig.ts";
-import {
-  doCapture,
-  doCaptureWithExtensions,
-  doCaptureWithFlash,
-  doReprocessCapture,
-} from "./captures.ts";
+import { doCapture, doCaptureWithFlash, doReprocessCapture } from "./captures.ts";
 import { OpenCamera } from "./open_camera.ts";
 import { QUERIES } from "./queries.ts";
 import {
@@ -25,7 +20,6 @@ import { jpegCaptureMs, launchMs } from "./timings.ts";
 const CAPTURES: Record<string, typeof do3A> = {
   do3A,
   doCapture,
-  doCaptureWithExtensions,
   doCaptureWithFlash,
   doReprocessCapture,
 };

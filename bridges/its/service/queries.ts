@@ -8,9 +8,8 @@ import {
 } from "../../../mod.ts";
 import type { Json } from "../line_server.ts";
 import { DISPLAY, previewSizesOf, profilesOf, sizeText } from "./camcorder.ts";
-import { EXTENSIONS } from "./captures.ts";
-import { characteristicsJson, JPEG_FORMAT } from "./metadata_json.ts";
-import { DISPLAY_P3, sizesOf, surfaceFrom } from "./surfaces.ts";
+import { characteristicsJson } from "./metadata_json.ts";
+import { DISPLAY_P3, surfaceFrom } from "./surfaces.ts";
 
 export interface Question {
   readonly provider: CameraProvider;
@@ -52,14 +51,6 @@ function supports({ provider, id }: Question, surfaces: readonly Json[]): boolea
   } catch {
     return false;
   }
-}
-
-function extensionsOf({ characteristics }: Question): number[] {
-  const modes = characteristics.get("android.control.availableSceneModes") ?? [];
-  const canMerge = modes.includes("HDR");
-  return [...EXTENSIONS].filter(([, mode]) => canMerge && modes.includes(mode)).map(([extension]) =>
-    extension
-  );
 }
 
 const properties = ({ characteristics }: Question) =>
@@ -106,16 +97,8 @@ export const QUERIES: Record<string, (question: Question) => readonly [tag: stri
       { characteristics },
     ) => ["maxCamcorderProfileSize", profilesOf(characteristics).slice(-1).map(sizeText).join("")],
 
-    getSupportedExtensions: (
-      question,
-    ) => ["supportedExtensions", `[${extensionsOf(question).join(", ")}]`],
-    getSupportedExtensionSizes: ({ characteristics, command }) => [
-      "supportedExtensionSizes",
-      sizesOf(characteristics, command.format === JPEG_FORMAT ? "BLOB" : "YCBCR_420_888").reverse()
-        .map(sizeText).join(";"),
-    ],
-
     // The phone around the camera has none of these.
+    getSupportedExtensions: () => ["supportedExtensions", "[]"],
     isCameraPrivacyModeSupported: () => ["cameraPrivacyModeSupport", false],
     isLandscapeToPortraitEnabled: () => ["landscapeToPortraitEnabledResponse", false],
     isLowLightBoostAvailable: () => ["isLowLightBoostAvailable", false],
