@@ -8,6 +8,7 @@ what time each of its commands is due.
 import os
 import runpy
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -26,7 +27,7 @@ SOCKET_SECONDS = 1800
 RUN_AHEAD_SECONDS = 30
 
 real_sleep, real_start, real_join = time.sleep, threading.Thread.start, threading.Thread.join
-real_settimeout = socket.socket.settimeout
+real_settimeout, real_popen = socket.socket.settimeout, subprocess.Popen.__init__
 running_ahead = []
 
 
@@ -71,6 +72,13 @@ def settimeout(sock, seconds):
     real_settimeout(sock, SOCKET_SECONDS if suite_is_calling() else seconds)
 
 
+def popen(program, args, *rest, **options):
+    """The suite asks ffprobe for a frame's time by a name that ffmpeg 5 changed."""
+    if isinstance(args, list) and args[:1] == ["ffprobe"]:
+        args = [arg + ",pts_time" if arg == "frame=pkt_pts_time" else arg for arg in args]
+    real_popen(program, args, *rest, **options)
+
+
 class Arduino:
     """Echoes what it is sent, as the rig's sketch does, and passes each command on."""
 
@@ -94,7 +102,7 @@ class Arduino:
 
 
 time.sleep, threading.Thread.start, threading.Thread.join = sleep, start, join
-socket.socket.settimeout = settimeout
+socket.socket.settimeout, subprocess.Popen.__init__ = settimeout, popen
 serial.Serial, list_ports.comports = Arduino, lambda: [ARDUINO]
 # The suite uses this name, which numpy 1.24 dropped.
 numpy.float = float

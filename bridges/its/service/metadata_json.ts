@@ -13,7 +13,7 @@ import {
 import type { Json } from "../line_server.ts";
 
 /** The framework calls a BLOB of JPEG by this number. */
-export const JPEG_FORMAT = 0x100;
+const JPEG_FORMAT = 0x100;
 
 /** What Android 15's framework adds for a HAL that says nothing of them. */
 const FRAMEWORK_DEFAULTS = {

@@ -37,6 +37,8 @@ ask("startSensorEvents")
 time.sleep(5)
 turns = [event["z"] for event in ask("getSensorEvents")["objValue"]["rv"]]
 assert len(turns) == 499 and turns[190] == 0 and round(turns[-1]) == 101, turns
+probe = "ffprobe -v error -f lavfi -show_entries frame=pkt_pts_time color=rate=2:duration=1"
+assert b"pts_time=0.5" in subprocess.check_output(probe.split())
 `;
 
 function suiteIn(folder) {
