@@ -72,11 +72,20 @@ def settimeout(sock, seconds):
     real_settimeout(sock, SOCKET_SECONDS if suite_is_calling() else seconds)
 
 
+def suited(args):
+    """The suite's ffmpeg commands, with the same effect on any version, and sooner."""
+    if args[:1] == ["ffprobe"]:
+        # ffmpeg 5 changed this name.
+        return [arg + ",pts_time" if arg == "frame=pkt_pts_time" else arg for arg in args]
+    frames = [at for at, arg in enumerate(args) if str(arg).endswith("d.png")]
+    if args[:1] == ["ffmpeg"] and frames and args[frames[0] - 1] != "-i":
+        # A test may write a thousand frames as PNG, which is lossless at any level.
+        return [*args[: frames[0]], "-compression_level", "1", *args[frames[0] :]]
+    return args
+
+
 def popen(program, args, *rest, **options):
-    """The suite asks ffprobe for a frame's time by a name that ffmpeg 5 changed."""
-    if isinstance(args, list) and args[:1] == ["ffprobe"]:
-        args = [arg + ",pts_time" if arg == "frame=pkt_pts_time" else arg for arg in args]
-    real_popen(program, args, *rest, **options)
+    real_popen(program, suited(args) if isinstance(args, list) else args, *rest, **options)
 
 
 class Arduino:

@@ -11,12 +11,12 @@ const [root, python = "python3"] = ["CAMHAL_ITS", "CAMHAL_PYTHON"].map(Deno.env.
 const { capture } = SimulatedSensor.prototype;
 
 /**
- * Its results claim the exposure that was asked for. Binned frames are on time, or else 3A would fail
+ * Its results claim the exposure that was asked for. It is on time up to 30 frames a second, or 3A would fail
  * before the test got to its own check.
  */
 async function lateExposure(controls, raw, scene) {
   const { exposureNs, sensitivity } = controls,
-    earlier = controls.mode.binning === 1 && this.earlier;
+    earlier = controls.frameDurationNs < 33e6 && this.earlier;
   this.earlier = { exposureNs, sensitivity };
   const report = await capture.call(this, { ...controls, ...earlier }, raw, scene);
   return { ...report, exposureNs, sensitivity };
@@ -34,7 +34,7 @@ async function mirroredImage(controls, raw, scene) {
 
 for (
   const [broken, test, reason] of [
-    [lateExposure, "scene1_1/test_latching", /Pattern/i],
+    [lateExposure, "scene1_1/test_latching", /G means|pattern/i],
     [mirroredImage, "scene3/test_flip_mirror", /mirror/i],
   ]
 ) {

@@ -39,6 +39,8 @@ turns = [event["z"] for event in ask("getSensorEvents")["objValue"]["rv"]]
 assert len(turns) == 499 and turns[190] == 0 and round(turns[-1]) == 101, turns
 probe = "ffprobe -v error -f lavfi -show_entries frame=pkt_pts_time color=rate=2:duration=1"
 assert b"pts_time=0.5" in subprocess.check_output(probe.split())
+subprocess.check_call("ffmpeg -v error -f lavfi -i color=rate=1:duration=1 frame_%04d.png".split())
+assert b"IDAT\\x78\\x01" in open("frame_0001.png", "rb").read()
 `;
 
 function suiteIn(folder) {
