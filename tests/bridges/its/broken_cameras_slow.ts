@@ -8,15 +8,16 @@ import { SimulatedSensor } from "../../../sensors/simulated/simulated_sensor.ts"
 import { scratchFolder } from "../../support/environment.ts";
 
 const [root, python = "python3"] = ["CAMHAL_ITS", "CAMHAL_PYTHON"].map(Deno.env.get);
+const SOUND_FRAMES = 8;
 const { capture } = SimulatedSensor.prototype;
 
 /**
- * Its results claim the exposure that was asked for. It is on time up to 30 frames a second, or 3A would fail
- * before the test got to its own check.
+ * Its results claim the exposure that was asked for. It is on time for its first frames, or else AE
+ * would never settle, and the test would fail before it got to its own check.
  */
 async function lateExposure(controls, raw, scene) {
-  const { exposureNs, sensitivity } = controls,
-    earlier = controls.frameDurationNs < 33e6 && this.earlier;
+  const { exposureNs, sensitivity, frameNumber } = controls;
+  const earlier = frameNumber > SOUND_FRAMES && this.earlier;
   this.earlier = { exposureNs, sensitivity };
   const report = await capture.call(this, { ...controls, ...earlier }, raw, scene);
   return { ...report, exposureNs, sensitivity };
@@ -34,7 +35,7 @@ async function mirroredImage(controls, raw, scene) {
 
 for (
   const [broken, test, reason] of [
-    [lateExposure, "scene1_1/test_latching", /G means|pattern/i],
+    [lateExposure, "scene1_1/test_latching", /G means/],
     [mirroredImage, "scene3/test_flip_mirror", /mirror/i],
   ]
 ) {
