@@ -12,6 +12,8 @@ import { sceneTuningOf } from "./setting_overrides.ts";
 const STEADY_NS = NS_PER_SECOND / 60;
 /** Clean enough to prefer to a longer exposure. */
 const CLEAN_SENSITIVITY = 400;
+/** More would brighten only noise. A sensor whose exposure is fixed has nothing else, and no such limit. */
+const MOST_USEFUL_BOOST = 400;
 const MOTION_TRACKING_NS = 20 * NS_PER_MS;
 
 /** The shortest and longest frames that AE may make. camhal's own control fixes them at any rate. */
@@ -29,10 +31,12 @@ export function exposureLimitsOf(
   const isTracking = settings.get("android.control.captureIntent") === "MOTION_TRACKING";
   const longest = Math.min(longestFrameNs, isTracking ? MOTION_TRACKING_NS : Infinity);
   const { preferredNs } = sceneTuningOf(settings);
+  const isFixed = traits.exposureRangeNs[0] === traits.exposureRangeNs[1];
+  const mostBoost = isFixed ? Infinity : Math.max(leastBoost, MOST_USEFUL_BOOST);
   return {
     exposureNs: [traits.exposureRangeNs[0], clamp(Math.floor(longest), ...traits.exposureRangeNs)],
     sensitivity: traits.sensitivityRange,
-    boost: [clamp(leastBoost, ...traits.boostRange), traits.boostRange[1]],
+    boost: [clamp(leastBoost, ...traits.boostRange), clamp(mostBoost, ...traits.boostRange)],
     preferredNs: preferredNs ?? STEADY_NS,
     // A scene mode that asks for a time would rather have noise than blur.
     cleanSensitivity: preferredNs ? traits.sensitivityRange[1] : CLEAN_SENSITIVITY,

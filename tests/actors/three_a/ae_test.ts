@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { changesOf, openCamera, SMALL, valuesOf } from "../../support/cameras.ts";
+import { changesOf, openCamera, SMALL, smallDevice, valuesOf } from "../../support/cameras.ts";
 import { scratchFolder } from "../../support/environment.ts";
 import { colourOf, imageOf, pngOf } from "../../support/images.ts";
 import { assertAllNear, assertNear } from "../../support/numbers.ts";
@@ -35,6 +35,15 @@ Deno.test("AE brings a grey card to mid grey from moonlit room to full sun, rais
     "between",
     false,
   ], [67, 3200, true]]);
+});
+
+Deno.test("in the dark AE leaves a wide range of boost unused, and does not brighten noise", async () => {
+  await using camera = await openCamera({
+    scene: { source: "grey", lux: 0.01 },
+    ...smallDevice("flagship"),
+  });
+  assert.equal(camera.characteristics.get("control.postRawSensitivityBoostRange")[1], 1600);
+  assert.equal((await camera.preview(10)).at(-1).get("control.postRawSensitivityBoost"), 400);
 });
 
 Deno.test("after a 5 EV step either way AE searches, settles within 15 frames, and never turns back", async () => {
