@@ -14,6 +14,8 @@ export const ERRNO = {
   EINVAL: 22,
   ENOTTY: 25,
   ENOSPC: 28,
+  EPIPE: 32,
+  ERANGE: 34,
 } as const;
 export const FLAGS = {
   O_RDWR: 2,
@@ -34,6 +36,7 @@ export interface SystemCalls {
   poll(fd: number, timeoutMs: number): number;
   map(fd: number, offset: number, length: number): Uint8Array | number;
   unmap(memory: Uint8Array): void;
+  write(fd: number, bytes: Uint8Array): number;
 }
 
 const DEVICE_CALLS = {
@@ -46,6 +49,7 @@ const DEVICE_CALLS = {
 const OTHER_CALLS = {
   open: { parameters: ["buffer", "i32"], result: "i32" },
   poll: { parameters: ["buffer", "u64", "i32"], result: "i32" },
+  write: { parameters: ["i32", "buffer", "usize"], result: "isize" },
   __errno_location: { parameters: [], result: "pointer" },
 } as const;
 
@@ -106,6 +110,8 @@ export function systemCalls(): SystemCalls {
     },
     ioctl: (fd, request, argument) => checked(callsFor(fd).ioctl(fd, BigInt(request), argument)),
     poll: (fd, timeoutMs) => checked(libc.poll(Int32Array.of(fd, FLAGS.POLLIN), 1n, timeoutMs)),
+    write: (fd, bytes) =>
+      checked(Number(libc.write(fd, bytes as Uint8Array<ArrayBuffer>, BigInt(bytes.length)))),
     map(fd, offset, length) {
       const protection = FLAGS.PROT_READ | FLAGS.PROT_WRITE;
       const address = callsFor(fd).mmap(

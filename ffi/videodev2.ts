@@ -4,6 +4,7 @@ import { pow } from "../platform/math.ts";
 import { type Layout, layout } from "./struct.ts";
 
 export const CAPABILITY = layout("v4l2_capability", 104, {
+  driver: [0, 16],
   card: [16, 32],
   bus_info: [48, 32],
   capabilities: [84, "u32"],
@@ -158,6 +159,7 @@ export const V4L2 = {
   CAP_STREAMING: 0x400_0000,
   CAP_DEVICE_CAPS: 0x8000_0000,
   BUF_TYPE_VIDEO_CAPTURE: 1,
+  BUF_TYPE_VIDEO_OUTPUT: 2,
   BUF_TYPE_VIDEO_CAPTURE_MPLANE: 9,
   MEMORY_MMAP: 1,
   SUBDEV_FORMAT_ACTIVE: 1,
@@ -169,6 +171,7 @@ export const V4L2 = {
   BUF_FLAG_ERROR: 0x40,
   COLORSPACE_REC709: 3,
   COLORSPACE_JPEG: 7,
+  COLORSPACE_SRGB: 8,
   YCBCR_ENC_709: 2,
   QUANTIZATION_FULL_RANGE: 1,
   CTRL_FLAG_DISABLED: 0x1,

@@ -15,10 +15,19 @@ const START_PATIENCE_MS = 4000;
 /** How many frames a sensor may have to finish, at their old length, before a new one. */
 const IN_THE_WORKS = 4;
 
+/** The frames between tries of a refused write. One that is only busy goes on at the last of these. */
+const RETRY_GAPS = [1, 1, 2, 4, 8];
+
 interface Write {
   readonly fromSequence: number;
   readonly wanted: number;
-  readonly taken: number;
+  readonly delay: number;
+  /** Unknown if it was refused and cannot be read. */
+  readonly taken: number | undefined;
+  /** Its place among all writes. A retry keeps it. */
+  readonly turn: number;
+  /** While it has yet to land. */
+  readonly retry?: { readonly atSequence: number; readonly count: number };
 }
 
 interface Waiting extends FrameOrder {
@@ -35,6 +44,7 @@ export class FrameScheduler {
   readonly #writes = new Map<number, Write[]>();
   #waiting: Waiting[] = [];
   #lastSequence = -1;
+  #turns = 0;
   /** The durations of the last few frames that were delivered. */
   #recentNs: number[] = [];
 
@@ -62,6 +72,7 @@ export class FrameScheduler {
     const [oldest] = this.#waiting;
     const startMs = performance.now();
     try {
+      this.#retryRefused();
       this.#writeAhead();
       const frame = this.#source.wait(oldest.target(), SLICE_MS);
       if (frame) this.#lastSequence = frame.sequence;
@@ -102,23 +113,46 @@ export class FrameScheduler {
       for (const { id, value, delay } of request.controls) {
         if (claimed.has(id) || sequence < next + delay) continue;
         claimed.add(id);
-        this.#write(id, value, delay);
+        if (this.#writes.get(id)?.at(-1)?.wanted === value) continue;
+        this.#write(id, { wanted: value, delay, turn: this.#turns++ });
       }
       // With no delay a control lands at once, so the requests behind must wait their turn.
       if (sequence >= next && request.controls.every(({ delay }) => delay === 0)) return;
     }
   }
 
-  #write(id: number, wanted: number, delay: number): void {
+  /** Gives whether it landed. */
+  #write(
+    id: number,
+    { wanted, delay, turn, retry }: Omit<Write, "fromSequence" | "taken">,
+  ): boolean {
     const writes = this.#writes.get(id) ?? [];
-    if (writes.at(-1)?.wanted === wanted) return;
-    const taken = this.#source.write(id, wanted);
+    const answer = this.#source.write(id, wanted);
+    const hasLanded = typeof answer === "number";
+    const count = retry?.count ?? 0;
+    const gap = hasLanded
+      ? undefined
+      : RETRY_GAPS[answer === "busy" ? Math.min(count, RETRY_GAPS.length - 1) : count];
     const current = writes.findLastIndex(({ fromSequence }) => fromSequence <= this.#lastSequence);
     this.#writes.set(id, [...writes.slice(Math.max(0, current)), {
       fromSequence: this.#source.nextSequence() + delay,
       wanted,
-      taken,
+      delay,
+      turn,
+      taken: hasLanded ? answer : this.#source.read(id),
+      retry: gap ? { atSequence: this.#lastSequence + gap, count: count + 1 } : undefined,
     }]);
+    return hasLanded;
+  }
+
+  /** What was written after a late one is written again: an exposure needs its switch at manual. */
+  #retryRefused(): void {
+    const newest = [...this.#writes].map(([id, writes]) => ({ id, ...writes.at(-1)! }));
+    let isAfterLateOne = false;
+    for (const write of newest.sort((a, b) => a.turn - b.turn)) {
+      const isDue = this.#lastSequence >= (write.retry?.atSequence ?? Infinity);
+      if ((isDue || isAfterLateOne) && this.#write(write.id, write)) isAfterLateOne = true;
+    }
   }
 
   #suits({ controls, firstSequence }: Waiting, { sequence, isDamaged }: WireFrame): boolean {
@@ -129,7 +163,10 @@ export class FrameScheduler {
   #deliver({ controls, reads, outcome, frameDurationNs }: Waiting, frame: WireFrame): void {
     this.#recentNs = [...this.#recentNs, frameDurationNs].slice(-IN_THE_WORKS);
     const writes = controls.map(({ id }) => this.#writeAt(id, frame.sequence)!);
-    const values = new Map(controls.map(({ id }, at) => [id, writes[at].taken]));
+    const values = new Map<number, number>();
+    for (const [at, { taken }] of writes.entries()) {
+      if (taken !== undefined) values.set(controls[at].id, taken);
+    }
     for (const id of reads.filter((id) => !values.has(id))) {
       const value = this.#source.read(id);
       if (value !== undefined) values.set(id, value);
@@ -140,7 +177,7 @@ export class FrameScheduler {
       if (isLeft && history.at(-1)!.fromSequence <= frame.sequence) this.#writes.delete(id);
     }
     this.#waiting.shift();
-    const steadyFrames = frame.sequence -
+    const steadyFrames = writes.some(({ retry }) => retry) ? 0 : frame.sequence -
       Math.max(0, ...writes.map(({ fromSequence }) => fromSequence));
     outcome.resolve({ ...frame, values, steadyFrames });
   }

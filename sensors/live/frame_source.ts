@@ -17,13 +17,19 @@ export interface WireLayout {
   readonly isFullRange?: boolean;
 }
 
+/** A write that did not land. A busy sensor will take it later, and one that failed may. */
+export type Refusal = "busy" | "failed";
+
+/** In the error of a `start` that a leaner mode may get past. */
+export const NO_BANDWIDTH = "has too little USB bandwidth";
+
 export interface FrameSource<Mode = unknown> extends Disposable {
   /** Stops any stream that is running first. */
   start(mode: Mode): WireLayout;
   /** Of the next frame that the sensor will finish. Those before it are past changing. */
   nextSequence(): number;
   /** Gives the value that the sensor took. */
-  write(id: number, value: number): number;
+  write(id: number, value: number): number | Refusal;
   read(id: number): number | undefined;
   /** Puts the oldest unread frame in `target`, if one comes in time. */
   wait(target: Uint8Array, timeoutMs: number): WireFrame | undefined;
@@ -48,6 +54,6 @@ export interface FrameOrder {
 export interface DeliveredFrame extends WireFrame {
   /** What the sensor took, or has now, by control. */
   readonly values: ReadonlyMap<number, number>;
-  /** How many frames had been and gone with all of its values. */
+  /** How many frames had been and gone with all of its values. It is 0 while one has yet to land. */
   readonly steadyFrames: number;
 }

@@ -2,11 +2,17 @@
 
 import type { PixelFormat } from "../../hal/buffers/formats.ts";
 import { GraphicBuffer } from "../../hal/buffers/graphic_buffer.ts";
+import { messageOf } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import type { WorkerPool } from "../../imaging/workers/worker_pool.ts";
 import type { LiveFrame, LiveOrder, LiveSensor } from "../sensor.ts";
 import type { DeviceThread } from "./device_thread.ts";
-import type { DeliveredFrame, FrameOrder, WireLayout } from "./frame_source.ts";
+import {
+  type DeliveredFrame,
+  type FrameOrder,
+  NO_BANDWIDTH,
+  type WireLayout,
+} from "./frame_source.ts";
 
 /** One frame as it came off the wire. */
 export interface Arrival<Mode> extends DeliveredFrame {
@@ -18,8 +24,8 @@ export interface Arrival<Mode> extends DeliveredFrame {
 /** All that differs between kinds of real sensor. */
 export interface SensorKind<Mode extends Size> {
   open(thread: DeviceThread): Promise<unknown>;
-  /** Equal modes are the same object. */
-  modeFor(order: LiveOrder): Mode;
+  /** Equal modes are the same object. The bus had no room for `refused`; one is given if nothing else will do. */
+  modeFor(order: LiveOrder, refused: readonly Mode[]): Mode;
   controlsFor(order: LiveOrder, mode: Mode): Pick<FrameOrder, "controls" | "reads">;
   /** It may give `wire` itself as the picture's memory. */
   decode(arrival: Arrival<Mode>, pool: WorkerPool): Promise<Pick<LiveFrame, "memory" | "picture">>;
@@ -38,6 +44,7 @@ export class StreamingSensor<Mode extends Size> implements LiveSensor {
   readonly #pool: WorkerPool;
   readonly #ordered = new Set<Promise<unknown>>();
   #running: { mode: Mode; layout: WireLayout } | undefined;
+  #refused: Mode[] = [];
   #turn: Promise<unknown>;
   #cancellations = 0;
 
@@ -80,7 +87,7 @@ export class StreamingSensor<Mode extends Size> implements LiveSensor {
     order: LiveOrder,
     cancellations: number,
   ): Promise<{ arriving: Promise<Arrival<Mode>> }> {
-    const mode = this.#kind.modeFor(order);
+    const mode = this.#kind.modeFor(order, this.#refused);
     const requireWanted = () => {
       if (cancellations !== this.#cancellations) throw new Error("it was cancelled");
     };
@@ -88,7 +95,18 @@ export class StreamingSensor<Mode extends Size> implements LiveSensor {
       await Promise.allSettled(this.#ordered);
       requireWanted();
       this.#running = undefined;
-      this.#running = { mode, layout: await this.#thread.call("start", mode) };
+      try {
+        this.#running = { mode, layout: await this.#thread.call("start", mode) };
+      } catch (error) {
+        if (!messageOf(error).includes(NO_BANDWIDTH)) throw error;
+        this.#refused.push(mode);
+        if (!this.#refused.includes(this.#kind.modeFor(order, this.#refused))) {
+          return await this.#order(order, cancellations);
+        }
+        // The next request starts afresh, as the bus may have room by then.
+        this.#refused = [];
+        throw error;
+      }
     }
     requireWanted();
     const { layout } = this.#running;

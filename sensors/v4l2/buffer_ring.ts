@@ -4,8 +4,11 @@ import { addressOf, Struct } from "../../ffi/struct.ts";
 import { ERRNO } from "../../ffi/system_calls.ts";
 import { BUFFER, PLANE, REQUEST_BUFFERS, V4L2 } from "../../ffi/videodev2.ts";
 import { type DeviceNode, errorOf } from "./device_node.ts";
+import { isLoopback } from "./loopback.ts";
 
 const WANTED_BUFFERS = 4;
+/** A loopback's ring is shared, and shrinks for good to the least that anyone asks for. */
+const ALL_BUFFERS = 32;
 
 /** It is valid until it is given back. */
 export interface FilledBuffer extends Disposable {
@@ -27,6 +30,7 @@ export class BufferRing implements Disposable {
   readonly #node: DeviceNode;
   readonly #type: number;
   readonly #planeCount: number;
+  readonly #isShared: boolean;
   readonly #memory: Uint8Array[][] = [];
   readonly #cleanUp: DisposableStack;
 
@@ -35,7 +39,8 @@ export class BufferRing implements Disposable {
     [this.#node, this.#type, this.#planeCount] = [node, type, planeCount];
     using stack = new DisposableStack();
     const typeArgument = { bytes: new Uint8Array(Uint32Array.of(type).buffer) };
-    this.size = requestBuffers(node, type, WANTED_BUFFERS);
+    this.#isShared = isLoopback(node);
+    this.size = requestBuffers(node, type, this.#isShared ? ALL_BUFFERS : WANTED_BUFFERS);
     for (let index = 0; index < this.size; index++) {
       this.#memory.push(
         node.demand("VIDIOC_QUERYBUF", this.#entry(index)).planes().map(({ offset, length }) => {
@@ -64,6 +69,7 @@ export class BufferRing implements Disposable {
     if (node.calls.poll(node.fd, timeoutMs) <= 0) return undefined;
     const errno = node.offer("VIDIOC_DQBUF", entry);
     if (errno === ERRNO.EAGAIN) return undefined;
+    if (errno === ERRNO.EINVAL && this.#isShared) return void this.#markMapped();
     if (errno !== 0) throw errorOf(node.path, "VIDIOC_DQBUF", errno);
     const { buffer } = entry;
     const index = buffer.get("index");
@@ -80,6 +86,17 @@ export class BufferRing implements Disposable {
 
   [Symbol.dispose](): void {
     this.#cleanUp.dispose();
+  }
+
+  /** When another reader asks a loopback for buffers, it forgets that they are mapped, and gives none. */
+  #markMapped(): void {
+    const { calls, fd } = this.#node;
+    for (let index = 0; index < this.size; index++) {
+      const [{ offset, length }] = this.#node.demand("VIDIOC_QUERYBUF", this.#entry(index))
+        .planes();
+      const memory = calls.map(fd, offset, length);
+      if (typeof memory !== "number") calls.unmap(memory);
+    }
   }
 
   /** A v4l2_buffer. Its planes follow it in the same bytes, which keeps them alive as long as it is. */

@@ -127,7 +127,7 @@ export function vendorResults(
       Number(mode.fps.toFixed(2))
     }`,
     "camhal.v4l2.controls": asked.length > 0
-      ? asked.flatMap(([id]) => [id, values.get(id)!])
+      ? asked.flatMap(([id]) => values.has(id) ? [id, values.get(id)!] : [])
       : undefined,
   };
 }

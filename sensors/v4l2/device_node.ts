@@ -4,6 +4,7 @@ import { type Layout, Struct } from "../../ffi/struct.ts";
 import { ERRNO, type SystemCalls } from "../../ffi/system_calls.ts";
 import { IOCTLS } from "../../ffi/videodev2.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
+import { NO_BANDWIDTH } from "../live/frame_source.ts";
 
 type Ioctl = keyof typeof IOCTLS;
 type Argument = { readonly bytes: Uint8Array<ArrayBuffer> };
@@ -51,7 +52,7 @@ export function errorOf(path: string, call: string, errno: number): HalError {
     case ERRNO.ENOSPC:
       return new HalError(
         "INTERNAL_ERROR",
-        `${path} has too little USB bandwidth; use a smaller size or another port`,
+        `${path} ${NO_BANDWIDTH}; use a smaller size or another port`,
       );
     default: {
       const name = Object.entries(ERRNO).find(([, number]) => number === errno)?.[0] ??

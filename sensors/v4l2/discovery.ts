@@ -7,6 +7,7 @@ import { IS_DENO, IS_LINUX, isPermitted, isRefusal } from "../../platform/runtim
 import { DeviceThread } from "../live/device_thread.ts";
 import type { LiveCamera } from "../sensor.ts";
 import { bayerCamera } from "./bayer_camera.ts";
+import { producerMark } from "./loopback.ts";
 import { webcam } from "./webcam.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";
 
@@ -73,7 +74,7 @@ export function requireLeaveToList({ standIn }: V4l2Options): void {
   }
 }
 
-/** By path, in order, each with a mark that changes if it is plugged in again or its owner changes. */
+/** By path, in order, each with a mark that changes if it is plugged in again, or its owner or producer changes. */
 export function videoNodes({ standIn }: V4l2Options): Map<string, string> {
   const folder = standIn?.folder ?? "/dev";
   const mayLook = IS_LINUX && mayUseFfi() && isPermitted({ name: "read", path: folder });
@@ -84,7 +85,10 @@ export function videoNodes({ standIn }: V4l2Options): Map<string, string> {
     return new Map(
       names.sort((a, b) => a.length - b.length || a.localeCompare(b)).map((name) => {
         const { ino, mode, gid } = Deno.statSync(join(folder, name));
-        return [join(folder, name), `${ino} ${mode} ${gid}`];
+        return [
+          join(folder, name),
+          `${ino} ${mode} ${gid} ${producerMark(name, standIn && join(folder, "sys"))}`,
+        ];
       }),
     );
   } catch {

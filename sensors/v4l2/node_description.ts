@@ -9,7 +9,6 @@ import {
   FORMAT_DESCRIPTION,
   FRAME_INTERVAL,
   FRAME_SIZE,
-  QUERY_CONTROL,
   QUERY_MENU,
   SUBDEVICE_FORMAT,
   textOfFourcc,
@@ -18,7 +17,9 @@ import {
 import { illegalArgument } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import { COMMON_SIZES } from "../profiles/camera_spec.ts";
+import { queryControls } from "./control_walk.ts";
 import { DeviceNode } from "./device_node.ts";
+import { hasFormat, isLoopback } from "./loopback.ts";
 import { subdevicesOf } from "./subdevices.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";
 
@@ -74,7 +75,13 @@ export function identify(node: DeviceNode): { name: string; bus: string; type: n
     answer.get("capabilities") & V4L2.CAP_DEVICE_CAPS ? "device_caps" : "capabilities",
   );
   const captures = can & (V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_VIDEO_CAPTURE_MPLANE);
-  if (!captures || !(can & V4L2.CAP_STREAMING) || can & NOT_A_CAMERA) {
+  if (isLoopback(node)) {
+    if (!captures || !hasFormat(node)) {
+      throw illegalArgument(
+        `${node.path} is a v4l2loopback node that nothing is sending to; start its producer first`,
+      );
+    }
+  } else if (!captures || !(can & V4L2.CAP_STREAMING) || can & NOT_A_CAMERA) {
     throw illegalArgument(
       `${node.path} is not a camera's video node; \`camhal list\` shows the cameras`,
     );
@@ -135,10 +142,8 @@ function ratesOf(node: DeviceNode, pixel_format: number, size: Size): number[] {
 
 export function controlsOf(node: DeviceNode): Map<number, ControlInfo> {
   const controls = new Map<number, ControlInfo>();
-  for (let id = 0;;) {
-    const answer = new Struct(QUERY_CONTROL, { id: id | V4L2.CTRL_FLAG_NEXT_CTRL });
-    if (node.offer("VIDIOC_QUERY_EXT_CTRL", answer) !== 0) return controls;
-    id = answer.get("id");
+  for (const answer of queryControls(node)) {
+    const id = answer.get("id");
     const [type, flags, min, max] = (["type", "flags", "minimum", "maximum"] as const).map((
       field,
     ) => answer.get(field));
@@ -166,6 +171,7 @@ export function controlsOf(node: DeviceNode): Map<number, ControlInfo> {
       choices,
     });
   }
+  return controls;
 }
 
 function formatSentBy(calls: SystemCalls, path: string): { code: number; size: Size } | undefined {

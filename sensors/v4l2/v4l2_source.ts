@@ -1,7 +1,7 @@
 // A V4L2 camera as a source of frames.
 
 import { Struct } from "../../ffi/struct.ts";
-import type { SystemCalls } from "../../ffi/system_calls.ts";
+import { ERRNO, type SystemCalls } from "../../ffi/system_calls.ts";
 import {
   CONTROL,
   FORMAT,
@@ -13,9 +13,10 @@ import {
 import { HalError } from "../../hal/errors.ts";
 import { sizeText } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
-import type { FrameSource, WireFrame, WireLayout } from "../live/frame_source.ts";
+import type { FrameSource, Refusal, WireFrame, WireLayout } from "../live/frame_source.ts";
 import { BufferRing, requestBuffers } from "./buffer_ring.ts";
 import { DeviceNode } from "./device_node.ts";
+import { isLoopback } from "./loopback.ts";
 import { controlsOf, identify, type WireMode } from "./node_description.ts";
 import { subdevicesOf } from "./subdevices.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";
@@ -39,6 +40,10 @@ const MANUAL_AT = new Map<number, number>([
   [V4L2.CID_FOCUS_AUTO, 0],
 ]);
 
+/** What a control says of a value that it will not take, however often it is asked. */
+const NOT_ALLOWED: readonly number[] = [ERRNO.EACCES, ERRNO.EINVAL, ERRNO.ERANGE];
+const RESTORE = { tries: 4, pauseMs: 30 };
+
 /** Frames are often padded, so the end marker is looked for backwards. */
 function isWholeJpeg(bytes: Uint8Array): boolean {
   return bytes[0] === 0xff && bytes[1] === 0xd8 &&
@@ -49,6 +54,8 @@ export class V4l2Source implements FrameSource<WireMode> {
   readonly #nodes: DisposableStack;
   readonly #node: DeviceNode;
   readonly #type: number;
+  /** A loopback has many readers, and its rate is its producer's to set. */
+  readonly #isShared: boolean;
   readonly #nodeOfControl = new Map<number, DeviceNode>();
   /** Controls outlast a program, so they are put back as they were. */
   readonly #originals = new Map<number, number | undefined>();
@@ -58,8 +65,9 @@ export class V4l2Source implements FrameSource<WireMode> {
     using nodes = new DisposableStack();
     this.#node = nodes.use(new DeviceNode(calls, path));
     this.#type = identify(this.#node).type;
+    this.#isShared = isLoopback(this.#node);
     // Whoever has buffers has the camera, so this claims it, or finds it busy.
-    requestBuffers(this.#node, this.#type, 1);
+    if (!this.#isShared) requestBuffers(this.#node, this.#type, 1);
     for (
       const node of [
         this.#node,
@@ -72,8 +80,9 @@ export class V4l2Source implements FrameSource<WireMode> {
   }
 
   start(mode: WireMode): WireLayout {
+    const hasBuffers = !this.#isShared || this.#stream !== undefined;
     this.#stop();
-    requestBuffers(this.#node, this.#type, 0);
+    if (hasBuffers) requestBuffers(this.#node, this.#type, 0);
     const layout = { ...this.#setFormat(mode), frameDurationNs: this.#setRate(mode.fps) };
     const ring = new BufferRing(this.#node, this.#type, layout.planes.length);
     this.#stream = { ring, mode, layout, sequence: -1, driverSequence: -1, uncounted: 1 };
@@ -89,15 +98,18 @@ export class V4l2Source implements FrameSource<WireMode> {
   }
 
   /** A control that is inactive or out of range is not an error: what is read back tells. */
-  write(id: number, value: number): number {
+  write(id: number, value: number): number | Refusal {
     if (!this.#originals.has(id)) this.#originals.set(id, this.read(id));
-    this.#nodeOfControl.get(id)?.offer("VIDIOC_S_CTRL", new Struct(CONTROL, { id, value }));
-    return this.read(id) ?? value;
+    const errno = this.#nodeOf(id).offer("VIDIOC_S_CTRL", new Struct(CONTROL, { id, value }));
+    const taken = this.read(id);
+    if (errno === 0 || taken === value) return taken ?? value;
+    if (errno === ERRNO.EBUSY) return "busy";
+    return taken !== undefined && NOT_ALLOWED.includes(errno) ? taken : "failed";
   }
 
   read(id: number): number | undefined {
     const control = new Struct(CONTROL, { id });
-    return this.#nodeOfControl.get(id)?.offer("VIDIOC_G_CTRL", control) === 0
+    return this.#nodeOf(id).offer("VIDIOC_G_CTRL", control) === 0
       ? control.get("value")
       : undefined;
   }
@@ -137,8 +149,23 @@ export class V4l2Source implements FrameSource<WireMode> {
     const [switches, others] = [true, false].map((isSwitch) =>
       originals.filter(([id]) => MANUAL_AT.has(id) === isSwitch)
     );
-    for (const [id] of others.length > 0 ? switches : []) this.write(id, MANUAL_AT.get(id)!);
-    for (const [id, value] of [...others, ...switches]) this.write(id, value);
+    for (const [id] of others.length > 0 ? switches : []) this.#insist(id, MANUAL_AT.get(id)!);
+    for (const [id, value] of [...others, ...switches]) this.#insist(id, value);
+  }
+
+  /** A control that answered when the camera was listed may have failed to when it was opened. */
+  #nodeOf(id: number): DeviceNode {
+    return this.#nodeOfControl.get(id) ?? this.#node;
+  }
+
+  #insist(id: number, value: number): void {
+    for (
+      let tries = 1;
+      typeof this.write(id, value) !== "number" && tries < RESTORE.tries;
+      tries++
+    ) {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RESTORE.pauseMs);
+    }
   }
 
   #stop(): void {
@@ -203,7 +230,7 @@ export class V4l2Source implements FrameSource<WireMode> {
       [numerator]: 1000,
       [denominator]: Math.round(fps * 1000),
     });
-    this.#node.offer("VIDIOC_S_PARM", parameters);
+    if (!this.#isShared) this.#node.offer("VIDIOC_S_PARM", parameters);
     return Math.floor(
       NS_PER_SECOND * (parameters.get(numerator) / parameters.get(denominator) || 1 / fps),
     );

@@ -142,8 +142,13 @@ export function webcam(
   const [width, height] = characteristics.require("android.sensor.info.pixelArraySize");
   const kind: SensorKind<WireMode> = {
     open: (thread) => thread.call("openNode", address),
-    modeFor: ({ sizes, settings }) =>
-      chooseWireMode(modes, sizes, settings.require("android.control.aeTargetFpsRange")[1]),
+    modeFor: ({ sizes, settings }, refused) =>
+      chooseWireMode(
+        modes,
+        sizes,
+        settings.require("android.control.aeTargetFpsRange")[1],
+        refused,
+      ),
     controlsFor: (order) => controls.orderFor(order),
     async decode(arrival, pool) {
       using owned = new DisposableStack();

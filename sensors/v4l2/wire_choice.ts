@@ -20,14 +20,32 @@ export function cheapest<Item>(items: readonly Item[], costsOf: (item: Item) => 
     .sort((a, b) => a.costs.map((cost, at) => cost - b.costs[at]).find(Boolean) ?? 0)[0].item;
 }
 
+const isCompressed = ({ fourcc }: WireMode) => WIRE_FORMATS[fourcc].kind === "jpeg";
+
+/** About how many bytes a second it sends, if it is not compressed. */
+function loadOf(mode: WireMode): number {
+  const { kind } = WIRE_FORMATS[mode.fourcc];
+  const bytesPerPixel = kind === "grey" ? 1 : kind === "planar" || kind === "semiPlanar" ? 1.5 : 2;
+  return areaOf(mode) * mode.fps * bytesPerPixel;
+}
+
+/** What MJPEG reserves is up to the camera, so it is never compared with the others. */
+const needsAsMuchAs = (mode: WireMode, other: WireMode) =>
+  isCompressed(mode) === isCompressed(other) && loadOf(mode) >= loadOf(other);
+
+/** `refused` are those that the bus had no room for. Rate is given up to fit, but never size. */
 export function chooseWireMode(
   modes: readonly WireMode[],
   sizes: readonly Size[],
   fps: number,
+  refused: readonly WireMode[] = [],
 ): WireMode {
   const largest = cheapest(sizes, (size) => [-areaOf(size)]);
   return cheapest(modes, (mode) => [
     sizes.filter((size) => !covers(mode, size)).length,
+    Number(refused.some((other) => needsAsMuchAs(mode, other))),
+    // With all ruled out, a refused one says so.
+    Number(refused.some((other) => needsAsMuchAs(mode, other)) && !refused.includes(mode)),
     Number(WIRE_FORMATS[mode.fourcc].kind === "grey"),
     Math.max(0, fps - Math.ceil(mode.fps)),
     Math.abs(Math.round(mode.fps) - fps),

@@ -5,6 +5,7 @@ import { Struct } from "../../../ffi/struct.ts";
 import { ERRNO } from "../../../ffi/system_calls.ts";
 import * as abi from "../../../ffi/videodev2.ts";
 import { exists } from "../../support/environment.ts";
+import { actAsLoopback } from "./stand_in_loopback.ts";
 
 const { V4L2 } = abi;
 const REFUSED = -ERRNO.EINVAL;
@@ -44,6 +45,7 @@ class Node {
 
   VIDIOC_QUERYCAP = [abi.CAPABILITY, (answer) => {
     if (this.capabilities === undefined) return -ERRNO.ENOTTY;
+    writeText(answer, 0, this.driver ?? "uvcvideo");
     writeText(answer, 16, this.name);
     writeText(answer, 48, this.bus);
     fill(answer, { capabilities: 0x84a0_0001, device_caps: this.capabilities });
@@ -85,7 +87,7 @@ class Node {
       ...format,
       ...format.sizes.find((size) => size.width === width && size.height === height),
     };
-    this.current = { frame, rowStride, width, height };
+    this.current = { frame, rowStride, width, height, fourcc: format.fourcc };
     this.log("format", format.fourcc, width, height);
     fill(answer, {
       "fmt.pix.bytesperline": rowStride,
@@ -117,7 +119,12 @@ class Node {
 
   VIDIOC_QBUF = [abi.BUFFER, (answer) => void this.queued.push(answer.get("index"))];
 
-  VIDIOC_STREAMON = [undefined, () => this.log("on")];
+  /** `busRoom` is in bytes a second, of which MJPEG reserves a quarter of what YUYV does. */
+  VIDIOC_STREAMON = [undefined, () => {
+    const { width, height, fourcc } = this.current;
+    const load = width * height * (fourcc === "MJPG" ? 0.5 : 2) * 1e6 / this.frameUs;
+    return load > this.busRoom ? -ERRNO.ENOSPC : this.log("on");
+  }];
 
   VIDIOC_STREAMOFF = [undefined, () => this.log("off")];
 
@@ -156,8 +163,12 @@ class Node {
   }
 
   VIDIOC_QUERY_EXT_CTRL = [abi.QUERY_CONTROL, (answer) => {
-    const control = this.controls.find(({ id }) => id > (answer.get("id") & 0xfff_ffff));
+    const control = answer.get("id") & V4L2.CTRL_FLAG_NEXT_CTRL
+      ? this.controls.find(({ id }) => id > (answer.get("id") & 0xfff_ffff))
+      : this.controlOf(answer.get("id"));
     if (control === undefined) return REFUSED;
+    // The kernel copies nothing back with an error, so the caller is not told whose it is.
+    if (control.queryErrors?.length > 0) return -ERRNO[control.queryErrors.shift()];
     const { id, name = "", type = 1, min = 0, max = 1, step = 1, initial, flags = 0 } = control;
     writeText(answer, 8, name);
     fill(answer, {
@@ -183,6 +194,10 @@ class Node {
 
   VIDIOC_S_CTRL = [abi.CONTROL, (answer) => {
     const control = this.controlOf(answer.get("id"));
+    if (control.writeErrors?.length > 0) {
+      const error = control.writeErrors.shift();
+      if (error) return -ERRNO[error];
+    }
     const [masterId, manual] = control.needs ?? [];
     if (masterId && this.controlOf(masterId).value !== manual) return -ERRNO.EACCES;
     control.value = Math.max(control.min ?? 0, Math.min(control.max ?? 1, answer.get("value")));
@@ -208,6 +223,7 @@ export const systemCalls = () => ({
   open(path) {
     if (!exists(path)) return -ERRNO.ENOENT;
     const node = new Node(path);
+    if (node.driver === "v4l2 loopback") actAsLoopback(node);
     return node.isForbidden ? -ERRNO.EACCES : open.push(node) - 1;
   },
   close: (fd) => void (open[fd] = undefined),
@@ -218,6 +234,10 @@ export const systemCalls = () => ({
     return answer ? answer(layout && new Struct(layout, {}, bytes)) ?? 0 : -ERRNO.ENOTTY;
   },
   poll: (fd) => Number(!open[fd].isSilent),
-  map: (fd, index, length) => open[fd].memory[index] = new Uint8Array(length),
+  map(fd, index, length) {
+    open[fd].isUnmapped = false;
+    return open[fd].memory[index] ??= new Uint8Array(length);
+  },
+  write: (fd, bytes) => open[fd].write?.(bytes) ?? REFUSED,
   unmap() {},
 });

@@ -339,3 +339,106 @@ testWith(
     );
   },
 );
+
+/** The C922, with more said of the controls that are named. */
+function withControls(changes) {
+  const controls = c922()[0].controls.map((control) => ({ ...control, ...changes[control.name] }));
+  return pluggedIn({ controls });
+}
+
+const always = (error) => new Array(500).fill(error);
+
+testWith(NEEDS, "a control that fails when it is asked about costs only itself", async () => {
+  const all = c922()[0].controls.map(({ name }) => name);
+  assert.equal(all.length, 17);
+  // The first, two in a row, the last of a class with the first of the next, and the last.
+  const broken = [0, 4, 5, all.indexOf("auto_exposure") - 1, all.indexOf("auto_exposure"), 16]
+    .map((at) => all[at]);
+  using folder = withControls({
+    ...Object.fromEntries(
+      broken.map((name, at) => [name, { queryErrors: always(at % 2 ? "EIO" : "EPIPE") }]),
+    ),
+    focus_absolute: { queryErrors: ["EIO"] },
+  });
+  await using camera = await folder.open(SMALL_STREAM);
+  assert.deepEqual(
+    camera.characteristics.get("camhal.v4l2.controlNames").split(";"),
+    all.filter((name) => !broken.includes(name)),
+  );
+});
+
+const MANUAL = { "control.aeMode": "OFF", "sensor.exposureTime": 10_000_000 };
+const hasLanded = (result) => result.get("android.sync.frameNumber") !== "CONVERGING";
+
+testWith(
+  NEEDS,
+  "a write that is refused is tried again, and no result says that it landed until it has",
+  async () => {
+    for (
+      const changes of [
+        { exposure_time_absolute: { writeErrors: new Array(4).fill("EBUSY") } },
+        { exposure_time_absolute: { writeErrors: ["EIO", "EPIPE", "EIO", "EPIPE"] } },
+        // The exposure is refused too, for as long as its switch is.
+        { auto_exposure: { writeErrors: new Array(7).fill("EBUSY") } },
+      ]
+    ) {
+      using folder = withControls(changes);
+      await using camera = await folder.open(SMALL_STREAM);
+      const results = await camera.preview(44, MANUAL);
+      const exposures = (some) => changesOf(some, "android.sensor.exposureTime");
+      assert.deepEqual(exposures(results), [25_000_000n, 10_000_000n]);
+      assert.deepEqual(exposures(results.filter(hasLanded)), [10_000_000n]);
+    }
+  },
+);
+
+testWith(
+  NEEDS,
+  "a control that stays busy never counts as landed, and one that is broken is given up",
+  async () => {
+    for (const [error, isGivenUp] of [["EBUSY", false], ["EIO", true]]) {
+      using folder = withControls({ brightness: { writeErrors: always(error) } });
+      await using camera = await folder.open(SMALL_STREAM);
+      const last = (await camera.preview(30, { "camhal.v4l2.controls": [BRIGHTNESS, 9] })).at(-1);
+      assert.deepEqual(last.get("camhal.v4l2.controls"), [BRIGHTNESS, 128]);
+      assert.equal(hasLanded(last), isGivenUp);
+    }
+  },
+);
+
+testWith(NEEDS, "a control that is busy at close is still put back", async () => {
+  using folder = withControls({ brightness: { writeErrors: [null, "EBUSY", "EBUSY"] } });
+  {
+    await using camera = await folder.open(SMALL_STREAM);
+    await camera.shoot({ "camhal.v4l2.controls": [BRIGHTNESS, 9] });
+  }
+  assert.deepEqual(folder.logOf("video0").filter((line) => line.startsWith("brightness")), [
+    "brightness 9",
+    "brightness 128",
+  ]);
+});
+
+testWith(
+  NEEDS,
+  "on a crowded bus a webcam falls back to MJPEG, then to a lower rate, and then says so",
+  async () => {
+    const sizes = [{ width: 960, height: 720, rates: [30, 15] }];
+    const formats = [
+      { fourcc: "YUYV", sizes },
+      { fourcc: "MJPG", sizes, frame: sharedPath(MJPEG_FRAMES["960x720"]) },
+    ];
+    const request = { "control.aeTargetFpsRange": [30, 30] };
+    for (const [busRoom, fps] of [[30e6, 30], [8e6, 15]]) {
+      using folder = pluggedIn({ formats, busRoom });
+      await using camera = await folder.open({ streams: [yuv(960, 720)] });
+      for (const { result } of await camera.burst([request, request, request])) {
+        assert.equal(result.get("camhal.v4l2.wireFormat"), `MJPG 960x720@${fps}`);
+        assert.equal(Math.round(1e9 / Number(result.get("android.sensor.frameDuration"))), fps);
+      }
+      assert.equal(folder.logOf("video0").filter((line) => line === "on").length, 1);
+    }
+    using folder = pluggedIn({ formats, busRoom: 1e6 });
+    await using camera = await folder.open({ streams: [yuv(960, 720)] });
+    assert.match((await camera.shoot(request)).errors[0].reason, /too little USB bandwidth/);
+  },
+);
