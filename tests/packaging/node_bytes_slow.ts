@@ -4,20 +4,15 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { exists, ROOT, sharedPath, testWith } from "../support/environment.ts";
+import { ROOT, testWith } from "../support/environment.ts";
+import { copyStoredInputs, DIGESTS, makePictureInputs } from "./digest_inputs.ts";
 import { nodeProject, NODES } from "./node_project.ts";
 import { succeeds } from "./outcomes.ts";
-
-const STORED = join(ROOT, "tests/released/695cccd/stored");
-const SAMPLES = {
-  "face.png": "samples/photos/astronaut.png",
-  "phone.txt": "samples/dumpsys/redmi_k30_idle.txt",
-};
 
 let project;
 Deno.test.beforeAll(async () => {
   project = await nodeProject();
-  cpSync(STORED, project.path("inputs"), { recursive: true });
+  copyStoredInputs(project.path("inputs"));
 });
 Deno.test.afterAll(() => project?.[Symbol.dispose]());
 
@@ -25,18 +20,9 @@ const onDeno = (...args) => succeeds(Deno.execPath(), ["run", "-A", ...args], { 
 
 testWith({ programs: ["ffmpeg"] }, "frames, metadata and files are the same", async () => {
   const inputs = project.path("inputs");
-  for (const [name, sample] of Object.entries(SAMPLES)) {
-    if (exists(sharedPath(sample))) cpSync(sharedPath(sample), join(inputs, name));
-  }
-  Deno.mkdirSync(join(inputs, "pictures"));
-  const outputs = "-t 0.2 a.mp4 -frames:v 3 pictures/%d.jpg -frames:v 1 a.png " +
-    "-frames:v 1 -format half a.exr";
-  await succeeds("ffmpeg", `-f lavfi -i testsrc2=320x240:d=1 ${outputs}`.split(" "), {
-    cwd: inputs,
-  });
-  const program = join(import.meta.dirname, "programs/digests.js");
-  cpSync(program, project.path("digests.js"));
-  const wanted = await onDeno(program, join(ROOT, "mod.ts"), inputs);
+  await makePictureInputs(inputs);
+  cpSync(DIGESTS, project.path("digests.js"));
+  const wanted = await onDeno(DIGESTS, join(ROOT, "mod.ts"), inputs);
   assert.ok(wanted.trim().split("\n").length >= 11);
   for (const node of [NODES.oldest, NODES.newest]) {
     const outcome = await project.run("node", ["digests.js", "@camhal/camhal", inputs], { node });

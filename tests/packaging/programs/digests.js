@@ -1,14 +1,15 @@
-// Prints a hash of all that each configuration gives. Its arguments are the module and a folder of inputs.
+// Prints a hash of all that each configuration gives. Its arguments are the module, a folder of inputs,
+// and JSON that may set the `size` and `count` of the frames, and the `names` to run.
 
 import { createHash } from "node:crypto";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 
-const [specifier, inputs] = process.argv.slice(2);
+const [specifier, inputs, choices = "{}"] = process.argv.slice(2);
+const { size = { width: 640, height: 480 }, count = 15, names } = JSON.parse(choices);
 const { Camera } = await import(specifier);
 const input = (name) => join(inputs, name);
-const size = { width: 640, height: 480 };
 const outputs = mkdtempSync(join(inputs, "out-"));
 
 const photos = (...formats) => async (camera, add) => {
@@ -54,7 +55,8 @@ const CONFIGURATIONS = {
   }],
 };
 
-for (const [name, [options, more]] of Object.entries(CONFIGURATIONS)) {
+for (const name of names ?? Object.keys(CONFIGURATIONS)) {
+  const [options, more] = CONFIGURATIONS[name];
   const paths = [options.profile, options.scene?.source].filter((path) => path?.startsWith(inputs));
   if (!paths.every(existsSync)) continue;
   const hash = createHash("sha256");
@@ -68,7 +70,7 @@ for (const [name, [options, more]] of Object.entries(CONFIGURATIONS)) {
     onNotice() {},
     ...options,
   });
-  for await (const frame of camera.frames({ count: 15 })) add(frame.toPacked(), frame.metadata);
+  for await (const frame of camera.frames({ count })) add(frame.toPacked(), frame.metadata);
   await more?.(camera, add);
   await camera.close();
   console.log(name, hash.digest("hex"));
