@@ -55,6 +55,7 @@ const OTHER_CALLS = {
 
 const V4L2_DISABLE_CONVERSION = 1;
 const QUERY_CAPABILITY = 0x8068_5600n;
+const GET_FORMAT = 0xc0d0_5604n;
 const MULTI_PLANAR = 0x1000;
 
 function openLibv4l2() {
@@ -84,11 +85,14 @@ export function systemCalls(): SystemCalls {
     return wrapped.has(fd) ? libv4l2! : libc;
   }
 
-  /** libv4l2 takes only video nodes, and would hide all but the first plane of a buffer. */
+  /**
+   * libv4l2 takes only video nodes, would hide all but the first plane of a buffer, and prints an error
+   * for a node with no format, such as an idle loopback.
+   */
   function suitsLibv4l2(fd: number): boolean {
-    const capability = new Uint32Array(26);
+    const [capability, captureFormat] = [new Uint32Array(26), new Uint32Array(52).fill(1, 0, 1)];
     return libc.ioctl(fd, QUERY_CAPABILITY, capability) === 0 &&
-      (capability[21] & MULTI_PLANAR) === 0;
+      (capability[21] & MULTI_PLANAR) === 0 && libc.ioctl(fd, GET_FORMAT, captureFormat) === 0;
   }
 
   return {

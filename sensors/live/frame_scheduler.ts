@@ -3,11 +3,14 @@
 // The plan is made afresh for every frame, so a dropped frame or a late write costs time and nothing else.
 
 import { HalError } from "../../hal/errors.ts";
+import { clamp } from "../../hal/geometry.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
 import type { DeliveredFrame, FrameOrder, FrameSource, WireFrame } from "./frame_source.ts";
 
 /** Short, so that a flush or a close is not kept waiting. */
 const SLICE_MS = 40;
+/** A slice that took longer was held up, as by a suspend, and the sensor may have been too. */
+const LONGEST_SLICE_MS = 2 * SLICE_MS;
 const PATIENCE_MS = 1000;
 /** A webcam may take seconds over its first frame. */
 const START_PATIENCE_MS = 4000;
@@ -78,7 +81,9 @@ export class FrameScheduler {
       if (frame) this.#lastSequence = frame.sequence;
       if (frame && this.#suits(oldest, frame)) return this.#deliver(oldest, frame);
       // Waiting for a control to land is progress, and does not use up patience.
-      if (!frame || frame.isDamaged) oldest.waitedMs += Math.max(1, performance.now() - startMs);
+      if (!frame || frame.isDamaged) {
+        oldest.waitedMs += clamp(performance.now() - startMs, 1, LONGEST_SLICE_MS);
+      }
       const limitMs = (this.#lastSequence < 0 ? START_PATIENCE_MS : PATIENCE_MS) +
         IN_THE_WORKS * Math.max(oldest.frameDurationNs, ...this.#recentNs) / NS_PER_MS;
       if (oldest.waitedMs < limitMs) return;

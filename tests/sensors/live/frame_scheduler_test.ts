@@ -94,3 +94,16 @@ Deno.test("a short frame is waited for as long as the long ones before it take, 
   assert.ok((await outcomeAfter(3000, 1e7)).sequence > 0);
   await assert.rejects(outcomeAfter(Infinity, 1e7), /no good frame/);
 });
+
+Deno.test("a hold-up of the whole machine is not taken for a silent sensor", async () => {
+  using stack = new DisposableStack();
+  let nowMs = 0;
+  performance.now = () => nowMs;
+  stack.defer(() => delete performance.now);
+  const sensor = sensorWith([0, 0]);
+  const [scheduler, next] = [new FrameScheduler(sensor), sensor.wait];
+  sensor.wait = () => nowMs === 0 ? void (nowMs += 60_000) : next();
+  const frame = scheduler.add({ controls: [], reads: [], frameDurationNs: 1e7 }, () => null);
+  while (!scheduler.isIdle) scheduler.step();
+  assert.equal((await frame).sequence, 1);
+});
