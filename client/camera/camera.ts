@@ -211,7 +211,8 @@ export class Camera implements AsyncDisposable {
 
   /**
    * Lets 3A settle, then records video. A file's extension picks its format: `.mp4`, `.mov`, `.mkv` and
-   * `.webm` need ffmpeg. Any other file, and a stream, gets YUV4MPEG2.
+   * `.webm` need ffmpeg. Any other file, and a stream, gets YUV4MPEG2. A v4l2loopback node, such as
+   * `/dev/video2`, becomes a webcam; that needs the real clock.
    */
   record(
     destination: string | URL | WritableStream<Uint8Array>,

@@ -1,52 +1,35 @@
-// `deno task test:v4l2`: boots Debian's kernel under QEMU with its vivid test driver, and runs
-// in_guest.ts there on the host's own files. It installs what it lacks, so it needs Debian and root or sudo.
+// `deno task test:v4l2 [vivid] [loopback] [--filter TEXT]`: boots Debian's kernel under QEMU, and runs
+// the `*_in_guest.ts` files there on the host's own files. It needs Debian, and root or sudo.
 
-import { basename, join } from "node:path";
 import { readdirSync } from "node:fs";
-import { exists, ROOT, scratchFolder } from "../support/environment.ts";
+import { basename, join } from "node:path";
+import { ROOT, scratchFolder } from "../support/environment.ts";
+import { install, shell } from "./debian.ts";
 
-const PACKAGES = ["qemu-system-x86", "busybox-static", "libv4l-0"];
-const MODULES = { virtio_pci: "", "9pnet_virtio": "", "9p": "", vivid: "n_devs=2 multiplanar=1,2" };
-const GUEST_TESTS = "tests/vivid/in_guest.ts";
-const LIMIT_MS = 8 * 60_000;
-const CACHE = join(
-  Deno.env.get("XDG_CACHE_HOME") ?? join(Deno.env.get("HOME"), ".cache"),
-  "camhal-vivid",
-);
-
-async function shell(script, cwd = ROOT) {
-  const { success, stdout } = await new Deno.Command("sh", {
-    args: ["-ec", script],
-    cwd,
-    stderr: "inherit",
-  }).output();
-  if (!success) throw new Error(`this failed: ${script}`);
-  return new TextDecoder().decode(stdout).trim();
-}
-
-async function install() {
-  const apt = `${Deno.uid() === 0 ? "" : "sudo "}env DEBIAN_FRONTEND=noninteractive apt-get -qq`;
-  await shell(
-    `dpkg -s ${
-      PACKAGES.join(" ")
-    } >/dev/null 2>&1 || { ${apt} update; ${apt} install -y --no-install-recommends ${
-      PACKAGES.join(" ")
-    }; }`,
-  );
-  if (exists(CACHE)) return;
-  Deno.mkdirSync(`${CACHE}.part`, { recursive: true });
-  await shell(
-    `${apt} update
-    rm -rf ./*
-    apt-get -qq download $(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image/ { print $2 }')
-    dpkg -x ./*.deb . && rm ./*.deb`,
-    `${CACHE}.part`,
-  );
-  Deno.renameSync(`${CACHE}.part`, CACHE);
-}
+/** Each has a guest of its own, and these modules with their parameters. */
+const SUITES = {
+  // Each device has a capture node, an output, and a metadata node.
+  vivid: { vivid: "n_devs=2 multiplanar=1,2 node_types=0x20101,0x20101" },
+  loopback: {
+    vivid: "n_devs=1 node_types=0x1",
+    v4l2loopback: "devices=2 video_nr=20,21 exclusive_caps=0,1 max_buffers=8",
+  },
+};
+const HOST_FILES = { virtio_pci: "", "9pnet_virtio": "", "9p": "" };
+const PROGRAMS = "cli/main.ts imaging/workers/worker.ts sensors/live/device_worker.ts";
+/**
+ * The guest's clock counts its instructions, at one a nanosecond. So a busy host slows its time as much
+ * as its work, and neither camhal's time limits nor the tests' can tell.
+ */
+const MACHINE =
+  "-icount shift=0 -smp 1 -cpu max -m 2048 -nic none -display none -monitor none -serial stdio -no-reboot";
+/** QEMU translates all code anew at each address that it lies at, so V8 is to make and move little. */
+const V8_FLAGS = "--no-short-builtin-calls,--no-sparkplug,--no-maglev";
+/** Each test has a limit in the guest's time. This one is for a guest that has itself stopped. */
+const SILENCE_LIMIT_MS = 5 * 60_000;
 
 /** Copies the modules into `folder`, and gives their names with each after those that it needs. */
-async function stageModules(files, folder) {
+async function stageModules(names, folder) {
   const order = [];
   async function stage(name) {
     const file = files.find((file) =>
@@ -54,73 +37,125 @@ async function stageModules(files, folder) {
     );
     // One that is not there is built in.
     if (file === undefined || order.includes(name)) return;
-    await shell(`busybox ${file.endsWith(".xz") ? "xzcat" : "cat"} '${file}' > ${name}.ko`, folder);
+    await shell(`busybox ${file.endsWith(".xz") ? "xzcat" : "cat"} '${file}' > ${name}.ko`, {
+      cwd: folder,
+    });
     const [, needs] = new TextDecoder("latin1").decode(
       Deno.readFileSync(join(folder, `${name}.ko`)),
     ).match(/\0depends=([^\0]*)/);
     for (const need of needs.split(",").filter(Boolean)) await stage(need);
     order.push(name);
   }
-  for (const name of Object.keys(MODULES)) await stage(name);
+  for (const name of names) await stage(name);
   return order;
 }
 
-await install();
-using scratch = scratchFolder();
-const files = readdirSync(CACHE, { recursive: true }).map((file) => join(CACHE, file));
-const deno = `'${Deno.execPath()}'`;
-// The guest cannot write Deno's cache, and would be slow to fill one of its own.
-const { denoDir } = JSON.parse(
-  await shell(
-    `${deno} cache -q --no-check ${GUEST_TESTS} imaging/workers/worker.ts sensors/live/device_worker.ts; ${deno} info --json`,
-  ),
-);
-const root = scratch.path("root");
-Deno.mkdirSync(root);
-const modules = await stageModules(files, root);
-scratch.write(
-  "root/init",
-  `#!/busybox sh
+/** Shows what a guest prints, a line at a time, and gives all of it. */
+async function follow(suite, qemu) {
+  const stop = () => {
+    console.error(
+      `The ${suite} guest printed nothing for ${SILENCE_LIMIT_MS / 1000} s, and was stopped`,
+    );
+    qemu.kill("SIGKILL");
+  };
+  const watchdog = setTimeout(stop, SILENCE_LIMIT_MS);
+  let [output, partLine] = ["", ""];
+  for await (const text of qemu.stdout.pipeThrough(new TextDecoderStream())) {
+    watchdog.refresh();
+    output += text;
+    const lines = (partLine + text).split(/\r*\n/);
+    partLine = lines.pop();
+    // A test's name is printed when it starts, and over again when it ends.
+    for (const line of lines) console.log(line.split("\r").at(-1));
+  }
+  clearTimeout(watchdog);
+  if (!output.includes("exit status")) {
+    console.error(`The ${suite} guest ended early, at: ${partLine}`);
+  }
+  return output;
+}
+
+const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
+const fileOf = (suite) => `tests/vivid/${suite}_in_guest.ts`;
+
+/** Deno reads its cache only if it can write it too, and without one parses every module in every thread. */
+async function fillDenoCache(folder, suites) {
+  const deno = quoted(Deno.execPath());
+  const fill = `${deno} cache -q --no-check ${suites.map(fileOf).join(" ")} ${PROGRAMS}`;
+  const { denoDir } = JSON.parse(await shell(`${fill}; ${deno} info --json`, { cwd: ROOT }));
+  Deno.mkdirSync(folder);
+  for (const name of ["npm", "gen"]) Deno.symlinkSync(join(denoDir, name), join(folder, name));
+  await shell(fill, { cwd: ROOT, env: { DENO_DIR: folder } });
+}
+
+async function boot(suite, flags, denoCache) {
+  using scratch = scratchFolder();
+  const root = scratch.path("root");
+  Deno.mkdirSync(root);
+  const parameters = { ...HOST_FILES, ...SUITES[suite] };
+  const modules = await stageModules(Object.keys(parameters), root);
+  const test = [
+    Deno.execPath(),
+    "test",
+    "-A",
+    "--no-check",
+    "--cached-only",
+    fileOf(suite),
+    ...flags,
+  ];
+  scratch.write(
+    "root/init",
+    `#!/busybox sh
 /busybox mkdir /bin /host
 /busybox --install -s /bin
-${modules.map((name) => `insmod /${name}.ko ${MODULES[name] ?? ""}`).join("\n")}
+${modules.map((name) => `insmod /${name}.ko ${parameters[name] ?? ""}`).join("\n")}
 mount -t 9p -o ro,trans=virtio,cache=loose,msize=512000 host /host
 mount -t devtmpfs dev /host/dev
 mount -t proc proc /host/proc
 mount -t sysfs sys /host/sys
 mkdir /host/dev/shm
-chroot /host /bin/sh -c "cd '${ROOT}' && NO_COLOR=1 TMPDIR=/dev/shm DENO_NO_UPDATE_CHECK=1 DENO_DIR='${denoDir}' ${deno} test -A --no-check --cached-only ${GUEST_TESTS} ${
-    Deno.args.join(" ")
-  }"
+mount -t tmpfs shm /host/dev/shm
+cp -a ${quoted(`/host${denoCache}`)} /host/dev/shm/deno
+export NO_COLOR=1 TMPDIR=/dev/shm PATH=/usr/bin:/bin
+export DENO_NO_UPDATE_CHECK=1 DENO_DIR=/dev/shm/deno DENO_V8_FLAGS=${V8_FLAGS}
+chroot /host /usr/bin/env -C ${[ROOT, ...test].map(quoted).join(" ")}
 echo "exit status $?"
 poweroff -f
 `,
-);
-await shell(
-  `cp "$(command -v busybox)" . && chmod +x init && find . | busybox cpio -o -H newc > ../initrd 2>/dev/null`,
-  root,
-);
-
-const qemu = new Deno.Command("qemu-system-x86_64", {
-  args: [
-    ..."-nic none -cpu max -smp 2 -m 2048 -display none -monitor none -serial stdio -no-reboot"
-      .split(" "),
-    ...[
-      "-kernel",
-      files.find((file) => basename(file).startsWith("vmlinuz")),
-      "-initrd",
-      scratch.path("initrd"),
+  );
+  await shell(
+    `cp "$(command -v busybox)" . && chmod +x init && find . | busybox cpio -o -H newc > ../initrd 2>/dev/null`,
+    { cwd: root },
+  );
+  const qemu = new Deno.Command("qemu-system-x86_64", {
+    args: [
+      ...MACHINE.split(" "),
+      ...["-kernel", files.find((file) => basename(file).startsWith("vmlinuz"))],
+      ...["-initrd", scratch.path("initrd")],
+      ...[
+        "-append",
+        "console=ttyS0 loglevel=1 panic=-1 mitigations=off cryptomgr.notests norandmaps",
+      ],
+      ...["-virtfs", "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap"],
     ],
-    ...["-append", "console=ttyS0 loglevel=1 panic=-1 mitigations=off"],
-    ...["-virtfs", "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap"],
-  ],
-  stdin: "null",
-  stdout: "piped",
-  signal: AbortSignal.timeout(LIMIT_MS),
-}).spawn();
-let output = "";
-for await (const text of qemu.stdout.pipeThrough(new TextDecoderStream())) {
-  output += text;
-  Deno.stdout.writeSync(new TextEncoder().encode(text.replaceAll("\r", "")));
+    stdin: "null",
+    stdout: "piped",
+  }).spawn();
+  return await follow(suite, qemu);
 }
-Deno.exitCode = output.includes("exit status 0") ? 0 : 1;
+
+const isSuite = (name, at) => Object.hasOwn(SUITES, name) && Deno.args[at - 1] !== "--filter";
+const named = Deno.args.filter(isSuite);
+const suites = named.length > 0 ? named : Object.keys(SUITES);
+const flags = Deno.args.filter((name, at) => !isSuite(name, at));
+
+const kernel = await install();
+const files = readdirSync(kernel, { recursive: true }).map((file) => join(kernel, file));
+using scratch = scratchFolder();
+await fillDenoCache(scratch.path("deno"), suites);
+const outputs = await Promise.all(suites.map((suite) => boot(suite, flags, scratch.path("deno"))));
+const hasRunAny = outputs.some((output) =>
+  /^(ok|FAILED) \| (?!0 passed \| 0 failed)/m.test(output)
+);
+if (!hasRunAny) console.error("No test ran");
+Deno.exitCode = hasRunAny && outputs.every((output) => output.includes("exit status 0")) ? 0 : 1;

@@ -1,10 +1,9 @@
-// Frames as YUV4MPEG2 video at a steady rate.
+// Frames as video at a steady rate.
 
 import type { Size } from "../../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../../hal/time/clock.ts";
 import type { Frame } from "../frame.ts";
 import type { FrameStream } from "../frame_stream.ts";
-import type { VideoSink } from "./video_sinks.ts";
 
 /** What to record, and for how long. */
 export interface RecordOptions {
@@ -26,7 +25,15 @@ export interface Recording {
   readonly repeated: number;
 }
 
-const encode = (text: string) => new TextEncoder().encode(text);
+export interface VideoSink {
+  /** It shows each frame as it comes, so it has no use for copies. */
+  readonly isLive?: boolean;
+  /** Called before the camera starts. */
+  prepare?(): Promise<void>;
+  /** `samples` are full-range I420. */
+  write(samples: Uint8Array, format: Size & { readonly fps: number }): Promise<void> | void;
+  finish(hasFrames: boolean): Promise<void> | void;
+}
 
 function rateOf({ metadata }: Frame): number {
   return Math.round(
@@ -34,7 +41,7 @@ function rateOf({ metadata }: Frame): number {
   ) / 1000;
 }
 
-async function writeY4m(
+async function writeFrames(
   frames: FrameStream,
   sink: VideoSink,
   { seconds = Infinity, signal, onProgress }: RecordOptions,
@@ -42,30 +49,19 @@ async function writeY4m(
   const recorded = { frames: 0, fps: 0, repeated: 0 };
   const wanted = () => Math.max(1, Math.round(seconds * recorded.fps));
   let firstNs: bigint | undefined;
+  let filled = 0;
   for await (const frame of frames) {
-    const header: Uint8Array[] = [];
-    if (firstNs === undefined) {
-      [firstNs, recorded.fps] = [frame.timestampNs, rateOf(frame)];
-      header.push(
-        encode(
-          `YUV4MPEG2 W${frame.width} H${frame.height} F${
-            Math.round(recorded.fps * 1000)
-          }:1000 Ip A1:1 C420jpeg XCOLORRANGE=FULL\n`,
-        ),
-      );
-    }
+    if (firstNs === undefined) [firstNs, recorded.fps] = [frame.timestampNs, rateOf(frame)];
     const place = Math.round(Number(frame.timestampNs - firstNs) / NS_PER_SECOND * recorded.fps);
-    const [samples, copies] = [
-      frame.toPacked(),
-      Math.max(0, Math.min(place + 1, wanted()) - recorded.frames),
-    ];
-    for (let copy = 0; copy < copies; copy++) {
-      await sink.write([...header.splice(0), encode("FRAME\n"), samples]);
-    }
+    const due = Math.max(0, Math.min(place + 1, wanted()) - filled);
+    const [samples, copies] = [frame.toPacked(), sink.isLive ? 1 : due];
+    const format = { width: frame.width, height: frame.height, fps: recorded.fps };
+    for (let copy = 0; copy < copies; copy++) await sink.write(samples, format);
+    filled += due;
     recorded.frames += copies;
     recorded.repeated += Math.max(0, copies - 1);
     onProgress?.({ ...recorded });
-    if (signal?.aborted || recorded.frames >= wanted()) break;
+    if (signal?.aborted || filled >= wanted()) break;
   }
   return recorded;
 }
@@ -82,7 +78,8 @@ export async function recordTo(
     options.onProgress?.(recorded);
   };
   try {
-    return await writeY4m(await start(), sink, { ...options, onProgress });
+    await sink.prepare?.();
+    return await writeFrames(await start(), sink, { ...options, onProgress });
   } finally {
     await sink.finish(hasFrames);
   }

@@ -8,13 +8,13 @@ import { assertColourBars } from "../support/colour_bars.ts";
 import { decode, rawSite } from "../support/images.ts";
 import { level, pictureOf } from "../support/measures.ts";
 import { mean } from "../support/numbers.ts";
+import { guestTest } from "./time_limit.ts";
 
 const [SINGLE, MULTI] = ["platform:vivid-000", "platform:vivid-001"];
 const [WIDTH, HEIGHT] = [320, 180];
 const BASE = {
   profiles: undefined,
   workers: 1,
-  sensorTimeoutMs: 30_000,
   camera: SINGLE,
   streams: [yuv(WIDTH, HEIGHT)],
 };
@@ -40,27 +40,29 @@ function control({ characteristics }, name, value) {
 
 const isMapped = (library) => Deno.readTextFileSync("/proc/self/maps").includes(library);
 
-const listed = await CameraProvider.create({ sensorTimeoutMs: BASE.sensorTimeoutMs });
-const ids = listed.getCameraIdList();
-const [name, ...paths] = [
-  listed.getCameraName(SINGLE),
-  ...[SINGLE, MULTI].map((id) => listed.getCameraCharacteristics(id).get("camhal.v4l2.device")),
-];
-await listed.close();
+const PATHS = { [SINGLE]: "/dev/video0", [MULTI]: "/dev/video3" };
 
-Deno.test("vivid's two cameras are listed beside the simulated ones, and its other nodes are not", () => {
-  assert.deepEqual([name, ...ids], ["vivid", "0", "1", SINGLE, MULTI]);
-  assert.ok(
-    [...Deno.readDirSync("/dev")].filter(({ name }) => name.startsWith("video")).length > 4,
-  );
-});
+guestTest(
+  "vivid's two cameras are listed beside the simulated ones, and its other nodes are not",
+  async () => {
+    await using provider = await CameraProvider.create();
+    assert.deepEqual(provider.getCameraIdList(), ["0", "1", SINGLE, MULTI]);
+    assert.equal(provider.getCameraName(SINGLE), "vivid");
+    for (const [id, path] of Object.entries(PATHS)) {
+      assert.equal(provider.getCameraCharacteristics(id).get("camhal.v4l2.device"), path);
+    }
+    assert.ok(
+      [...Deno.readDirSync("/dev")].filter(({ name }) => name.startsWith("video")).length > 4,
+    );
+  },
+);
 
 /** By its path, which is quicker than listing every node, and with the text over its bars turned off. */
 async function open({ camera = SINGLE, ...options } = {}) {
   const opened = await openCheckedCamera({
     ...BASE,
     camera: "0",
-    sensor: paths[Number(camera === MULTI)],
+    sensor: PATHS[camera],
     ...options,
   });
   await opened.preview(1, control(opened, "OSD Text Mode", 2));
@@ -73,7 +75,7 @@ for (
     "YM12",
   ]]
 ) {
-  Deno.test(`${wireFormat} streams the colour bars, with the kernel's timestamps`, async () => {
+  guestTest(`${wireFormat} streams the colour bars, with the kernel's timestamps`, async () => {
     await using session = await open({ camera, wireFormat });
     const captures = await session.burst(new Array(5).fill({}));
     const uptimeNs = 1e9 * parseFloat(Deno.readTextFileSync("/proc/uptime"));
@@ -88,7 +90,7 @@ for (
   });
 }
 
-Deno.test("Bayer streams through camhal's ISP, to a JPEG with the colour bars", async () => {
+guestTest("Bayer streams through camhal's ISP, to a JPEG with the colour bars", async () => {
   await using camera = await open({ wireFormat: "BA10", streams: [jpeg(WIDTH, HEIGHT)] });
   assert.equal(camera.characteristics.get("android.info.supportedHardwareLevel"), "LIMITED");
   const [auto, plain] = await camera.burst([{}, UNBALANCED]);
@@ -104,19 +106,22 @@ Deno.test("Bayer streams through camhal's ISP, to a JPEG with the colour bars", 
   );
 });
 
-Deno.test("the JPEG has the colour bars, and a control changes the picture and is read back", async () => {
-  await using camera = await open({ streams: [yuv(WIDTH, HEIGHT), jpeg(WIDTH, HEIGHT, 1)] });
-  const before = await camera.shoot({}, "STILL_CAPTURE");
-  assertColourBars(await decode(readJpegBlob(before.buffers.get(1).bytes)));
-  const brighter = control(camera, "Brightness", 9999);
-  await camera.preview(6, brighter);
-  const after = await camera.shoot(brighter);
-  assert.equal(after.result.get("camhal.v4l2.controls")[1], 255);
-  assert.equal(after.result.get("android.sync.frameNumber"), BigInt(after.frameNumber));
-  assert.ok(level()(after) > level()(before) + 50);
-});
+guestTest(
+  "the JPEG has the colour bars, and a control changes the picture and is read back",
+  async () => {
+    await using camera = await open({ streams: [yuv(WIDTH, HEIGHT), jpeg(WIDTH, HEIGHT, 1)] });
+    const before = await camera.shoot({}, "STILL_CAPTURE");
+    assertColourBars(await decode(readJpegBlob(before.buffers.get(1).bytes)));
+    const brighter = control(camera, "Brightness", 9999);
+    await camera.preview(6, brighter);
+    const after = await camera.shoot(brighter);
+    assert.equal(after.result.get("camhal.v4l2.controls")[1], 255);
+    assert.equal(after.result.get("android.sync.frameNumber"), BigInt(after.frameNumber));
+    assert.ok(level()(after) > level()(before) + 50);
+  },
+);
 
-Deno.test("buffers that the driver marks as damaged, or drops, cost no request", async () => {
+guestTest("buffers that the driver marks as damaged, or drops, cost no request", async () => {
   await using camera = await open();
   const damage = (value) => control(camera, "Inject V4L2_BUF_FLAG_ERROR", value);
   const drop = control(camera, "Percentage of Dropped Buffers", 40);
@@ -132,7 +137,7 @@ Deno.test("buffers that the driver marks as damaged, or drops, cost no request",
   for (const capture of captures) assertColourBars(pictureOf(capture));
 });
 
-Deno.test("a camera that another has open is busy, until that one closes", async () => {
+guestTest("a camera that another has open is busy, until that one closes", async () => {
   {
     await using _first = await open();
     await assert.rejects(open(), { status: "CAMERA_IN_USE" });
@@ -141,18 +146,21 @@ Deno.test("a camera that another has open is busy, until that one closes", async
   assertColourBars(pictureOf(await again.shoot()));
 });
 
-Deno.test("a disconnect fails the requests in flight and the device, and the camera comes back", async () => {
-  await using camera = await openCheckedCamera(BASE);
-  const statuses = [];
-  camera.provider.setCallback({
-    cameraDeviceStatusChange: (id, status) => id === SINGLE && statuses.push(status),
-  });
-  await camera.preview(2);
-  await assert.rejects(camera.preview(30, control(camera, "Disconnect", 1)), {
-    status: "CAMERA_DISCONNECTED",
-  });
-  await camera.session.close();
-  assert.match(camera.session.deviceError.reason, /not plugged in/);
-  await camera.provider.rescan();
-  assert.deepEqual(statuses, ["PRESENT", "NOT_PRESENT", "PRESENT"]);
-});
+guestTest(
+  "a disconnect fails the requests in flight and the device, and the camera comes back",
+  async () => {
+    await using camera = await openCheckedCamera(BASE);
+    const statuses = [];
+    camera.provider.setCallback({
+      cameraDeviceStatusChange: (id, status) => id === SINGLE && statuses.push(status),
+    });
+    await camera.preview(2);
+    await assert.rejects(camera.preview(30, control(camera, "Disconnect", 1)), {
+      status: "CAMERA_DISCONNECTED",
+    });
+    await camera.session.close();
+    assert.match(camera.session.deviceError.reason, /not plugged in/);
+    await camera.provider.rescan();
+    assert.deepEqual(statuses, ["PRESENT", "NOT_PRESENT", "PRESENT"]);
+  },
+);
