@@ -37,6 +37,7 @@ export function addListCommand(program: Command): void {
     .option("--json", "print a JSON array, one object a camera")
     .action(async (flags: Flags) => {
       await using provider = await CameraProvider.create(providerOptionsOf(flags));
+      await provider.rescan();
       const ids = flags.camera === undefined ? provider.getCameraIdList() : [flags.camera];
       const cameras = ids.map((id) => summaryOf(provider, id));
       if (flags.json) return console.log(JSON.stringify(cameras, null, 2));
@@ -116,6 +117,7 @@ export function addInfoCommand(program: Command): void {
     .action(async (named: string | undefined, flags: Flags & { physical?: boolean }) => {
       await using provider = await CameraProvider.create(providerOptionsOf(flags));
       const id = named ?? flags.camera ?? "0";
+      if (!provider.getCameraIdList().includes(id)) await provider.rescan();
       const characteristics = provider.getCameraCharacteristics(id);
       const ids = [id, ...flags.physical ? physicalIdsOf(characteristics) : []];
       if (!flags.json) return console.log(ids.map((one) => textOf(provider, one)).join("\n\n"));

@@ -4,6 +4,7 @@ import { Command, CommanderError } from "../deps/commander.ts";
 import manifest from "../deno.json" with { type: "json" };
 import { HalError } from "../mod.ts";
 import { commandArguments, exit } from "../platform/terminal.ts";
+import { withoutSecrets } from "../platform/url_secrets.ts";
 import { addCaptureCommand } from "./capture.ts";
 import { addInfoCommand, addListCommand } from "./cameras.ts";
 import { addCheckCommand } from "./check.ts";
@@ -38,7 +39,12 @@ Examples:
 Run camhal COMMAND --help for a command's options.`;
 const [EXIT_FAILED, EXIT_BAD_INPUT] = [1, 2];
 
-function report(message: string): void {
+/** A message may repeat an argument that was put in the wrong place, with the password in its URL. */
+function report(said: string): void {
+  const message = commandArguments().reduce(
+    (text, argument) => text.split(argument).join(withoutSecrets(argument)),
+    said,
+  );
   console.error(`camhal: ${message.replace(/^error: /, "").trim().replace(/\s*\n\s*/g, " ")}`);
 }
 

@@ -25,7 +25,7 @@ export function withCommonOptions(command: Command): Command {
     .option("--camera <id>", "which camera (default: 0)")
     .option(
       "--sensor <path>",
-      "a V4L2 node, a sensor library, a DNG or a folder of them, as camera 0",
+      "a V4L2 node, a sensor library, a video, DNGs, a stream's URL or ffmpeg:INPUT, as camera 0",
     )
     .option(
       "--wire-format <fourcc>",
@@ -33,7 +33,7 @@ export function withCommonOptions(command: Command): Command {
     )
     .option(
       "--sensor-timeout <ms>",
-      "how long a driver or library may take (default: 5000)",
+      "how long a driver, library or stream may take (default: 5000)",
       parseNumber,
     )
     .option(

@@ -1,5 +1,7 @@
 // Failures carry both of the specification's vocabularies: the HIDL Status and camera3.h's errno.
 
+import { withoutSecrets } from "../platform/url_secrets.ts";
+
 /** Why a call failed, by its HIDL name. */
 export type Status =
   | "ILLEGAL_ARGUMENT"
@@ -54,7 +56,7 @@ export function inContext<T>(context: string, action: () => T): T {
   }
 }
 
-/** A value as a message quotes it: short, and with strings told from numbers. */
+/** A value as a message quotes it: short, with strings told from numbers, and no URL's password. */
 export function quote(value: unknown): string {
   const text = describe(value);
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
@@ -66,7 +68,10 @@ function describe(value: unknown): string {
   if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
   if (typeof value !== "object" && typeof value !== "string") return String(value);
   try {
-    const text = JSON.stringify(value, (_, item) => typeof item === "bigint" ? Number(item) : item);
+    const text = JSON.stringify(value, (_, item) => {
+      if (typeof item === "string") return withoutSecrets(item);
+      return typeof item === "bigint" ? Number(item) : item;
+    });
     const kind = value?.constructor?.name ?? "Object";
     return text === "{}" && kind !== "Object" ? `a ${kind}` : text;
   } catch {

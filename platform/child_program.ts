@@ -6,10 +6,13 @@ export interface ProgramOptions {
   readonly env?: Record<string, string>;
   readonly stdin: "piped" | "null";
   readonly stdout: "piped" | "null";
+  /** Default: true. On Windows, a program that is not detached ends with this one. */
+  readonly detached?: boolean;
 }
 
 /** Only the streams that are piped may be touched. Standard error always is. */
 export interface ChildProgram {
+  readonly pid: number;
   readonly stdin: WritableStream<Uint8Array>;
   /** It takes a BYOB reader too. */
   readonly stdout: ReadableStream<Uint8Array<ArrayBuffer>>;

@@ -9,5 +9,5 @@ export type { ChildProgram };
 /** It is detached, and so does not get the terminal's Ctrl-C. Throws at once if it cannot start. */
 export function startProgram(name: string, options: ProgramOptions): ChildProgram {
   if (!IS_DENO) return startOnNode(name, options);
-  return new Deno.Command(name, { ...options, stderr: "piped", detached: true }).spawn();
+  return new Deno.Command(name, { detached: true, ...options, stderr: "piped" }).spawn();
 }

@@ -4,11 +4,13 @@ export const IS_DENO: boolean = typeof Deno !== "undefined";
 
 const os = IS_DENO ? Deno.build.os : process.platform;
 export const IS_LINUX: boolean = os === "linux";
+export const IS_MACOS: boolean = os === "darwin";
 export const IS_WINDOWS: boolean = os === "windows" || os === "win32";
 
 export type Permission =
   | { readonly name: "ffi" }
   | { readonly name: "env"; readonly variable: string }
+  | { readonly name: "run"; readonly command: string }
   | { readonly name: "read"; readonly path: string };
 
 /** Never prompts. Node has nothing to ask for. */

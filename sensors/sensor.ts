@@ -146,6 +146,8 @@ interface DescribedCamera {
   readonly centre?: RenderedCamera;
   /** The cameras behind a logical one, by id. */
   readonly physicalCameras?: ReadonlyMap<string, RenderedCamera>;
+  /** Ends what was started to describe it, and kept for opening it. */
+  release?(): Promise<void>;
 }
 
 export interface SensorContext {

@@ -1,15 +1,18 @@
 // A provider's cameras by id, kept in step with what is plugged in. A bad id gets the reason why.
 
 import { HalError, illegalArgument, quote } from "../../hal/errors.ts";
+import type { FeedOptions } from "../../sensors/ffmpeg/feed.ts";
+import { OWN_WEBCAM_SYSTEM } from "../../sensors/ffmpeg/webcams.ts";
 import type { CameraModule } from "../../sensors/sensor.ts";
 import type { V4l2Options } from "../../sensors/v4l2/discovery.ts";
 import { CameraSlot, type SlotHost } from "./camera_slot.ts";
-import { HardwareWatch } from "./hardware_watch.ts";
+import { type HardwareListener, HardwareWatch } from "./hardware_watch.ts";
+import { WebcamScan } from "./webcam_scan.ts";
 
 export class CameraList implements AsyncDisposable {
   readonly #host: SlotHost;
   readonly #slots = new Map<string, CameraSlot>();
-  #hardware: HardwareWatch | undefined;
+  #hardware: HardwareWatch | WebcamScan | undefined;
   #isClosed = false;
 
   constructor(host: SlotHost) {
@@ -43,13 +46,23 @@ export class CameraList implements AsyncDisposable {
     slot.setStatus("PRESENT");
   }
 
-  watchHardware(options: V4l2Options): Promise<void> {
-    this.#hardware = new HardwareWatch(options, {
+  /** `isAskedFor` is false if the program left it to the default. */
+  async watchHardware(options: V4l2Options & FeedOptions, isAskedFor: boolean): Promise<void> {
+    const listener: HardwareListener = {
       plugged: (id, module) =>
         this.#slots.has(id) ? this.#slots.get(id)!.replug(module) : this.add(id, module),
       unplugged: (id) => this.#slots.get(id)!.setStatus("NOT_PRESENT"),
-    });
-    return this.rescan();
+    };
+    const system = options.standIn ? undefined : OWN_WEBCAM_SYSTEM;
+    this.#hardware = system
+      ? new WebcamScan(system, options, listener)
+      : new HardwareWatch(options, listener);
+    if (!system || isAskedFor) await this.rescan();
+  }
+
+  /** Whether only a scan could find that camera. */
+  mayScanFor(id: string): boolean {
+    return this.#hardware instanceof WebcamScan && !this.#isClosed && !this.ids.includes(id);
   }
 
   async rescan(): Promise<void> {
@@ -96,6 +109,6 @@ export class CameraList implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     this.#isClosed = true;
     await this.#hardware?.[Symbol.asyncDispose]();
-    await Promise.all(this.all.map((slot) => slot.close()));
+    await Promise.all(this.all.flatMap((slot) => [slot.close(), slot.module.release?.()]));
   }
 }

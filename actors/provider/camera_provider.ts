@@ -112,7 +112,7 @@ export class CameraProvider implements AsyncDisposable {
     for (const [id, module] of cameras) provider.#cameras.add(id, module);
     if (options.quirks !== undefined) provider.setQuirks(options.quirks);
     if (options.scene !== undefined) await provider.setScene(options.scene);
-    if (checked.hardware) await provider.#cameras.watchHardware(checked);
+    if (checked.hardware) await provider.#cameras.watchHardware(checked, options.hardware === true);
     return provider;
   }
 
@@ -140,7 +140,7 @@ export class CameraProvider implements AsyncDisposable {
     return this.#cameras.get(id).status;
   }
 
-  /** Looks now for V4L2 cameras that were plugged in or out. It also does so every second. */
+  /** Looks now for cameras that were plugged in or out. On Linux it also does so every second. */
   async rescan(): Promise<void> {
     await this.#cameras.rescan();
   }
@@ -203,6 +203,7 @@ export class CameraProvider implements AsyncDisposable {
     callback: CameraDeviceCallback,
     options: OpenOptions = {},
   ): Promise<CameraDevice> {
+    if (this.#cameras.mayScanFor(id)) await this.rescan();
     // A device that has failed, or is closing, is about to free what it holds.
     for (const slot of this.#cameras.all) if (slot.isEnding) await slot.closeDevice();
     const slot = this.#cameras.getConnected(id);

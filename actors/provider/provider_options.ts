@@ -5,7 +5,7 @@ import type { Quirks } from "../../hal/faults.ts";
 import { expectFunction, expectList, expectObject, logNotice } from "../../hal/input/arguments.ts";
 import { pathOf } from "../../hal/input/files.ts";
 import { expectName } from "../../hal/input/names.ts";
-import { cameraAt } from "../../sensors/named_sensor.ts";
+import { cameraAt, sensorTextOf } from "../../sensors/named_sensor.ts";
 import { simulatedProfiles } from "../../sensors/phones/named_profiles.ts";
 import { builtInProfiles, type Profile } from "../../sensors/profiles/profiles.ts";
 import type { CameraModule } from "../../sensors/sensor.ts";
@@ -28,13 +28,19 @@ export interface ProviderOptions {
   readonly scene?: SceneChange;
   /** Unusual but legal behaviour, to test a client against. */
   readonly quirks?: Quirks;
-  /** The path of a V4L2 node, a sensor library, a DNG or a folder of DNGs. It becomes the one camera, `0`. */
+  /**
+   * The path of a V4L2 node, a sensor library, a video, a DNG or a folder of DNGs; a stream's URL; or
+   * `ffmpeg:INPUT`. It becomes the one camera, `0`.
+   */
   readonly sensor?: string | URL;
-  /** Whether to list V4L2 cameras, and watch for them. Default: yes, unless cameras are named in another option. */
+  /**
+   * Whether to list real cameras. Default: yes, unless cameras are named in another option. On macOS
+   * and Windows the default waits for `rescan`, or for an unknown id to be opened.
+   */
   readonly hardware?: boolean;
   /** The one fourcc that V4L2 cameras may send, such as `MJPG`. Default: the best for the streams. */
   readonly wireFormat?: string;
-  /** How long a driver or a sensor library may take over one call. Default 5000. */
+  /** How long a driver or a sensor library may take over one call, or ffmpeg over a frame. Default 5000. */
   readonly sensorTimeoutMs?: number;
   /** @internal */
   readonly standIn?: V4l2Options["standIn"];
@@ -99,7 +105,7 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
     options;
   return {
     ...options,
-    sensor: options.sensor === undefined ? undefined : pathOf("sensor", options.sensor),
+    sensor: options.sensor === undefined ? undefined : sensorTextOf(options.sensor),
     profile: options.profile === undefined ? undefined : pathOf("profile", options.profile),
     clock: expectName("clock", clock, ["virtual", "real"]),
     seed: wholeNumber("seed", seed, 0, 2 ** 32 - 1),

@@ -92,7 +92,7 @@ export class StreamPlan {
     const needed = this.#needed(this.#inUse);
     const hasSpare = this.#configured.some((one) => !needed.includes(one) && one !== this.#still);
     const isServed = needed.every((stream) => this.isConfigured(stream));
-    if (!isServed || (hasSpare && this.#isV4l2)) await this.#configure([], [this.#still]);
+    if (!isServed || (hasSpare && this.#hasWireModes)) await this.#configure([], [this.#still]);
     else this.#viewing = needed[0];
   }
 
@@ -123,7 +123,7 @@ export class StreamPlan {
   async dropStillIfCostly(): Promise<void> {
     const { characteristics } = this.#traits;
     const holdsLens = this.#still?.format === "RAW16" && physicalIdsOf(characteristics).length > 0;
-    if (this.#still && (holdsLens || this.#isV4l2)) await this.#configure([], []);
+    if (this.#still && (holdsLens || this.#hasWireModes)) await this.#configure([], []);
   }
 
   /** A template's crop region is the whole of the binned array, and means the whole in either mode. */
@@ -163,8 +163,12 @@ export class StreamPlan {
     });
   }
 
-  get #isV4l2(): boolean {
-    return this.#traits.characteristics.has("camhal.v4l2.device");
+  /** Whether it is a V4L2 camera or one of ffmpeg's, where the largest stream picks the mode for all. */
+  get #hasWireModes(): boolean {
+    const { characteristics } = this.#traits;
+    return characteristics.has("camhal.v4l2.device") ||
+      characteristics.get("android.info.supportedHardwareLevel") === "EXTERNAL" &&
+        characteristics.get("android.sync.maxLatency") === "UNKNOWN";
   }
 
   #needed(loops: readonly Stream[]): Stream[] {
@@ -178,7 +182,7 @@ export class StreamPlan {
   ): Promise<void> {
     const streams = [...new Set([...this.#needed(this.#inUse), ...more])];
     const [viewing] = streams;
-    for (const stream of this.#isV4l2 ? [] : [this.preview, ...welcome]) {
+    for (const stream of this.#hasWireModes ? [] : [this.preview, ...welcome]) {
       if (stream && !streams.includes(stream) && this.#fits([...streams, stream])) {
         streams.push(stream);
       }

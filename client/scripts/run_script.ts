@@ -12,7 +12,7 @@ import { CaptureSession } from "../session/capture_session.ts";
 import { parseDocument } from "./document.ts";
 import { type LoadedScript, planSteps } from "./plan.ts";
 import { RunOutput } from "./run_output.ts";
-import { besideScript, nameOrPathIn, sceneBesideScript } from "./script_paths.ts";
+import { nameOrPathIn, sceneBesideScript, sensorBesideScript } from "./script_paths.ts";
 import { ScriptRun } from "./script_run.ts";
 import { MAX_DOCUMENT_BYTES } from "./syntax.ts";
 
@@ -60,7 +60,7 @@ function providerOptions(
   { path, script }: LoadedScript,
   overrides: ProviderOptions,
 ): ProviderOptions {
-  const sensor = overrides.sensor ?? (script.sensor && besideScript(path, script.sensor));
+  const sensor = overrides.sensor ?? (script.sensor && sensorBesideScript(path, script.sensor));
   const named = script.profile && nameOrPathIn(path, script.profile, isBuiltInProfile);
   const written = script.scene && sceneBesideScript(path, script.scene);
   return {

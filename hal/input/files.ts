@@ -1,7 +1,9 @@
 // Reading what a user names, with the system's errors put in the user's terms.
 
+import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import { files } from "../../platform/files.ts";
+import { withoutSecrets } from "../../platform/url_secrets.ts";
 import { illegalArgument, messageOf, quote } from "../errors.ts";
 
 const CAUSES: Record<string, string> = {
@@ -21,12 +23,22 @@ export function pathOf(what: string, given: unknown): string {
   if (given instanceof URL || (typeof given === "string" && /^(file:|\w{2,}:\/\/)/i.test(given))) {
     try {
       return fileURLToPath(given);
-    } catch (error) {
-      throw illegalArgument(`${what} is a path or a file URL on this machine, not ${given}`, error);
+    } catch {
+      const shown = withoutSecrets(`${given}`);
+      throw illegalArgument(`${what} is a path or a file URL on this machine, not ${shown}`);
     }
   }
   if (typeof given === "string" && given !== "") return given;
   throw illegalArgument(`${what} is a path or a file URL, not ${quote(given)}`);
+}
+
+/** Reading one file does not need permission to know the working folder. */
+export function absoluteIfAllowed(path: string): string {
+  try {
+    return isAbsolute(path) ? path : `${files.cwd()}/${path}`;
+  } catch {
+    return path;
+  }
 }
 
 export function fileErrorCause(error: unknown): string {

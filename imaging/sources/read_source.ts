@@ -1,8 +1,7 @@
 // What a scene's `source` or `background` names, read as a picture or a video.
 
-import { isAbsolute } from "node:path";
 import { HalError, illegalArgument, messageOf, quote } from "../../hal/errors.ts";
-import { fileErrorCause, pathOf } from "../../hal/input/files.ts";
+import { absoluteIfAllowed, fileErrorCause, pathOf } from "../../hal/input/files.ts";
 import { chunksOf, files } from "../../platform/files.ts";
 import { formatBySignature, HEAD_BYTES } from "../files/formats/signatures.ts";
 import { isTiff } from "../files/tiff/tiff_reader.ts";
@@ -75,15 +74,6 @@ async function readPath(what: Role, given: string): Promise<Source> {
   if (!info.isDirectory) return await readEncoded(what, memorySource(await readPipe(path)));
   expectScene(what, "a folder");
   return await readFolder(path);
-}
-
-/** Reading one file does not need permission to know the working folder. */
-function absoluteIfAllowed(path: string): string {
-  try {
-    return isAbsolute(path) ? path : `${files.cwd()}/${path}`;
-  } catch {
-    return path;
-  }
 }
 
 async function readPipe(path: string): Promise<Uint8Array> {

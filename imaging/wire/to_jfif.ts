@@ -44,9 +44,10 @@ export const RGB_TO_JFIF: Mixing = mixingOf(BT601, [0, 0, 0]);
 
 export function yuvToJfif(
   { isBt709, isFullRange, isGrey }: Partial<Record<"isBt709" | "isFullRange" | "isGrey", boolean>>,
+  [red, blue]: readonly number[] = isBt709 ? [0.2126, 0.0722] : [0.299, 0.114],
 ): Mixing {
   const [luma, chroma] = [isFullRange ? 1 : 255 / 219, isGrey ? 0 : isFullRange ? 1 : 255 / 224];
-  const weights = multiply(BT601, invert(isBt709 ? rgbToYuv(0.2126, 0.0722) : BT601));
+  const weights = multiply(BT601, invert(rgbToYuv(red, blue)));
   return mixingOf(multiply(weights, [luma, 0, 0, 0, chroma, 0, 0, 0, chroma]), [
     isFullRange ? 0 : 16,
     128,

@@ -15,7 +15,7 @@ export function startOnNode(name: string, options: ProgramOptions): ChildProgram
   const child = spawn(name, options.args, {
     env,
     stdio: [STDIO[options.stdin], STDIO[options.stdout], "pipe"],
-    detached: true,
+    detached: options.detached ?? true,
     windowsHide: true,
   }).on("error", () => {});
   if (child.pid === undefined) {
@@ -25,6 +25,7 @@ export function startOnNode(name: string, options: ProgramOptions): ChildProgram
   }
   const handles = [child, ...child.stdio.filter(Boolean) as Socket[]];
   return {
+    pid: child.pid,
     stdin: child.stdin! && writableOf(child.stdin, () => child.stdin!.end()),
     stdout: child.stdout! && readableOf(child.stdout),
     stderr: readableOf(child.stderr!),

@@ -1,11 +1,13 @@
 // One run of ffmpeg as a reader: what it writes, what it logs, and why it failed.
 
 import { illegalArgument, messageOf } from "../../../hal/errors.ts";
+import type { ProgramOptions } from "../../../platform/child_program.ts";
 import { type ChildProgram, startProgram } from "../../../platform/programs.ts";
 import { hasCode } from "../../../platform/runtime.ts";
 
 /** Containers that stand alone. Left to itself, ffmpeg also follows playlists, and films text files. */
-const CONTAINERS = "mov,matroska,avi,flv,mpeg,mpegts,mpegvideo,h264,hevc,m4v,obu,ivf,ogg,asf," +
+export const CONTAINERS =
+  "mov,matroska,avi,flv,mpeg,mpegts,mpegvideo,h264,hevc,m4v,obu,ivf,ogg,asf," +
   "mxf,nut,dv,rm,dirac,vc1,h263,wtv,gxf";
 /** The part that speaks, if one does, then the level. */
 const LOG_LINE = /^((?:\[[^\]]* @ [^\]]*\] )*)\[(\w+)\] (.*)/;
@@ -31,6 +33,42 @@ export async function* linesOf(stream: ReadableStream<Uint8Array>): AsyncGenerat
   }
 }
 
+export interface LogLine {
+  readonly speaker: string;
+  readonly level: string;
+  readonly text: string;
+}
+
+/** Of a run that `startFfmpeg` began. */
+export async function* logOf({ stderr }: ChildProgram): AsyncGenerator<LogLine> {
+  for await (const lines of linesOf(stderr)) {
+    for (const line of lines) {
+      const [, speaker, level, text] = LOG_LINE.exec(line) ?? [];
+      if (level) yield { speaker, level, text };
+    }
+  }
+}
+
+/** Has `start` run it with its output piped, and says why if it cannot. */
+export function startFfmpeg<Started>(
+  start: (name: string, options: ProgramOptions) => Started,
+  args: readonly string[],
+  stdin: ProgramOptions["stdin"] = "null",
+): Started {
+  try {
+    return start("ffmpeg", {
+      args: ["-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info", ...args],
+      env: { AV_LOG_FORCE_NOCOLOR: "1" },
+      stdin,
+      stdout: "piped",
+    });
+  } catch (error) {
+    const isMissing = hasCode(error, "ENOENT");
+    const why = isMissing ? "it needs ffmpeg, which is not on PATH" : messageOf(error);
+    throw illegalArgument(why, error);
+  }
+}
+
 export class Ffmpeg implements AsyncDisposable {
   /** Resolves when it has no more to say. */
   readonly logEnded: Promise<void>;
@@ -40,19 +78,8 @@ export class Ffmpeg implements AsyncDisposable {
 
   /** `onReport` gets each line of the `showinfo` filter's. */
   constructor(args: readonly string[], onReport: (line: string) => void, input?: Uint8Array) {
-    try {
-      // If this program dies, its next write ends it.
-      this.#child = startProgram("ffmpeg", {
-        args: ["-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info", ...args],
-        env: { AV_LOG_FORCE_NOCOLOR: "1" },
-        stdin: input ? "piped" : "null",
-        stdout: "piped",
-      });
-    } catch (error) {
-      const isMissing = hasCode(error, "ENOENT");
-      const why = isMissing ? "it needs ffmpeg, which is not on PATH" : messageOf(error);
-      throw illegalArgument(why, error);
-    }
+    // If this program dies, its next write ends it.
+    this.#child = startFfmpeg(startProgram, args, input ? "piped" : "null");
     // If ffmpeg stops reading, its log says why.
     if (input) ReadableStream.from([input]).pipeTo(this.#child.stdin).catch(() => {});
     this.logEnded = this.#readLog(onReport);
@@ -96,17 +123,14 @@ export class Ffmpeg implements AsyncDisposable {
   }
 
   async #readLog(onReport: (line: string) => void): Promise<void> {
-    for await (const lines of linesOf(this.#child.stderr)) {
-      for (const line of lines) {
-        const [, speaker, level, text] = LOG_LINE.exec(line) ?? [];
-        if (level === "info" && speaker.includes("showinfo")) onReport(text);
-        if (!level || level === "info") continue;
-        const isCut = CUT.test(text) && !/stream = [1-9]/.test(text);
-        if (isCut ? !this.#isCut : level !== "warning" && !this.#firstError) {
-          this.#firstError = text.replace(/^(file|pipe):.*: /, "").trim();
-        }
-        this.#isCut ||= isCut;
+    for await (const { speaker, level, text } of logOf(this.#child)) {
+      if (level === "info" && speaker.includes("showinfo")) onReport(text);
+      if (level === "info") continue;
+      const isCut = CUT.test(text) && !/stream = [1-9]/.test(text);
+      if (isCut ? !this.#isCut : level !== "warning" && !this.#firstError) {
+        this.#firstError = text.replace(/^(file|pipe):.*: /, "").trim();
       }
+      this.#isCut ||= isCut;
     }
   }
 }

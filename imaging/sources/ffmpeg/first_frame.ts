@@ -5,7 +5,7 @@ import type { SrgbImage, YuvImage } from "../../simulation/source_image.ts";
 import { MAX_SIDE } from "../limits.ts";
 import { BT601, BT709, shownSize, usualLumaWeights } from "../video/yuv_layout.ts";
 import { Ffmpeg, videoInput } from "./ffmpeg_process.ts";
-import { frameReportOf, REPORT_FRAMES } from "./frame_report.ts";
+import { type FrameReport, frameReportOf, REPORT_FRAMES } from "./frame_report.ts";
 
 export interface FirstFrame {
   readonly microseconds: number;
@@ -28,6 +28,16 @@ const LUMA_WEIGHTS: Record<string, YuvImage["lumaWeights"]> = {
   bt2020c: [0.2627, 0.0593],
 };
 
+/** Of a frame, from what `showinfo` logged about it. */
+export function coloursOf(
+  frame: FrameReport,
+  log: string,
+): Pick<YuvImage, "isFullRange" | "lumaWeights"> {
+  const [, range, matrix] = /color_range:(\w+) color_space:(\w+)/.exec(log) ?? [];
+  const isFullRange = range === "pc" || frame.pixelFormat.startsWith("yuvj");
+  return { isFullRange, lumaWeights: LUMA_WEIGHTS[matrix] ?? usualLumaWeights(frame, isFullRange) };
+}
+
 export async function readFirstFrame(path: string): Promise<FirstFrame> {
   const lines: string[] = [];
   await using ffmpeg = new Ffmpeg([
@@ -40,12 +50,10 @@ export async function readFirstFrame(path: string): Promise<FirstFrame> {
   if (!frame) throw illegalArgument("it has no frames");
   const log = lines.join("\n");
   const [, over, under] = /config in .*frame_rate: (\d+)\/(\d+)/.exec(log) ?? [];
-  const [, range, matrix] = /color_range:(\w+) color_space:(\w+)/.exec(log) ?? [];
   const { pixelFormat, microseconds } = frame;
   const timing = { microseconds, rate: Number(over) / Number(under) };
   const size = shownSize(frame, frame.pixelAspect);
-  const isFullRange = range === "pc" || pixelFormat.startsWith("yuvj");
-  const lumaWeights = LUMA_WEIGHTS[matrix] ?? usualLumaWeights(frame, isFullRange);
+  const { isFullRange, lumaWeights } = coloursOf(frame, log);
   const scale = `scale=${size.width}:${size.height}:flags=bicubic+accurate_rnd+full_chroma_int`;
   const levels = isFullRange ? "pc" : "tv";
   if (!/^(yuvj?4|nv|p0|uyvy|yuyv|yvyu)/.test(pixelFormat)) {
