@@ -19,7 +19,7 @@ const HOST_FILES = { virtio_pci: "", "9pnet_virtio": "", "9p": "" };
 const PROGRAMS = "cli/main.ts imaging/workers/worker.ts sensors/live/device_worker.ts";
 /**
  * The guest's clock counts its instructions, at one a nanosecond. So a busy host slows its time as much
- * as its work, and neither camhal's time limits nor the tests' can tell.
+ * as its work. Only while it is idle does it keep the host's time.
  */
 const MACHINE =
   "-icount shift=0 -smp 1 -cpu max -m 2048 -nic none -display none -monitor none -serial stdio -no-reboot";

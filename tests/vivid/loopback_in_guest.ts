@@ -108,11 +108,10 @@ guestTest(
     for (let frame = 0; frame < FRAMES; frame++) {
       assertBars({ width: WIDTH, height: HEIGHT, rgb: stdout.subarray(frame * bytes) }, [0, 255]);
     }
-    // The first was there before ffmpeg came, and its timestamp is not the producer's.
-    const seconds = [...log.matchAll(/pts_time:([\d.]+)/g)].map(([, time]) => Number(time)).slice(
-      1,
-    );
-    const fps = (seconds.length - 1) / (seconds.at(-1) - seconds[0]);
+    const seconds = [...log.matchAll(/pts_time:([\d.]+)/g)].map(([, time]) => Number(time));
+    // The median, as the first frame was there before ffmpeg came.
+    const gaps = seconds.slice(1).map((time, at) => time - seconds[at]).sort((a, b) => a - b);
+    const fps = 1 / gaps[gaps.length >> 1];
     assert.ok(fps > 10 && fps < 20, `${seconds}`);
     assert.equal(await camhal.stop(), 0);
 
