@@ -135,8 +135,10 @@ export class Feed implements AsyncDisposable {
       await program[Symbol.asyncDispose]();
       await Promise.all([log.ended, reader.cancel()]);
     }
-    // ffmpeg cannot go back in a bare stream, such as H.264 with no container.
-    if (!this.#loss && loops && played) return await this.#run(played);
+    if (!this.#loss && loops && played) {
+      this.#timeline!.resume();
+      return await this.#run(played);
+    }
     if (!this.#loss && args.includes("-fps_mode") && log.complaint.includes("'fps_mode'")) {
       syncOption = "-vsync";
       return await this.#run(size);

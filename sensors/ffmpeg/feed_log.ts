@@ -8,6 +8,8 @@ import { scrubbed } from "../../platform/url_secrets.ts";
 
 /** It has a name, since a user's filter graph may hold a `showinfo` of its own. */
 export const REPORT_FILTERS = "settb=1/1000000,showinfo@camhal=checksum=0";
+/** Unless they say otherwise: ffmpeg's own patterns, and USB cameras. */
+const BT601_AT_ANY_SIZE = /^(lavfi|dshow|video4linux2)$/;
 const MAX_ERROR_LENGTH = 300;
 
 export class FeedLog {
@@ -63,7 +65,9 @@ export class FeedLog {
       this.#onChange?.();
     }
     if (!this.#frame || /rgb|bgr|gbr|pal/.test(this.#frame.pixelFormat)) return;
-    if (text.includes("color_space:")) this.lumaWeights = coloursOf(this.#frame, text).lumaWeights;
+    const isUsual601 = text.includes("color_space:unknown") && BT601_AT_ANY_SIZE.test(this.demuxer);
+    if (!text.includes("color_space:") || isUsual601) return;
+    this.lumaWeights = coloursOf(this.#frame, text).lumaWeights;
   }
 
   #noteInput(text: string): void {

@@ -1,6 +1,10 @@
 // Any input of ffmpeg's as a camera.
 
-import { formatBySignature, HEAD_BYTES } from "../../imaging/files/formats/signatures.ts";
+import {
+  type Format,
+  formatBySignature,
+  HEAD_BYTES,
+} from "../../imaging/files/formats/signatures.ts";
 import { files } from "../../platform/files.ts";
 import type { LiveCamera } from "../sensor.ts";
 import type { FeedOptions } from "./feed.ts";
@@ -13,11 +17,11 @@ export async function ffmpegCamera(text: string, options: FeedOptions): Promise<
   return await webcamCamera(input, options) ?? await streamCamera(input, options);
 }
 
-async function isVideoFile(path: string): Promise<boolean> {
-  if (!(await files.stat(path)).isFile) return false;
+async function formatOf(path: string): Promise<Format | undefined> {
+  if (!(await files.stat(path)).isFile) return undefined;
   using file = await files.open(path);
   const head = new Uint8Array(HEAD_BYTES);
-  return formatBySignature(head.subarray(0, await file.read(head) ?? 0))?.family === "video";
+  return formatBySignature(head.subarray(0, await file.read(head) ?? 0));
 }
 
 /** Undefined if the path is not that of a video. */
@@ -25,6 +29,7 @@ export async function videoFileCamera(
   path: string,
   options: FeedOptions,
 ): Promise<LiveCamera | undefined> {
-  const isVideo = await isVideoFile(path).catch(() => false);
-  return isVideo ? await streamCamera(loopingFile(path), options) : undefined;
+  const format = await formatOf(path).catch(() => undefined);
+  if (format?.family !== "video") return undefined;
+  return await streamCamera(loopingFile(path, format), options);
 }

@@ -3,6 +3,7 @@
 
 import { HalError, illegalArgument } from "../../hal/errors.ts";
 import { absoluteIfAllowed, fileErrorCause, pathOf } from "../../hal/input/files.ts";
+import type { Format } from "../../imaging/files/formats/signatures.ts";
 import { CONTAINERS } from "../../imaging/sources/ffmpeg/ffmpeg_process.ts";
 import { files } from "../../platform/files.ts";
 import { withoutSecrets } from "../../platform/url_secrets.ts";
@@ -17,6 +18,7 @@ export interface FfmpegInput {
   readonly options: readonly string[];
   /** A file or a filter graph is `stored`: it can be read faster than it plays. */
   readonly origin: "stored" | "network" | "pipe" | "device";
+  /** If ffmpeg reaches its end, it is started again. */
   readonly loops?: boolean;
 }
 
@@ -33,6 +35,8 @@ const FIRST_WORD = /^([a-z][a-z\d_]+):(.*)$/is;
 /** The protocols that ffmpeg writes with no slashes. Any other first word is a demuxer. */
 const BARE_PROTOCOLS = "async bluray cache concat concatf crypto data file unix".split(" ");
 const STANDARD_INPUT = /^(-$|pipe:|fd:|\/dev\/stdin$)/;
+/** In other containers, such as MPEG's, ffmpeg's own loop skips to the second key frame, or fails. */
+const SEEKS_TO_START = /MP4|Matroska|AVI file|FLV|Y4M/;
 /** Over UDP a large key frame overruns the socket's buffer, and the picture smears. */
 const RTSP_OPTIONS = ["-rtsp_flags", "prefer_tcp", "-allowed_media_types", "video"];
 
@@ -61,11 +65,12 @@ export function cannotRead(
 }
 
 /** A video file that is given by its path alone. It loops, as a scene's video and DNGs do. */
-export function loopingFile(path: string): FfmpegInput {
+export function loopingFile(path: string, { name: kind }: Format): FfmpegInput {
+  const loop = SEEKS_TO_START.test(kind) ? ["-stream_loop", "-1"] : [];
   return {
     name: path,
     target: `file:${absoluteIfAllowed(path)}`,
-    options: ["-format_whitelist", `${CONTAINERS},yuv4mpegpipe`, "-stream_loop", "-1"],
+    options: ["-format_whitelist", `${CONTAINERS},yuv4mpegpipe`, ...loop],
     origin: "stored",
     loops: true,
   };

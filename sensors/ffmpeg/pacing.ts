@@ -30,11 +30,17 @@ export function paceOf(
 export class Timeline {
   readonly #pace: Pace;
   readonly #frameMs: number;
+  #isResuming = false;
   #last?: { seconds: number; dueMs: number };
 
   constructor(pace: Pace, fps: number) {
     this.#pace = pace;
     this.#frameMs = 1000 / fps;
+  }
+
+  /** The next frame follows a break, and those after it do not hurry to make up for it. */
+  resume(): void {
+    this.#isResuming = true;
   }
 
   /** A frame that is late keeps its time, so that jitter on the way does not show in timestamps. */
@@ -46,6 +52,8 @@ export class Timeline {
       const soonestMs = Math.max(nowMs, this.#last.dueMs + stepMs / this.#pace);
       dueMs = Math.min(this.#last.dueMs + stepMs, soonestMs);
     }
+    if (this.#isResuming) dueMs = Math.max(dueMs, nowMs);
+    this.#isResuming = false;
     this.#last = { seconds, dueMs };
     return dueMs;
   }

@@ -1,6 +1,8 @@
 // The module and the command on Node, where they meet the system.
 
 import assert from "node:assert/strict";
+import { rtspCamera } from "../sensors/ffmpeg/loopback_streams.ts";
+import { orange } from "../sensors/ffmpeg/pictures.ts";
 import { testWith } from "../support/environment.ts";
 import { BLUE, flatVideo, RED } from "../support/flat_video.ts";
 import { assertServesPage, printedUrl } from "./inspector_page.ts";
@@ -86,6 +88,27 @@ Deno.test("real cameras say that they need Deno, and by default none is found", 
   assert.match(stdout, /^Cannot list V4L2 cameras: .* run it on Deno/);
   assert.match(await project.succeeds("camhal", ["list"]), /^1 /m);
 });
+
+testWith(
+  { programs: ["ffmpeg"] },
+  "ffmpeg's inputs stream, and their end is a disconnect",
+  async () => {
+    await using server = await rtspCamera(orange());
+    const program = `
+    import { Camera } from "@camhal/camhal";
+    const stream = await Camera.open({ sensor: "${server.url()}" });
+    for await (const frame of stream.frames({ count: 2 })) console.log(frame.width);
+    const clip = await Camera.open({ sensor: "ffmpeg:lavfi:${orange()}:d=0.2" });
+    try {
+      for await (const _ of clip.frames());
+    } catch ({ status }) {
+      console.log(status);
+    }`;
+    // Neither is closed, and the program still ends.
+    assert.deepEqual(await evaluate(program), printing("64\n64\nCAMERA_DISCONNECTED\n"));
+    await Promise.all(server.hangUps);
+  },
+);
 
 Deno.test("an older Node gets one sentence, from import, require and the command", async () => {
   const options = { node: NODES.tooOld };

@@ -2,7 +2,14 @@
 
 import assert from "node:assert/strict";
 import { Camera, CameraProvider, outputSizes } from "../../../mod.ts";
-import { camhal, ROOT, runProgram, scratchFolder, testWith } from "../../support/environment.ts";
+import {
+  camhal,
+  programPath,
+  ROOT,
+  runProgram,
+  scratchFolder,
+  testWith,
+} from "../../support/environment.ts";
 import {
   assertColour,
   centreColour,
@@ -25,7 +32,7 @@ async function encode(folder, graph, outputs) {
 
 testWith(NEEDS_FFMPEG, "a filter graph is an EXTERNAL camera with only what it has", async () => {
   await using provider = await CameraProvider.create({
-    sensor: `ffmpeg:lavfi:${orange("400x300")},showinfo`,
+    sensor: `ffmpeg:lavfi:${orange("400x600")},showinfo`,
   });
   const characteristics = provider.getCameraCharacteristics("0");
   for (
@@ -48,7 +55,7 @@ testWith(NEEDS_FFMPEG, "a filter graph is an EXTERNAL camera with only what it h
   await using camera = await Camera.open({ provider });
   assert.throws(() => camera.set({ iso: 400 }), { status: "ILLEGAL_ARGUMENT" });
   const photo = await camera.takePhoto();
-  assert.deepEqual([photo.width, photo.height], [400, 300]);
+  assert.deepEqual([photo.width, photo.height], [400, 600]);
   assert.equal(photo.metadata.get("android.sensor.exposureTime"), undefined);
   for await (const frame of camera.frames({ count: 1, size: { width: 176, height: 144 } })) {
     assertColour(centreColour(frame), ORANGE);
@@ -61,15 +68,18 @@ testWith(
   async () => {
     using folder = scratchFolder();
     const names = ["a.mp4", "a.ts", "a.y4m", "a.h264"];
-    await encode(folder, STEPS, names.map((name) => `-pix_fmt yuv420p ${name}`).join(" "));
+    await encode(folder, STEPS, names.map((name) => `-pix_fmt yuv420p -g 2 ${name}`).join(" "));
     await Promise.all(names.map(async (name) => {
       await using camera = await Camera.open({ sensor: folder.path(name) });
       const startMs = performance.now();
-      const { seen, error } = await watch(camera, (one) => [stepOf(one), millisecondsOf(one)], 12);
+      const { seen, error } = await watch(camera, (one) => [stepOf(one), millisecondsOf(one)], 17);
       assert.ifError(error);
-      assert.ok(performance.now() - startMs >= 1050, `${name} raced`);
+      assert.ok(performance.now() - startMs >= 1550, `${name} raced`);
+      assert.equal(seen[0][0], 0, name);
+      assert.equal(new Set(seen.slice(5).map(([step]) => step)).size, 5, `${name} skips in a loop`);
+      if (!["a.mp4", "a.y4m"].includes(name)) return;
       // A busy machine may miss frames, but each has the time of its place in the loop.
-      const places = seen.map(([, ms]) => Math.round((ms - seen[0][1]) / 100) + seen[0][0]);
+      const places = seen.map(([, ms]) => Math.round((ms - seen[0][1]) / 100));
       assert.deepEqual(seen.map(([step]) => step), places.map((place) => place % 5), name);
     }));
   },
@@ -155,4 +165,16 @@ testWith(NEEDS_FFMPEG, "a camera that is left open and idle lets the program end
   const args = ["run", `--allow-read=${ROOT}`, "--allow-run=ffmpeg", "--no-prompt", "-q", program];
   const outcome = await runProgram(Deno.execPath(), args, { signal: AbortSignal.timeout(30_000) });
   assert.deepEqual(outcome, { code: 0, stdout: "64\n64\n", stderr: "" });
+});
+
+testWith(NEEDS_FFMPEG, "an ffmpeg from before 5.1 is given the option that it knows", async () => {
+  using folder = scratchFolder();
+  const script = `#!/bin/sh
+    case "$*" in *-fps_mode*) echo "[error] Unrecognized option 'fps_mode'." >&2; exit 1;; esac
+    exec ${programPath("ffmpeg")} "$@"`;
+  Deno.chmodSync(folder.write("ffmpeg", script), 0o755);
+  const { stdout } = await camhal(["list", "--sensor", `ffmpeg:lavfi:${orange()}`], {
+    env: { PATH: folder.path() },
+  });
+  assert.match(stdout, /EXTERNAL +64x48/);
 });

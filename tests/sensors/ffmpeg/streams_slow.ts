@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { Camera, CameraProvider } from "../../../mod.ts";
-import { camhal, ROOT, scratchFolder, testWith } from "../../support/environment.ts";
+import { camhal, ROOT, runProgram, scratchFolder, testWith } from "../../support/environment.ts";
 import {
   ffmpegOutput,
   httpFile,
@@ -185,6 +185,22 @@ testWith(
       if (said.includes("stalled")) child.kill("SIGKILL");
     }
     assert.equal((await child.status).signal, "SIGKILL");
+    await assertHangsUp(server);
+  },
+);
+
+testWith(
+  NEEDS_FFMPEG,
+  "with leave to run only ffmpeg, a stream plays and the risk is named",
+  async () => {
+    await using server = await rtspCamera(orange());
+    const { code, stdout, stderr } = await runProgram(Deno.execPath(), [
+      ...["run", "-q", "--no-prompt", "--allow-read", "--allow-env", "--allow-run=ffmpeg"],
+      ...[join(ROOT, "cli/main.ts"), "list", "--sensor", server.url()],
+    ]);
+    assert.equal(code, 0, stderr);
+    assert.match(stdout, /EXTERNAL +64x48/);
+    assert.match(stderr, /--allow-run=ffmpeg,\/bin\/sh/);
     await assertHangsUp(server);
   },
 );
