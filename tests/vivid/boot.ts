@@ -25,7 +25,10 @@ const MACHINE =
   "-icount shift=0 -smp 1 -cpu max -m 2048 -nic none -display none -monitor none -serial stdio -no-reboot";
 /** QEMU translates all code anew at each address that it lies at, so V8 is to make and move little. */
 const V8_FLAGS = "--no-short-builtin-calls,--no-sparkplug,--no-maglev";
-/** Each test has a limit in the guest's time. This one is for a guest that has itself stopped. */
+/** Of the guest's time, for a hang outside any test. Each test has its own, in time_limit.ts. */
+const SUITE_LIMIT_S = 120;
+/** A guest sends this in each of its seconds, so silence means that it has stopped, and is not just slow. */
+const PULSE = "\x01";
 const SILENCE_LIMIT_MS = 5 * 60_000;
 
 /** Copies the modules into `folder`, and gives their names with each after those that it needs. */
@@ -54,7 +57,7 @@ async function stageModules(names, folder) {
 async function follow(suite, qemu) {
   const stop = () => {
     console.error(
-      `The ${suite} guest printed nothing for ${SILENCE_LIMIT_MS / 1000} s, and was stopped`,
+      `The ${suite} guest gave no sign of life for ${SILENCE_LIMIT_MS / 1000} s, and was stopped`,
     );
     qemu.kill("SIGKILL");
   };
@@ -63,7 +66,7 @@ async function follow(suite, qemu) {
   for await (const text of qemu.stdout.pipeThrough(new TextDecoderStream())) {
     watchdog.refresh();
     output += text;
-    const lines = (partLine + text).split(/\r*\n/);
+    const lines = (partLine + text.replaceAll(PULSE, "")).split(/\r*\n/);
     partLine = lines.pop();
     // A test's name is printed when it starts, and over again when it ends.
     for (const line of lines) console.log(line.split("\r").at(-1));
@@ -118,8 +121,13 @@ mount -t tmpfs shm /host/dev/shm
 cp -a ${quoted(`/host${denoCache}`)} /host/dev/shm/deno
 export NO_COLOR=1 TMPDIR=/dev/shm PATH=/usr/bin:/bin
 export DENO_NO_UPDATE_CHECK=1 DENO_DIR=/dev/shm/deno DENO_V8_FLAGS=${V8_FLAGS}
-chroot /host /usr/bin/env -C ${[ROOT, ...test].map(quoted).join(" ")}
-echo "exit status $?"
+while sleep 1; do printf '${PULSE}'; done &
+timeout -s KILL ${SUITE_LIMIT_S} chroot /host /usr/bin/env -C ${
+      [ROOT, ...test].map(quoted).join(" ")
+    }
+status=$?
+[ $status = 137 ] && echo "The ${suite} tests were killed: they have ${SUITE_LIMIT_S} s"
+echo "exit status $status"
 poweroff -f
 `,
   );
