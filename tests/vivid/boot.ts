@@ -113,6 +113,7 @@ async function boot(suite, flags, denoCache) {
 /busybox --install -s /bin
 ${modules.map((name) => `insmod /${name}.ko ${parameters[name] ?? ""}`).join("\n")}
 mount -t 9p -o ro,trans=virtio,cache=loose,msize=512000 host /host
+mount -t devtmpfs dev /dev
 mount -t devtmpfs dev /host/dev
 mount -t proc proc /host/proc
 mount -t sysfs sys /host/sys
