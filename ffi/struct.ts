@@ -1,7 +1,7 @@
 // C structs over bytes. Fields are named as C would reach them, so that a test can ask the compiler.
 
 /** A number is the length of a text. */
-export type FieldType = "u8" | "u32" | "i32" | "f32" | "i64" | number;
+export type FieldType = "u8" | "u16" | "u32" | "i32" | "f32" | "i64" | number;
 
 export interface Layout<Field extends string = string> {
   readonly name: string;
@@ -39,6 +39,7 @@ export class Struct<Field extends string> {
     if (type === "i64") return Number(view.getBigInt64(offset, true));
     if (type === "f32") return view.getFloat32(offset, true);
     if (type === "u8") return view.getUint8(offset);
+    if (type === "u16") return view.getUint16(offset, true);
     return type === "i32" ? view.getInt32(offset, true) : view.getUint32(offset, true);
   }
 
@@ -46,6 +47,7 @@ export class Struct<Field extends string> {
     const [[offset, type], view] = [this.#layout.fields[field], this.#view];
     if (type === "i64") view.setBigInt64(offset, BigInt(value), true);
     else if (type === "u8") view.setUint8(offset, Number(value));
+    else if (type === "u16") view.setUint16(offset, Number(value), true);
     else view.setUint32(offset, Number(value), true);
   }
 

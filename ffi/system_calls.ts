@@ -22,6 +22,7 @@ export const FLAGS = {
   O_NONBLOCK: 0x800,
   O_CLOEXEC: 0x8_0000,
   POLLIN: 1,
+  POLLPRI: 2,
   PROT_READ: 1,
   PROT_WRITE: 2,
   MAP_SHARED: 1,
@@ -32,8 +33,8 @@ export interface SystemCalls {
   open(path: string): number;
   close(fd: number): void;
   ioctl(fd: number, request: number, argument: Uint8Array<ArrayBuffer>): number;
-  /** Above 0 if there is a frame or an error to collect. */
-  poll(fd: number, timeoutMs: number): number;
+  /** Above 0 if there is an error, or one of `events`, to collect. The default is a frame. */
+  poll(fd: number, timeoutMs: number, events?: number): number;
   map(fd: number, offset: number, length: number): Uint8Array | number;
   unmap(memory: Uint8Array): void;
   write(fd: number, bytes: Uint8Array): number;
@@ -113,7 +114,8 @@ export function systemCalls(): SystemCalls {
       wrapped.delete(fd);
     },
     ioctl: (fd, request, argument) => checked(callsFor(fd).ioctl(fd, BigInt(request), argument)),
-    poll: (fd, timeoutMs) => checked(libc.poll(Int32Array.of(fd, FLAGS.POLLIN), 1n, timeoutMs)),
+    poll: (fd, timeoutMs, events = FLAGS.POLLIN) =>
+      checked(libc.poll(Int32Array.of(fd, events), 1n, timeoutMs)),
     write: (fd, bytes) =>
       checked(Number(libc.write(fd, bytes as Uint8Array<ArrayBuffer>, BigInt(bytes.length)))),
     map(fd, offset, length) {

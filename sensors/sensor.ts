@@ -56,6 +56,8 @@ export type DepthField = (x: number, y: number) => number;
 export interface SensorReport {
   readonly exposureNs: number;
   readonly sensitivity: number;
+  /** From a sensor whose delays are not known, just after a change: it may have had the old values. */
+  readonly isExposureInDoubt?: boolean;
   readonly focusDioptres: number;
   readonly isLensMoving: boolean;
   /** How many times as large focusing has made the image as it is at infinity. Absent if unknown. */

@@ -1,7 +1,7 @@
 // Keeps a provider's list of V4L2 cameras in step with what is plugged in.
 
 import type { LiveCamera } from "../../sensors/sensor.ts";
-import { idFor, v4l2Camera, type V4l2Options, videoNodes } from "../../sensors/v4l2/discovery.ts";
+import { idFor, v4l2Cameras, type V4l2Options, videoNodes } from "../../sensors/v4l2/discovery.ts";
 
 const POLL_MS = 1000;
 
@@ -45,10 +45,10 @@ export class HardwareWatch implements AsyncDisposable {
       this.#nodes.delete(path);
       if (id !== undefined && !isLost) this.#listener.unplugged(id);
     }
-    for (const [path, mark] of [...present].filter(([path]) => !this.#nodes.has(path))) {
-      const found = await v4l2Camera(path, this.#options).catch(() => undefined);
+    const added = [...present.keys()].filter((path) => !this.#nodes.has(path));
+    for await (const [path, found] of v4l2Cameras(added, this.#options)) {
       const id = found && idFor(found.bus, [...this.#nodes.values()].flatMap(({ id }) => id ?? []));
-      this.#nodes.set(path, { mark, id });
+      this.#nodes.set(path, { mark: present.get(path)!, id });
       if (found) this.#listener.plugged(id!, found.module);
     }
   }

@@ -111,6 +111,8 @@ export function liveSensorMachine(
       MEASURED: {
         actions: enqueueActions((args) => {
           for (const routine of ["ae", "af", "awb"] as const) {
+            // AE would take a late exposure for a change of light, and chase it for ever.
+            if (routine === "ae" && args.event.statistics.isExposureInDoubt) continue;
             postFrom(args, cameraId)(routine, { ...args.event, type: "STATISTICS" });
           }
         }),

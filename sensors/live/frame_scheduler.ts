@@ -75,9 +75,12 @@ export class FrameScheduler {
     const [oldest] = this.#waiting;
     const startMs = performance.now();
     try {
-      this.#retryRefused();
-      this.#writeAhead();
-      const frame = this.#source.wait(oldest.target(), SLICE_MS);
+      const hasBegun = this.#source.awaitFrameStart?.(SLICE_MS) ?? true;
+      if (hasBegun) {
+        this.#retryRefused();
+        this.#writeAhead();
+      }
+      const frame = this.#source.wait(oldest.target(), hasBegun ? SLICE_MS : 0);
       if (frame) this.#lastSequence = frame.sequence;
       if (frame && this.#suits(oldest, frame)) return this.#deliver(oldest, frame);
       // Waiting for a control to land is progress, and does not use up patience.

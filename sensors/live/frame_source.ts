@@ -28,6 +28,8 @@ export interface FrameSource<Mode = unknown> extends Disposable {
   start(mode: Mode): WireLayout;
   /** Of the next frame that the sensor will finish. Those before it are past changing. */
   nextSequence(): number;
+  /** Whether that frame has begun, and so a write will take the frames that its delay says. */
+  awaitFrameStart?(timeoutMs: number): boolean;
   /** Gives the value that the sensor took. */
   write(id: number, value: number): number | Refusal;
   read(id: number): number | undefined;

@@ -75,7 +75,9 @@ export async function libraryCamera(path: string, timeoutMs: number): Promise<Li
       ...description,
       exposureRangeNs: [exposure.min, exposure.max],
       sensitivityRange: [sensitivity.min, sensitivity.max],
-      xyzToSensor: description.xyzToSensor.some(Boolean) ? description.xyzToSensor : undefined,
+      colour: description.xyzToSensor.some(Boolean)
+        ? [{ illuminant: "D65", matrix: description.xyzToSensor }]
+        : undefined,
       focalLengthMm: description.focalLengthMm || undefined,
       aperture: description.aperture || undefined,
       pixelPitchUm: description.pixelPitchUm || undefined,
@@ -83,6 +85,7 @@ export async function libraryCamera(path: string, timeoutMs: number): Promise<Li
       canSetFrameDuration: duration.min < duration.max,
       maxDelay: Math.max(...description.controls.map(({ delay }) => delay)),
       isCalibrated: true,
+      isFocusCalibrated: true,
     },
     ({ pool }) =>
       new StreamingSensor(libraryKind(path, description), new DeviceThread(path, timeoutMs), pool),

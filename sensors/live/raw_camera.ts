@@ -1,4 +1,4 @@
-// Describes a real Bayer sensor, whose frames go through camhal's own 3A and ISP.
+// Describes a real RAW sensor, whose frames go through camhal's own 3A and ISP.
 
 import {
   type BayerOrder,
@@ -10,12 +10,12 @@ import { PIPELINE_DEPTH } from "../../hal/characteristics/pipeline.ts";
 import { areaOf, type Size } from "../../hal/geometry.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
-import { ColourCalibration } from "../../imaging/colour/calibration.ts";
-import type { Matrix } from "../../imaging/colour/matrix.ts";
-import { flatShading } from "../../imaging/raw/shading.ts";
-import { usualLight } from "../../imaging/three_a/possible_lights.ts";
+import { ColourCalibration, type ColourMatrix } from "../../imaging/colour/calibration.ts";
+import { flatShading, type ShadingMap } from "../../imaging/raw/shading.ts";
+import { type LikelyLight, usualLight } from "../../imaging/three_a/possible_lights.ts";
 import { type CameraSpec, COMMON_SIZES } from "../profiles/camera_spec.ts";
-import { describeCamera, withKeyLists } from "../profiles/characteristics.ts";
+import { withKeyLists } from "../profiles/characteristics.ts";
+import { colourKeys, describeWith, unfiltered } from "../profiles/features.ts";
 import { BACK_CAMERA } from "../profiles/profiles.ts";
 import { covers, readoutModes } from "../readout_modes.ts";
 import type { LiveCamera } from "../sensor.ts";
@@ -30,12 +30,17 @@ export interface RawSensorFacts {
   /** The full size first. */
   readonly modes: readonly TimedSize[];
   readonly bayerOrder: BayerOrder;
+  readonly isMonochrome?: boolean;
   readonly blackLevel: number;
   readonly whiteLevel: number;
   /** Each is absent if the sensor does not say. */
   readonly exposureRangeNs?: Range;
   readonly sensitivityRange?: Range;
-  readonly xyzToSensor?: Matrix;
+  readonly colour?: readonly ColourMatrix[];
+  /** How far, in log chroma, its measured greys lie from those that `colour` gives. */
+  readonly locusErrorOf?: (calibration: ColourCalibration) => number;
+  /** The map with these columns and rows. */
+  readonly shadingOf?: (size: readonly number[]) => ShadingMap | undefined;
   readonly focalLengthMm?: number;
   readonly aperture?: number;
   readonly pixelPitchUm?: number;
@@ -43,8 +48,11 @@ export interface RawSensorFacts {
   readonly canSetFrameDuration: boolean;
   /** The most frames that a control takes to land. */
   readonly maxDelay: number;
-  /** Whether the delays, the gain's scale and the focus's are the sensor's own word. */
+  /** Whether the delays and the gain's scale are known, and not assumed. */
   readonly isCalibrated: boolean;
+  readonly isFocusCalibrated: boolean;
+  /** Its ranges are too narrow to be called a MANUAL_SENSOR. */
+  readonly isShortOfManual?: boolean;
 }
 
 /** What 3A works with in place of an exposure that the sensor does not give. */
@@ -61,7 +69,7 @@ export function smallestCovering<Mode extends Size>(
 }
 
 function specOf(facts: RawSensorFacts): CameraSpec {
-  const { modes: [full, ...smaller], blackLevel, focalLengthMm = 4, xyzToSensor } = facts;
+  const { modes: [full, ...smaller], blackLevel, focalLengthMm = 4 } = facts;
   const { exposureRangeNs = [NOMINAL.exposureNs, NOMINAL.exposureNs] } = facts;
   const rates = facts.modes.map(({ frameDurationNs }) =>
     Math.max(1, Math.round(NS_PER_SECOND / frameDurationNs))
@@ -97,7 +105,7 @@ function specOf(facts: RawSensorFacts): CameraSpec {
     reprocesses: false,
     measuresDepth: false,
     // Silicon behind dyes varies less between makers than it differs from sRGB.
-    colour: xyzToSensor ? [{ illuminant: "D65", matrix: xyzToSensor }] : BACK_CAMERA.colour,
+    colour: facts.colour ?? BACK_CAMERA.colour,
   };
 }
 
@@ -126,6 +134,7 @@ function unknownKeys(facts: RawSensorFacts): TagName[] {
       "android.lens.info.availableFocalLengths",
     ),
     ...unless(facts.pixelPitchUm, "android.sensor.info.physicalSize"),
+    ...unless(!facts.isMonochrome, ...colourKeys()),
     ...unless(
       facts.aperture && facts.focalLengthMm && facts.pixelPitchUm,
       "android.lens.info.hyperfocalDistance",
@@ -133,14 +142,23 @@ function unknownKeys(facts: RawSensorFacts): TagName[] {
   ];
 }
 
+function likelyLightOf(facts: RawSensorFacts, calibration: ColourCalibration): LikelyLight {
+  const usual = usualLight(calibration, !facts.colour);
+  const error = facts.colour && facts.locusErrorOf?.(calibration) || 0;
+  return { ...usual, locusSpread: Math.hypot(usual.locusSpread!, error) };
+}
+
 export function rawCamera(
   facts: RawSensorFacts,
   open: LiveCamera["open"],
   more: MetadataEntries = {},
 ): LiveCamera {
-  const described = describeCamera(specOf(facts));
+  const features = facts.isMonochrome ? [unfiltered("MONO")] : [];
+  const described = describeWith(specOf(facts), ...features);
+  const mapSize = described.require("android.lens.info.shadingMapSize");
   const { isCalibrated, exposureRangeNs: [shortest, longest] = [0, 0] } = facts;
-  const isManual = isCalibrated && facts.canSetFrameDuration && shortest < longest;
+  const isManual = isCalibrated && facts.canSetFrameDuration && shortest < longest &&
+    !facts.isShortOfManual;
   const lookahead = Math.max(1, facts.maxDelay) + 2;
   const durations = rowsOf(
     described.require("android.scaler.availableMinFrameDurations").map(Number),
@@ -155,10 +173,12 @@ export function rawCamera(
         ? ["OFF", "50HZ", "60HZ"]
         : ["OFF"],
       "android.info.supportedHardwareLevel": "LIMITED",
-      "android.lens.info.focusDistanceCalibration": isCalibrated ? "APPROXIMATE" : "UNCALIBRATED",
+      "android.lens.info.focusDistanceCalibration": facts.isFocusCalibrated
+        ? "APPROXIMATE"
+        : "UNCALIBRATED",
       "android.request.availableCapabilities": [
         "BACKWARD_COMPATIBLE",
-        "MANUAL_POST_PROCESSING",
+        facts.isMonochrome ? "MONOCHROME" : "MANUAL_POST_PROCESSING",
         "RAW",
         ...isManual ? ["MANUAL_SENSOR", "READ_SENSOR_SETTINGS"] as const : [],
       ],
@@ -177,9 +197,11 @@ export function rawCamera(
     resourceCost: { resourceCost: 0, conflictingDevices: [] },
     characteristics,
     modes: [{ ...readoutModes(traitsOf(described))[0], skewNs: 0 }],
-    shading: flatShading(...described.require("android.lens.info.shadingMapSize")),
+    shading: facts.shadingOf?.(mapSize) ?? flatShading(...mapSize),
     hotPixels: [],
-    likelyLight: usualLight(new ColourCalibration(characteristics), !facts.xyzToSensor),
+    likelyLight: facts.isMonochrome
+      ? undefined
+      : likelyLightOf(facts, new ColourCalibration(characteristics)),
     open,
   };
 }

@@ -27,6 +27,9 @@ type Capability = TagValue<"android.request.availableCapabilities">[number];
 export const COLOUR_ONLY =
   /sensor\.(colorTransform|calibrationTransform|forwardMatrix|referenceIlluminant|neutralColorPoint|greenSplit)|colorCorrection\.(mode|gains|transform)/;
 
+export const colourKeys = (): TagName[] =>
+  TAGS.map(({ name }) => name as TagName).filter((key) => COLOUR_ONLY.test(key));
+
 const UNBINNED_FPS = 2;
 const SINGLE_FLASH_LEVELS = 10;
 
@@ -38,7 +41,7 @@ export function describeWith(spec: CameraSpec, ...features: Feature[]): Metadata
   );
   return withKeyLists(
     described.with(recommendedEntries(described)),
-    isColour ? [] : TAGS.map(({ name }) => name as TagName).filter((key) => COLOUR_ONLY.test(key)),
+    isColour ? [] : colourKeys(),
   );
 }
 

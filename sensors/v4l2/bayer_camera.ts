@@ -1,159 +1,157 @@
-// A V4L2 camera that gives Bayer frames. camhal's 3A writes its exposure, gain and focus.
+// Describes a V4L2 camera that gives RAW frames, from its driver, the table of sensors and its tuning.
 
 import { V4L2 } from "../../ffi/videodev2.ts";
 import { areaOf, sameSize } from "../../hal/geometry.ts";
+import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
-import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import { exp2 } from "../../platform/math.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { NodeAddress } from "../live/device_worker.ts";
-import { NOMINAL, rawCamera } from "../live/raw_camera.ts";
-import { type SensorKind, StreamingSensor } from "../live/streaming_sensor.ts";
+import { rawCamera } from "../live/raw_camera.ts";
+import { StreamingSensor } from "../live/streaming_sensor.ts";
 import type { LiveCamera } from "../sensor.ts";
+import { bayerKind, type BayerSensor, evenSizeOf } from "./bayer_sensor.ts";
+import { cautiousLaw, type GainSpan, type Response } from "./board/gain_measurement.ts";
+import { type Delays, type GainLaw, knownSensor } from "./board/known_sensors.ts";
+import { measureSensor } from "./board/measured_sensor.ts";
+import { colourOf, locusErrorOf, shadingOf } from "./board/tuned_sensor.ts";
+import type { Tuning } from "./board/tuning_file.ts";
 import {
-  absoluteExposureOf,
   focusOf,
   gainOf,
+  lawScale,
   type Scale,
-  scaleOf,
   settable,
-  SETTLING_FRAMES,
-  switching,
+  tableScale,
   vendorCharacteristics,
-  vendorResults,
   wholeRange,
-  withVendorControls,
 } from "./control_scales.ts";
+import { timingOf } from "./line_timing.ts";
 import type { NodeDescription, WireMode } from "./node_description.ts";
-import { cheapest, chooseWireMode, shapeGap } from "./wire_choice.ts";
-import { type BayerFormat, rankOf, WIRE_FORMATS } from "./wire_formats.ts";
+import { cheapest, shapeGap } from "./wire_choice.ts";
+import { rankOf, rawFormatOf } from "./wire_formats.ts";
 
-/** V4L2 does not give them. These are true of most sensors. */
-const DELAYS = { duration: 2, exposure: 2, gain: 1, focus: 1 };
-/** So is this pedestal, of those on a board. */
-const BLACK_SHARE = 1 / 16;
-
-/** A sensor on a board counts time in lines, and stretches a frame with blank ones. */
-function timingOf(
-  { controls }: NodeDescription,
-  full: WireMode,
-): { exposure?: Scale; duration?: Scale } {
-  const [lines, blanking] = [V4L2.CID_EXPOSURE, V4L2.CID_VBLANK].map((id) =>
-    settable(controls, id)
-  );
-  const pixelRate = controls.get(V4L2.CID_PIXEL_RATE)?.initial;
-  if (lines === undefined) return { exposure: absoluteExposureOf(controls) };
-  const lineNs = NS_PER_SECOND *
-    (pixelRate
-      ? (full.width + (controls.get(V4L2.CID_HBLANK)?.initial ?? 0)) / pixelRate
-      : 1 / full.fps / lines.max);
-  const canStretch = blanking && pixelRate;
-  const longest = canStretch
-    ? Math.max(lines.max, lines.max + blanking.max - blanking.initial)
-    : lines.max;
-  return {
-    exposure: scaleOf(
-      V4L2.CID_EXPOSURE,
-      { ...lines, min: Math.max(1, lines.min), max: longest },
-      lineNs,
-    ),
-    duration: canStretch
-      ? scaleOf(V4L2.CID_VBLANK, blanking, lineNs, full.height * lineNs)
-      : undefined,
-  };
+export interface BayerOptions {
+  readonly sensorTimeoutMs: number;
+  readonly tuning?: Tuning;
+  readonly onNotice?: NoticeHandler;
 }
 
-/** `offered` are all Bayer. */
+/** These are true of most sensors. */
+const USUAL_DELAYS: Delays = { duration: 2, exposure: 2, gain: 1 };
+/** So is this pedestal, of those on a board. */
+const USUAL_BLACK = 1 / 16;
+/** The most gain that is offered of a sensor whose law is not known. */
+const MOST_UNKNOWN_GAIN = 16;
+/** What Android asks of a MANUAL_SENSOR. */
+const MANUAL_NEEDS = { shortestNs: 100_000, sensitivity: 800 };
+
+/** Largest first. */
+function modesOf({ controls }: NodeDescription, offered: readonly WireMode[]): WireMode[] {
+  const full = cheapest(offered, (mode) => [-areaOf(mode), rankOf(mode.fourcc), -mode.fps]);
+  // Another shape is a crop, and at another size a line takes a time that only a sensor's node gives.
+  const hasOneSize = !full.setting && settable(controls, V4L2.CID_EXPOSURE);
+  return offered.filter((mode) =>
+    mode.fourcc === full.fourcc && (hasOneSize ? sameSize(mode, full) : shapeGap(mode, full) === 0)
+  ).sort((a, b) => areaOf(b) - areaOf(a) || b.fps - a.fps);
+}
+
+/** `offered` are all RAW. */
 export function bayerCamera(
   address: NodeAddress,
   description: NodeDescription,
   offered: readonly WireMode[],
-  timeoutMs: number,
+  { sensorTimeoutMs, tuning, onNotice }: BayerOptions,
 ): LiveCamera {
-  const { controls } = description;
-  const full = cheapest(offered, (mode) => [-areaOf(mode), rankOf(mode.fourcc), -mode.fps]);
-  const { order: bayerOrder, bits, packing } = WIRE_FORMATS[full.fourcc] as BayerFormat;
-  const { exposure, duration } = timingOf(description, full);
-  const [gain, focus] = [gainOf(controls), focusOf(controls)];
-  // Another shape is a crop, and at another size a line takes another time.
-  const modes = offered.filter((mode) =>
-    mode.fourcc === full.fourcc &&
-    (exposure?.id === V4L2.CID_EXPOSURE ? sameSize(mode, full) : shapeGap(mode, full) === 0)
-  );
-  const whiteLevel = exp2(bits) - 1;
-  const blackLevel = description.hasSensorNode ? exp2(bits) * BLACK_SHARE : 0;
-  const evenSizeOf = ({ width, height }: WireMode) => ({ width: width & ~1, height: height & ~1 });
+  const { name, controls, board } = description;
+  const modes = modesOf(description, offered), format = rawFormatOf(modes[0].fourcc)!;
+  const known = board && knownSensor(name);
+  const levelOf = (share: number) => Math.round(exp2(format.bits) * share);
 
-  const kind: SensorKind<WireMode> = {
-    open: (thread) => thread.call("openNode", address),
-    modeFor: ({ sizes, settings }) =>
-      chooseWireMode(modes, sizes, settings.require("android.control.aeTargetFpsRange")[1]),
-    controlsFor: (order) => ({
-      reads: [],
-      controls: withVendorControls([
-        ...switching(controls, V4L2.CID_EXPOSURE_AUTO, V4L2.EXPOSURE_MANUAL),
-        ...[V4L2.CID_AUTOGAIN, V4L2.CID_AUTO_WHITE_BALANCE, V4L2.CID_FOCUS_AUTO].flatMap((id) =>
-          switching(controls, id, false)
-        ),
-        ...[
-          duration?.valueFor(order.frameDurationNs, DELAYS.duration),
-          exposure?.valueFor(order.exposureNs, DELAYS.exposure),
-          gain?.valueFor(order.sensitivity, DELAYS.gain),
-          focus?.valueFor(order.focusDioptres, DELAYS.focus),
-        ].filter((control) => control !== undefined),
-      ], order.settings),
-    }),
-    async decode({ wire, mode, layout }, pool) {
-      const { memory, mosaic: to } = allocateRaw(pool.heap, evenSizeOf(mode));
-      const from = { address: wire.block.address, rowStride: layout.planes[0].rowStride };
-      await pool.run("unpackBayer", { from, to, packing, whiteLevel }).catch((error) => {
-        memory[Symbol.dispose]();
-        throw error;
-      });
-      return {
-        memory,
-        picture: { ...to, bayerOrder, blackLevels: new Array(4).fill(blackLevel), whiteLevel },
-      };
-    },
-    report: (arrival, { settings }) => ({
-      isSettled: arrival.steadyFrames >= SETTLING_FRAMES - DELAYS.exposure,
-      reported: {
-        ...vendorResults(arrival, settings),
-        "android.sensor.frameDuration": Math.round(
-          duration?.physicalIn(arrival.values) ?? arrival.layout.frameDurationNs,
-        ),
-      },
-      report: {
-        exposureNs: Math.round(exposure?.physicalIn(arrival.values) ?? NOMINAL.exposureNs),
-        sensitivity: Math.round(gain?.physicalIn(arrival.values) ?? NOMINAL.sensitivity),
-        focusDioptres: focus?.physicalIn(arrival.values) ?? 0,
-        isLensMoving: false,
-        flashPower: 0,
-      },
-    }),
+  const assumed = gainOf(controls), codes = assumed && controls.get(assumed.id)!;
+  const gainBy = (law: GainLaw): Scale =>
+    lawScale(assumed!.id, codes!, (code) => 100 * law(code) / law(codes!.min));
+  const gain = assumed && known ? gainBy(known.gainOf) : assumed;
+  const exposures = modes.flatMap((mode) => timingOf(description, mode).exposure ?? []);
+  const unknownGain: GainSpan | undefined = board && !known && codes && exposures.length > 0
+    ? { ...codes, span: Math.min(assumed.range[1] / 100, MOST_UNKNOWN_GAIN) }
+    : undefined;
+  const lens = settable(controls, V4L2.CID_FOCUS_ABSOLUTE);
+  const isLensTuned = Boolean(lens && tuning?.lens.length);
+  const described: BayerSensor = {
+    description,
+    modes,
+    format,
+    delays: known?.delays ?? USUAL_DELAYS,
+    isKnown: Boolean(known),
+    gain,
+    leastGain: known && codes ? known.gainOf(codes.min) : 1,
+    focus: isLensTuned
+      ? tableScale(V4L2.CID_FOCUS_ABSOLUTE, lens!, tuning!.lens)
+      : focusOf(controls),
+    blackLevel: levelOf(tuning?.black ?? known?.black ?? (board ? USUAL_BLACK : 0)),
+    tuning,
   };
 
-  const fastest = [...Map.groupBy(modes, areaOf).values()].map((same) =>
-    cheapest(same, ({ fps }) => [-fps])
-  ).sort((a, b) => areaOf(b) - areaOf(a));
+  /** Kept once there is one, so only the first open waits for it. */
+  let measured: Response | undefined;
+  const open: LiveCamera["open"] = ({ pool }) => {
+    let sensor = described;
+    const prepare = async (thread: DeviceThread) => {
+      await thread.call("openNode", address);
+      if (unknownGain === undefined) return;
+      measured ??= await measureSensor(described, unknownGain, thread, pool);
+      if (measured === undefined) {
+        onNotice?.(
+          `the view of sensor ${name} is too dark or unsteady to measure its gain by, ` +
+            "so ISO is a guess and part of the gain is unused; open it again on a lit, still view",
+        );
+      }
+      sensor = {
+        ...described,
+        gain: gainBy(measured?.gainOf ?? cautiousLaw(unknownGain)),
+        blackLevel: levelOf(tuning?.black ?? measured?.black ?? USUAL_BLACK),
+      };
+    };
+    const kind = { ...bayerKind(() => sensor), open: prepare };
+    return new StreamingSensor(kind, new DeviceThread(address.path, sensorTimeoutMs), pool);
+  };
+
+  const fastest = [...Map.groupBy(modes, areaOf).values()].map(([first]) => first);
+  const shortestNs = Math.max(...exposures.map((scale) => wholeRange(scale)[0]));
   return rawCamera(
     {
-      name: description.name,
+      name,
       modes: fastest.map((mode) => ({
         ...evenSizeOf(mode),
-        frameDurationNs: Math.floor(duration?.range[0] ?? NS_PER_SECOND / mode.fps),
+        frameDurationNs: Math.floor(NS_PER_SECOND / mode.fps),
       })),
-      bayerOrder,
-      blackLevel,
-      whiteLevel,
-      exposureRangeNs: exposure && wholeRange(exposure),
-      sensitivityRange: gain && wholeRange(gain),
-      maxDioptres: focus?.range[1] ?? 0,
-      canSetFrameDuration: duration !== undefined,
-      maxDelay: DELAYS.exposure,
-      isCalibrated: false,
+      bayerOrder: format.order ?? "RGGB",
+      isMonochrome: format.order === undefined,
+      blackLevel: described.blackLevel,
+      whiteLevel: exp2(format.bits) - 1,
+      exposureRangeNs: exposures.length === 0 ? undefined : [
+        shortestNs,
+        Math.min(...exposures.map((scale) => wholeRange(scale)[1])),
+      ],
+      sensitivityRange: unknownGain
+        ? [100, Math.round(100 * unknownGain.span)]
+        : gain && wholeRange(gain),
+      colour: tuning && colourOf(tuning),
+      locusErrorOf: tuning && ((calibration) => locusErrorOf(tuning, calibration)),
+      shadingOf: (size) => tuning && shadingOf(tuning, board?.flips ?? [], size),
+      maxDioptres: described.focus?.range[1] ?? 0,
+      canSetFrameDuration: timingOf(description, modes[0]).duration !== undefined,
+      maxDelay: Math.max(...Object.values(described.delays)),
+      isCalibrated: described.isKnown,
+      isFocusCalibrated: isLensTuned,
+      isShortOfManual: shortestNs >= MANUAL_NEEDS.shortestNs || !gain ||
+        gain.range[1] < MANUAL_NEEDS.sensitivity,
     },
-    ({ pool }) => new StreamingSensor(kind, new DeviceThread(address.path, timeoutMs), pool),
-    vendorCharacteristics(description, address.path),
+    open,
+    {
+      ...vendorCharacteristics(description, address.path),
+      "android.sensor.orientation": board?.orientation ?? 0,
+    },
   );
 }

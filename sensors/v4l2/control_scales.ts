@@ -7,9 +7,10 @@ import type { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries } from "../../hal/metadata/tag_types.ts";
 import type { ControlValue } from "../live/frame_source.ts";
 import type { Arrival } from "../live/streaming_sensor.ts";
+import { valueAt } from "./board/tuned_sensor.ts";
 import type { ControlInfo, NodeDescription, WireMode } from "./node_description.ts";
 
-/** A control whose physical value is a straight line of its own. */
+/** A control and its physical value. */
 export interface Scale {
   readonly id: number;
   readonly range: Range;
@@ -19,6 +20,7 @@ export interface Scale {
   physicalIn(values: ReadonlyMap<number, number>): number | undefined;
 }
 
+type Steps = Pick<ControlInfo, "min" | "max" | "step">;
 type Controls = NodeDescription["controls"];
 
 /** V4L2 does not say how long a control takes. This many frames is taken to be long enough. */
@@ -35,7 +37,7 @@ export function settable(controls: Controls, id: number): ControlInfo | undefine
 
 export function scaleOf(
   id: number,
-  { min, max, step }: ControlInfo,
+  { min, max, step }: Steps,
   perUnit: number,
   atZero = 0,
 ): Scale {
@@ -54,6 +56,52 @@ export function scaleOf(
       ),
     }),
     physicalIn: (values) => values.has(id) ? physicalOf(values.get(id)!) : undefined,
+  };
+}
+
+/** For a value that rises with the control by any law. */
+export function lawScale(
+  id: number,
+  { min, max, step }: Steps,
+  physicalOf: (value: number) => number,
+): Scale {
+  const stride = Math.max(1, step);
+  const at = (steps: number) => physicalOf(min + steps * stride);
+  return {
+    id,
+    range: [physicalOf(min), physicalOf(max)],
+    valueFor(physical, delay = 0) {
+      let [low, high] = [0, Math.floor((max - min) / stride)];
+      while (high - low > 1) {
+        const middle = Math.floor((low + high) / 2);
+        if (at(middle) < physical) low = middle;
+        else high = middle;
+      }
+      const nearest = physical - at(low) < at(high) - physical ? low : high;
+      return { id, delay, value: min + nearest * stride };
+    },
+    physicalIn: (values) => values.has(id) ? physicalOf(values.get(id)!) : undefined,
+  };
+}
+
+/** Straight between `points`, which are the control's values at rising physical ones. */
+export function tableScale(
+  id: number,
+  { min, max }: Steps,
+  points: readonly { readonly at: number; readonly value: number }[],
+): Scale {
+  const forward = points.map(({ at, value }) => ({ at, value: [value] }));
+  const back = points.map(({ at, value }) => ({ at: value, value: [at] }))
+    .sort((a, b) => a.at - b.at);
+  return {
+    id,
+    range: [points[0].at, points.at(-1)!.at],
+    valueFor: (physical, delay = 0) => ({
+      id,
+      delay,
+      value: clamp(Math.round(valueAt(forward, physical)[0]), min, max),
+    }),
+    physicalIn: (values) => values.has(id) ? valueAt(back, values.get(id)!)[0] : undefined,
   };
 }
 

@@ -3,18 +3,23 @@
 import { join } from "node:path";
 import { mayUseFfi, requireFfi } from "../../ffi/permission.ts";
 import { HalError, illegalArgument } from "../../hal/errors.ts";
+import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { IS_DENO, IS_LINUX, isPermitted, isRefusal } from "../../platform/runtime.ts";
 import { DeviceThread } from "../live/device_thread.ts";
 import type { LiveCamera } from "../sensor.ts";
 import { bayerCamera } from "./bayer_camera.ts";
+import { tuningFor } from "./board/sensor_tuning.ts";
 import { producerMark } from "./loopback.ts";
 import { webcam } from "./webcam.ts";
-import { WIRE_FORMATS } from "./wire_formats.ts";
+import { rawFormatOf, WIRE_FORMATS } from "./wire_formats.ts";
 
 export interface V4l2Options {
   /** The one fourcc to use. */
   readonly wireFormat?: string;
   readonly sensorTimeoutMs: number;
+  /** The path of a libcamera tuning file. */
+  readonly tuning?: string;
+  readonly onNotice?: NoticeHandler;
   /** For tests: a folder in place of /dev, and the URL of a module in place of the kernel. */
   readonly standIn?: { readonly folder: string; readonly systemCalls: string };
 }
@@ -26,12 +31,32 @@ export interface FoundCamera {
 
 export const NODE_NAME = /^video\d+$/;
 
-export async function v4l2Camera(
-  path: string,
-  { wireFormat, sensorTimeoutMs, standIn }: V4l2Options,
-): Promise<FoundCamera> {
+export async function v4l2Camera(path: string, options: V4l2Options): Promise<FoundCamera> {
   requireFfi(path);
-  using thread = new DeviceThread(path, sensorTimeoutMs);
+  using thread = new DeviceThread(path, options.sensorTimeoutMs);
+  return await cameraOn(thread, path, options);
+}
+
+/** The camera of each node that is one. One thread asks them all, unless a node hangs it. */
+export async function* v4l2Cameras(
+  paths: readonly string[],
+  options: V4l2Options,
+): AsyncGenerator<[path: string, found: FoundCamera | undefined]> {
+  using threads = new DisposableStack();
+  let thread: DeviceThread | undefined;
+  for (const path of paths) {
+    if (thread?.isLost ?? true) {
+      thread = threads.use(new DeviceThread(path, options.sensorTimeoutMs));
+    }
+    yield [path, await cameraOn(thread!, path, options).catch(() => undefined)];
+  }
+}
+
+async function cameraOn(
+  thread: DeviceThread,
+  path: string,
+  { wireFormat, sensorTimeoutMs, standIn, tuning: named, onNotice }: V4l2Options,
+): Promise<FoundCamera> {
   const address = { path, systemCalls: standIn?.systemCalls };
   const description = await thread.call("describeNode", address);
   const modes = description.modes.filter(({ fourcc }) => (wireFormat ?? fourcc) === fourcc);
@@ -46,11 +71,21 @@ export async function v4l2Camera(
     );
   }
   // A camera's own ISP is tuned for it, so its pictures are preferred to its Bayer.
-  const finished = modes.filter(({ fourcc }) => WIRE_FORMATS[fourcc].kind !== "bayer");
-  const module = finished.length > 0
-    ? webcam(address, description, finished, sensorTimeoutMs)
-    : bayerCamera(address, description, modes, sensorTimeoutMs);
-  return { bus: description.bus, module };
+  const finished = modes.filter(({ fourcc }) =>
+    description.board ? !rawFormatOf(fourcc) : WIRE_FORMATS[fourcc].kind !== "bayer"
+  );
+  const { bus } = description;
+  if (finished.length > 0) {
+    return { bus, module: webcam(address, description, finished, sensorTimeoutMs) };
+  }
+  const isMonochrome = modes.every(({ fourcc }) => !rawFormatOf(fourcc)!.order);
+  const { tuning, notice } = await tuningFor(description, isMonochrome, named, standIn?.folder);
+  const camera = bayerCamera(address, description, modes, { sensorTimeoutMs, tuning, onNotice });
+  const open: LiveCamera["open"] = (context) => {
+    if (notice) onNotice?.(notice);
+    return camera.open(context);
+  };
+  return { bus, module: { ...camera, open } };
 }
 
 /** Deno lets no narrower permission list /dev. */

@@ -1,4 +1,4 @@
-// Asks a V4L2 node what it can do. Nothing is changed, so it works on a camera that is in use.
+// Asks a V4L2 node what it can do. It is left as it was, and one that is in use is not disturbed.
 
 import { Struct } from "../../ffi/struct.ts";
 import type { SystemCalls } from "../../ffi/system_calls.ts";
@@ -7,26 +7,30 @@ import {
   CONTROL,
   FORMAT,
   FORMAT_DESCRIPTION,
+  fourccOf,
   FRAME_INTERVAL,
   FRAME_SIZE,
   QUERY_MENU,
-  SUBDEVICE_FORMAT,
   textOfFourcc,
   V4L2,
 } from "../../ffi/videodev2.ts";
 import { illegalArgument } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import { COMMON_SIZES } from "../profiles/camera_spec.ts";
+import { boardModes, fastestRateOf } from "./board/board_modes.ts";
+import { BoardPipeline, FLIPS, type SensorSetting } from "./board/board_pipeline.ts";
+import { routeTo } from "./board/sensor_route.ts";
 import { queryControls } from "./control_walk.ts";
 import { DeviceNode } from "./device_node.ts";
 import { hasFormat, isLoopback } from "./loopback.ts";
-import { subdevicesOf } from "./subdevices.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";
 
 /** One way that a camera can send frames. */
 export interface WireMode extends Size {
   readonly fourcc: string;
   readonly fps: number;
+  /** What a sensor on a board is set to for it. */
+  readonly setting?: SensorSetting;
 }
 
 export interface ControlInfo {
@@ -47,7 +51,8 @@ export interface NodeDescription {
   readonly fourccs: readonly string[];
   readonly modes: readonly WireMode[];
   readonly controls: ReadonlyMap<number, ControlInfo>;
-  readonly hasSensorNode: boolean;
+  /** Of a sensor on a board. */
+  readonly board?: Pick<BoardPipeline, "flips" | "orientation"> & { readonly isPi5: boolean };
 }
 
 const USUAL_RATES = [120, 60, 30, 24, 15, 10, 5];
@@ -66,7 +71,9 @@ const PLAIN_TYPES: readonly number[] = [
 ];
 
 /** Throws for a node that is no camera: one for metadata, a codec, or not V4L2 at all. */
-export function identify(node: DeviceNode): { name: string; bus: string; type: number } {
+export function identify(
+  node: DeviceNode,
+): { name: string; bus: string; type: number; driver: string; needsGraph: boolean } {
   const answer = new Struct(CAPABILITY);
   if (node.offer("VIDIOC_QUERYCAP", answer) !== 0) {
     throw illegalArgument(`${node.path} is not a V4L2 device`);
@@ -89,7 +96,13 @@ export function identify(node: DeviceNode): { name: string; bus: string; type: n
   const type = can & V4L2.CAP_VIDEO_CAPTURE
     ? V4L2.BUF_TYPE_VIDEO_CAPTURE
     : V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE;
-  return { name: answer.text("card"), bus: answer.text("bus_info"), type };
+  return {
+    name: answer.text("card"),
+    bus: answer.text("bus_info"),
+    type,
+    driver: answer.text("driver"),
+    needsGraph: Boolean(can & V4L2.CAP_IO_MC),
+  };
 }
 
 function sizesOf(node: DeviceNode, type: number, pixel_format: number): Size[] {
@@ -174,47 +187,46 @@ export function controlsOf(node: DeviceNode): Map<number, ControlInfo> {
   return controls;
 }
 
-function formatSentBy(calls: SystemCalls, path: string): { code: number; size: Size } | undefined {
-  using sensor = new DeviceNode(calls, path);
-  const format = new Struct(SUBDEVICE_FORMAT, { which: V4L2.SUBDEV_FORMAT_ACTIVE });
-  if (sensor.offer("VIDIOC_SUBDEV_G_FMT", format) !== 0) return undefined;
-  return {
-    code: format.get("format.code"),
-    size: { width: format.get("format.width"), height: format.get("format.height") },
-  };
+/** A receiver lists every format that it knows, or with `busCode` those that a sensor's can become. */
+function fourccsOf(node: DeviceNode, type: number, busCode = 0): string[] {
+  return node.enumerate("VIDIOC_ENUM_FMT", FORMAT_DESCRIPTION, { type, mbus_code: busCode })
+    .filter((format) => !(format.get("flags") & V4L2.FMT_FLAG_EMULATED))
+    .map((format) => textOfFourcc(format.get("pixelformat")));
 }
 
 export function describeNode(calls: SystemCalls, path: string): NodeDescription {
   using node = new DeviceNode(calls, path);
-  const { name, bus, type } = identify(node);
-  const subdevices = subdevicesOf(calls, path);
-  // A receiver lists every format that it knows. What comes is what its sensor is set to send.
-  const sent = subdevices[0] && formatSentBy(calls, subdevices[0].path);
-  const codes = node.enumerate("VIDIOC_ENUM_FMT", FORMAT_DESCRIPTION, {
-    type,
-    mbus_code: sent?.code ?? 0,
-  })
-    .filter((format) => !(format.get("flags") & V4L2.FMT_FLAG_EMULATED)).map((format) =>
-      format.get("pixelformat")
+  const { name, bus, type, driver, needsGraph } = identify(node);
+  const route = routeTo(calls, path, needsGraph);
+  if (route === undefined) {
+    const fourccs = fourccsOf(node, type);
+    const modes = fourccs.filter((fourcc) => fourcc in WIRE_FORMATS).flatMap((fourcc) =>
+      sizesOf(node, type, fourccOf(fourcc)).flatMap((size) =>
+        ratesOf(node, fourccOf(fourcc), size).map((fps) => ({ ...size, fourcc, fps }))
+      )
     );
-  const modes = codes.filter((code) => textOfFourcc(code) in WIRE_FORMATS).flatMap((code) =>
-    (sent ? [sent.size] : sizesOf(node, type, code)).flatMap((size) =>
-      ratesOf(node, code, size).map((fps) => ({ ...size, fourcc: textOfFourcc(code), fps }))
-    )
-  );
-  const controls = [
-    ...controlsOf(node),
-    ...subdevices.flatMap(({ path }) => {
-      using subdevice = new DeviceNode(calls, path);
-      return [...controlsOf(subdevice)];
-    }),
-  ];
+    return { name, bus, fourccs, modes, controls: controlsOf(node) };
+  }
+  using board = new BoardPipeline(calls, route);
+  const controls = new Map([node, ...board.controlNodes].flatMap((part) => [...controlsOf(part)]));
+  // They lock while frames come, which is whenever a request could set them.
+  for (const id of FLIPS) controls.delete(id);
+  const sent = boardModes(board, node, type, (code) => fourccsOf(node, type, code));
+  if (sent.length === 0) {
+    throw illegalArgument(
+      `${path} cannot give the frames of sensor ${route.sensor.name} as they are, which camhal needs`,
+    );
+  }
+  const modes = sent.filter(({ fourcc }) => fourcc in WIRE_FORMATS).map(({ fourcc, setting }) => {
+    const { width, height } = setting;
+    return { width, height, fourcc, fps: fastestRateOf(setting) ?? ASSUMED_FPS, setting };
+  });
   return {
-    name: subdevices[0]?.name ?? name,
+    name: route.sensor.name,
     bus,
-    fourccs: codes.map(textOfFourcc),
+    fourccs: [...new Set(sent.map(({ fourcc }) => fourcc))],
     modes,
-    controls: new Map(controls),
-    hasSensorNode: subdevices.length > 0,
+    controls,
+    board: { flips: board.flips, orientation: board.orientation, isPi5: driver === "rp1-cfe" },
   };
 }

@@ -14,11 +14,13 @@ import { HalError } from "../../hal/errors.ts";
 import { sizeText } from "../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import type { FrameSource, Refusal, WireFrame, WireLayout } from "../live/frame_source.ts";
+import { BoardPipeline } from "./board/board_pipeline.ts";
+import { FrameStarts } from "./board/frame_starts.ts";
+import { routeTo } from "./board/sensor_route.ts";
 import { BufferRing, requestBuffers } from "./buffer_ring.ts";
 import { DeviceNode } from "./device_node.ts";
 import { isLoopback } from "./loopback.ts";
 import { controlsOf, identify, type WireMode } from "./node_description.ts";
-import { subdevicesOf } from "./subdevices.ts";
 import { WIRE_FORMATS } from "./wire_formats.ts";
 import { leastBytes } from "./wire_planes.ts";
 
@@ -56,6 +58,8 @@ export class V4l2Source implements FrameSource<WireMode> {
   readonly #type: number;
   /** A loopback has many readers, and its rate is its producer's to set. */
   readonly #isShared: boolean;
+  readonly #board: BoardPipeline | undefined;
+  readonly #starts: FrameStarts | undefined;
   readonly #nodeOfControl = new Map<number, DeviceNode>();
   /** Controls outlast a program, so they are put back as they were. */
   readonly #originals = new Map<number, number | undefined>();
@@ -64,16 +68,16 @@ export class V4l2Source implements FrameSource<WireMode> {
   constructor(calls: SystemCalls, path: string) {
     using nodes = new DisposableStack();
     this.#node = nodes.use(new DeviceNode(calls, path));
-    this.#type = identify(this.#node).type;
+    const { type, needsGraph } = identify(this.#node);
+    this.#type = type;
     this.#isShared = isLoopback(this.#node);
     // Whoever has buffers has the camera, so this claims it, or finds it busy.
     if (!this.#isShared) requestBuffers(this.#node, this.#type, 1);
-    for (
-      const node of [
-        this.#node,
-        ...subdevicesOf(calls, path).map(({ path }) => nodes.use(new DeviceNode(calls, path))),
-      ]
-    ) {
+    const route = routeTo(calls, path, needsGraph);
+    this.#board = route && nodes.use(new BoardPipeline(calls, route));
+    this.#board?.claim();
+    this.#starts = route && new FrameStarts(this.#node);
+    for (const node of [this.#node, ...this.#board?.controlNodes ?? []]) {
       for (const id of controlsOf(node).keys()) this.#nodeOfControl.set(id, node);
     }
     this.#nodes = nodes.move();
@@ -83,6 +87,8 @@ export class V4l2Source implements FrameSource<WireMode> {
     const hasBuffers = !this.#isShared || this.#stream !== undefined;
     this.#stop();
     if (hasBuffers) requestBuffers(this.#node, this.#type, 0);
+    this.#board?.configure(mode.setting!);
+    this.#starts?.reset();
     const layout = { ...this.#setFormat(mode), frameDurationNs: this.#setRate(mode.fps) };
     const ring = new BufferRing(this.#node, this.#type, layout.planes.length);
     this.#stream = { ring, mode, layout, sequence: -1, driverSequence: -1, uncounted: 1 };
@@ -95,6 +101,12 @@ export class V4l2Source implements FrameSource<WireMode> {
     // With no buffer free, frames go by unseen. Counting them would date this moment's writes too early.
     if (filled === stream.ring.size) stream.uncounted = filled + 1;
     return stream.sequence + 1 + filled;
+  }
+
+  awaitFrameStart(timeoutMs: number): boolean {
+    const stream = this.#stream!;
+    const lastFinished = () => stream.driverSequence + stream.ring.countFilled();
+    return this.#starts?.awaitStart(lastFinished, timeoutMs) ?? true;
   }
 
   /** A control that is inactive or out of range is not an error: what is read back tells. */

@@ -13,7 +13,8 @@ export type WireFormat =
 
 export interface BayerFormat {
   readonly kind: "bayer";
-  readonly order: BayerOrder;
+  /** A monochrome sensor has none. */
+  readonly order?: BayerOrder;
   readonly bits: number;
   readonly packing: BayerPacking;
 }
@@ -49,6 +50,28 @@ export const WIRE_FORMATS: Readonly<Record<string, WireFormat>> = {
   ...bayer("RG10 BA10 GB10 BG10", 10, "words"),
   ...bayer("RG16 GR16 GB16 BYR2", 16, "words"),
   ...bayer("RGGB GRBG GBRG BA81", 8, "bytes"),
+  Y10P: { kind: "bayer", bits: 10, packing: "mipi10" },
+  Y12: { kind: "bayer", bits: 12, packing: "words" },
+  Y10: { kind: "bayer", bits: 10, packing: "words" },
+  Y16: { kind: "bayer", bits: 16, packing: "words" },
 };
 
 export const rankOf = (fourcc: string): number => Object.keys(WIRE_FORMATS).indexOf(fourcc);
+
+/** From a sensor with no ISP, GREY is RAW too. */
+export function rawFormatOf(fourcc: string): BayerFormat | undefined {
+  const format = WIRE_FORMATS[fourcc];
+  if (format?.kind === "grey") return { kind: "bayer", bits: 8, packing: "bytes" };
+  return format?.kind === "bayer" ? format : undefined;
+}
+
+/** The same format with its colour filters moved by a pixel across, down, or both. */
+export function shiftedFourcc(fourcc: string, [across, down]: readonly boolean[]): string {
+  const { order, bits, packing } = rawFormatOf(fourcc) ?? {};
+  if (order === undefined) return fourcc;
+  const shifted = BAYER_ORDERS[BAYER_ORDERS.indexOf(order) ^ Number(across) ^ 2 * Number(down)];
+  return Object.keys(WIRE_FORMATS).find((other) => {
+    const format = rawFormatOf(other);
+    return format?.order === shifted && format.bits === bits && format.packing === packing;
+  })!;
+}

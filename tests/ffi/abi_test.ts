@@ -6,7 +6,7 @@ import { WIRE_FORMATS } from "../../sensors/v4l2/wire_formats.ts";
 import { compile, NEEDS_CC } from "../support/c_programs.ts";
 import { runProgram, scratchFolder, testWith } from "../support/environment.ts";
 
-const BYTES = { u8: 1, u32: 4, i32: 4, f32: 4, i64: 8 };
+const BYTES = { u8: 1, u16: 2, u32: 4, i32: 4, f32: 4, i64: 8 };
 const HEADERS = [
   "errno.h",
   "fcntl.h",
@@ -70,15 +70,15 @@ testWith(
 
 testWith(
   NEEDS_CC,
-  "each Bayer fourcc has the order, depth and packing of the kernel's name for it",
+  "each RAW fourcc has the order, depth and packing of the kernel's name for it",
   async () => {
     const facts = Object.entries(WIRE_FORMATS).filter(([, { kind }]) => kind === "bayer").map((
       [fourcc, { order, bits, packing }],
     ) => [
-      `V4L2_PIX_FMT_S${order}${bits}${packing.startsWith("mipi") ? "P" : ""}`,
+      `V4L2_PIX_FMT_${order ? `S${order}` : "Y"}${bits}${packing.startsWith("mipi") ? "P" : ""}`,
       videodev2.fourccOf(fourcc),
     ]);
-    assert.equal(facts.length, 24);
+    assert.equal(facts.length, 28);
     await assertCompilerAgrees(facts);
   },
 );

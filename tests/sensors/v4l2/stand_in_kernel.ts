@@ -29,11 +29,10 @@ class Node {
   constructor(path) {
     Object.assign(
       this,
-      { formats: [], controls: [], mishaps: {}, entities: [] },
+      { formats: [], controls: [], mishaps: {} },
       JSON.parse(Deno.readTextFileSync(`${path}.json`)),
       { path },
     );
-    for (const control of this.controls) control.history = [[-1, control.value]];
   }
 
   log(...words) {
@@ -52,9 +51,7 @@ class Node {
   }];
 
   VIDIOC_ENUM_FMT = [abi.FORMAT_DESCRIPTION, (answer) => {
-    const format = this.formats.filter(({ busCode }) =>
-      [0, busCode].includes(answer.get("mbus_code"))
-    )[answer.get("index")];
+    const format = this.formats[answer.get("index")];
     return format ? answer.set("pixelformat", abi.fourccOf(format.fourcc)) : REFUSED;
   }];
 
@@ -96,11 +93,6 @@ class Node {
     });
   }];
 
-  VIDIOC_SUBDEV_G_FMT = [
-    abi.SUBDEVICE_FORMAT,
-    (answer) => this.sends ? fill(answer, this.sends) : REFUSED,
-  ];
-
   VIDIOC_S_PARM = [
     abi.STREAM_PARAMETERS,
     (answer) =>
@@ -134,7 +126,7 @@ class Node {
     if (mishap in ERRNO) return -ERRNO[mishap];
     if (mishap === "dropped") this.sequence++;
     const index = this.queued.shift();
-    const bytes = this.current.frame ? Deno.readFileSync(this.current.frame) : this.litFrame();
+    const bytes = Deno.readFileSync(this.current.frame);
     const length = mishap === "short" ? bytes.length >> 7 : bytes.length;
     this.memory[index].set(mishap === "error" ? bytes.map(() => 0) : bytes);
     const microseconds = 5e6 + this.sequence * this.frameUs;
@@ -147,20 +139,6 @@ class Node {
       "timestamp.tv_usec": microseconds % 1e6,
     });
   }];
-
-  /** Flat 10-bit MIPI rows, as bright as the sensor node's exposure and gain make them. */
-  litFrame() {
-    const sensor = open.find((node) => node?.controlOf(V4L2.CID_EXPOSURE));
-    const [lines, gain] = [V4L2.CID_EXPOSURE, V4L2.CID_ANALOGUE_GAIN].map((id) =>
-      sensor.controlOf(id).history.findLast(([from]) => from <= this.sequence)[1]
-    );
-    const code = Math.min(1023, 64 + Math.round(lines * gain / 64));
-    const { rowStride, height } = this.current;
-    return Uint8Array.from(
-      { length: rowStride * height },
-      (_, at) => at % rowStride % 5 < 4 ? code >> 2 : (code & 3) * 0x55,
-    );
-  }
 
   VIDIOC_QUERY_EXT_CTRL = [abi.QUERY_CONTROL, (answer) => {
     const control = answer.get("id") & V4L2.CTRL_FLAG_NEXT_CTRL
@@ -201,19 +179,7 @@ class Node {
     const [masterId, manual] = control.needs ?? [];
     if (masterId && this.controlOf(masterId).value !== manual) return -ERRNO.EACCES;
     control.value = Math.max(control.min ?? 0, Math.min(control.max ?? 1, answer.get("value")));
-    control.history.push([
-      open.find((node) => node?.current).sequence + (control.delay ?? 0),
-      control.value,
-    ]);
     this.log(control.name, control.value);
-  }];
-
-  MEDIA_IOC_ENUM_ENTITIES = [abi.MEDIA_ENTITY, (answer) => {
-    const id = (answer.get("id") & 0xfff_ffff) + 1;
-    const { name, ...entity } = this.entities[id - 1] ?? {};
-    if (name === undefined) return REFUSED;
-    writeText(answer, 4, name);
-    fill(answer, { id, ...entity });
   }];
 }
 
