@@ -115,8 +115,8 @@ export function addInfoCommand(program: Command): void {
     .option("--json", "print them as metadata JSON")
     .option("--physical", "add a logical camera's physical ones; the JSON is then an array")
     .action(async (named: string | undefined, flags: Flags & { physical?: boolean }) => {
-      await using provider = await CameraProvider.create(providerOptionsOf(flags));
       const id = named ?? flags.camera ?? "0";
+      await using provider = await CameraProvider.createFor(id, providerOptionsOf(flags));
       if (!provider.getCameraIdList().includes(id)) await provider.rescan();
       const characteristics = provider.getCameraCharacteristics(id);
       const ids = [id, ...flags.physical ? physicalIdsOf(characteristics) : []];

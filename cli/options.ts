@@ -9,6 +9,7 @@ export interface CommonFlags extends SceneFlags {
   readonly camera?: string;
   readonly sensor?: string;
   readonly wireFormat?: string;
+  readonly tuning?: string;
   readonly sensorTimeout?: number;
   readonly profile?: string;
   readonly seed?: number;
@@ -30,6 +31,10 @@ export function withCommonOptions(command: Command): Command {
     .option(
       "--wire-format <fourcc>",
       "what a V4L2 camera is to send, such as MJPG (default: the best)",
+    )
+    .option(
+      "--tuning <file>",
+      "a libcamera tuning file for a board's sensor (default: the machine's own)",
     )
     .option(
       "--sensor-timeout <ms>",
@@ -60,6 +65,7 @@ export function providerOptionsOf(flags: CommonFlags): ProviderOptions {
     sensor,
     profile: flags.profile,
     wireFormat: flags.wireFormat,
+    tuning: flags.tuning,
     sensorTimeoutMs: flags.sensorTimeout,
     seed,
     clock,

@@ -47,7 +47,11 @@ export class CameraList implements AsyncDisposable {
   }
 
   /** `isAskedFor` is false if the program left it to the default. */
-  async watchHardware(options: V4l2Options & FeedOptions, isAskedFor: boolean): Promise<void> {
+  async watchHardware(
+    options: V4l2Options & FeedOptions,
+    isAskedFor: boolean,
+    wanted?: string,
+  ): Promise<void> {
     const listener: HardwareListener = {
       plugged: (id, module) =>
         this.#slots.has(id) ? this.#slots.get(id)!.replug(module) : this.add(id, module),
@@ -57,7 +61,8 @@ export class CameraList implements AsyncDisposable {
     this.#hardware = system
       ? new WebcamScan(system, options, listener)
       : new HardwareWatch(options, listener);
-    if (!system || isAskedFor) await this.rescan();
+    const isWantedHere = wanted !== undefined && this.#slots.has(wanted);
+    if (isAskedFor || !system && !isWantedHere) await this.rescan();
   }
 
   /** Whether only a scan could find that camera. */
@@ -66,7 +71,7 @@ export class CameraList implements AsyncDisposable {
   }
 
   async rescan(): Promise<void> {
-    await this.#hardware?.scan();
+    if (!this.#isClosed) await this.#hardware?.scan();
   }
 
   /** Plugged in or not. */

@@ -25,7 +25,7 @@ import type { Profile } from "../../sensors/profiles/profiles.ts";
 import { dateOfFrame, type ResourceCost } from "../../sensors/sensor.ts";
 import type { SceneChange, SceneDescription } from "../../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../../sensors/simulated/simulated_camera.ts";
-import { requireLeaveToList } from "../../sensors/v4l2/discovery.ts";
+import { requireLeaveToList, takesTuning } from "../../sensors/v4l2/discovery.ts";
 import { type CallClient, clientCaller } from "../client_calls.ts";
 import type { CameraDevice } from "../device/camera_device.ts";
 import { CameraList } from "./camera_list.ts";
@@ -104,7 +104,18 @@ export class CameraProvider implements AsyncDisposable {
   }
 
   /** Reads any files that the options name, and rejects with `ILLEGAL_ARGUMENT` if one is bad. */
-  static async create(options: ProviderOptions = {}): Promise<CameraProvider> {
+  static create(options: ProviderOptions = {}): Promise<CameraProvider> {
+    return CameraProvider.createFor(undefined, options);
+  }
+
+  /**
+   * For a caller that wants one camera. If it is simulated, real ones are not looked for until `rescan`.
+   * @internal
+   */
+  static async createFor(
+    wanted: string | undefined,
+    options: ProviderOptions,
+  ): Promise<CameraProvider> {
     const checked = checkOptions(options);
     if (options.hardware) requireLeaveToList(checked);
     const [cameras, kernels] = await Promise.all([camerasFor(checked), compileKernels()]);
@@ -112,7 +123,15 @@ export class CameraProvider implements AsyncDisposable {
     for (const [id, module] of cameras) provider.#cameras.add(id, module);
     if (options.quirks !== undefined) provider.setQuirks(options.quirks);
     if (options.scene !== undefined) await provider.setScene(options.scene);
-    if (checked.hardware) await provider.#cameras.watchHardware(checked, options.hardware === true);
+    if (checked.hardware) {
+      await provider.#cameras.watchHardware(checked, options.hardware === true, wanted);
+    }
+    if (
+      checked.tuning !== undefined &&
+      !provider.#cameras.all.some(({ module }) => takesTuning(module))
+    ) {
+      checked.onNotice(`tuning ${checked.tuning} is not used: the camera is no RAW sensor on V4L2`);
+    }
     return provider;
   }
 

@@ -15,16 +15,17 @@ export class HardwareWatch implements AsyncDisposable {
   readonly #listener: HardwareListener;
   /** By path. A node that is no camera, or cannot be opened, has no id. */
   readonly #nodes = new Map<string, { mark: string; id?: string; isLost?: boolean }>();
-  readonly #timer = setInterval(() => this.scan(), POLL_MS);
+  #timer: ReturnType<typeof setInterval> | undefined;
   #scanning: Promise<void> = Promise.resolve();
 
   constructor(options: V4l2Options, listener: HardwareListener) {
     this.#options = options;
     this.#listener = listener;
-    this.#timer.unref();
   }
 
   scan(): Promise<void> {
+    this.#timer ??= setInterval(() => this.scan(), POLL_MS);
+    this.#timer.unref();
     return this.#scanning = this.#scanning.then(() => this.#scan());
   }
 

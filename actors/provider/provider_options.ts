@@ -11,6 +11,7 @@ import { builtInProfiles, type Profile } from "../../sensors/profiles/profiles.t
 import type { CameraModule } from "../../sensors/sensor.ts";
 import type { SceneChange } from "../../sensors/simulated/scene.ts";
 import { simulatedCamera } from "../../sensors/simulated/simulated_camera.ts";
+import { readTuning } from "../../sensors/v4l2/board/tuning_file.ts";
 import type { V4l2Options } from "../../sensors/v4l2/discovery.ts";
 import { WIRE_FORMATS } from "../../sensors/v4l2/wire_formats.ts";
 import { type CallbackErrorHandler, logCallbackError } from "../client_calls.ts";
@@ -40,6 +41,8 @@ export interface ProviderOptions {
   readonly hardware?: boolean;
   /** The one fourcc that V4L2 cameras may send, such as `MJPG`. Default: the best for the streams. */
   readonly wireFormat?: string;
+  /** The path of a libcamera tuning file for a board's sensor. Default: the machine's own for that sensor. */
+  readonly tuning?: string | URL;
   /** How long a driver or a sensor library may take over one call, or ffmpeg over a frame. Default 5000. */
   readonly sensorTimeoutMs?: number;
   /** @internal */
@@ -65,6 +68,7 @@ export const PROVIDER_OPTIONS: readonly string[] = [
   "sensor",
   "hardware",
   "wireFormat",
+  "tuning",
   "sensorTimeoutMs",
   "profile",
   "onNotice",
@@ -81,7 +85,7 @@ function wholeNumber(name: string, value: number, min: number, max: number): num
 
 export type CheckedOptions =
   & ProviderOptions
-  & { readonly sensor?: string; readonly profile?: string }
+  & { readonly sensor?: string; readonly profile?: string; readonly tuning?: string }
   & Required<
     Pick<
       ProviderOptions,
@@ -107,6 +111,7 @@ export function checkOptions(options: ProviderOptions): CheckedOptions {
     ...options,
     sensor: options.sensor === undefined ? undefined : sensorTextOf(options.sensor),
     profile: options.profile === undefined ? undefined : pathOf("profile", options.profile),
+    tuning: options.tuning === undefined ? undefined : pathOf("tuning", options.tuning),
     clock: expectName("clock", clock, ["virtual", "real"]),
     seed: wholeNumber("seed", seed, 0, 2 ** 32 - 1),
     workers: wholeNumber("workers", workers, 1, MAX_WORKERS),
@@ -133,6 +138,8 @@ export async function camerasFor(
   if (sensor !== undefined && profile !== undefined) {
     throw illegalArgument("sensor and profile each name the cameras; give only one");
   }
+  // A search for cameras passes over any that fails, and so would hide a bad file.
+  if (options.tuning !== undefined) await readTuning(options.tuning);
   const profiles = profile === undefined
     ? options.profiles
     : await simulatedProfiles(profile, onNotice);

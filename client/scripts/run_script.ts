@@ -96,8 +96,9 @@ export async function runScript(path: string | URL, options: RunOptions): Promis
   const setup = providerOptions(loaded, overrides);
   using output = new RunOutput(folder);
   let [errors, requests] = [0, 0];
-  await using provider = await CameraProvider.create(setup);
-  await using session = await CaptureSession.open(provider, camera ?? loaded.script.camera ?? "0", {
+  const id = camera ?? loaded.script.camera ?? "0";
+  await using provider = await CameraProvider.createFor(id, setup);
+  await using session = await CaptureSession.open(provider, id, {
     trace(event) {
       if (event.event === "error") errors++;
       output.record(event);

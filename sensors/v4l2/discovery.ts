@@ -6,7 +6,7 @@ import { HalError, illegalArgument } from "../../hal/errors.ts";
 import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { IS_DENO, IS_LINUX, isPermitted, isRefusal } from "../../platform/runtime.ts";
 import { DeviceThread } from "../live/device_thread.ts";
-import type { LiveCamera } from "../sensor.ts";
+import type { CameraModule, LiveCamera } from "../sensor.ts";
 import { bayerCamera } from "./bayer_camera.ts";
 import { tuningFor } from "./board/sensor_tuning.ts";
 import { producerMark } from "./loopback.ts";
@@ -137,4 +137,9 @@ export function idFor(bus: string, taken: readonly string[]): string {
   let id = stem;
   for (let count = 2; taken.includes(id); count++) id = `${stem}-${count}`;
   return id;
+}
+
+export function takesTuning({ characteristics }: CameraModule): boolean {
+  return characteristics.get("camhal.v4l2.device") !== undefined &&
+    characteristics.require("android.request.availableCapabilities").includes("RAW");
 }

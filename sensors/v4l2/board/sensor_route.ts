@@ -4,7 +4,6 @@
 import type { SystemCalls } from "../../../ffi/system_calls.ts";
 import { MEDIA } from "../../../ffi/videodev2.ts";
 import { illegalArgument } from "../../../hal/errors.ts";
-import { cheapest } from "../wire_choice.ts";
 import { type Entity, graphAround, type Link, type MediaGraph } from "./media_graph.ts";
 
 export interface SensorRoute {
@@ -23,12 +22,12 @@ function mainRouteFrom(graph: MediaGraph, entity: Entity, passed: Entity[] = [])
   const onward = graph.links.filter(({ source, sink }) =>
     source.entity === entity && !passed.includes(sink.entity)
   );
-  if (onward.length === 0) return [];
-  const link = cheapest(onward, ({ source, sink }) => [
-    source.index,
-    Number(!isVideoNode(sink.entity)),
-    sink.entity.id,
-  ]);
+  const [link] = onward.sort((a, b) =>
+    a.source.index - b.source.index ||
+    Number(isVideoNode(b.sink.entity)) - Number(isVideoNode(a.sink.entity)) ||
+    a.sink.entity.id - b.sink.entity.id
+  );
+  if (link === undefined) return [];
   const next = link.sink.entity;
   return [link, ...isVideoNode(next) ? [] : mainRouteFrom(graph, next, [...passed, entity])];
 }
@@ -73,7 +72,8 @@ export function routeTo(
   const own = routes.filter(({ links }) => links.at(-1)!.sink.entity === entity);
   if (own.length > 0) {
     // Of sensors that share a receiver, the one that is linked to it.
-    const route = cheapest(own, ({ links }) => [links.filter((link) => !isEnabled(link)).length]);
+    const gapsIn = ({ links }: SensorRoute) => links.filter((link) => !isEnabled(link)).length;
+    const [route] = own.sort((a, b) => gapsIn(a) - gapsIn(b));
     return { ...route, lens: lensOf(graph, route.sensor) };
   }
   for (const { sensor, links } of routes) {

@@ -77,7 +77,8 @@ testWith(
   async () => {
     const chart = await simulatedChart();
     using board = standInBoard("imx219", { isTuned: true, chart });
-    board.light(1000, 3000);
+    // A camera has matrices for two lights, and this is one of them.
+    board.light(1000, 2856);
     const errorWith = async (tuning) => {
       await using camera = await board.open({ streams: [yuv(320, 240)], tuning });
       const plain = { "tonemap.mode": "PRESET_CURVE", "tonemap.presetCurve": "SRGB" };
