@@ -41,6 +41,9 @@ export class HardwareWatch implements AsyncDisposable {
 
   async #scan(): Promise<void> {
     const present = videoNodes(this.#options);
+    const lost = new Map(
+      [...this.#nodes].filter(([path, { mark, isLost }]) => isLost && present.get(path) === mark),
+    );
     for (const [path, { mark, id, isLost }] of this.#nodes) {
       if (present.get(path) === mark && !isLost) continue;
       this.#nodes.delete(path);
@@ -48,6 +51,11 @@ export class HardwareWatch implements AsyncDisposable {
     }
     const added = [...present.keys()].filter((path) => !this.#nodes.has(path));
     for await (const [path, found] of v4l2Cameras(added, this.#options)) {
+      // It may not answer until the program that lost it has closed it, so it is asked at each scan.
+      if (!found && lost.has(path)) {
+        this.#nodes.set(path, lost.get(path)!);
+        continue;
+      }
       const id = found && idFor(found.bus, [...this.#nodes.values()].flatMap(({ id }) => id ?? []));
       this.#nodes.set(path, { mark: present.get(path)!, id });
       if (found) this.#listener.plugged(id!, found.module);

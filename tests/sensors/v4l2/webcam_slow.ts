@@ -442,3 +442,15 @@ testWith(
     assert.match((await camera.shoot(request)).errors[0].reason, /too little USB bandwidth/);
   },
 );
+
+testWith(NEEDS, "a lost camera that does not answer one scan is found by a later one", async () => {
+  using folder = pluggedIn();
+  await using provider = await CameraProvider.create({ standIn: folder.standIn });
+  folder.write("video0.json", {});
+  provider.setDeviceStatus(ID, "NOT_PRESENT");
+  await provider.rescan();
+  assert.ok(!provider.getCameraIdList().includes(ID));
+  folder.write("video0.json", folder.video);
+  await provider.rescan();
+  assert.ok(provider.getCameraIdList().includes(ID));
+});
