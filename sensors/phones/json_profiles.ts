@@ -2,7 +2,7 @@
 
 import { rowsOf } from "../../hal/characteristics/camera_traits.ts";
 import { illegalArgument, inContext } from "../../hal/errors.ts";
-import { isNestedTooDeep, TOO_DEEP } from "../../hal/input/nesting.ts";
+import { parseLooseJson } from "../../hal/input/loose_json.ts";
 import { rawValueOf } from "../../hal/metadata/entry_values.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import { isEnumName } from "../../hal/metadata/raw_entry.ts";
@@ -54,24 +54,7 @@ function asLogical([logical, ...lenses]: readonly Profile[], ids: readonly strin
 
 /** `leftOut` is told of keys that are newer than Android 14, and have no id to be kept under. */
 export async function camerasInJson(text: string, leftOut: Set<string>): Promise<Profile[]> {
-  const jsonc = await import("../../deps/jsonc.ts");
-  const errors: { error: number; offset: number; length: number }[] = [];
-  let json: unknown;
-  try {
-    const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
-    json = tree && jsonc.getNodeValue(tree);
-  } catch (error) {
-    // The parser recurses.
-    throw error instanceof RangeError ? illegalArgument(TOO_DEEP) : error;
-  }
-  if (isNestedTooDeep(json)) throw illegalArgument(TOO_DEEP);
-  for (const { offset } of errors) {
-    throw illegalArgument(
-      errors.at(-1)!.offset >= text.trimEnd().length
-        ? "its JSON is cut short"
-        : `its JSON is wrong at line ${text.slice(0, offset).split("\n").length}`,
-    );
-  }
+  const json = await parseLooseJson(text);
   let isFromEmulator = false;
   const cameras = [json].flat().map((camera, index) =>
     inContext(`camera ${index}`, () => {

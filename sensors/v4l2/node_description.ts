@@ -17,7 +17,7 @@ import {
 import { illegalArgument } from "../../hal/errors.ts";
 import type { Size } from "../../hal/geometry.ts";
 import { COMMON_SIZES } from "../profiles/camera_spec.ts";
-import { boardModes, fastestRateOf } from "./board/board_modes.ts";
+import { boardModes, rateOf } from "./board/board_modes.ts";
 import { BoardPipeline, FLIPS, type SensorSetting } from "./board/board_pipeline.ts";
 import { routeTo } from "./board/sensor_route.ts";
 import { queryControls } from "./control_walk.ts";
@@ -219,7 +219,7 @@ export function describeNode(calls: SystemCalls, path: string): NodeDescription 
   }
   const modes = sent.filter(({ fourcc }) => fourcc in WIRE_FORMATS).map(({ fourcc, setting }) => {
     const { width, height } = setting;
-    return { width, height, fourcc, fps: fastestRateOf(setting) ?? ASSUMED_FPS, setting };
+    return { width, height, fourcc, fps: rateOf(fourcc, setting) ?? ASSUMED_FPS, setting };
   });
   return {
     name: route.sensor.name,

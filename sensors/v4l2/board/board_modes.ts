@@ -6,7 +6,7 @@ import { REQUEST_BUFFERS, V4L2 } from "../../../ffi/videodev2.ts";
 import { areaOf } from "../../../hal/geometry.ts";
 import { NS_PER_SECOND } from "../../../hal/time/clock.ts";
 import type { DeviceNode } from "../device_node.ts";
-import { shiftedFourcc } from "../wire_formats.ts";
+import { rawFormatOf, shiftedFourcc } from "../wire_formats.ts";
 import type { BoardPipeline, SensorSetting } from "./board_pipeline.ts";
 
 /** A binned mode may drop a few rows and columns at the edges. */
@@ -39,7 +39,11 @@ export function lineNsOf({ width, timing }: SensorSetting): number | undefined {
   return rate ? NS_PER_SECOND * (width + (blank ?? 0)) / rate : undefined;
 }
 
-export function fastestRateOf(setting: SensorSetting): number | undefined {
+/** camhal sets the frame length of RAW alone, so for that this is the fastest. */
+export function rateOf(fourcc: string, setting: SensorSetting): number | undefined {
   const [lineNs, blanking] = [lineNsOf(setting), setting.timing.get(V4L2.CID_VBLANK)];
-  return lineNs && blanking && NS_PER_SECOND / lineNs / (setting.height + blanking.min);
+  const lines = rawFormatOf(fourcc) ? blanking?.min : blanking?.value;
+  return lineNs && lines !== undefined
+    ? NS_PER_SECOND / lineNs / (setting.height + lines)
+    : undefined;
 }

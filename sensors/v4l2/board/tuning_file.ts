@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { illegalArgument, messageOf } from "../../../hal/errors.ts";
 import { readUserFile } from "../../../hal/input/files.ts";
+import { parseLooseJson } from "../../../hal/input/loose_json.ts";
 import { decodeText } from "../../../hal/input/text_files.ts";
 import { invert, type Matrix } from "../../../imaging/colour/matrix.ts";
 import { files } from "../../../platform/files.ts";
@@ -36,7 +37,7 @@ const MAX_BYTES = 2 ** 22;
 export const TUNING_FULL_SCALE = 65_536;
 /** The columns of a shading table, by its length: a Pi 4's and a Pi 5's. */
 const GRID_COLUMNS = new Map([[192, 16], [1024, 32]]);
-const KELVIN = [1000, 40_000] as const;
+const KELVIN = [100, 1_000_000] as const;
 const PREFIXES = ["/etc", "/usr/local/share", "/usr/share"];
 
 type Fields = Readonly<Record<string, unknown>>;
@@ -132,8 +133,7 @@ function lensOf({ map }: Fields): Tuning["lens"] {
 }
 
 /** Version 2 has a list of algorithms. In version 1 they are the file's own keys. */
-function parseTuning(text: string): Tuning {
-  const json: unknown = JSON.parse(text);
+function tuningIn(json: unknown): Tuning {
   const top = isFields(json) ? json : {};
   const entries = [top, ...listOf("algorithms", top.algorithms)].filter(isFields)
     .flatMap(Object.entries).filter(([name]) => name.startsWith("rpi."));
@@ -171,10 +171,10 @@ function parseTuning(text: string): Tuning {
 export async function readTuning(path: string): Promise<Tuning> {
   const bytes = await readUserFile("tuning", path, MAX_BYTES);
   try {
-    return parseTuning(decodeText(bytes));
+    // Some of libcamera's own have trailing commas.
+    return tuningIn(await parseLooseJson(decodeText(bytes)));
   } catch (error) {
-    const cause = `${error instanceof SyntaxError ? "it is not JSON: " : ""}${messageOf(error)}`;
-    throw illegalArgument(`Cannot read tuning ${path}: ${cause}`, error);
+    throw illegalArgument(`Cannot read tuning ${path}: ${messageOf(error)}`, error);
   }
 }
 

@@ -129,9 +129,9 @@ for (const name of ["steep", "decibel", "linear"]) {
     using board = standInBoard(name, { chart: await simulatedChart() });
     board.light(name === "steep" ? 10 : 2000);
     await using camera = await board.open({ streams: [previewOf(name)] });
-    for (const lux of [10, 5000, 25]) {
+    for (const lux of [10, 1500, 200]) {
       board.light(lux);
-      const { results } = await assertSettles(camera, 90, `${lux} lux`);
+      const { results } = await assertSettles(camera, 60, `${lux} lux`);
       assertTruthful(board, results.slice(-1), `${lux} lux`, 0.05);
       assertNear(
         results[0].get("android.sensor.dynamicBlackLevel")[0],
@@ -151,7 +151,7 @@ Deno.test("an unlisted sensor that opens in the dark says so, and still settles"
   assert.match(board.notices[1], /too dark or unsteady/);
   for (const lux of [15, 60]) {
     board.light(lux);
-    await assertSettles(camera, 90, `${lux} lux`);
+    await assertSettles(camera, 60, `${lux} lux`);
   }
 });
 

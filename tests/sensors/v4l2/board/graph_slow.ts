@@ -118,6 +118,13 @@ Deno.test("an ISP between sensor and node is set to pass the frames on, and one 
   );
 });
 
+Deno.test("a sensor that sends YUV is set up too, and is a camera with its own ISP", async () => {
+  using board = standInBoard("finished", { receiver: "cfe" });
+  await using camera = await board.open(BINNED);
+  assert.equal(camera.characteristics.get("android.info.supportedHardwareLevel"), "EXTERNAL");
+  assert.equal(await wireFormatOf(camera), "YUYV 320x240");
+});
+
 Deno.test("a sensor whose format cannot be set is used as it is", async () => {
   using board = standInBoard("imx219", { isReadOnly: true, sensorState: { mode: 2 } });
   await using camera = await board.open(BINNED);

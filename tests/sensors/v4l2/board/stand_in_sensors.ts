@@ -77,6 +77,7 @@ export const OTHER_SENSORS = {
   }),
   linear: unlisted({ gain: { min: 16, max: 255, of: (code) => code / 16 } }),
   sideways: { ...SENSORS.imx219, rotation: 90 },
+  finished: { ...SENSORS.ov5647, name: "ov5640 10-003c", order: "YUV", bits: 8 },
   mono10: { ...SENSORS.ov5647, name: "ov9281 10-0060", order: undefined, black: 64 },
   mono8: { ...SENSORS.ov5647, name: "ov9281 10-0060", order: undefined, black: 16, bits: 8 },
 };

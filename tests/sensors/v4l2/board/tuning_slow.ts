@@ -27,7 +27,7 @@ Deno.test("the tuning is the file that is named, or else this board's, or else t
   assert.equal(await blackOf(board.options), 20);
   const tuning = board.write(
     "version1.json",
-    '\ufeff{ "rpi.black_level": { "black_level": 1920 } }',
+    '\ufeff{ "rpi.black_level": { "black_level": 1920, } }',
   );
   assert.equal(await blackOf({ ...board.options, tuning }), 30);
 
@@ -41,7 +41,7 @@ Deno.test("a bad tuning that is named is an error that says where, and the machi
   const ccm = [1, 0, 0, 0, 1, 0, 0, 0, 1];
   for (
     const [content, reason] of [
-      ["version: 1", /it is not JSON/],
+      ["version: 1", /its JSON is wrong at line 1/],
       ["null", /no rpi. algorithms/],
       [{ algorithms: 3 }, /algorithms is not a list/],
       [withBlack("64"), /rpi.black_level is not a number from 0 to 32768/],
@@ -62,7 +62,7 @@ Deno.test("a bad tuning that is named is an error that says where, and the machi
   }
   board.install("vc4", "imx219", "{");
   await using _camera = await board.open({ streams: [yuv(320, 240)] });
-  assert.match(board.notices.join(), /imx219.json: it is not JSON.*goes without$/);
+  assert.match(board.notices.join(), /imx219.json: its JSON is cut short.*goes without$/);
 });
 
 Deno.test("--tuning is read, and a notice says if no camera takes it", async () => {
