@@ -29,7 +29,7 @@ export type Resize = (spec: CameraSpec) => CameraSpec;
 
 type Maker = (id: string, name: string, spec: CameraSpec, ...features: Feature[]) => Profile;
 
-const PLAIN_BACK: CameraSpec = { ...FRONT_CAMERA, facing: "BACK" };
+const PLAIN_BACK: CameraSpec = { ...FRONT_CAMERA, facing: "BACK", fastSize: undefined };
 
 function withLens(spec: CameraSpec, lens: Partial<LensSpec>): CameraSpec {
   return { ...spec, lens: { ...spec.lens, ...lens } };

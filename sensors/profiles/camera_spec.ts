@@ -32,6 +32,8 @@ export interface CameraSpec {
   readonly frameRates: readonly number[];
   /** The rate with no binning for RAW and JPEG, where they can go faster for not waiting on the ISP. */
   readonly readoutRate?: number;
+  /** Outputs up to this size have the binned rate too, though they are read unbinned. */
+  readonly fastSize?: Size;
   /** Offered beside the full size, where they fit. */
   readonly sizes: readonly Size[];
   readonly lens: LensSpec;

@@ -59,6 +59,8 @@ export const FRONT_CAMERA: CameraSpec = {
   array: { width: 2000, height: 1500 },
   bayerOrder: "GRBG",
   frameRates: [30, 60],
+  // Android expects the largest video size to hold the top frame rate.
+  fastSize: { width: 1920, height: 1080 },
   sizes: COMMON_SIZES,
   lens: {
     focalLengthMm: 2.8,

@@ -80,7 +80,10 @@ export function streamEntries(spec: CameraSpec): MetadataEntries {
   const raws = offersOf(["RAW16", ...packed, "RAW_OPAQUE"], [array]);
   const inputs = offersOf(spec.reprocesses ? REPROCESSED : [], offered);
   const frameNs = (offer: Offer) => {
-    const rate = frameRates.at(covers(binnedSize(array, 2), offer) ? -1 : 0)!;
+    const isFast = [binnedSize(array, 2), spec.fastSize].some((size) =>
+      size && covers(size, offer)
+    );
+    const rate = frameRates.at(isFast ? -1 : 0)!;
     const isUnhurried = offer.format === "BLOB" || classOf(offer.format) === "raw";
     return Math.floor(NS_PER_SECOND / Math.max(rate, isUnhurried && spec.readoutRate || 0));
   };

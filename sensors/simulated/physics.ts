@@ -31,8 +31,8 @@ const LATERAL_COLOUR: Aberration = { redScale: 1.0006, blueScale: 0.9993 };
 /** A flat subject is lit from the camera as cos^3, which is near to this much vignetting. */
 const FLASH_VIGNETTING = 0.75;
 const FLASH_LUX_AT_ONE_METRE = 300;
-/** A green indicator of 20 millicandelas. */
-const LED_LUX_AT_ONE_METRE = 0.02;
+/** A green indicator of a millicandela, as one behind cover glass is. */
+const LED_LUX_AT_ONE_METRE = 0.001;
 const LED_COLOUR = diagonal([0, 1 / SRGB_TO_XYZ[4], 0]);
 /** A smaller share of the light changes no sample, and is not worth painting the scene again for. */
 const NEGLIGIBLE_SHARE = 0.001;

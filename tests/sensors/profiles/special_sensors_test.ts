@@ -57,7 +57,7 @@ Deno.test("the transmit LED is lit unless a request puts it out, and casts green
   await using camera = await openCheckedCamera({
     ...smallDevice("flagship"),
     camera: "1",
-    scene: { source: "grey", lux: 0, distance: 0.1 },
+    scene: { source: "grey", lux: 0, distance: 0.025 },
   });
   const long = { "sensor.exposureTime": 5e8, "sensor.sensitivity": 1600 };
   const [lit, out] = await camera.burst([long, { ...long, "led.transmit": false }], "MANUAL");
