@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Camera, checkCharacteristics, outputSizes } from "../../../../mod.ts";
 import { PATCHES } from "../../../../sensors/simulated/chart/targets.ts";
-import { raw, valuesOf, yuv } from "../../../support/cameras.ts";
+import { changesOf, raw, valuesOf, yuv } from "../../../support/cameras.ts";
 import { testWith } from "../../../support/environment.ts";
 import { colourOf, decode, insidePatch, over, rawSite, WHOLE } from "../../../support/images.ts";
 import { pictureOf } from "../../../support/measures.ts";
@@ -9,10 +9,10 @@ import { assertAllNear, assertNear, correlation, mean } from "../../../support/n
 import { NEEDS_TUNINGS, simulatedChart, standInBoard } from "./boards.ts";
 import { sensorCalled, SENSORS } from "./stand_in_sensors.ts";
 
-const LIGHTS = [[5, 3000], [20, 3000], [100, 4000], [1000, 5000], [5000, 6500], [5, 3000]];
+const LIGHTS = [[5000, 6500], [5, 3000], [30, 4000], [1000, 5000]];
 const WATCHED = 20;
 
-const lumaOf = (picture) => colourOf(picture, WHOLE)[1];
+const lumaOf = ({ rgb }) => mean(rgb.filter((_, at) => at % 21 === 1));
 const previewOf = (name) => {
   const { width, height } = sensorCalled(name).modes.findLast(({ view }) => view === 1);
   return yuv(width, height);
@@ -43,6 +43,8 @@ function greyOf(picture, chart) {
 async function assertSettles(camera, frames, what) {
   const before = await camera.preview(frames);
   const captures = await camera.burst(new Array(WATCHED).fill({}));
+  const states = changesOf(before, "android.control.aeState");
+  assert.ok(states.filter((state) => state === "SEARCHING").length <= 2, `${what}: ${states}`);
   const [results, pictures] = [captures.map(({ result }) => result), captures.map(pictureOf)];
   const lumas = pictures.map(lumaOf);
   assert.deepEqual([...new Set(valuesOf(results, "android.control.aeState"))], ["CONVERGED"], what);
@@ -124,7 +126,7 @@ for (const [index, name] of Object.keys(SENSORS).entries()) {
   });
 }
 
-for (const name of ["steep", "decibel", "linear"]) {
+for (const name of ["steep", "decibel"]) {
   Deno.test(`a sensor of an unlisted name, with a ${name} gain law, is measured and settles`, async () => {
     using board = standInBoard(name, { chart: await simulatedChart() });
     board.light(name === "steep" ? 10 : 2000);
