@@ -13,12 +13,7 @@ import {
 } from "../mod.ts";
 import { parseNumber, parseSettings, parseSize } from "./flag_values.ts";
 import { untilInterrupted } from "./long_work.ts";
-import {
-  type CommonFlags,
-  providerOptionsOf,
-  withCommonOptions,
-  withSetOption,
-} from "./options.ts";
+import { cameraOptionsOf, type CommonFlags, withCommonOptions, withSetOption } from "./options.ts";
 import { refuseIdleSceneFlags } from "./scene_options.ts";
 import { formatTable } from "./table.ts";
 
@@ -121,8 +116,7 @@ export function addCaptureCommand(program: Command): void {
       using stack = new DisposableStack();
       const signal = untilInterrupted(stack);
       await using camera = await Camera.open({
-        ...providerOptionsOf(flags),
-        camera: flags.camera,
+        ...cameraOptionsOf(flags),
         signal,
       });
       if (camera.characteristics.has("android.sensor.info.colorFilterArrangement")) {

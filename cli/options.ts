@@ -73,3 +73,10 @@ export function providerOptionsOf(flags: CommonFlags): ProviderOptions {
     scene: sceneOf(flags),
   };
 }
+
+/** For a command that uses one camera. If that is simulated, real ones are not looked for. */
+export function cameraOptionsOf(flags: CommonFlags): ProviderOptions & { camera?: string } {
+  const { camera = "0" } = flags;
+  const isSimulated = camera === "0" || camera === "1";
+  return { ...providerOptionsOf(flags), camera, ...isSimulated && { hardware: false } };
+}

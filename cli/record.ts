@@ -7,12 +7,7 @@ import { isTerminal, standardOutput } from "../platform/terminal.ts";
 import { isVideoNode } from "../platform/video_nodes.ts";
 import { badInput, parseNumber, parseSettings, parseSize } from "./flag_values.ts";
 import { Progress, untilInterrupted } from "./long_work.ts";
-import {
-  type CommonFlags,
-  providerOptionsOf,
-  withCommonOptions,
-  withSetOption,
-} from "./options.ts";
+import { cameraOptionsOf, type CommonFlags, withCommonOptions, withSetOption } from "./options.ts";
 import { refuseIdleSceneFlags } from "./scene_options.ts";
 
 interface Flags extends CommonFlags {
@@ -59,9 +54,8 @@ export function addRecordCommand(program: Command): void {
       const [signal, progress] = [untilInterrupted(stack), stack.use(new Progress())];
       const controls = { fps, mirror, metadata: parseSettings(set) };
       await using camera = await Camera.open({
-        ...providerOptionsOf(flags),
+        ...cameraOptionsOf(flags),
         clock: flags.clock ?? (isWebcam ? "real" : undefined),
-        camera: flags.camera,
         size,
         controls,
         signal,

@@ -88,7 +88,7 @@ export class Camera implements AsyncDisposable {
     }
     const owned = new AsyncDisposableStack();
     const opening = (async () => {
-      const provider = shared ?? owned.use(await CameraProvider.createFor(camera, setup));
+      const provider = shared ?? owned.use(await CameraProvider.create(setup));
       const opened = new Camera(
         provider,
         owned.use(await CaptureSession.open(provider, camera, { trace })),

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { cameraOptionsOf } from "../../../../cli/options.ts";
 import { V4L2 } from "../../../../ffi/videodev2.ts";
 import { Camera, CameraProvider, outputSizes } from "../../../../mod.ts";
 import { yuv } from "../../../support/cameras.ts";
@@ -79,11 +80,13 @@ testWith(
   },
 );
 
-Deno.test("opening a simulated camera looks at no node, until a rescan", async () => {
+Deno.test("a command on a simulated camera looks at no node, and a Camera's provider lists them all", async () => {
   using board = standInBoard("imx219");
-  await using camera = await Camera.open({ standIn: board.standIn, camera: "1" });
+  const { standIn } = board;
+  await using _forScript = await CameraProvider.createFor("1", { standIn });
+  await using _forCommand = await Camera.open({ ...cameraOptionsOf({}), standIn });
   assert.deepEqual(board.linesOf("threads.log"), []);
-  await camera.provider.rescan();
+  await using camera = await Camera.open({ standIn, camera: "1", onNotice() {} });
   assert.deepEqual(camera.provider.getCameraIdList(), ["0", "1", "platform:fe801000.csi"]);
   await using real = await Camera.open({
     standIn: board.standIn,
