@@ -98,3 +98,8 @@ export function boundsOf(points: readonly (readonly [number, number])[]): Rect {
   const [x, y] = [Math.min(...xs), Math.min(...ys)];
   return { x, y, width: Math.max(...xs) - x, height: Math.max(...ys) - y };
 }
+
+/** 4:2:0 and Bayer pictures have even sides. */
+export function evenSizeOf({ width, height }: Size): Size {
+  return { width: width & ~1, height: height & ~1 };
+}

@@ -1,6 +1,7 @@
 // Autofocus: scans when triggered, and in the continuous modes whenever the scene changes. Phase
 // detection leads a scan for as long as it is confident. Otherwise the lens sweeps for contrast.
 
+import { restingDioptresOf } from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import { stopsOf } from "../../imaging/three_a/exposure_program.ts";
 import {
@@ -120,7 +121,7 @@ function baselineOf(now: Now): Baseline {
 export function afRoutine({ traits }: OpenCamera): Routine<"af", Memory, AfCause> {
   const { maxDioptres, characteristics, focalLengthPx, pitchMm } = traits;
   const hyperfocal = characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
-  const restingDioptres = Math.min(hyperfocal, maxDioptres);
+  const restingDioptres = restingDioptresOf(traits);
   const depthOfField = clamp(hyperfocal, ...DEPTH_OF_FIELD);
   const tolerance = Math.max(hyperfocal, SHAKEN_TOLERANCE);
   // Defocus is a disc f^2 / N wide for each dioptre, and a disc's RMS is a quarter of its width.

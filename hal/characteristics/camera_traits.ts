@@ -272,3 +272,8 @@ export function outputSizes(characteristics: Metadata): OutputSize[] {
     offers(splitUnknownValues(characteristics.pick(tables)).known, tables, "OUTPUT")
   );
 }
+
+/** Where the lens is before AF first moves it: at the hyperfocal distance, if it can go there. */
+export function restingDioptresOf({ characteristics, maxDioptres }: CameraTraits): number {
+  return Math.min(characteristics.get("android.lens.info.hyperfocalDistance") ?? 0, maxDioptres);
+}

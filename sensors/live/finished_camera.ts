@@ -8,7 +8,7 @@ import {
   PARTIAL_RESULT_COUNT,
   PIPELINE_DEPTH,
 } from "../../hal/characteristics/pipeline.ts";
-import { areaOf, type Size, sizeText } from "../../hal/geometry.ts";
+import { areaOf, evenSizeOf, type Size, sizeText } from "../../hal/geometry.ts";
 import { Metadata } from "../../hal/metadata/metadata.ts";
 import type { MetadataEntries, TagName } from "../../hal/metadata/tag_types.ts";
 import { requireTag } from "../../hal/metadata/tags.ts";
@@ -49,8 +49,6 @@ const REPORTS: readonly TagName[] = [
   "android.sensor.timestamp",
   "android.sync.frameNumber",
 ];
-
-const evenSizeOf = ({ width, height }: Size): Size => ({ width: width & ~1, height: height & ~1 });
 
 function characteristicsOf(modes: readonly PictureMode[], controls: OwnControls): Metadata {
   const sizes = [...new Map(modes.map(evenSizeOf).map((size) => [sizeText(size), size])).values()]

@@ -1,6 +1,10 @@
 // A sensor that renders each frame from a scene: light, lens, motion, colour filters, exposure and noise.
 
-import { type CameraTraits, distortionOf } from "../../hal/characteristics/camera_traits.ts";
+import {
+  type CameraTraits,
+  distortionOf,
+  restingDioptresOf,
+} from "../../hal/characteristics/camera_traits.ts";
 import { clamp } from "../../hal/geometry.ts";
 import { NS_PER_MS } from "../../hal/time/clock.ts";
 import { multiply, transform } from "../../imaging/colour/matrix.ts";
@@ -104,9 +108,7 @@ export class SimulatedSensor implements Sensor {
     this.#player = player;
     this.#hotPixels = physics.hotPixels();
     // Where AF starts, so that what `prepare` paints serves the first frame.
-    const hyperfocal = traits.characteristics.get("android.lens.info.hyperfocalDistance") ?? 0;
-    const dioptres = Math.min(hyperfocal, traits.maxDioptres);
-    this.#lens = { dioptres, durationNs: Infinity, timestampNs: 0 };
+    this.#lens = { dioptres: restingDioptresOf(traits), durationNs: Infinity, timestampNs: 0 };
   }
 
   async prepare(modes: readonly ReadoutMode[], scene: Scene): Promise<void> {

@@ -1,7 +1,7 @@
 // Describes a V4L2 camera that gives RAW frames, from its driver, the table of sensors and its tuning.
 
 import { V4L2 } from "../../ffi/videodev2.ts";
-import { areaOf, sameSize } from "../../hal/geometry.ts";
+import { areaOf, evenSizeOf, sameSize } from "../../hal/geometry.ts";
 import type { NoticeHandler } from "../../hal/input/arguments.ts";
 import { NS_PER_SECOND } from "../../hal/time/clock.ts";
 import { exp2 } from "../../platform/math.ts";
@@ -10,7 +10,7 @@ import type { NodeAddress } from "../live/device_worker.ts";
 import { rawCamera } from "../live/raw_camera.ts";
 import { StreamingSensor } from "../live/streaming_sensor.ts";
 import type { LiveCamera } from "../sensor.ts";
-import { bayerKind, type BayerSensor, evenSizeOf } from "./bayer_sensor.ts";
+import { bayerKind, type BayerSensor } from "./bayer_sensor.ts";
 import { cautiousLaw, type GainSpan, type Response } from "./board/gain_measurement.ts";
 import { type Delays, type GainLaw, knownSensor } from "./board/known_sensors.ts";
 import { measureSensor } from "./board/measured_sensor.ts";

@@ -1,7 +1,7 @@
 // An open V4L2 camera that gives RAW frames: the controls for each frame, and what each really had.
 
 import { V4L2 } from "../../ffi/videodev2.ts";
-import { areaOf, type Size } from "../../hal/geometry.ts";
+import { areaOf, evenSizeOf } from "../../hal/geometry.ts";
 import { allocateRaw } from "../../imaging/isp/heap_image.ts";
 import { exp2 } from "../../platform/math.ts";
 import type { ControlValue } from "../live/frame_source.ts";
@@ -43,11 +43,6 @@ export interface BayerSensor {
 const FOCUS_DELAY = 2;
 /** A sensor that scales down further skips the rest. */
 const MOST_BINNED = 4;
-
-export const evenSizeOf = ({ width, height }: Size): Size => ({
-  width: width & ~1,
-  height: height & ~1,
-});
 
 /** `current` is asked afresh for each frame, since a sensor may be measured as it opens. */
 export function bayerKind(current: () => BayerSensor): Omit<SensorKind<WireMode>, "open"> {
